@@ -1,0 +1,1 @@
+"""Polynomial systems and exact fields. Nothing here knows of differential equations."""

@@ -1,0 +1,202 @@
+"""Split a system of polynomial equations and inequations into irreducible sets.
+
+Every step replaces a cell by cells whose union it is: split on factors, substitute a variable that
+occurs linearly, split on a leading coefficient, or take pseudo-remainders in one variable (Wang's
+elimination). The process ends, because each step lowers this measure, read lexicographically:
+
+1. the number of variables outside the chain, then of those without a modulus;
+2. whether a focus variable is still to be chosen;
+3. the multiset, over the equations, of (degree in the focus, total degree, number of terms);
+4. the number of leading coefficients not yet known to be non-zero.
+
+A cell without equations is a triangular set, and its components are found by factoring up the chain.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from operator import attrgetter
+from typing import NamedTuple
+
+from ..errors import GaveUp
+from .cells import Cell, Constraint, Empty
+from .fields import Field
+from .points import Point, generic_points
+from .polynomials import Poly, generator, move, pseudo_remainder, ring_of
+
+
+@dataclass(frozen=True)
+class System:
+    """All `equations` vanish, no `nonzero` does, and in each `avoid` list at least one does not.
+
+    `unknowns` are eliminated in preference to `parameters`. Coefficients lie in `base`, whose free
+    generators are never constrained, and the points found lie in extensions of it.
+    """
+
+    equations: Sequence[Poly]
+    unknowns: Sequence[str] = ()
+    parameters: Sequence[str] = ()
+    base: Field = Field()
+    nonzero: Sequence[Poly] = ()
+    avoid: Sequence[Sequence[Poly]] = ()
+
+
+def decompose(system: System, budget: int | None = None) -> Iterator[Point]:
+    """Generic points of irreducible sets: each solves the system, and their closures hold every solution.
+
+    One set may lie in the closure of another. With a `budget`, raises GaveUp once that many terms have
+    been handled; the count does not depend on the machine.
+    """
+    base, names = system.base, [*system.unknowns, *system.parameters]
+    ring = ring_of([*base.minimal, *names, *base.free] or ["unused"])
+    rank = {name: -place for place, name in enumerate(names)}
+    chooser = _Chooser(frozenset(system.unknowns), rank)
+    start = Cell(base, frozenset([*base.free, *base.roots]), [move(r, ring) for r in base.minimal.values()])
+    try:
+        start.require_zero(move(poly, ring) for poly in system.equations)
+        for group in [*([poly] for poly in system.nonzero), *system.avoid]:
+            start.require_some_nonzero(Constraint(start.reduced(move(poly, ring))) for poly in group)
+    except Empty:
+        return
+    pending, spent = [start], 0
+    while pending:
+        cell = pending.pop()
+        if not cell.equations:
+            yield from _components(cell, names)
+            continue
+        if budget is not None and (spent := spent + sum(e.size for e in cell.equations)) > budget:
+            raise GaveUp
+        try:
+            pending += reversed(chooser.step(cell))
+        except Empty:
+            continue
+
+
+def _components(cell: Cell, names: Sequence[str]) -> Iterator[Point]:
+    bound = {name for name, _ in cell.chain}
+    for point in generic_points(cell.base.with_free(n for n in names if n not in bound), cell.chain):
+        groups = [*([known] for known in cell.nonzero), *cell.avoid]
+        if not any(point.satisfies(constraint.poly for constraint in group) for group in groups):
+            yield point
+
+
+class _Option(NamedTuple):
+    cost: float
+    equation: Constraint
+    variable: str | None  # None: split on the equation's factors
+
+
+# Relative costs per term, tuned on the benchmark's families.
+_SPLIT, _PARAMETER, _DOUBTFUL_PIVOT, _ALGEBRAIC = 4, 6, 12, 1000
+
+
+@dataclass(frozen=True)
+class _Chooser:
+    unknowns: frozenset[str]
+    rank: dict[str, int]
+
+    def step(self, cell: Cell) -> list[Cell]:
+        """Cells whose union is this one."""
+        cell.equations.sort(key=attrgetter("size"))
+        best: _Option | None = None
+        zeros: dict[str, None] = {}
+        for place, equation in enumerate(cell.equations):
+            if (zeros and equation.size > 1) or (best and equation.size >= best.cost):
+                break
+            parts = cell.doubtful(equation)
+            if not parts:
+                raise Empty
+            if len(parts) == 1:
+                equation = cell.equations[place] = parts[0]
+                names = cell.variables(equation)
+                if equation.size == 1:
+                    zeros[names[0]] = None
+                elif _is_new_modulus(cell, equation, names):
+                    cell.adopt_modulus(equation, names[0])
+                    return [cell]
+                options = self._pivots(cell, equation, names)
+            else:
+                options = [_Option(_SPLIT * (len(parts) + equation.size), equation, None)]
+            for option in options:
+                if best is None or option.cost < best.cost:
+                    best = option
+        if zeros:
+            cell.set_to_zero(list(zeros))
+            return [cell]
+        if best is None:
+            return self._nonlinear_step(cell)
+        if best.variable is None:
+            return _split_on_factors(cell, best.equation)
+        if cell.doubtful(best.equation.lead(best.variable)):
+            return _split_on_lead(cell, best.equation, best.variable)
+        cell.eliminate(best.equation, best.variable)
+        return [cell]
+
+    def _pivots(self, cell: Cell, equation: Constraint, names: list[str]) -> list[_Option]:
+        mixed = not self.unknowns.isdisjoint(name for name in names if name not in cell.moduli)
+        options = []
+        for name in names:
+            if equation.degrees[name] == 1:
+                pivot = equation.lead(name)
+                cost = equation.size * (1 + (pivot.size - 1) / 2 + len(pivot.degrees) / 4)
+                cost *= 1 if mixed or not self.unknowns else 1 / 4
+                cost *= _PARAMETER if mixed and name not in self.unknowns else 1
+                cost *= _ALGEBRAIC if name in cell.moduli else 1
+                cost *= _DOUBTFUL_PIVOT if cell.doubtful(pivot) else 1
+                options.append(_Option(cost + self.rank[name] / 1e6, equation, name))
+        return options
+
+    def _nonlinear_step(self, cell: Cell) -> list[Cell]:
+        """One step of Euclid's algorithm in the focus variable. Every equation is irreducible."""
+        holders: dict[str, list[Constraint]] = {}
+        for equation in cell.equations:
+            for name in cell.variables(equation):
+                holders.setdefault(name, []).append(equation)
+
+        def difficulty(name: str) -> tuple[bool, bool, int, int]:
+            lowest = min(equation.degrees[name] for equation in holders[name])
+            return name in cell.moduli, name not in self.unknowns, lowest, self.rank[name]
+
+        name = cell.focus = cell.focus if cell.focus in holders else min(holders, key=difficulty)
+        divisor, *others = sorted(holders[name], key=lambda e: (e.degrees[name], e.size))
+        if cell.doubtful(divisor.lead(name)):
+            return _split_on_lead(cell, divisor, name)
+        if others:
+            cell.equations.remove(others[0])
+            cell.require_zero([pseudo_remainder(others[0].poly, divisor.poly, name)])
+        else:
+            cell.equations.remove(divisor)
+            cell.moduli.pop(name, None)
+            cell.chain.append((name, divisor.poly))
+        return [cell]
+
+
+def _is_new_modulus(cell: Cell, equation: Constraint, names: list[str]) -> bool:
+    univariate = len(names) == 1 and equation.degrees[names[0]] > 1
+    return univariate and names[0] not in cell.moduli and cell.is_over_free_field(equation)
+
+
+def _split_on_factors(cell: Cell, equation: Constraint) -> list[Cell]:
+    """Disjoint cells: in each, one factor vanishes and the earlier ones do not."""
+    cell.equations.remove(equation)
+    parts = cell.doubtful(equation)
+    if any(part.same(other) for part in parts for other in cell.equations):
+        return [cell]
+    cells = []
+    for part in parts:
+        cells.append(cell.copy())
+        cells[-1].equations.append(part)
+        cell.require_nonzero(part)
+    return cells
+
+
+def _split_on_lead(cell: Cell, equation: Constraint, name: str) -> list[Cell]:
+    lead = equation.lead(name)
+    degenerate = cell.copy()
+    cell.require_nonzero(lead)
+    degenerate.equations.remove(equation)
+    rest = equation.poly - lead.poly * generator(lead.poly.context(), name) ** equation.degrees[name]
+    try:
+        degenerate.require_zero([lead.poly, rest])
+    except Empty:
+        return [cell]
+    return [cell, degenerate]

@@ -1,0 +1,201 @@
+"""Finitely generated fields Q(u₁, …)(r₁, …), and their elements.
+
+The u are free. Each r is a root of a monic polynomial that is irreducible over the field below it, so
+an element is zero exactly when its numerator reduces to zero. Every field also holds the three free
+variables in STATE, which carry functions over the constants, and a scratch variable for root finding.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from flint import fmpq
+
+from .polynomials import (
+    Poly,
+    Ring,
+    coefficients,
+    collect,
+    degree,
+    degrees,
+    generator,
+    graded,
+    move,
+    numeric_content,
+    primitive,
+    ring_of,
+)
+
+STATE = ("x", "y", "z")
+SCRATCH = "w"
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    free: tuple[str, ...] = ()
+    tower: tuple[tuple[str, Poly], ...] = ()
+
+    @cached_property
+    def roots(self) -> tuple[str, ...]:
+        return tuple(name for name, _ in self.tower)
+
+    @cached_property
+    def ring(self) -> Ring:
+        # Roots come first, so that FLINT's division by a minimal polynomial lowers its root's degree.
+        return ring_of([*reversed(self.roots), SCRATCH, *STATE, *self.free])
+
+    @cached_property
+    def minimal(self) -> dict[str, Poly]:
+        """Each root's minimal polynomial, from the top of the tower down."""
+        return {name: move(poly, self.ring) for name, poly in reversed(self.tower)}
+
+    def reduce(self, poly: Poly) -> Poly:
+        for relation in self.minimal.values():
+            poly = poly % relation
+        return poly
+
+    def __call__(self, value: Fraction | Poly | fmpq | int | str) -> Fraction:
+        """A number, a named generator, or an element of a subfield, as an element."""
+        one = self.ring.constant(1)
+        if isinstance(value, Fraction):
+            if value.field is self:
+                return value
+            return Fraction(self, move(value.num, self.ring), move(value.den, self.ring))
+        if isinstance(value, str):
+            return Fraction(self, generator(self.ring, value), one)
+        if isinstance(value, Poly):
+            return Fraction(self, self.reduce(move(value, self.ring)), one)
+        return Fraction(self, self.ring.constant(value), one)
+
+    def ratio(self, num: Poly, den: Poly) -> Fraction:
+        num, den = self.reduce(num), self.reduce(den)
+        if den.is_zero():
+            raise ZeroDivisionError("the denominator vanishes in this field")
+        if not den.is_constant():
+            shared = num.gcd(den)
+            num, den = num / shared, den / shared
+        lead = den.leading_coefficient()
+        return Fraction(self, num / lead, den / lead)
+
+    def with_free(self, names: Iterable[str]) -> Field:
+        return Field(tuple(dict.fromkeys([*self.free, *names])), self.tower)
+
+    def conjugates(self, poly: Poly) -> Poly:
+        """A non-zero c for which c · poly is free of roots."""
+        cofactor = self.ring.constant(1)
+        scratch = generator(self.ring, SCRATCH)
+        for name, relation in self.minimal.items():
+            if degree(poly, name) > 0:
+                # poly satisfies its characteristic polynomial, whose constant term is the norm.
+                step = self.ring.constant(0)
+                for part in reversed(coefficients(relation.resultant(scratch - poly, name), SCRATCH)[1:]):
+                    step = self.reduce(step * poly + part)
+                poly, cofactor = self.reduce(poly * step), self.reduce(cofactor * step)
+        return cofactor
+
+    def normalise(self, poly: Poly, names: tuple[str, ...] = STATE) -> Poly:
+        """The canonical constant multiple of a non-zero polynomial in the named variables."""
+        if self.tower:
+            parts = collect(poly, names)
+            poly = self.reduce(poly * self.conjugates(parts[max(parts, key=graded)]))
+        poly = primitive(poly, names)
+        parts = collect(poly, names)
+        return -poly if parts[max(parts, key=graded)].leading_coefficient() < 0 else poly
+
+    def evaluate(self, poly: Poly, values: Mapping[str, Fraction]) -> Fraction:
+        """Substitute elements for some variables. The others must be generators of this field."""
+        used = degrees(poly)
+        if not any(name in values for name in used):
+            return self(poly)
+        images = {name: self(values.get(name, name)) for name in used}
+        split = [name for name in used if not images[name].den.is_one()]
+        small = move(poly, ring_of(used))
+        bottom = self.ring.constant(1)
+        if split:
+            places = [(list(used).index(name), used[name]) for name in split]
+            homogeneous = ring_of([*used, *(f"{name}_den" for name in split)])
+            small = homogeneous.from_dict({(*m, *(d - m[j] for j, d in places)): c for m, c in small.terms()})
+            for name in split:
+                bottom *= images[name].den ** used[name]
+        arguments = [*(image.num for image in images.values()), *(images[name].den for name in split)]
+        return self.ratio(small.compose(*arguments, ctx=self.ring), bottom)
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Fraction:
+    field: Field
+    num: Poly
+    den: Poly
+
+    def __bool__(self) -> bool:
+        return not self.num.is_zero()
+
+    def __repr__(self) -> str:
+        return f"({self.num})/({self.den})"
+
+    def __neg__(self) -> Fraction:
+        return Fraction(self.field, -self.num, self.den)
+
+    def __add__(self, other: Fraction | Poly | fmpq | int) -> Fraction:
+        other = self.field(other)
+        if self.den == other.den:
+            return self.field.ratio(self.num + other.num, self.den)
+        shared = self.den.gcd(other.den)
+        mine, theirs = self.den / shared, other.den / shared
+        return self.field.ratio(self.num * theirs + other.num * mine, self.den * theirs)
+
+    def __sub__(self, other: Fraction | Poly | fmpq | int) -> Fraction:
+        return self + -self.field(other)
+
+    def __mul__(self, other: Fraction | Poly | fmpq | int) -> Fraction:
+        other = self.field(other)
+        return self.field.ratio(self.num * other.num, self.den * other.den)
+
+    def __truediv__(self, other: Fraction | Poly | fmpq | int) -> Fraction:
+        other = self.field(other)
+        return self.field.ratio(self.num * other.den, self.den * other.num)
+
+    def __pow__(self, power: int) -> Fraction:
+        top, bottom = (self.num, self.den) if power >= 0 else (self.den, self.num)
+        return self.field.ratio(top ** abs(power), bottom ** abs(power))
+
+    def derivative(self, name: str) -> Fraction:
+        """The partial derivative in a free variable on which no root depends."""
+        if degree(self.den, name) <= 0:
+            return self.field.ratio(self.num.derivative(name), self.den)
+        top = self.num.derivative(name) * self.den - self.num * self.den.derivative(name)
+        return self.field.ratio(top, self.den**2)
+
+    def variables(self) -> set[str]:
+        return {*degrees(self.num), *degrees(self.den)}
+
+    def is_constant(self) -> bool:
+        return self.variables().isdisjoint(STATE)
+
+    def number(self) -> fmpq | None:
+        """The value, if it is a rational number."""
+        plain = self.tidy() if self.is_constant() else self
+        if plain.variables():
+            return None
+        return plain.num.leading_coefficient() / plain.den.leading_coefficient() if plain else fmpq(0)
+
+    def tidy(self) -> Fraction:
+        """The same element, with no root in the denominator's leading coefficient."""
+        if not self.field.tower:
+            return self
+        parts = collect(self.den, STATE)
+        cofactor = self.field.conjugates(parts[max(parts, key=graded)])
+        return self.field.ratio(self.num * cofactor, self.den * cofactor)
+
+    def cleared(self) -> tuple[Poly, Poly]:
+        """Numerator and denominator with coprime integer coefficients."""
+        if not self:
+            return self.num, self.den
+        bottom = numeric_content(self.den)
+        scale = (numeric_content(self.num) / bottom).q / bottom
+        return self.num * scale, self.den * scale
+
+    def at(self, field: Field, values: Mapping[str, Fraction]) -> Fraction:
+        return field.evaluate(self.num, values) / field.evaluate(self.den, values)

@@ -1,0 +1,192 @@
+"""An exact zero test for expressions with exponentials, powers, logarithms and quadratures.
+
+Every exponential, sine and power f^n = exp(n log f) is written in a basis of the lattice that the
+exponents span. Any other function becomes an independent variable. Only true identities are used, so
+"zero" is a proof; "not zero" may mean that a deeper identity was needed.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import count
+
+import sympy as sp
+from flint import fmpq, fmpq_mat
+
+from .expressions import to_fraction
+from .fields import Field, Fraction
+from .polynomials import Poly, common_multiple, degrees, numeric_content, pseudo_remainder
+from .roots import imaginary_unit
+
+_IN_SINES_AND_EXPONENTIALS = {
+    sp.tan: lambda u: sp.sin(u) / sp.cos(u),
+    sp.cot: lambda u: sp.cos(u) / sp.sin(u),
+    sp.sec: lambda u: 1 / sp.cos(u),
+    sp.csc: lambda u: 1 / sp.sin(u),
+    sp.sinh: lambda u: (sp.exp(u) - sp.exp(-u)) / 2,
+    sp.cosh: lambda u: (sp.exp(u) + sp.exp(-u)) / 2,
+    sp.tanh: lambda u: (sp.exp(2 * u) - 1) / (sp.exp(2 * u) + 1),
+    sp.coth: lambda u: (sp.exp(2 * u) + 1) / (sp.exp(2 * u) - 1),
+    sp.sech: lambda u: 2 / (sp.exp(u) + sp.exp(-u)),
+    sp.csch: lambda u: 2 / (sp.exp(u) - sp.exp(-u)),
+}
+
+
+def in_sines_and_exponentials(expr: sp.Expr) -> sp.Expr:
+    return expr.replace(
+        lambda part: part.func in _IN_SINES_AND_EXPONENTIALS,
+        lambda part: _IN_SINES_AND_EXPONENTIALS[part.func](*part.args),
+    )
+
+
+class _Refine(Exception):
+    """A basis exponent must be divided by an integer, and the conversion started again."""
+
+
+@dataclass
+class _Exponential:
+    exponent: Fraction
+    value: Fraction
+
+
+class Image:
+    """Expressions as elements of one field. `symbols` gives values; other symbols are independent."""
+
+    def __init__(self, exprs: Sequence[sp.Expr], field: Field, symbols: Mapping[sp.Expr, Fraction]) -> None:
+        exprs = [in_sines_and_exponentials(expr) for expr in exprs]
+        needs_unit = any(expr.has(sp.I, sp.sin, sp.cos) for expr in exprs)
+        unit = imaginary_unit(field) if needs_unit else field(0)
+        kinds = (sp.Symbol, sp.NumberSymbol, sp.Function, sp.Integral, sp.CRootOf)
+        others = {atom for expr in exprs for atom in expr.atoms(*kinds)} - set(symbols)
+        powers = {power for expr in exprs for power in expr.atoms(sp.Pow) if not power.exp.is_Integer}
+        self._symbols, self._divisors = symbols, dict[int, int]()
+        room = len(others) + 3 * len(powers) + 1
+        while True:
+            self._spare = [f"g{j}" for j in reversed(range(room))]
+            self.field = unit.field.with_free(reversed(self._spare))
+            self._unit = self.field(unit)
+            self._seen: dict[sp.Expr, Fraction] = {}
+            self._functions: list[tuple[object, list[Fraction], Fraction]] = []
+            self._basis: list[_Exponential] = []
+            self.radicals: list[tuple[str, Poly]] = []
+            self.arguments: dict[str, set[str]] = {}
+            try:
+                self.values = [self._convert(expr) for expr in exprs]
+                return
+            except _Refine:
+                room += len(self._spare) == 0
+
+    def reduced(self, poly: Poly) -> Poly:
+        """A multiple of the polynomial, reduced by the relations of the radicals."""
+        for name, relation in reversed(self.radicals):
+            poly = self.field.reduce(pseudo_remainder(poly, relation, name))
+        return poly
+
+    def _convert(self, expr: sp.Expr) -> Fraction:
+        return to_fraction(expr, self.field, self._atom)
+
+    def _atom(self, expr: sp.Expr) -> Fraction:
+        if expr not in self._seen:
+            self._seen[expr] = self._new_atom(expr)
+        return self._seen[expr]
+
+    def _new_atom(self, expr: sp.Expr) -> Fraction:
+        if expr in self._symbols:
+            return self.field(self._symbols[expr])
+        if expr is sp.I:
+            return self._unit
+        if expr is sp.E or isinstance(expr, sp.exp):
+            return self._exp(self._convert(expr.as_base_exp()[1]))
+        if isinstance(expr, sp.sin | sp.cos):
+            turn = self._exp(self._convert(expr.args[0]) * self._unit)
+            return (turn + turn**-1) / 2 if expr.func is sp.cos else (turn - turn**-1) / (self._unit * 2)
+        if isinstance(expr, sp.log):
+            return self._log(self._convert(expr.args[0]))
+        if expr.is_Pow:
+            return self._exp(self._convert(expr.exp) * self._log(self._convert(expr.base)))
+        if isinstance(expr, sp.Function):
+            return self._function(expr.func, [self._convert(argument) for argument in expr.args])[0]
+        known = (self.field(self._symbols[s]) for s in expr.free_symbols if s in self._symbols)
+        return self._fresh(*known)
+
+    def _fresh(self, *arguments: Fraction) -> Fraction:
+        if not self._spare:
+            raise _Refine
+        name = self._spare.pop()
+        direct = {variable for argument in arguments for variable in argument.variables()}
+        self.arguments[name] = direct.union(*(self.arguments.get(variable, ()) for variable in direct))
+        return self.field(name)
+
+    def _function(self, head: object, arguments: list[Fraction]) -> tuple[Fraction, bool]:
+        """The variable for a function's value, and whether it is new."""
+        for known_head, known, value in self._functions:
+            if known_head == head and not any(a - b for a, b in zip(known, arguments)):
+                return value, False
+        self._functions.append((head, arguments, self._fresh(*arguments)))
+        return self._functions[-1][2], True
+
+    def _log(self, value: Fraction) -> Fraction:
+        if not value:
+            raise ZeroDivisionError("a logarithm or power of zero")
+        size = abs(numeric_content(value.num) / numeric_content(value.den))
+        parts = [(self.field(int(prime)), int(power)) for prime, power in size.p.factor_smooth(20)]
+        parts += [(self.field(int(prime)), -int(power)) for prime, power in size.q.factor_smooth(20)]
+        total = self.field(0)
+        for part, power in [*parts, (value / size, 1)]:
+            if part - 1:
+                logarithm, new = self._function(sp.log, [part])
+                if new:
+                    self._add_exponential(logarithm, part)
+                total += logarithm * power
+        return total
+
+    def _add_exponential(self, exponent: Fraction, value: Fraction | None) -> None:
+        divisor = self._divisors.get(len(self._basis), 1)
+        if value is None or divisor > 1:
+            root = self._fresh(exponent)
+            if value is not None:
+                self.radicals.append((next(iter(degrees(root.num))), (root**divisor - value).num))
+            value = root
+        self._basis.append(_Exponential(exponent / divisor, value))
+
+    def _exp(self, exponent: Fraction) -> Fraction:
+        weights = _rational_weights([entry.exponent for entry in self._basis], exponent)
+        if weights is None:
+            self._add_exponential(exponent, None)
+            return self._exp(exponent)
+        result = self.field(1)
+        for place, (entry, weight) in enumerate(zip(self._basis, weights)):
+            if weight.q != 1:
+                self._divisors[place] = self._divisors.get(place, 1) * int(weight.q)
+                raise _Refine
+            result *= entry.value ** int(weight.p)
+        return result
+
+
+def _rational_weights(basis: list[Fraction], target: Fraction) -> list[fmpq] | None:
+    """Rational numbers that combine the basis into the target."""
+    values = [*basis, target]
+    bottom = common_multiple(value.den for value in values)
+    columns = [target.field.reduce(value.num * (bottom / value.den)).to_dict() for value in values]
+    rows = [[column.get(m, fmpq(0)) for column in columns] for m in {m for c in columns for m in c}]
+    weights = [fmpq(0)] * len(basis)
+    reduced, rank = fmpq_mat(rows or [[fmpq(0)] * len(values)]).rref()
+    for row in range(rank):
+        pivot = next(column for column in count() if reduced[row, column])
+        if pivot == len(basis):
+            return None
+        weights[pivot] = reduced[row, len(basis)]
+    return weights
+
+
+def vanishes(expr: sp.Expr, field: Field | None = None, symbols: Mapping[sp.Expr, Fraction] | None = None) -> bool:
+    """Whether the expression is proved to be defined and identically zero."""
+    if expr.has(sp.zoo, sp.nan, sp.oo):
+        return False
+    try:
+        image = Image([expr], field or Field(), symbols or {})
+    except ZeroDivisionError:
+        return False
+    value = image.values[0]
+    return image.reduced(value.num).is_zero() and not image.reduced(value.den).is_zero()

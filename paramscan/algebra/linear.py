@@ -1,0 +1,102 @@
+"""Linear relations, over a field's constants, between tuples of polynomials in STATE.
+
+A modular image shows which columns and rows take part. Only that small system is solved exactly, and
+the relation is then checked. An unlucky image can hide a relation, but never makes one up.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeAlias
+
+from flint import nmod_mat
+
+from .fields import STATE, Field, Fraction
+from .modular import Residues
+from .polynomials import Monomial, Poly, collect, common_multiple
+
+Column: TypeAlias = Sequence[Poly]
+ColumnImage: TypeAlias = Sequence[dict[Monomial, int]]
+Relation: TypeAlias = dict[int, Fraction]
+
+
+def pivot_columns(reduced: nmod_mat, rank: int) -> list[int]:
+    """The pivot columns of a matrix in reduced echelon form."""
+    found, column = [], 0
+    for row in range(rank):
+        while not reduced[row, column]:
+            column += 1
+        found.append(column)
+    return found
+
+
+def relations(
+    image: Residues, images: Sequence[ColumnImage], exact: Callable[[int], Column], first: int = 0
+) -> Iterator[Relation]:
+    """For each column from `first` on that depends on earlier ones: weights, 1 on it, that sum to zero."""
+    field = image.field
+    places: dict[tuple[int, Monomial], int] = {}
+    sparse = [
+        {
+            places.setdefault((part, powers), len(places)): value
+            for part, terms in enumerate(column)
+            for powers, value in terms.items()
+        }
+        for column in images
+    ]
+    matrix = nmod_mat(max(len(places), 1), len(images), image.prime)
+    for place, entries in enumerate(sparse):
+        for row, value in entries.items():
+            matrix[row, place] = value
+    reduced, rank = matrix.rref()
+    pivots, labels = pivot_columns(reduced, rank), list(places)
+    for last in sorted(set(range(first, len(images))) - set(pivots)):
+        support = [pivot for row, pivot in enumerate(pivots) if reduced[row, last]]
+        rows = _independent_rows([sparse[place] for place in support], image.prime)
+        columns = {place: exact(place) for place in [*support, last]}
+        relation = _solve(field, columns, last, [labels[row] for row in rows])
+        if _holds(field, columns, relation):
+            yield relation
+
+
+def _independent_rows(columns: list[dict[int, int]], prime: int) -> list[int]:
+    if not columns:
+        return []
+    rows = sorted({row for column in columns for row in column})
+    rows.sort(key=lambda row: sum(row in column for column in columns))
+    transposed = nmod_mat([[column.get(row, 0) for row in rows] for column in columns], prime)
+    return [rows[place] for place in pivot_columns(*transposed.rref())]
+
+
+def _solve(
+    field: Field, columns: dict[int, Column], last: int, labels: list[tuple[int, Monomial]]
+) -> Relation:
+    entries = {place: [collect(poly, STATE) for poly in column] for place, column in columns.items()}
+    rows = [
+        {place: field(parts[part][powers]) for place, parts in entries.items() if powers in parts[part]}
+        for part, powers in labels
+    ]
+    solved: list[tuple[int, Relation]] = []
+    while rows:
+        row = rows.pop(min(range(len(rows)), key=lambda j: len(rows[j])))
+        pivot = min((place for place in row if place != last), key=lambda place: len(row[place].num))
+        scale = (-row.pop(pivot) ** -1).tidy()
+        row = {place: value * scale for place, value in row.items()}
+        solved.append((pivot, row))
+        for other in rows:
+            if weight := other.pop(pivot, None):
+                for place, value in row.items():
+                    if total := value * weight + other.pop(place, 0):
+                        other[place] = total
+    relation = {last: field(1)}
+    for pivot, row in reversed(solved):
+        relation[pivot] = sum((value * relation[place] for place, value in row.items()), field(0))
+    return dict(sorted(relation.items()))
+
+
+def _holds(field: Field, columns: dict[int, Column], relation: Relation) -> bool:
+    bottom = common_multiple(weight.den for weight in relation.values())
+    weights = {place: weight.num * (bottom / weight.den) for place, weight in relation.items()}
+    zero = field.ring.constant(0)
+    return all(
+        field.reduce(sum((columns[place][part] * weight for place, weight in weights.items()), zero)).is_zero()
+        for part in range(len(columns[max(relation)]))
+    )

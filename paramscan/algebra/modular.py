@@ -1,0 +1,78 @@
+"""Seeded images of a field's constants modulo a 61-bit prime."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cache
+from itertools import count
+from random import Random
+
+from flint import fmpq, fmpz, nmod_poly
+
+from .fields import STATE, Field
+from .polynomials import Monomial, Poly, coefficients
+
+
+@cache
+def _prime(index: int) -> int:
+    start = 2**61 if index == 0 else _prime(index - 1)
+    return next(n for n in range(start - 1, 0, -1) if fmpz(n).is_probable_prime())
+
+
+@dataclass(frozen=True)
+class Residues:
+    """A ring homomorphism from the field's polynomials to polynomials in STATE modulo a prime."""
+
+    field: Field
+    prime: int
+    free: Mapping[str, fmpq]
+    roots: dict[str, int]
+
+    def __call__(self, poly: Poly) -> dict[Monomial, int]:
+        prime, height = self.prime, len(self.field.tower)
+        if self.free:
+            poly = poly.subs(dict(self.free))
+        roots = [self.roots.get(name, 0) for name in self.field.minimal]
+        image: dict[Monomial, int] = {}
+        for powers, number in zip(poly.monoms(), poly.coeffs()):
+            value = int(number.p) if number.q == 1 else int(number.p) * pow(int(number.q), -1, prime)
+            key = (int(powers[height + 1]), int(powers[height + 2]), int(powers[height + 3]))
+            if height:
+                for root, power in zip(roots, powers):
+                    value *= root ** int(power)
+                value += image.get(key, 0)
+            image[key] = value % prime
+        return {key: value for key, value in image.items() if value}
+
+    def constant(self, poly: Poly) -> int:
+        return self(poly).get((0,) * len(STATE), 0)
+
+
+def residues(field: Field, seed: int = 0, given: Mapping[str, fmpq] | None = None) -> Residues:
+    """Random values for the free constants that are not given, and a prime at which the roots exist."""
+    return next(_attempts(field, Random(seed), given or {}))
+
+
+def _attempts(field: Field, random: Random, given: Mapping[str, fmpq]) -> Iterator[Residues]:
+    for index in count():
+        free = {name: given.get(name, fmpq(random.randrange(2**30, 2**31))) for name in field.free}
+        image = Residues(field, _prime(index), free, {})
+        for name in field.roots:
+            relation = field.minimal[name]
+            parts = [image.constant(part) for part in coefficients(relation, name)]
+            found = nmod_poly(parts, image.prime).roots()
+            if not found:
+                break
+            image.roots[name] = min(int(root) for root, _ in found)
+        else:
+            yield image
+
+
+def rational_number(residue: int, prime: int) -> fmpq | None:
+    """The fraction with this residue, if its numerator and denominator are below √(prime/2)."""
+    previous, current = (prime, 0), (residue % prime, 1)
+    while 2 * current[0] ** 2 > prime:
+        step = previous[0] // current[0]
+        previous, current = current, (previous[0] - step * current[0], previous[1] - step * current[1])
+    return fmpq(*current) if 2 * current[1] ** 2 <= prime else None

@@ -1,0 +1,145 @@
+"""Helpers on FLINT's multivariate polynomials over the rationals, addressed by variable name."""
+
+from collections.abc import Iterable, Sequence
+from itertools import product
+from math import gcd, lcm
+from typing import TypeAlias
+
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+
+Poly: TypeAlias = fmpq_mpoly
+Ring: TypeAlias = fmpq_mpoly_ctx
+Monomial: TypeAlias = tuple[int, ...]
+
+
+def ring_of(names: Iterable[str]) -> Ring:
+    """The lexicographic ring on these variables, repeats dropped."""
+    return fmpq_mpoly_ctx.get(tuple(dict.fromkeys(names)), "lex")
+
+
+def generator(ring: Ring, name: str) -> Poly:
+    return ring.gen(ring.variable_to_index(name))
+
+
+def move(poly: Poly, ring: Ring) -> Poly:
+    """The same polynomial in another ring, which must have all the variables that it uses."""
+    return poly if poly.context() is ring else poly.project_to_context(ring)
+
+
+def degrees(poly: Poly) -> dict[str, int]:
+    """The degree in each variable that occurs."""
+    return {name: int(d) for name, d in zip(poly.context().names(), poly.degrees()) if d > 0}
+
+
+def degree(poly: Poly, name: str) -> int:
+    return int(poly.degrees()[poly.context().variable_to_index(name)])
+
+
+def coefficients(poly: Poly, name: str) -> list[Poly]:
+    """The coefficients of the powers of one variable, lowest first."""
+    variable, found = generator(poly.context(), name), []
+    while not poly.is_zero():
+        poly, rest = divmod(poly, variable)
+        found.append(rest)
+    return found
+
+
+def collect(poly: Poly, names: Sequence[str]) -> dict[Monomial, Poly]:
+    """The non-zero coefficient of each monomial in the named variables."""
+    found: dict[Monomial, Poly] = {} if poly.is_zero() else {(): poly}
+    for name in names:
+        found = {
+            (*monomial, power): part
+            for monomial, whole in found.items()
+            for power, part in enumerate(coefficients(whole, name))
+            if not part.is_zero()
+        }
+    return found
+
+
+def monomial(ring: Ring, names: Sequence[str], powers: Monomial) -> Poly:
+    result = ring.constant(1)
+    for name, power in zip(names, powers):
+        if power:
+            result *= generator(ring, name) ** power
+    return result
+
+
+def monomials_up_to(total: int, caps: Sequence[int]) -> list[Monomial]:
+    """Exponents of at most this total degree, in graded order with the last variable highest."""
+    box = product(*(range(min(total, cap) + 1) for cap in caps))
+    return sorted((m for m in box if sum(m) <= total), key=graded)
+
+
+def graded(powers: Monomial) -> tuple[int, Monomial]:
+    return sum(powers), powers[::-1]
+
+
+def numeric_content(poly: Poly) -> fmpq:
+    """The rational number whose removal leaves coprime integers and a positive leading one."""
+    numbers = poly.coeffs()
+    size = fmpq(gcd(*(int(c.p) for c in numbers)), lcm(*(int(c.q) for c in numbers)))
+    return -size if numbers[0] < 0 else size
+
+
+def integral(poly: Poly) -> Poly:
+    return poly if poly.is_zero() else poly / numeric_content(poly)
+
+
+def common_factor(polys: Iterable[Poly]) -> Poly:
+    """The gcd of polynomials that are not all zero."""
+    first, *rest = sorted((p for p in polys if not p.is_zero()), key=len)
+    for poly in rest:
+        if first.is_constant():
+            break
+        first = first.gcd(poly)
+    return integral(first)
+
+
+def common_multiple(polys: Iterable[Poly]) -> Poly:
+    first, *rest = polys
+    for poly in rest:
+        first = first * (poly / first.gcd(poly))
+    return first
+
+
+def primitive(poly: Poly, names: Sequence[str]) -> Poly:
+    """The polynomial without its factors that are free of the named variables."""
+    return poly if poly.is_zero() else integral(poly / common_factor(collect(poly, names).values()))
+
+
+def factorisation(poly: Poly) -> list[tuple[Poly, int]]:
+    """Irreducible factors and multiplicities, in a fixed order."""
+    found = [(part, int(power)) for part, power in poly.factor()[1]]
+    return sorted(found, key=lambda pair: (len(pair[0]), str(pair[0]))) if len(found) > 1 else found
+
+
+def factors(poly: Poly) -> list[Poly]:
+    return [part for part, _ in factorisation(poly)]
+
+
+def distinct(polys: Iterable[Poly]) -> list[Poly]:
+    return list({str(poly): poly for poly in polys}.values())
+
+
+def pseudo_remainder(poly: Poly, divisor: Poly, name: str) -> Poly:
+    """The remainder in one variable, times a divisor of a power of the divisor's leading coefficient."""
+    variable = generator(poly.context(), name)
+    order = degree(divisor, name)
+    lead = divisor // variable**order
+    while (top := degree(poly, name)) >= order:
+        head = poly // variable**top
+        shared = head.gcd(lead)
+        poly = poly * (lead / shared) - divisor * (head / shared) * variable ** (top - order)
+    return poly
+
+
+def square_part(poly: Poly) -> tuple[Poly, Poly]:
+    """(root, rest) with poly = root² · rest, and rest square-free with integer coefficients."""
+    number, parts = poly.factor_squarefree()
+    root = poly.context().constant(fmpq(1, number.q))
+    for prime, power in (number.p * number.q).factor_smooth(20):
+        root *= prime ** (int(power) // 2)
+    for part, multiplicity in parts:
+        root *= part ** (int(multiplicity) // 2)
+    return root, poly / root**2

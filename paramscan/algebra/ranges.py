@@ -1,0 +1,67 @@
+"""The real values that a coordinate can take, in the cases where that is a few rational intervals."""
+
+from collections.abc import Mapping
+
+import sympy as sp
+from flint import fmpq, fmpq_poly
+
+from .expressions import factored, rational
+from .fields import SCRATCH, Fraction
+from .points import Point
+from .polynomials import Poly, coefficients, degree, degrees, generator
+from .real import between_roots, univariate
+
+
+def real_ranges(point: Point, images: Mapping[str, sp.Expr]) -> list[sp.Basic]:
+    """Inequalities that the dense real points satisfy. `images` names coordinates and generators."""
+    field, found = point.field, []
+    for name, relation in field.minimal.items():
+        if degree(relation, name) == 2 and degrees(radicand := -coefficients(relation, name)[0]):
+            found.append(_nonnegative(radicand, images))
+    for name in point.values:
+        used = point[name].variables()
+        if len(used) == 1 and used <= set(field.free):
+            found.append(_image(point[name], used.pop(), images[name]))
+    return [relation for relation in found if relation is not sp.true]
+
+
+def _rational_roots(poly: fmpq_poly) -> list[fmpq] | None:
+    """The real roots, if they are all rational."""
+    found = sorted(root for root, _ in poly.roots())
+    return found if len(found) == len(between_roots([poly])) - 1 else None
+
+
+def _nonnegative(poly: Poly, images: Mapping[str, sp.Expr]) -> sp.Basic:
+    if len(used := list(degrees(poly))) == 1:
+        line = univariate(poly, used[0])
+        if (ends := _rational_roots(line)) is not None:
+            return _intervals(images[used[0]], ends, [line(value) > 0 for value in between_roots([line])])
+    return sp.Ge(factored(poly, images), 0)
+
+
+def _image(value: Fraction, name: str, symbol: sp.Expr) -> sp.Basic:
+    fibre = value.num - generator(value.field.ring, SCRATCH) * value.den
+    if degree(fibre, name) < 2:
+        return sp.true
+    critical = univariate(fibre.discriminant(name) * coefficients(fibre, name)[-1], SCRATCH)
+    if (ends := _rational_roots(critical)) is None:
+        return sp.true
+    fibres = (univariate(fibre.subs({SCRATCH: level}), name) for level in between_roots([critical]))
+    return _intervals(symbol, ends, [len(between_roots([line])) > 1 for line in fibres])
+
+
+def _intervals(symbol: sp.Expr, ends: list[fmpq], inside: list[bool]) -> sp.Basic:
+    """The closure of the chosen intervals between the ends."""
+    cuts = [rational(end) for end, left, right in zip(ends, inside, inside[1:]) if left != right]
+    if not cuts:
+        return sp.true
+    if len(cuts) == 2 and cuts[0] == -cuts[1]:
+        return (sp.Ge if inside[0] else sp.Le)(sp.Abs(symbol), cuts[1])
+    bounds = [None, *cuts, None]
+    pieces = list(zip(bounds, bounds[1:]))[not inside[0] :: 2]
+    return sp.Or(
+        *(
+            sp.And(low is None or sp.Ge(symbol, low), high is None or sp.Le(symbol, high))
+            for low, high in pieces
+        )
+    )

@@ -1,0 +1,184 @@
+"""Real points of an irreducible set: whether they are dense in it, and a simple exact one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import combinations, count, islice, pairwise
+
+import sympy as sp
+from flint import fmpq, fmpq_poly
+
+from ..errors import GaveUp
+from .expressions import expanded, rational
+from .fields import Field, Fraction
+from .numerics import Sample, evaluate, mp, samples_over
+from .polynomials import Poly, coefficients, degree, degrees, distinct, factors
+from .roots import norm
+
+_SIMPLE = [fmpq(n) for n in (1, 2, 3, -1, 4, 5, -2, -3, 6, 7)] + [fmpq(1, 2), fmpq(3, 5), fmpq(-1, 2), fmpq(1, 5)]
+_TRIES = 300
+_MOST_PROJECTED = 60
+_MOST_CELLS = 3000
+
+
+@dataclass(frozen=True)
+class RealRegion:
+    """The real points of a field's variety at which every `positive` element is positive.
+
+    `pinned` gives the true value of each generator that stands for a transcendental number.
+    """
+
+    field: Field
+    positive: Sequence[Fraction] = ()
+    pinned: Mapping[str, sp.Expr] = field(default_factory=dict)
+
+    @cached_property
+    def is_dense(self) -> bool | None:
+        """Whether the region is Zariski dense. None if the decomposition into cells grew too large."""
+        if any(self._inside(sample) for sample in islice(self._simple_samples(), 40)):
+            return True
+        try:
+            return any(self._inside(sample) for free in self._cells() for sample in self._over(free))
+        except GaveUp:
+            return None
+
+    def witness(self, groups: Sequence[Sequence[Fraction]], preferred: Sequence[Fraction] = ()) -> Sample:
+        """A simple point at which no group vanishes whole.
+
+        In order of weight: it lies in the region, the `preferred` are positive, and its roots are rational.
+        """
+        stricter = RealRegion(self.field, [*self.positive, *preferred], self.pinned)
+
+        def flaws(sample: Sample) -> tuple[bool, bool, bool]:
+            return not self._inside(sample), not stricter._inside(sample), not self._is_rational(sample)
+
+        def usable(samples: Iterator[Sample]) -> Iterator[Sample]:
+            return (sample for sample in samples if all(_any_nonzero(sample, group) for group in groups))
+
+        found: list[Sample] = []
+        for sample in islice(usable(self._simple_samples()), _TRIES):
+            if not any(flaws(sample)):
+                return sample
+            found.append(sample)
+        for region, rank in ((stricter, 1), (self, 0)):
+            if all(flaws(sample)[rank] for sample in found) and region.is_dense:
+                found += islice(filter(region._inside, usable(region._cell_samples())), 1)
+        if not found:
+            raise GaveUp
+        return min(found, key=flaws)
+
+    def exact(self, sample: Sample) -> dict[str, sp.Expr]:
+        """The sample's generators as exact numbers."""
+        values = {name: self.pinned.get(name, rational(value)) for name, value in sample.free.items()}
+        unknown = sp.Symbol("x")
+        for height, name in enumerate(self.field.roots):
+            relation = self.field.minimal[name]
+            if degree(relation, name) == 2:
+                root = sp.sqrt(sp.expand(-expanded(coefficients(relation, name)[0], values)))
+                candidates = [root, -root]
+            else:
+                below = Field(self.field.free, self.field.tower[:height])
+                for lower in below.minimal:
+                    relation = self.field.minimal[lower].resultant(relation, lower)
+                poly = sp.Poly(expanded(relation, {**values, name: unknown}), unknown)
+                candidates = poly.all_roots() if poly.domain.is_QQ or poly.domain.is_ZZ else sp.roots(poly)
+            if not candidates:
+                raise GaveUp
+            values[name] = min(candidates, key=lambda c: abs(complex(c.evalf(20)) - complex(sample.roots[name])))
+        return values
+
+    def _inside(self, sample: Sample) -> bool:
+        return sample.is_real and all(mp.re(sample(f.num) * sample(f.den)) > 0 for f in self.positive)
+
+    def _is_rational(self, sample: Sample) -> bool:
+        multiples = (root * 720**4 for root in sample.roots.values())
+        return sample.is_real and all(abs(value - mp.nint(mp.re(value))) < 1e-25 for value in multiples)
+
+    @cached_property
+    def _approximations(self) -> dict[str, fmpq]:
+        scale = 10**70
+        known = {name: value for name, value in self.pinned.items() if name in self.field.free}
+        return {name: fmpq(int(mp.nint(evaluate(value, {}) * scale)), scale) for name, value in known.items()}
+
+    def _over(self, free: Mapping[str, fmpq]) -> list[Sample]:
+        return samples_over(self.field, {**dict.fromkeys(self.field.free, fmpq(1)), **free, **self._approximations})
+
+    def _simple_samples(self) -> Iterator[Sample]:
+        names = [name for name in self.field.free if name not in self.pinned]
+        for places in islice(_by_sum(len(names)), 10 * _TRIES):
+            values = (_SIMPLE[j] if j < len(_SIMPLE) else fmpq(j - 6) for j in places)
+            yield from self._over(dict(zip(names, values)))
+
+    def _cell_samples(self) -> Iterator[Sample]:
+        """A point of each cell, then points nudged off whatever curves those may lie on."""
+        for nudge in range(6):
+            for free in islice(self._cells(), _MOST_CELLS - 1):
+                moved = {**dict.fromkeys(self.field.free, fmpq(1)), **free}
+                step = fmpq(min(nudge, 1), 7**nudge)
+                yield from self._over({n: v + step / (2 * j + 3) for j, (n, v) in enumerate(moved.items())})
+
+    def _cells(self) -> Iterator[dict[str, fmpq]]:
+        """A rational point in each open cell on which the real roots and the signs do not change."""
+        polys = [relation.discriminant(name) for name, relation in self.field.minimal.items()]
+        polys += [part for value in self.positive for part in (value.num, value.den)]
+        polys = [norm(self.field, self.field.reduce(poly)).subs(self._approximations) for poly in polys]
+        for number, free in enumerate(_open_cells(polys)):
+            if number >= _MOST_CELLS:
+                raise GaveUp
+            yield free
+
+
+def _any_nonzero(sample: Sample, group: Sequence[Fraction]) -> bool:
+    return any(sample(value.num) and sample(value.den) for value in group)
+
+
+def _by_sum(length: int) -> Iterator[tuple[int, ...]]:
+    """All tuples of natural numbers, by increasing sum."""
+    for size in count() if length else [0]:
+        for bars in combinations(range(size + length - 1), max(length - 1, 0)):
+            yield tuple(b - a - 1 for a, b in pairwise([-1, *bars, size + length - 1]))[:length][::-1]
+
+
+def _open_cells(polys: list[Poly]) -> Iterator[dict[str, fmpq]]:
+    """Collins's cylindrical decomposition, for cells of full dimension only."""
+    polys = distinct(part for poly in polys if not poly.is_zero() for part in factors(poly))
+    if not polys:
+        yield {}
+        return
+    if sum(map(len, polys)) > 50 * _MOST_PROJECTED or len(polys) > _MOST_PROJECTED:
+        raise GaveUp
+    name = min(sorted({n for p in polys for n in degrees(p)}), key=lambda n: sum(degree(p, n) for p in polys))
+    upper = [poly for poly in polys if degree(poly, name) > 0]
+    lower = [poly for poly in polys if degree(poly, name) == 0]
+    lower += [coefficients(poly, name)[-1] for poly in upper]
+    lower += [poly.discriminant(name) for poly in upper if degree(poly, name) > 1]
+    lower += [first.resultant(second, name) for first, second in combinations(upper, 2)]
+    others = {other: fmpq(1) for poly in upper for other in degrees(poly) if other != name}
+    for below in _open_cells(lower):
+        below = {**others, **below}
+        for value in between_roots([univariate(poly.subs(below), name) for poly in upper]):
+            yield {**below, name: value}
+
+
+def univariate(poly: Poly, name: str) -> fmpq_poly:
+    return fmpq_poly([part.leading_coefficient() if part else 0 for part in coefficients(poly, name)])
+
+
+def between_roots(polys: Sequence[fmpq_poly]) -> list[fmpq]:
+    """A simple rational number in each interval that the real roots leave, in order."""
+    whole = fmpq_poly([1])
+    for poly in polys:
+        whole *= poly
+    balls = sorted((root.real for root, _ in whole.complex_roots() if root.imag.is_zero()), key=lambda b: b.mid())
+    if not balls:
+        return [fmpq(1)]
+    found = [fmpq(balls[0].lower().floor().unique_fmpz() - 1)]
+    for left, right in pairwise(balls):
+        for scale in (2**j for j in count()):
+            candidate = fmpq((left.upper() * scale).floor().unique_fmpz() + 1, scale)
+            if right.lower() > candidate:
+                found.append(candidate)
+                break
+    return [*found, fmpq(balls[-1].upper().floor().unique_fmpz() + 1)]

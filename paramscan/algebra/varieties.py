@@ -1,0 +1,105 @@
+"""Irreducible sets in parameter space: projection onto it, containment, and solved forms."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations
+
+from flint import fmpq_mpoly_ctx
+
+from .decompose import System, decompose
+from .fields import Field
+from .groebner import eliminate
+from .points import Point
+from .polynomials import Poly, degrees, distinct, factors, generator, move, ring_of
+
+
+@dataclass(frozen=True, eq=False)
+class Variety:
+    """An irreducible set over the rationals, as the reduced Gröbner basis of its prime ideal."""
+
+    names: tuple[str, ...]
+    ideal: tuple[Poly, ...]
+
+    @cached_property
+    def key(self) -> str:
+        """Equal exactly when the sets are."""
+        return "; ".join(map(str, self.ideal))
+
+    @cached_property
+    def dimension(self) -> int:
+        """The size of the largest set of variables that holds no leading monomial."""
+        if not self.ideal:
+            return len(self.names)
+        graded = fmpq_mpoly_ctx.get(self.names, "degrevlex")
+        leads = [{j for j, power in enumerate(move(p, graded).monomial(0)) if power} for p in self.ideal]
+        used = sorted(set().union(*leads))
+        return len(self.names) - next(
+            size
+            for size in range(len(used) + 1)
+            if any(all(not lead.isdisjoint(cut) for lead in leads) for cut in combinations(used, size))
+        )
+
+    def generators(self) -> list[Poly]:
+        """A subset of the basis that generates the same ideal."""
+        kept = list(self.ideal)
+        for poly in reversed(self.ideal):
+            rest = [other for other in kept if other is not poly]
+            if len(rest) >= len(self.names) - self.dimension and (
+                tuple(eliminate(rest, (), self.names)) == self.ideal
+            ):
+                kept = rest
+        return kept
+
+    def solved(self, nonzero: Sequence[Poly] = (), generic: Sequence[str] = ()) -> Point:
+        """The generic point with some of the variables free. Divides by `nonzero` in preference."""
+        names = [name for name in self.names if name not in generic]
+        system = System(self.ideal, parameters=names, base=Field(tuple(generic)), nonzero=nonzero)
+        return next(point for point in decompose(system) if len(point.field.free) == self.dimension)
+
+
+def graph_ideal(point: Point, names: Sequence[str]) -> tuple[list[Poly], list[str]]:
+    """Generators of the prime ideal of these coordinates, and the other variables that it needs."""
+    point = point.restricted(names)
+    field = point.field
+    helpers = [name for name in (*field.roots, *field.free) if name not in names]
+    poles = distinct(part for value in point.values.values() for part in factors(value.den))
+    inverses = [f"inverse{j}" for j in range(len(poles))]
+    ring = ring_of([*inverses, *helpers, *names])
+    polys = [move(relation, ring) for relation in field.minimal.values()]
+    polys += [generator(ring, n) * move(v.den, ring) - move(v.num, ring) for n, v in point.values.items()]
+    polys += [generator(ring, name) * move(pole, ring) - 1 for name, pole in zip(inverses, poles)]
+    return polys, [*inverses, *helpers]
+
+
+def project(point: Point, names: Sequence[str]) -> Variety:
+    """The closure of the image of an irreducible set in the space of the named coordinates."""
+    polys, helpers = graph_ideal(point, names)
+    # A free coordinate whose equation is linear in a helper of its own is unconstrained.
+    while loose := next((p for p in polys if _defines_private_helper(p, polys, helpers)), None):
+        polys = [poly for poly in polys if poly is not loose]
+    return Variety(tuple(names), tuple(eliminate(polys, helpers, names)))
+
+
+def _defines_private_helper(poly: Poly, polys: list[Poly], helpers: list[str]) -> bool:
+    return any(
+        name in helpers
+        and poly.derivative(name).is_constant()
+        and not any(name in degrees(other) for other in polys if other is not poly)
+        for name in degrees(poly)
+    )
+
+
+def components(system: System, names: Sequence[str]) -> list[Variety]:
+    """The irreducible components of the closure of a system's image, largest first."""
+    found: dict[str, tuple[Variety, Point]] = {}
+    for point in decompose(system):
+        variety = project(point, names)
+        found.setdefault(variety.key, (variety, point))
+    kept: list[Variety] = []
+    for variety, point in sorted(found.values(), key=lambda pair: (-pair[0].dimension, pair[0].key)):
+        if not any(point.satisfies(larger.ideal) for larger in kept):
+            kept.append(variety)
+    return kept

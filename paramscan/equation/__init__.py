@@ -1,0 +1,1 @@
+"""From text or SymPy to an equation; its rational form; and the way back."""

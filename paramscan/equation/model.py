@@ -1,0 +1,39 @@
+"""The equation as understood."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import sympy as sp
+
+
+@dataclass(frozen=True)
+class Equation:
+    """dependent'' = rhs, with `velocity` standing for the first derivative.
+
+    `divisors` are the coefficient of the second derivative and whatever the text divided by. The
+    equation is not defined for parameter values at which one of them vanishes identically.
+    """
+
+    independent: sp.Symbol
+    dependent: sp.Symbol
+    velocity: sp.Symbol
+    rhs: sp.Expr
+    parameters: tuple[sp.Symbol, ...]
+    divisors: tuple[sp.Expr, ...] = ()
+
+    @property
+    def variables(self) -> tuple[sp.Symbol, sp.Symbol, sp.Symbol]:
+        return self.independent, self.dependent, self.velocity
+
+    def total_derivative(self, expr: sp.Expr) -> sp.Expr:
+        """The derivative of an expression along solutions."""
+        x, y, z = self.variables
+        return expr.diff(x) + z * expr.diff(y) + self.rhs * expr.diff(z)
+
+    def unused_symbol(self, *stems: str, also: Iterable[sp.Symbol] = ()) -> sp.Symbol:
+        """The first of these names that the equation does not use, numbered if need be."""
+        taken = {symbol.name for symbol in (*self.variables, *self.parameters, *also)}
+        names = [*stems, *(f"{stems[0]}_{j}" for j in range(len(taken) + 1))]
+        return sp.Symbol(next(name for name in names if name not in taken))

@@ -1,0 +1,1 @@
+"""From σ to first integrals, the reduced equation and the solution."""

@@ -1,0 +1,121 @@
+"""Exact checks in the user's own equation, and the conditions under which a formula stays meaningful."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from math import prod
+
+import sympy as sp
+
+from ..algebra.expressions import expanded
+from ..algebra.fields import Field
+from ..algebra.identities import Image
+from ..algebra.numerics import Number, evaluate, mp, total
+from ..algebra.polynomials import Poly, collect, degree, degrees, distinct, factors
+from ..algebra.roots import norm
+from ..equation.instance import Instance
+from ..equation.model import Equation
+
+Guard = tuple[sp.Expr, ...]
+_PROBE = ("0.6180339887498949", "0.8414709848078965", "1.2020569031595942")
+
+
+@dataclass(frozen=True)
+class Formula:
+    """A verified σ or first integral. It fails where all the polynomials of one guard vanish."""
+
+    expr: sp.Expr
+    guards: tuple[Guard, ...] = ()
+
+    def holds_at(self, numbers: Mapping[sp.Expr, Number]) -> bool:
+        return all(any(evaluate(poly, numbers) for poly in guard) for guard in self.guards)
+
+
+def checked_sigma(instance: Instance, sigma: sp.Expr) -> Formula | None:
+    """The formula, if D σ = σ² + φ_z σ − φ_y is proved."""
+    equation = instance.family.equation
+    _, y, z = equation.variables
+    right = sigma**2 + equation.rhs.diff(z) * sigma - equation.rhs.diff(y)
+    if not instance.vanishes(equation.total_derivative(sigma) - right):
+        return None
+    return Formula(sigma, guards(instance, _singular_parts(sigma)))
+
+
+def checked_integral(instance: Instance, integral: sp.Expr) -> Formula | None:
+    """The formula, if D I = 0 is proved and I is seen to depend on the velocity."""
+    equation = instance.family.equation
+    if direction(equation, integral, instance.generic_numbers) is None:
+        return None
+    if not instance.vanishes(equation.total_derivative(integral)):
+        return None
+    return Formula(integral, guards(instance, [*_singular_parts(integral), integral.diff(equation.velocity)]))
+
+
+def independence_guards(instance: Instance, first: sp.Expr, second: sp.Expr) -> tuple[Guard, ...]:
+    _, y, z = instance.family.equation.variables
+    return guards(instance, [first.diff(y) * second.diff(z) - first.diff(z) * second.diff(y)])
+
+
+def probe(equation: Equation, expr: sp.Expr, numbers: Mapping[sp.Expr, Number]) -> Number:
+    """The value at a fixed state with no special property."""
+    return evaluate(expr, {**numbers, **dict(zip(equation.variables, map(mp.mpf, _PROBE)))})
+
+
+@lru_cache(maxsize=512)
+def _derivative(expr: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
+    return expr.diff(symbol)
+
+
+def direction(equation: Equation, integral: sp.Expr, numbers: Mapping[sp.Expr, Number]) -> Number | None:
+    """I_y/I_z at the probe: equal for two integrals exactly when they are dependent. None if I_z = 0."""
+    along_y, along_z = (probe(equation, _derivative(integral, v), numbers) for v in equation.variables[1:])
+    return along_y / along_z if along_z else None
+
+
+def count_distinct(values: Iterable[Number]) -> int:
+    kept: list[Number] = []
+    for value in values:
+        if all(total([value, -other]) for other in kept):
+            kept.append(value)
+    return len(kept)
+
+
+def _singular_parts(expr: sp.Expr) -> list[sp.Expr]:
+    """Subexpressions that must not vanish identically."""
+    parts = {power.base for power in expr.atoms(sp.Pow) if not (power.exp.is_Integer and power.exp > 0)}
+    parts |= {function.args[0] for function in expr.atoms(sp.log, sp.Ei)}
+    parts |= {1 + sign * f.args[0] ** 2 for sign, head in ((1, sp.atan), (-1, sp.atanh)) for f in expr.atoms(head)}
+    return sorted(parts, key=sp.default_sort_key)
+
+
+def guards(instance: Instance, exprs: Sequence[sp.Expr]) -> tuple[Guard, ...]:
+    """For each expression, polynomials in the parameters that all vanish wherever it vanishes identically."""
+    field = Field(tuple(instance.symbols))
+    symbols = {symbol: field(name) for name, symbol in instance.symbols.items()}
+    found: dict[Guard, None] = {}
+    for expr in exprs:
+        if not expr.free_symbols.isdisjoint(symbols):
+            image = Image([expr], field, symbols)
+            for part in factors(image.reduced(image.values[0].num)):
+                if group := _coefficients_in_parameters(image, part, field):
+                    found[tuple(expanded(poly, instance.symbols) for poly in group)] = None
+    return tuple(found)
+
+
+def _coefficients_in_parameters(image: Image, poly: Poly, field: Field) -> list[Poly]:
+    """Empty if one of them is a non-zero number."""
+    constants = {*field.free, *image.field.roots}
+    for name, relation in image.radicals:
+        constants |= {name} if set(degrees(relation)) - {name} <= constants else set()
+    found = []
+    for part in collect(poly, [name for name in degrees(poly) if name not in constants]).values():
+        for name, relation in reversed(image.radicals):
+            part = relation.resultant(part, name) if degree(part, name) > 0 else part
+        part = norm(image.field, part) if set(degrees(part)) & set(image.field.roots) else part
+        if part.is_constant() and not part.is_zero():
+            return []
+        if not part.is_zero():
+            found.append(prod(factors(part), start=part**0))
+    return sorted(distinct(found), key=lambda poly: (len(poly), str(poly)))

@@ -1,0 +1,100 @@
+"""First integrals of an equation, from its σ and its Darboux polynomials."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+import sympy as sp
+
+from ..algebra.fields import STATE, Field, Fraction
+from ..algebra.polynomials import Poly, monomials_up_to, move
+from ..algebra.primitives import Condition, Fit, Primitive, divides, logarithmic_terms, state_factors
+from ..equation.flow import Flow
+from ..equation.instance import Instance
+from .checks import Formula, checked_integral, count_distinct, direction
+from .foliation import Foliation
+from .forms import Forms
+from .quadrature import Antiderivative, integrate
+
+
+@dataclass
+class Integration:
+    """What came of one attempt. `factor` is a verified μ = ∂I/∂z whose quadrature found no closed form."""
+
+    integrals: list[Formula] = field(default_factory=list)
+    factor: sp.Expr | None = None
+
+
+def forms_for(instance: Instance, field: Field) -> Forms:
+    taken = {*instance.family.stand_ins.recovered, *instance.symbols.values()}
+    return Forms(instance.writer(field), instance.family.equation.unused_symbol("s", "u", "v", also=taken))
+
+
+def integrate_sigma(instance: Instance, sigma: Fraction, darboux: Sequence[Poly]) -> Integration:
+    """The first integral I with I_y/I_z = σ, or its real and imaginary parts."""
+    foliation = Foliation(instance.flow.over(sigma.field), sigma)
+    forms, result = forms_for(instance, sigma.field), Integration()
+    for logarithm in foliation.integrating_factors(darboux):
+        found = integrate(logarithm, foliation.form)
+        if found is not None and (integrals := _checked(instance, forms, found)):
+            return Integration(integrals)
+        if result.factor is None:
+            factor = forms.exponential(logarithm) * forms.write(foliation.scale)
+            result.factor = factor if _is_integrating_factor(instance, factor, forms.write(sigma)) else None
+    return result
+
+
+def darboux_integrals(instance: Instance, darboux: Sequence[Poly]) -> Iterator[tuple[Fraction, list[Formula]]]:
+    """Integrals exp(A)·∏ fⁿ made of the given Darboux polynomials, each with its σ."""
+    flow = instance.flow
+    forms, zero = forms_for(instance, flow.field), flow.field(0)
+    invariant = [poly for poly in darboux_candidates(flow, darboux) if is_darboux(flow, poly)]
+    for body in darboux_fit(flow, invariant).kernel():
+        if integrals := _checked(instance, forms, Antiderivative(Primitive(zero), body)):
+            along = [part * slope for part, slope in zip(body.gradient, flow.slopes)]
+            yield (along[1] / along[2]).tidy(), integrals
+
+
+def darboux_candidates(flow: Flow, darboux: Sequence[Poly]) -> list[Poly]:
+    known = (move(poly, flow.field.ring) for poly in darboux)
+    return state_factors([*(flow.field(name).num for name in STATE), *flow.poles, *known])
+
+
+def darboux_fit(flow: Flow, polys: Sequence[Poly]) -> Fit:
+    """D(A + Σ n log f) = 0, for a polynomial A of degree at most two."""
+    monomials = monomials_up_to(2, (2, 2, 2))[1:]
+    return Fit([Condition(flow.components, flow.field(0))], monomials, logarithmic_terms(flow.field, polys))
+
+
+def is_darboux(flow: Flow, poly: Poly) -> bool:
+    """Whether the surface poly = 0 is invariant, or is a pole of D."""
+    derivative = flow.total(flow.field(poly))
+    return divides(flow.field, poly, derivative.num * derivative.den) or poly in flow.poles
+
+
+def independent(instance: Instance, integrals: Sequence[Formula]) -> list[Formula]:
+    """The first two that are functionally independent."""
+    kept: list[Formula] = []
+    for formula in integrals:
+        both = [*kept, formula]
+        directions = [direction(instance.family.equation, f.expr, instance.generic_numbers) for f in both]
+        if len(kept) < 2 and None not in directions and count_distinct(directions) == len(both):
+            kept = both
+    return kept
+
+
+def _checked(instance: Instance, forms: Forms, found: Antiderivative) -> list[Formula]:
+    candidates = forms.first_integral(found)
+    for group in ([c for c in candidates if not c.has(sp.I)], candidates):
+        checked = (checked_integral(instance, candidate) for candidate in group)
+        if integrals := independent(instance, [formula for formula in checked if formula is not None]):
+            return integrals
+    return []
+
+
+def _is_integrating_factor(instance: Instance, factor: sp.Expr, sigma: sp.Expr) -> bool:
+    equation = instance.family.equation
+    _, y, z = equation.variables
+    transport = equation.total_derivative(factor) + (sigma + equation.rhs.diff(z)) * factor
+    return instance.vanishes(transport) and instance.vanishes(factor.diff(y) - (factor * sigma).diff(z))

@@ -1,0 +1,1 @@
+"""Searches for σ: exact with unknown parameters, and modular with fixed ones."""
