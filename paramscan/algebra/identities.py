@@ -45,7 +45,7 @@ class _Refine(Exception):
 
 
 @dataclass
-class _Exponential:
+class Exponential:
     exponent: Fraction
     value: Fraction
 
@@ -68,7 +68,7 @@ class Image:
             self._unit = self.field(unit)
             self._seen: dict[sp.Expr, Fraction] = {}
             self._functions: list[tuple[object, list[Fraction], Fraction]] = []
-            self._basis: list[_Exponential] = []
+            self.basis: list[Exponential] = []
             self.radicals: list[tuple[str, Poly]] = []
             self.arguments: dict[str, set[str]] = {}
             try:
@@ -142,21 +142,21 @@ class Image:
         return total
 
     def _add_exponential(self, exponent: Fraction, value: Fraction | None) -> None:
-        divisor = self._divisors.get(len(self._basis), 1)
+        divisor = self._divisors.get(len(self.basis), 1)
         if value is None or divisor > 1:
             root = self._fresh(exponent)
             if value is not None:
                 self.radicals.append((next(iter(degrees(root.num))), (root**divisor - value).num))
             value = root
-        self._basis.append(_Exponential(exponent / divisor, value))
+        self.basis.append(Exponential(exponent / divisor, value))
 
     def _exp(self, exponent: Fraction) -> Fraction:
-        weights = _rational_weights([entry.exponent for entry in self._basis], exponent)
+        weights = _rational_weights([entry.exponent for entry in self.basis], exponent)
         if weights is None:
             self._add_exponential(exponent, None)
             return self._exp(exponent)
         result = self.field(1)
-        for place, (entry, weight) in enumerate(zip(self._basis, weights)):
+        for place, (entry, weight) in enumerate(zip(self.basis, weights)):
             if weight.q != 1:
                 self._divisors[place] = self._divisors.get(place, 1) * int(weight.q)
                 raise _Refine

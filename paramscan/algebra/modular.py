@@ -51,11 +51,12 @@ class Residues:
 
 def residues(field: Field, seed: int = 0, given: Mapping[str, fmpq] | None = None) -> Residues:
     """Random values for the free constants that are not given, and a prime at which the roots exist."""
-    return next(_attempts(field, Random(seed), given or {}))
+    return next(_attempts(field, seed, given or {}))
 
 
-def _attempts(field: Field, random: Random, given: Mapping[str, fmpq]) -> Iterator[Residues]:
-    for index in count():
+def _attempts(field: Field, seed: int, given: Mapping[str, fmpq]) -> Iterator[Residues]:
+    random = Random(seed)
+    for index in count(seed):
         free = {name: given.get(name, fmpq(random.randrange(2**30, 2**31))) for name in field.free}
         image = Residues(field, _prime(index), free, {})
         for name in field.roots:

@@ -127,6 +127,8 @@ def _harmonics(
         return {part: growth ** (weight / unit) for part, weight in weights.items()}
     cosine, sine = found.add(sp.cos(unit * body)), found.add(sp.sin(unit * body))
     found.relations.append(cosine**2 + sine**2 - 1)
+    if body.xreplace(found.meanings).is_number:
+        found.positive.append(sp.sign(found.meanings[sine].evalf()) * sine)
     arguments[cosine] = (unit * body, sp.atan2(sine, cosine))
     return {
         part: sp.chebyshevt(abs(weight) / unit, cosine)

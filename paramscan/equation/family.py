@@ -22,7 +22,7 @@ from .flow import Flow
 from .model import Equation
 from .printing import shown
 from .size import check_size
-from .substitutions import NEW, Substitution, plain, separated, substitute
+from .substitutions import NEW, Substitution, plain, separated, substitute, without_phases
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Family:
     """`equation` is the user's with stand-ins for its constants; `symbols` names them in the field.
 
     The parameters satisfy `conditions`. In each list of `required` some polynomial is not zero. At real
-    points, those in `nonnegative` are not negative.
+    points, those in `nonnegative` are not negative. `quantity` is one more expression, in the same stand-ins.
     """
 
     equation: Equation
@@ -49,6 +49,7 @@ class Family:
     conditions: tuple[Poly, ...]
     required: tuple[tuple[Poly, ...], ...]
     nonnegative: tuple[Poly, ...]
+    quantity: sp.Expr | None = None
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -85,7 +86,7 @@ class Family:
         """The family on a set where one substitution degenerates. None if it is undefined there."""
         flow, field = self.flow, self.flow.field
         point = variety.solved(self.nonzero, tuple(self.pinned))
-        full, unit = self.point_with_unit(point)
+        full = self.point_with_unit(point)
         # Where the rate vanishes the exponential is 1. Otherwise φ is free of it, and any value will do.
         levels = [1] if not full(flow.slopes[axis].num) else range(1, degree(flow.phi.den, STATE[axis]) + 2)
         level = next((n for n in levels if full(flow.phi.den.subs({STATE[axis]: n}))), None)
@@ -100,28 +101,29 @@ class Family:
         substitutions = tuple(plain(s.variable) if j == axis else s for j, s in enumerate(self.substitutions))
         conditions = tuple(move(poly, field.ring) for poly in variety.ideal)
         case = replace(self, substitutions=substitutions, flow=flow, conditions=conditions, required=tuple(required))
-        return case._without_unit() if unit else case
+        return case._without_unit()
 
     def _without_unit(self) -> Family:
         flow = self.flow
         used = {name for value in (flow.phi, *flow.slopes) for name in value.variables()}
         used |= {name for group in self.required for poly in group for name in degrees(poly)}
-        return self if used & set(flow.field.roots) else replace(self, flow=flow.over(Field(flow.field.free)))
+        return self if used & set(flow.field.roots) or not flow.field.tower else replace(self, flow=flow.over(Field(flow.field.free)))
 
-    def point_with_unit(self, point: Point) -> tuple[Point, bool]:
-        """The point with a value for the imaginary unit too, and whether the flow needs one."""
+    def point_with_unit(self, point: Point) -> Point:
+        """The point with a value for the imaginary unit too, if the flow needs one."""
         if not self.flow.field.tower:
-            return point, False
+            return point
         unit = imaginary_unit(point.field)
-        return Point(unit.field, {**point.values, self.flow.field.roots[0]: unit}), True
+        return Point(unit.field, {**point.values, self.flow.field.roots[0]: unit})
 
 
-def rationalise(equation: Equation, assumptions: Sequence[Assumption] = ()) -> Family:
+def rationalise(equation: Equation, assumptions: Sequence[Assumption] = (), quantity: sp.Expr | None = None) -> Family:
     """Raises InputError, with the term at fault, for an equation outside the class."""
     variables = equation.variables
     typed = [equation.rhs, *equation.divisors]
     exprs = [separated(expr, variables, lambda term: shown(term, variables)) for expr in typed]
-    exprs, stand_ins = stand_in([*exprs, *(assumption.expr for assumption in assumptions)], variables)
+    exprs += [assumption.expr for assumption in assumptions]
+    (*exprs, extra), stand_ins = stand_in([*exprs, without_phases(quantity or sp.S.Zero, variables)], variables)
     rational, substitutions = substitute(
         exprs[: len(typed)], variables, lambda term: shown(term.xreplace(stand_ins.meanings), variables)
     )
@@ -163,6 +165,7 @@ def rationalise(equation: Equation, assumptions: Sequence[Assumption] = ()) -> F
         tuple(relation.num for relation in relations),
         _required(field, polys),
         tuple(value.num * value.den for value in signed),
+        None if quantity is None else extra,
     )
 
 

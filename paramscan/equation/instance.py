@@ -32,7 +32,7 @@ class Instance:
 
     @cached_property
     def complex_point(self) -> Point:
-        return self.family.point_with_unit(self.point)[0]
+        return self.family.point_with_unit(self.point)
 
     @cached_property
     def flow(self) -> Flow:

@@ -2,6 +2,7 @@
 
 import ast
 import operator
+import re
 from collections.abc import Callable, Collection
 from typing import Any
 
@@ -9,6 +10,7 @@ import sympy as sp
 from sympy.printing.str import StrPrinter
 
 from .. import limits
+from ..algebra.expressions import product
 from ..errors import InputError
 from .names import ELEMENTARY
 
@@ -41,6 +43,10 @@ _COMPARISONS = {ast.Gt: sp.Gt, ast.GtE: sp.Ge, ast.Lt: sp.Lt, ast.LtE: sp.Le}
 _CONNECTIVES: dict[type, Callable[..., Any]] = {ast.BitOr: operator.or_, ast.BitAnd: operator.and_}
 
 
+def is_name(text: str) -> bool:
+    return re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", text) is not None
+
+
 def from_text(text: str, names: Collection[str] = ("I",)) -> Any:
     """The inverse of `to_text`. Python's parser finds the structure; only arithmetic is let through."""
     try:
@@ -53,7 +59,7 @@ def _built(node: ast.expr, names: Collection[str]) -> Any:
     match node:
         case ast.Constant(value=int(value)):
             return sp.Integer(value)
-        case ast.Name(id=name):
+        case ast.Name(id=name) if is_name(name):
             return sp.pi if name == "pi" else sp.I if name == "I" and name not in names else sp.Symbol(name)
         case ast.UnaryOp(op=ast.USub(), operand=operand):
             return -_built(operand, names)
@@ -64,7 +70,7 @@ def _built(node: ast.expr, names: Collection[str]) -> Any:
                 node = node.left
             return sp.Add(_built(node, names), *terms)
         case ast.BinOp(op=ast.Mult() | ast.Div()):
-            return sp.Mul(*_factors(node, names, 1))
+            return product(*_factors(node, names, 1))
         case ast.BinOp(op=ast.Pow(), left=left, right=right):
             base, exponent = _built(left, names), _built(right, names)
             if base.is_Rational and exponent.is_Rational:

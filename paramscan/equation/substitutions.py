@@ -58,18 +58,34 @@ def separated(expr: sp.Expr, variables: Variables, show: Callable[[sp.Expr], str
             argument, head = part.args[0], part.func
         else:
             refuse(part, "only exponentials, circular and hyperbolic functions and roots can")
-        rates = [argument.diff(variable) for variable in variables]
-        if rates[2] != 0 or any(rate.has(*variables) for rate in rates) or _has_function(argument, variables):
+        if not _is_linear(argument, variables):
             refuse(part, f"its argument is not linear in {variables[0]} and {variables[1]}")
-        moving = rates[0] * variables[0] + rates[1] * variables[1]
-        phase = sp.expand(argument.xreplace(dict.fromkeys(variables, sp.S.Zero)))
-        if head is sp.exp:
-            return sp.exp(moving) * sp.exp(phase)
-        turned = -sp.sin(moving) if head is sp.cos else sp.cos(moving)
-        return head(moving) * sp.cos(phase) + turned * sp.sin(phase)
+        return _phase_split_off(head, argument, variables)
 
     expr = in_sines_and_exponentials(expr)
     return expr.xreplace({part: rewritten(part) for part in sorted(opaque_parts(expr), key=sp.default_sort_key)})
+
+
+def without_phases(expr: sp.Expr, variables: Variables) -> sp.Expr:
+    """The expression with each constant in a linear argument moved out by the addition formulas."""
+    return in_sines_and_exponentials(expr).replace(
+        lambda part: isinstance(part, sp.exp | sp.sin | sp.cos) and _is_linear(part.args[0], variables),
+        lambda part: _phase_split_off(part.func, part.args[0], variables),
+    )
+
+
+def _is_linear(argument: sp.Expr, variables: Variables) -> bool:
+    rates = [argument.diff(variable) for variable in variables]
+    return rates[2] == 0 and not any(r.has(*variables) for r in rates) and not _has_function(argument, variables)
+
+
+def _phase_split_off(head: type[sp.Function], argument: sp.Expr, variables: Variables) -> sp.Expr:
+    moving = sp.Add(*(argument.diff(variable) * variable for variable in variables))
+    phase = sp.expand(argument.xreplace(dict.fromkeys(variables, sp.S.Zero)))
+    if head is sp.exp:
+        return sp.exp(moving) * sp.exp(phase)
+    turned = -sp.sin(moving) if head is sp.cos else sp.cos(moving)
+    return head(moving) * sp.cos(phase) + turned * sp.sin(phase)
 
 
 def _has_function(expr: sp.Expr, variables: Variables) -> bool:

@@ -33,9 +33,9 @@ def forms_for(instance: Instance, field: Field) -> Forms:
 
 def integrate_sigma(instance: Instance, sigma: Fraction, darboux: Sequence[Poly]) -> Integration:
     """The first integral I with I_y/I_z = σ, or its real and imaginary parts."""
-    foliation = Foliation(instance.flow.over(sigma.field), sigma)
+    foliation = Foliation.of(instance.flow, sigma, darboux)
     forms, result = forms_for(instance, sigma.field), Integration()
-    for logarithm in foliation.integrating_factors(darboux):
+    for logarithm in foliation.integrating_factors():
         found = integrate(logarithm, foliation.form)
         if found is not None and (integrals := _checked(instance, forms, found)):
             return Integration(integrals)
@@ -74,9 +74,9 @@ def is_darboux(flow: Flow, poly: Poly) -> bool:
 
 
 def independent(instance: Instance, integrals: Sequence[Formula]) -> list[Formula]:
-    """The first two that are functionally independent."""
+    """Two that are functionally independent, at most, with closed forms before quadratures."""
     kept: list[Formula] = []
-    for formula in integrals:
+    for formula in sorted(integrals, key=lambda formula: formula.expr.has(sp.Integral)):
         both = [*kept, formula]
         directions = [direction(instance.family.equation, f.expr, instance.generic_numbers) for f in both]
         if len(kept) < 2 and None not in directions and count_distinct(directions) == len(both):

@@ -21,6 +21,7 @@ from ..algebra.primitives import (
     Fit,
     Log,
     Primitive,
+    Vector,
     divides,
     logarithmic_terms,
     monomials_like,
@@ -35,31 +36,34 @@ _EXPONENT_DEGREE = 4
 
 @dataclass(frozen=True)
 class Foliation:
-    flow: Flow
-    sigma: Fraction
+    """The form `omega`, and polynomials whose factors may be invariant."""
+
+    omega: Vector
+    hints: Sequence[Poly]
+
+    @staticmethod
+    def of(flow: Flow, sigma: Fraction, darboux: Sequence[Poly] = ()) -> Foliation:
+        flow = flow.over(sigma.field)
+        parts = (-flow.phi - flow.velocity * sigma, sigma, flow.field(1))
+        known = [move(poly, flow.field.ring) for poly in darboux]
+        return Foliation([a / b for a, b in zip(parts, flow.slopes)], [flow.phi.num, *flow.poles, *known])
 
     @property
     def field(self) -> Field:
-        return self.sigma.field
-
-    @cached_property
-    def _omega(self) -> list[Fraction]:
-        flow = self.flow
-        parts = (-flow.phi - flow.velocity * self.sigma, self.sigma, self.field(1))
-        return [part / slope for part, slope in zip(parts, flow.slopes)]
+        return self.omega[2].field
 
     @cached_property
     def form(self) -> list[Fraction]:
         """The coefficients of Ω."""
-        bottom = common_multiple(part.den for part in self._omega)
-        polys = [self.field.reduce(part.num * (bottom / part.den)) for part in self._omega]
+        bottom = common_multiple(part.den for part in self.omega)
+        polys = [self.field.reduce(part.num * (bottom / part.den)) for part in self.omega]
         shared = common_factor(polys)
         return [self.field(poly / shared) for poly in polys]
 
     @property
     def scale(self) -> Fraction:
         """Ω/ω."""
-        return self.form[2] / self._omega[2]
+        return self.form[2] / self.omega[2]
 
     @cached_property
     def conditions(self) -> list[Condition]:
@@ -69,11 +73,9 @@ class Foliation:
         curls = (form[axis].derivative("z") - form[2].derivative(STATE[axis]) for axis in (0, 1))
         return [Condition(direction, curl) for direction, curl in zip(directions, curls)]
 
-    def candidates(self, known: Sequence[Poly]) -> list[Poly]:
+    def candidates(self) -> list[Poly]:
         """Irreducible polynomials that may well be invariant."""
-        ring = self.field.ring
-        polys = [*(self.field(name).num for name in STATE), *(part.num for part in self.form), self.flow.phi.num]
-        return state_factors([*polys, *self.flow.poles, *(move(poly, ring) for poly in known)])
+        return state_factors([*(f.num for f in [*map(self.field, STATE), *self.form]), *self.hints])
 
     def is_invariant(self, poly: Poly) -> bool:
         derivatives = [poly.derivative(name) for name in STATE]
@@ -87,9 +89,9 @@ class Foliation:
         monomials = monomials_like([part.num * denominator for part in self.form], 1)
         return [powers for powers in monomials if sum(powers) <= state_degree(denominator) + extra]
 
-    def integrating_factors(self, known: Sequence[Poly]) -> Iterator[Primitive]:
+    def integrating_factors(self) -> Iterator[Primitive]:
         """Logarithms of integrating factors of Ω, by linear algebra alone, simplest first."""
-        invariant = [poly for poly in self.candidates(known) if self.is_invariant(poly)]
+        invariant = [poly for poly in self.candidates() if self.is_invariant(poly)]
         terms, one = logarithmic_terms(self.field, invariant), self.field.ring.constant(1)
         everything = prod(invariant, start=one)
         yield from self._fitted(Fit(self.conditions, self.exponent_monomials(one), terms))

@@ -9,7 +9,7 @@ import sympy as sp
 from flint import fmpq
 
 from ..algebra.complexes import rectangular_fractions
-from ..algebra.expressions import lcm, product, quotient
+from ..algebra.expressions import product, quotient
 from ..algebra.fields import STATE, Fraction
 from ..algebra.polynomials import collect, common_factor, degree, graded, numeric_content
 from ..algebra.primitives import Arc, Log, Primitive, Quadrature, Term
@@ -39,6 +39,16 @@ class Forms:
     def antiderivative(self, found: Antiderivative) -> sp.Expr:
         """The function itself, up to an added constant."""
         return self._after(found)._written(found)
+
+    def darboux_function(self, logarithm: Primitive) -> sp.Expr:
+        """exp(logarithm) up to a constant factor, in real form if it has one."""
+        factor, weight = logarithm.split()
+        body = Primitive(factor)
+        expr = self._written(Antiderivative(weight, body.scaled(_natural_scale(body)) if any(body.gradient) else body))
+        if not expr.has(sp.I):
+            return expr
+        real, imaginary, images = rectangular_fractions(expr)
+        return expr if real and imaginary else _collected(real or imaginary, images, self._variables())
 
     def exponential(self, logarithm: Primitive) -> sp.Expr:
         """exp(logarithm), as a product of powers and one exponential."""
@@ -82,7 +92,7 @@ class Forms:
         return None if complex_parts else Antiderivative(weight, Primitive(factor))
 
     def _written(self, found: Antiderivative) -> sp.Expr:
-        weight, rational = self._without_turning(found.weight, found.body.rational)
+        weight, rational = self._balanced(found.weight, found.body.rational)
         terms = [product(self._rational(rational), self.exponential(weight))]
         integrand = rational.field(0)
         for factor, term in found.body.terms:
@@ -94,11 +104,15 @@ class Forms:
             terms.append(self._quadrature(integrand, name, found.weight))
         return sp.Add(*terms)
 
-    def _without_turning(self, weight: Primitive, rational: Fraction) -> tuple[Primitive, Fraction]:
-        """Move whole powers of exp(iωt) from the weight to the rational part, if that leaves it real."""
+    def _balanced(self, weight: Primitive, rational: Fraction) -> tuple[Primitive, Fraction]:
+        """Trade whole powers of an exponential variable, to leave the weight real and the rest simple."""
         terms = []
         for exponent, term in weight.terms:
-            if (name := self._exponential_variable(term)) in self.write.circular:
+            name = self._exponential_variable(term)
+            if name is not None and name not in self.write.circular:
+                shift = degree(rational.den.term_content(), name)
+                exponent, rational = exponent - shift, rational * rational.field(name) ** shift
+            elif name is not None:
                 rate = self.write.rates[name][0]
                 shifts = sorted(range(-8, 9), key=abs)
                 shift = next((n for n in shifts if not self.write((exponent - n) * rate).has(sp.I)), 0)

@@ -22,7 +22,7 @@ from typing import Literal, TypeAlias
 
 from flint import fmpz_mat
 
-from ..algebra.fields import STATE, Fraction
+from ..algebra.fields import STATE
 from ..algebra.polynomials import (
     Monomial,
     Poly,
@@ -174,10 +174,6 @@ class CofactorForm:
         poles = [pole for pole in flow.poles if set(STATE).issuperset(degrees(pole))]
         exponentials = [n for n, slope in zip(STATE, flow.slopes) if degree(slope.num, n) > 0]
         return [*poles, *(flow.field(name).num for name in exponentials)]
-
-    def sigma(self, q: Fraction, cofactor: Fraction) -> Fraction:
-        flow = self.flow.over(q.field)
-        return (cofactor / self.multiplier - flow.total(q) / q).tidy()
 
 
 def narrowed(chart: Chart, present: set[str]) -> Chart:

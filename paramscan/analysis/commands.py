@@ -1,0 +1,261 @@
+"""The three analyses, from the user's arguments to a result."""
+
+from __future__ import annotations
+
+import os
+import time
+from collections.abc import Iterable, Mapping
+from concurrent.futures import Executor
+from dataclasses import replace
+from math import comb
+from pathlib import Path
+from typing import Any
+
+import sympy as sp
+
+from .. import limits
+from ..algebra.expressions import expanded
+from ..algebra.varieties import Variety
+from ..equation.instance import Instance
+from ..equation.printing import to_text
+from ..errors import InputError
+from ..options import STRATEGIES
+from ..result import Branch, Result, Search
+from ..running.runner import Runner
+from ..symmetry.ansatz import excess, plan
+from .assembly import branch_of, branches_of, identify, result_of, settled
+from .conserving import conservation_loci
+from .findings import Integrals
+from .placement import find_witness, place, special_loci
+from .request import Request, Resources, check_degree, read_request
+from .scanning import Scanner, darboux_degree
+from .searching import whole_space
+from .sites import Site
+from .solving import Solver
+
+Names = str | sp.Basic | Iterable[str | sp.Basic]
+Folder = str | os.PathLike[str]
+
+
+def scan(
+    equation: str | sp.Basic,
+    *,
+    nonzero: Names = (),
+    assume: Names = (),
+    set: Mapping[Any, Any] | None = None,
+    degree: int = 2,
+    complex: bool = False,
+    independent: str | None = None,
+    dependent: str | None = None,
+    time_limit: float = 300,
+    memory_limit: float | None = None,
+    jobs: int | None = None,
+    executor: Executor | None = None,
+    out: Folder | None = None,
+    progress: bool | None = None,
+) -> Result:
+    """Find the branches of parameter space on which a second-order ODE has a σ or a first integral.
+
+    Parameters
+    ----------
+    equation : str or sympy.Eq
+        The equation, in any notation of docs/input.md.
+    nonzero, assume : str or list
+        Quantities that do not vanish, and inequalities such as ``"c > 0"``.
+    set : dict
+        Values for some of the names in the equation.
+    degree : int
+        The bound on the degree of σ's denominator.
+    complex : bool
+        Integrate branches with no real point too.
+    independent, dependent : str
+        The variables, where the equation leaves them open.
+    time_limit, memory_limit : float
+        In seconds and MiB. At a limit or on Ctrl-C, what is finished is returned, and ``complete`` is False.
+    jobs : int
+        The number of worker processes.
+    executor : concurrent.futures.Executor
+        Runs the tasks instead of our own workers.
+    out : path
+        A folder for the result's files. Finished tasks are kept there, and a second call resumes.
+    progress : bool
+        Show a progress bar. By default, on a terminal and in a notebook.
+
+    Examples
+    --------
+    >>> result = scan("x'' + a*x' + b*x + c*x^3 = 0", nonzero=["c"])
+    >>> [branch.solved for branch in result.branches if branch.status == "integrable"]
+    [{'a': 0}, {'b': 2*a**2/9}]
+    """
+    resources = Resources(time_limit, memory_limit, jobs, executor, progress, time.monotonic())
+    request = read_request(equation, nonzero, assume, set, independent, dependent)
+    return _saved(scan_request(request, degree, complex, resources, out), out)
+
+
+def scan_request(request: Request, degree: int, with_complex: bool, resources: Resources, out: Folder | None) -> Result:
+    degree = _checked_size(request, degree)
+    _refuse_entangled(request)
+    space = _space(request)
+    with resources.runner(_work_folder(out, request, "scan")) as runner:
+        scanner = Scanner(request.family, space, runner, with_complex)
+        scanner.run(degree)
+    ids = identify(scanner.listed if any(site.variety.key == space.key for site in scanner.listed) else [])
+    disagreements = tuple(f"{ids[site]}: {text}" for site, text in scanner.disagreements)
+    bound = 0 if scanner.is_linear else darboux_degree(degree)
+    search = Search("scan", bound, "exact", "cofactor", scanner.checked_points, disagreements)
+    return result_of(request, degree, branches_of(ids, request, scanner.is_linear), search, runner)
+
+
+def solve(
+    equation: str | sp.Basic,
+    *,
+    nonzero: Names = (),
+    assume: Names = (),
+    set: Mapping[Any, Any] | None = None,
+    degree: int = 6,
+    strategy: str = "auto",
+    integrals: bool = True,
+    independent: str | None = None,
+    dependent: str | None = None,
+    time_limit: float = 300,
+    memory_limit: float | None = None,
+    jobs: int | None = None,
+    executor: Executor | None = None,
+    out: Folder | None = None,
+    progress: bool | None = None,
+) -> Result:
+    """Find σ, symmetries, first integrals and the solution of one equation, with its parameters generic.
+
+    `strategy` names one of the searches of docs/method.md. With ``integrals=False`` the work stops at the
+    first σ. The other arguments are those of `scan`. The result has one branch.
+
+    Examples
+    --------
+    >>> solve("x'' + x^3 = 0").branches[0].first_integrals
+    (x**4/4 + x_t**2/2,)
+    """
+    resources = Resources(time_limit, memory_limit, jobs, executor, progress, time.monotonic())
+    request = read_request(equation, nonzero, assume, set, independent, dependent)
+    degree = _checked_size(request, degree)
+    if strategy not in STRATEGIES:
+        raise InputError(f"there is no strategy {strategy!r}: choose from {', '.join(STRATEGIES)}")
+    if strategy not in ("auto", "cofactor") and not plan(request.family.flow, degree, strategy):
+        raise InputError(f"the strategy {strategy} does not apply at this degree: it needs {STRATEGIES[strategy]}")
+    site = _generic_site(request)
+    with resources.runner(_work_folder(out, request, "solve")) as runner:
+        solver = Solver(site, runner, integrals)
+        if _placed(site, runner):
+            solver.run(degree, strategy)
+    is_linear = not request.family.flow.nonlinear_terms()
+    branches = [branch_of(site, "B0", [], request, is_linear)] if site.listed else []
+    search = Search("solve", solver.darboux_degree, solver.certainty, strategy)
+    return _saved(result_of(request, degree, branches, search, runner), out)
+
+
+def conserved(
+    equation: str | sp.Basic,
+    quantity: str | sp.Expr,
+    *,
+    nonzero: Names = (),
+    assume: Names = (),
+    set: Mapping[Any, Any] | None = None,
+    independent: str | None = None,
+    dependent: str | None = None,
+    time_limit: float = 300,
+    memory_limit: float | None = None,
+    jobs: int | None = None,
+    executor: Executor | None = None,
+    out: Folder | None = None,
+    progress: bool | None = None,
+) -> Result:
+    """Find the parameter values for which a quantity is conserved.
+
+    Names in the quantity that the equation lacks are constants to be found. The other arguments are those
+    of `scan`.
+
+    Examples
+    --------
+    >>> conserved("x'' + a*x' + x^3 = 0", "x'^2 + k*x^4").branches[1].solved
+    {'a': 0, 'k': 1/2}
+    """
+    resources = Resources(time_limit, memory_limit, jobs, executor, progress, time.monotonic())
+    request = read_request(equation, nonzero, assume, set, independent, dependent, quantity)
+    _refuse_entangled(request)
+    whole, branches = _generic_site(request), list[Branch]()
+    with resources.runner(_work_folder(out, request, "conserved")) as runner:
+        if _placed(whole, runner) and _witnessed(whole, runner):
+            branches.append(branch_of(whole, "B0", [], request, False))
+            _add_conserving_branches(branches, whole, request, runner)
+    return _saved(result_of(request, 0, branches, Search("conserved"), runner), out)
+
+
+def _add_conserving_branches(branches: list[Branch], whole: Site, request: Request, runner: Runner) -> None:
+    family, meanings = request.family, request.family.stand_ins.meanings
+    for found in runner.one("the conservation law", conservation_loci, family, whole.variety, request.constants) or ():
+        site = Site(found.placement.variety, family, found.placement.point, integrals=Integrals([], [found.formula]))
+        conditions = [expanded(poly, family.symbols) for poly in found.shadow.generators()]
+        site.placed = replace(found.placement, conditions=conditions), Instance(family, found.placement.point)
+        site.exceptions = runner.one(f"special loci of {site.label}", special_loci, site.instance, site.placement, site.guards) or []
+        if _witnessed(site, runner):
+            branch = replace(
+                branch_of(site, f"B{len(branches)}", ["B0"], request, False),
+                dimension=found.shadow.dimension - len(family.pinned),
+                auxiliary={name: settled(poly.xreplace(meanings)) for name, poly in found.defining.items()},
+            )
+            if not branch.conditions and branches[0].status == "none":
+                branches[0] = replace(branch, id="B0", parents=())
+            else:
+                branches.append(branch)
+
+
+def _checked_size(request: Request, degree: int) -> int:
+    degree = check_degree(degree)
+    unknowns = comb(degree + 3, 3) + comb(degree + excess(request.family.flow) + 3, 3)
+    limits.check("the size of the ansatz", unknowns, limits.ANSATZ)
+    return degree
+
+
+def _refuse_entangled(request: Request) -> None:
+    for expr in request.family.stand_ins.entangled:
+        raise InputError(
+            f"{to_text(expr)} is not tied to its parameters by any polynomial, so their branches cannot be found; "
+            "give it a name of its own, or fix them with --set"
+        )
+
+
+def _space(request: Request) -> Variety:
+    family = request.family
+    space = whole_space(family)
+    if Instance(family, space.solved(family.nonzero, tuple(family.pinned))).region.is_dense is False:
+        raise InputError("the assumptions leave no open set of real parameters; fix a value with --set instead")
+    return space
+
+
+def _generic_site(request: Request) -> Site:
+    family, space = request.family, _space(request)
+    return Site(space, family, space.solved(family.nonzero, tuple(family.pinned)))
+
+
+def _placed(site: Site, runner: Runner) -> bool:
+    if (placement := runner.one("the parameter space", place, site.family, site.variety, [])) is not None:
+        site.placed = placement, Instance(site.family, placement.point)
+    return placement is not None
+
+
+def _witnessed(site: Site, runner: Runner) -> bool:
+    site.witness = runner.one(f"a witness for {site.label}", find_witness, site.instance, site.placement, site.formulas, [])
+    return site.witness is not None
+
+
+def _work_folder(out: Folder | None, request: Request, command: str) -> Path | None:
+    if out is None:
+        return None
+    from ..output.storage import claim
+
+    return claim(out, command, request.equation)
+
+
+def _saved(result: Result, out: Folder | None) -> Result:
+    if out is not None:
+        result.save(out, overwrite=True)
+    return result

@@ -1,0 +1,148 @@
+"""Tasks on one equation with generic parameters: collect its σ, integrate them, describe the outcome."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+import sympy as sp
+
+from ..algebra.fields import Fraction
+from ..algebra.polynomials import Poly, distinct
+from ..algebra.primitives import state_degree
+from ..equation.instance import Instance
+from ..integrals.checks import Formula, Guard, checked_integral, checked_sigma, count_distinct, direction, independence_guards, probe
+from ..integrals.first import darboux_integrals, independent, integrate_sigma
+from ..integrals.reduction import Reduction, by_integral, by_invariant, by_point_symmetry, slope_from
+from ..integrals.solution import general_solution
+from ..integrals.symmetries import Symmetry, canonical_coordinates, symmetry_of
+from ..symmetry.cofactor import Chart, CofactorForm
+from ..symmetry.exact import chart_sigmas, chart_solutions, darboux_factors
+
+# An equation has at most two σ, or else a continuous family of them. Three stand for the family.
+MOST_SIGMAS = 3
+
+
+@dataclass(frozen=True)
+class Sigma:
+    value: Fraction
+    formula: Formula
+    strategy: str
+
+    @property
+    def degree(self) -> int:
+        return state_degree(self.value.den)
+
+
+@dataclass
+class Findings:
+    """`productive` holds the charts that gave a σ or a Darboux polynomial that no earlier one gave."""
+
+    sigmas: list[Sigma] = field(default_factory=list)
+    darboux: list[Poly] = field(default_factory=list)
+    productive: list[Chart] = field(default_factory=list)
+
+
+@dataclass
+class Integrals:
+    """`sigmas` are those given, and any that a product of Darboux polynomials brought with it."""
+
+    sigmas: list[Sigma] = field(default_factory=list)
+    formulas: list[Formula] = field(default_factory=list)
+    independence: tuple[Guard, ...] = ()
+    factor: sp.Expr | None = None
+
+
+@dataclass(frozen=True)
+class Description:
+    symmetries: tuple[Symmetry, ...] = ()
+    reduction: Reduction | None = None
+    solution: sp.Eq | None = None
+
+
+def with_new_sigmas(instance: Instance, known: Sequence[Sigma], values: Iterable[Fraction], strategy: str) -> list[Sigma]:
+    """The known σ, then those of the values that differ from them, each checked in the user's equation."""
+    equation, numbers, found = instance.family.equation, instance.generic_numbers, list(known)
+    for value in values:
+        if len(found) >= MOST_SIGMAS:
+            break
+        expr = instance.writer(value.field)(value)
+        if count_distinct(probe(equation, e, numbers) for e in [*(s.formula.expr for s in found), expr]) > len(found):
+            formula = checked_sigma(instance, expr)
+            if formula is None:
+                raise ArithmeticError("a σ failed its exact check")
+            found.append(Sigma(value, formula, strategy))
+    return found
+
+
+def examine(instance: Instance, charts: Sequence[Chart]) -> Findings:
+    """Solve, on one set of parameters, the charts of the family that are known to have solutions there."""
+    form, point, flow = CofactorForm(instance.family.flow), instance.complex_point, instance.flow
+    found, solutions = Findings(), list[tuple[Fraction, Fraction]]()
+    for chart in charts:
+        before = len(found.sigmas) + len(found.darboux)
+        if chart.kind == "darboux":
+            polys = (f for q, _ in chart_solutions(form, chart, point) for f in darboux_factors(q, flow.field))
+            found.darboux = distinct([*found.darboux, *polys])
+        elif len(found.sigmas) < MOST_SIGMAS:
+            solutions += chart_solutions(form, chart, point)
+            values = chart_sigmas(form, flow, point, solutions)
+            found.sigmas = with_new_sigmas(instance, found.sigmas, values, "cofactor")
+        if len(found.sigmas) + len(found.darboux) > before:
+            found.productive.append(chart)
+    return found
+
+
+def unintegrated(instance: Instance, sigmas: Sequence[Sigma], integrals: Sequence[Formula]) -> list[Sigma]:
+    """The σ that belong to none of the integrals. With two integrals, nothing is left to find."""
+    equation, numbers = instance.family.equation, instance.generic_numbers
+    taken = [direction(equation, formula.expr, numbers) for formula in integrals]
+    fresh = (s for s in sigmas if count_distinct([*taken, probe(equation, s.formula.expr, numbers)]) > len(taken))
+    return list(fresh) if len(integrals) < 2 else []
+
+
+def closed_forms(formulas: Sequence[Formula]) -> list[Formula]:
+    return [formula for formula in formulas if not formula.expr.has(sp.Integral)]
+
+
+def integrate(instance: Instance, found: Findings, tried: int, known: Sequence[Formula]) -> Integrals:
+    """Up to two independent integrals, closed forms first, from the σ after the first `tried`."""
+    sigmas, darboux = found.sigmas, found.darboux
+    result = Integrals(list(sigmas), list(known))
+    for sigma in sigmas[tried:]:
+        if unintegrated(instance, [sigma], closed_forms(result.formulas)):
+            attempt = integrate_sigma(instance, sigma.value, darboux)
+            result.formulas = independent(instance, [*result.formulas, *attempt.integrals])
+            result.factor = attempt.factor if sigma is sigmas[0] else result.factor
+    for value, formulas in darboux_integrals(instance, darboux) if len(result.formulas) < 2 else ():
+        if len(more := independent(instance, [*result.formulas, *formulas])) > len(result.formulas):
+            result.formulas, result.sigmas = more, with_new_sigmas(instance, result.sigmas, [value], "darboux")
+    return _with_independence(instance, result)
+
+
+def integrate_briefly(instance: Instance, found: Findings, inherited: Sequence[sp.Expr]) -> Integrals:
+    """For a table: a quadrature is kept only for want of a closed form. `inherited` are a last resort."""
+    result = integrate(instance, found, 0, [])
+    for expr in inherited:
+        if len(independent(instance, [*closed_forms(result.formulas), Formula(expr)])) > len(closed_forms(result.formulas)):
+            result.formulas = independent(instance, [*result.formulas, *filter(None, [checked_integral(instance, expr)])])
+    result.formulas = closed_forms(result.formulas) or result.formulas[:1]
+    return _with_independence(instance, result)
+
+
+def _with_independence(instance: Instance, result: Integrals) -> Integrals:
+    exprs = [formula.expr for formula in result.formulas]
+    result.independence = independence_guards(instance, *exprs) if len(exprs) == 2 else ()
+    return result
+
+
+def describe(instance: Instance, sigmas: Sequence[Sigma], darboux: Sequence[Poly], integrals: Sequence[sp.Expr]) -> Description:
+    symmetries = [symmetry_of(instance, sigma.value, sigma.formula.expr, darboux) for sigma in sigmas]
+    charts = [chart for symmetry in symmetries if (chart := canonical_coordinates(instance, symmetry)) is not None]
+    if integrals:
+        slopes = [slope_from(instance, integral) for integral in integrals]
+        solution = general_solution(instance, integrals, slopes, charts)
+        return Description(tuple(symmetries), by_integral(instance, integrals, slopes), solution)
+    reduction = next(filter(None, (by_point_symmetry(instance, chart) for chart in charts)), None)
+    reduction = reduction or next(filter(None, (by_invariant(instance, sigma.value) for sigma in sigmas)), None)
+    return Description(tuple(symmetries), reduction)

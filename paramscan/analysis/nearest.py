@@ -1,0 +1,64 @@
+"""The nearest real points of the integrable branches, in floating point."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from scipy.optimize import minimize
+
+from ..algebra.arrays import array_function
+from ..result import Branch, Result
+from .point import Nearest, Values
+
+_STARTS = 12
+_TOLERANCE = 1e-8
+
+
+def nearest_points(result: Result, point: Values) -> tuple[Nearest, ...]:
+    """One point on each real integrable branch, by increasing Euclidean distance."""
+    branches = (b for b in result.branches if b.status == "integrable" and b.real is not False and b.conditions)
+    with np.errstate(all="ignore"):
+        found = [near for branch in branches if (near := _nearest_on(result, branch, point)) is not None]
+    return tuple(sorted(found, key=lambda near: near.distance))
+
+
+def _nearest_on(result: Result, branch: Branch, point: Values) -> Nearest | None:
+    parameters = list(result.equation.parameters)
+    solved = {sp.Symbol(name): value for name, value in branch.solved.items()}
+    free = [s for s in map(sp.Symbol, branch.witness) if s not in solved]
+    target = np.array([float(point[symbol]) for symbol in parameters])
+
+    def function(exprs: list[sp.Expr]) -> Callable[[Any], Any]:
+        parts = [array_function(expr.xreplace(solved), free) for expr in exprs]
+        return lambda values: np.array([np.real(part(*values)) for part in parts], dtype=float)
+
+    position, residual = function(parameters), function(list(branch.conditions))
+    margins = function([relation.gts - relation.lts for relation in result.assumptions])
+    nonzero = function(list(result.nonzero))
+    constraints: list[Any] = [{"type": "ineq", "fun": margins}] if result.assumptions else []
+    if len(free) > branch.dimension:
+        constraints.append({"type": "eq", "fun": function([c for c in branch.conditions if sp.cancel(c.xreplace(solved))])})
+    witness = np.array([float(sp.re(branch.witness[symbol.name])) for symbol in free])
+    own = np.array([float(point[s]) if s in point else w for s, w in zip(free, witness)])
+    random = np.random.default_rng(0)
+    starts = [own, witness, *(own + random.normal(size=len(free)) * (1 + abs(own)) for _ in range(_STARTS))]
+
+    def distance(values: Any) -> float:
+        return float(np.nan_to_num(np.sum((position(values) - target) ** 2), nan=1e300, posinf=1e300))
+
+    options = {"ftol": 1e-15, "maxiter": 300}
+    ends = [minimize(distance, s, method="SLSQP", constraints=constraints, options=options).x for s in starts if free]
+    allowed = [
+        end
+        for end in [*ends, witness]
+        if np.all(abs(residual(end)) < _TOLERANCE * (1 + distance(end)))
+        and np.all(abs(nonzero(end)) > _TOLERANCE)
+        and np.all(margins(end) > -_TOLERANCE)
+    ]
+    if not allowed:
+        return None
+    best = min(allowed, key=distance)
+    return Nearest(branch.id, dict(zip(map(str, parameters), map(float, position(best)))), distance(best) ** 0.5)

@@ -1,0 +1,187 @@
+"""Tasks on the geometry of one set of parameters: its coordinates, its real points, its special loci."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import sympy as sp
+from flint import fmpq
+
+from ..algebra.expressions import expanded, opaque_parts, quotient, to_fraction
+from ..algebra.fields import Field, Fraction
+from ..algebra.groebner import eliminate, groebner
+from ..algebra.points import Point
+from ..algebra.polynomials import Poly, coefficients, degree, degrees, distinct, factors, integral
+from ..algebra.ranges import real_ranges
+from ..algebra.real import RealRegion
+from ..algebra.roots import norm
+from ..algebra.varieties import Variety, components, project
+from ..equation.family import Family
+from ..equation.instance import AUXILIARY, Instance
+from ..errors import GaveUp
+from ..integrals.checks import Formula, Guard
+
+
+@dataclass(frozen=True)
+class Placement:
+    """`defining` is linear in the auxiliary, if the point has one.
+
+    `ruled_out` means that the set has real points but the sign assumptions forbid them. If real points
+    are not dense, any that exist lie on the sets in `thin`.
+    """
+
+    variety: Variety
+    point: Point
+    defining: Poly | None
+    real: bool | None
+    ruled_out: bool
+    thin: list[Variety]
+    conditions: list[sp.Expr]
+    solved: dict[sp.Symbol, sp.Expr]
+    ranges: list[sp.Basic]
+
+
+@dataclass(frozen=True)
+class Witness:
+    """An exact point: `values` for the user, and `free` for the field's generators."""
+
+    values: dict[str, sp.Expr] = field(default_factory=dict)
+    free: dict[str, fmpq] = field(default_factory=dict)
+
+
+def subsets(family: Family, variety: Variety, equations: Sequence[Poly], unknowns: Sequence[str] = ()) -> list[Variety]:
+    """The allowed components of the part of a set on which more equations hold."""
+    found = components(family.system([*variety.ideal, *equations], unknowns), family.names)
+    return [subset for subset in found if subset.key != variety.key]
+
+
+def place(family: Family, variety: Variety, leaves: Sequence[Point]) -> Placement:
+    """Choose coordinates for a set. `leaves` are points of it that a search came upon."""
+    point, defining = _coordinates(family, variety, leaves)
+    instance = Instance(family, point)
+    real = instance.region.is_dense
+    ruled_out = real is False and RealRegion(point.field, (), family.pinned).is_dense is True
+    thin = [s for poly in _edges(instance) for s in subsets(family, variety, [poly], _own(defining))] if real is False else []
+    try:
+        images = instance.writer(point.field).images
+    except GaveUp:
+        images = instance.symbols
+    plain = [name for name in family.names if name in point.values and not point[name].variables() & {*point.field.roots}]
+    return Placement(
+        variety,
+        point,
+        defining,
+        real,
+        ruled_out,
+        thin,
+        [expanded(_signed(poly, point), instance.symbols) for poly in _conditions(variety, point)],
+        {family.symbols[name]: quotient(point[name], images) for name in plain},
+        real_ranges(point, images) if real else [],
+    )
+
+
+def _conditions(variety: Variety, point: Point) -> list[Poly]:
+    """The solved form with its denominators cleared, if that adds no point. Otherwise generators."""
+    if not point.field.tower and AUXILIARY not in point.field.free:
+        wide = point.field.with_free(variety.names)
+        polys = [integral((wide(name) - point[name]).num) for name in variety.names if name in point.values]
+        if tuple(eliminate(polys, (), variety.names)) == variety.ideal:
+            return polys
+    return variety.generators()
+
+
+def _signed(poly: Poly, point: Point) -> Poly:
+    """With a positive coefficient on the parameter that is solved for."""
+    name = next((name for name in degrees(poly) if name in point.values), None)
+    return -poly if name and coefficients(poly, name)[-1].leading_coefficient() < 0 else poly
+
+
+def _own(defining: Poly | None) -> list[str]:
+    return [] if defining is None else [AUXILIARY]
+
+
+def _edges(instance: Instance) -> list[Poly]:
+    """Where roots meet, coordinates fail or a sign condition turns."""
+    point, family = instance.point, instance.family
+    polys = [norm(point.field, point.field.reduce(r.discriminant(name))) for name, r in point.field.minimal.items()]
+    polys += [norm(point.field, value.den) for value in map(point.__getitem__, point.values)]
+    polys += family.nonnegative
+    return distinct(part for poly in polys for part in factors(poly) if AUXILIARY not in degrees(part))
+
+
+def _coordinates(family: Family, variety: Variety, leaves: Sequence[Point]) -> tuple[Point, Poly | None]:
+    """Some parameters in terms of the others, unless one auxiliary covers more of the real points."""
+    solved = variety.solved(family.nonzero, tuple(family.pinned))
+
+    def gaps(polys: Sequence[Poly]) -> int:
+        missed = {s.key: s for poly in polys for part in factors(poly) for s in subsets(family, variety, [part])}
+        points = (subset.solved(family.nonzero, tuple(family.pinned)) for subset in missed.values())
+        return sum(Instance(family, point).region.is_dense is not False for point in points)
+
+    best: tuple[Point, Poly | None] = solved, None
+    cost = len(solved.field.tower) + gaps([norm(solved.field, solved[name].den) for name in solved.values])
+    for leaf in leaves if cost and variety.dimension else ():
+        own = [name for name in leaf.field.free if name not in family.names]
+        if leaf.field.tower or len(own) != 1 or len(leaf.field.free) != variety.dimension:
+            continue
+        field = Field(tuple(AUXILIARY if name in own else name for name in leaf.field.free))
+        choices = (field(AUXILIARY) ** power * sign for power in (1, -1) for sign in (1, -1))
+        points = (Point(field, {n: v.at(field, {own[0]: k}) for n, v in leaf.values.items()}) for k in choices)
+        point = min(points, key=_awkwardness)
+        graph = groebner(project(point, [AUXILIARY, *family.names]).ideal, [AUXILIARY], family.names)
+        for defining in (poly for poly in graph if degree(poly, AUXILIARY) == 1):
+            if (missed := gaps([coefficients(defining, AUXILIARY)[1]])) < cost:
+                best, cost = (point, defining), missed
+    return best
+
+
+def _awkwardness(point: Point) -> tuple[int, int]:
+    values = point.values.values()
+    return sum(int(v.den.total_degree()) for v in values), sum(v.num.leading_coefficient() < 0 for v in values)
+
+
+def special_loci(instance: Instance, placement: Placement, guards: Sequence[Guard]) -> list[Variety]:
+    """The largest subsets on which a formula has a pole, turns constant or loses its auxiliary."""
+    family, variety, defining = instance.family, placement.variety, placement.defining
+    field = Field(tuple(instance.symbols))
+    symbols = {symbol: field(name) for name, symbol in instance.symbols.items()}
+    found = [] if defining is None else subsets(family, variety, [coefficients(defining, AUXILIARY)[1]])
+    for guard in guards:
+        polys = [to_fraction(expr, field, symbols.__getitem__).num for expr in guard]
+        found += subsets(family, variety, [*polys, *filter(None, [defining])], _own(defining))
+    return list({subset.key: subset for subset in found}.values())
+
+
+def find_witness(
+    instance: Instance, placement: Placement, formulas: Sequence[Formula], away_from: Sequence[Variety]
+) -> Witness:
+    """A point at which the formulas are defined, and real if they can be."""
+    point, family = instance.point, instance.family
+
+    def element(expr: sp.Expr) -> Fraction:
+        return to_fraction(expr, point.field, instance.values.__getitem__)
+
+    unit_free = [_without_unit(family, group) for group in family.required]
+    polys = [*unit_free, *(other.ideal for other in away_from)]
+    polys += [] if placement.defining is None else [[coefficients(placement.defining, AUXILIARY)[1]]]
+    groups = [[point(poly) for poly in group] for group in polys]
+    groups += [[point.field(point[name].den)] for name in point.values]
+    groups += [[element(expr) for expr in guard] for formula in formulas for guard in formula.guards]
+    roots = {power.base for formula in formulas for power in formula.expr.atoms(sp.Pow) if not power.exp.is_Integer}
+    radicands = [element(base) for base in sorted(roots, key=sp.default_sort_key) if opaque_parts(base) <= {*instance.values}]
+    sample = instance.region.witness([group for group in groups if any(group)], radicands)
+    exact = instance.region.exact(sample)
+    numbers = {
+        symbol: sp.expand(expanded(value.num, exact) / expanded(value.den, exact))
+        for symbol, value in ((symbol, value.tidy()) for symbol, value in instance.values.items())
+    }
+    numbers |= {parameter: inverse.xreplace(numbers) for parameter, inverse in family.stand_ins.recovered.items()}
+    values = {s.name: value for s, value in numbers.items() if s not in family.stand_ins.meanings}
+    return Witness(dict(sorted(values.items())), dict(sample.free))
+
+
+def _without_unit(family: Family, group: Sequence[Poly]) -> list[Poly]:
+    """Real and imaginary parts. A list that is free of i is unchanged."""
+    roots = [name for poly in group for name in degrees(poly) if name not in family.names]
+    return [part for poly in group for part in (coefficients(poly, roots[0]) if roots else [poly])]

@@ -1,0 +1,165 @@
+"""Questions about one point of parameter space."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import sympy as sp
+
+from ..algebra.complexes import real_and_imaginary
+from ..algebra.identities import vanishes
+from ..algebra.numerics import evaluate
+from ..equation.model import Equation
+from ..equation.names import plain_name
+from ..equation.printing import to_text
+from ..equation.reading import check_known, read_value
+from ..errors import InputError
+from ..integrals.checks import count_distinct, direction
+from ..integrals.reduction import Reduction
+from ..integrals.symmetries import Symmetry
+from ..result import Branch, Result
+
+Values = dict[sp.Expr, sp.Expr]
+
+
+@dataclass(frozen=True)
+class Nearest:
+    """A point of an integrable branch, found in floating point by local minimisation of the distance."""
+
+    branch: str
+    values: dict[str, float]
+    distance: float
+    numerical: bool = True
+
+
+class PointAnswer(list[Branch]):
+    """The branches through a point. If none has a first integral, `nearest` lists points that do."""
+
+    nearest: tuple[Nearest, ...] = ()
+
+    @property
+    def first_integrals(self) -> list[sp.Expr]:
+        return list(dict.fromkeys(integral for branch in self for integral in branch.first_integrals))
+
+    def __repr__(self) -> str:
+        lines = []
+        for branch in self:
+            lines += [f"{branch.id}: {branch.status}", *(f"  I = {to_text(i)}" for i in branch.first_integrals)]
+        for near in self.nearest:
+            where = ", ".join(f"{name} = {value:.6g}" for name, value in near.values.items())
+            lines.append(f"nearest on {near.branch} (numerical): {where}; distance {near.distance:.3g}")
+        return "\n".join(lines)
+
+
+def read_numbers(result: Result, given: Mapping[Any, Any], where: str) -> Values:
+    """Exact numbers for some of the parameters. Auxiliaries, as in a witness, are let through."""
+    values = {plain_name(str(name), where): read_value(value) for name, value in given.items()}
+    extra = {name for branch in result.branches for name in branch.witness}
+    check_known([name for name in values if name not in extra], map(str, result.equation.parameters), where)
+    for name, value in values.items():
+        if value.free_symbols:
+            raise InputError(f"the value of {name} must be a number, not {to_text(value)}")
+    return {sp.Symbol(name): value for name, value in values.items()}
+
+
+def is_zero(expr: sp.Expr, values: Values) -> bool:
+    """Exactly for rational values, and otherwise to thirty digits."""
+    number = expr.xreplace(values)
+    if number.is_Rational or number.free_symbols:
+        return bool(number == 0)
+    return not evaluate(expr, {symbol: evaluate(value, {}) for symbol, value in values.items()})
+
+
+def answer_at(result: Result, given: Mapping[str, Any]) -> PointAnswer:
+    values = {s: v for s, v in read_numbers(result, given, "at").items() if s in result.equation.parameters}
+    if missing := [symbol.name for symbol in result.equation.parameters if symbol not in values]:
+        raise InputError(f"at needs a value for every parameter; missing: {', '.join(missing)}")
+    for expr in result.nonzero:
+        if is_zero(expr, values):
+            raise InputError(f"this point was not scanned: {to_text(expr)} = 0 there")
+    for relation in result.assumptions:
+        margin = (relation.gts - relation.lts).xreplace(values)
+        if not (margin.is_positive or (margin == 0 and "=" in relation.rel_op)):
+            raise InputError(f"this point was not scanned: {to_text(relation)} fails there")
+    equation = replace(result.equation, rhs=result.equation.rhs.xreplace(values), parameters=())
+    if equation.rhs.has(sp.zoo, sp.nan):
+        raise InputError("the equation is not defined at this point")
+    through = (b for b in result.branches if all(is_zero(condition, values) for condition in b.conditions))
+    answer = PointAnswer(_specialised(branch, equation, values) for branch in through)
+    if not answer.first_integrals and all(value.is_real for value in values.values()):
+        from .nearest import nearest_points
+
+        answer.nearest = nearest_points(result, values)
+    return answer
+
+
+def with_auxiliaries(branch: Branch, values: Values) -> Values:
+    """The values, and one for each auxiliary that they determine."""
+    values = dict(values)
+    for name, poly in branch.auxiliary.items():
+        symbol = sp.Symbol(name)
+        lead = poly.diff(symbol)
+        if symbol not in values and poly.free_symbols <= {*values, symbol} and not lead.has(symbol):
+            if not is_zero(lead, values):
+                values[symbol] = sp.radsimp(-poly.xreplace({**values, symbol: sp.S.Zero}) / lead.xreplace(values))
+    return values
+
+
+def _specialised(branch: Branch, equation: Equation, point: Values) -> Branch:
+    values = with_auxiliaries(branch, point)
+    lost = [sp.Symbol(name) for name in branch.auxiliary if sp.Symbol(name) not in values]
+    formulas = [*branch.sigmas, *branch.first_integrals]
+    valid = [
+        not (branch.sigmas and formula.has(*lost)) and not any(all(is_zero(p, values) for p in guard) for guard in guards)
+        for formula, guards in zip(formulas, branch.guards)
+    ]
+    count = len(branch.sigmas)
+    integrals = [f.xreplace(values) for f, good in zip(formulas[count:], valid[count:]) if good]
+    regular = all(valid) and not any(all(is_zero(p, values) for p in locus) for locus in branch.exceptions)
+
+    def put(expr: Any) -> Any:
+        if isinstance(expr, sp.Eq):
+            return sp.Eq(put(expr.lhs), put(expr.rhs), evaluate=False)
+        return None if expr is None else expr.xreplace(values)
+
+    def defined(*exprs: Any) -> bool:
+        return regular and not any(expr is not None and put(expr).has(sp.zoo, sp.nan) for expr in exprs)
+
+    reduction = branch.reduction
+    if reduction is not None and defined(reduction.equation, *reduction.variables.values()):
+        reduction = Reduction(put(reduction.equation), {name: put(v) for name, v in reduction.variables.items()})
+    else:
+        reduction = None
+    sigmas = tuple(put(sigma) for sigma, good in zip(branch.sigmas, valid) if good)
+    status = "integrable" if integrals else "symmetry" if sigmas else "none"
+    return replace(
+        branch,
+        status="linear" if branch.status == "linear" else status,
+        witness={symbol.name: value for symbol, value in values.items()},
+        sigmas=sigmas,
+        strategies=tuple(name for name, good in zip(branch.strategies, valid) if good),
+        first_integrals=_real_and_independent(equation, integrals),
+        symmetries=tuple(
+            Symmetry(put(s.sigma), s.kind, put(s.nu), put(s.xi), put(s.eta)) for s in branch.symmetries if defined(s.nu)
+        ),
+        integrating_factor=put(branch.integrating_factor) if defined(branch.integrating_factor) else None,
+        reduction=reduction,
+        solution=put(branch.solution) if defined(branch.solution) and reduction is not None else None,
+        guards=(),
+    )
+
+
+def _real_and_independent(equation: Equation, integrals: list[sp.Expr]) -> tuple[sp.Expr, ...]:
+    """A root in a formula can turn imaginary at a real point. The real parts are then checked anew."""
+    if any(not integral.free_symbols <= {*equation.variables} for integral in integrals):
+        return tuple(integrals)
+    parts = [p for i in integrals if i.has(sp.I) and not equation.rhs.has(sp.I) for p in real_and_imaginary(i)]
+    parts = [part for part in parts if not part.has(sp.I) and vanishes(equation.total_derivative(part))]
+    kept: list[sp.Expr] = []
+    for candidate in [*parts, *integrals]:
+        directions = [direction(equation, expr, {}) for expr in [*kept, candidate]]
+        if len(kept) < 2 and None not in directions and count_distinct(directions) > len(kept):
+            kept.append(candidate)
+    return tuple(kept)

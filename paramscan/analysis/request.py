@@ -1,0 +1,140 @@
+"""Check what the user asked for, before any work starts."""
+
+from __future__ import annotations
+
+import math
+import os
+import re
+from collections.abc import Iterable, Mapping
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import psutil
+import sympy as sp
+
+from .. import limits
+from ..algebra.expressions import simplified
+from ..equation.family import Assumption, Family, rationalise
+from ..equation.model import Equation
+from ..equation.names import plain_name
+from ..equation.printing import to_text
+from ..equation.reading import check_known, read_equation, read_quantity, read_relations, read_value
+from ..errors import InputError
+from ..running.progress import is_watched
+from ..running.runner import Runner
+from ..running.store import Store
+
+_RELATIONS = {">": sp.Gt, ">=": sp.Ge, "<": sp.Lt, "<=": sp.Le}
+
+
+@dataclass(frozen=True)
+class Request:
+    """`constants` are the names that a quantity adds to the equation's parameters."""
+
+    equation: Equation
+    family: Family
+    nonzero: tuple[sp.Expr, ...]
+    assumptions: tuple[sp.Basic, ...]
+    fixed: dict[str, sp.Expr]
+    notes: tuple[str, ...]
+    constants: tuple[sp.Symbol, ...] = ()
+
+
+def read_request(
+    source: str | sp.Basic,
+    nonzero: Any,
+    assume: Any,
+    fixed: Mapping[Any, Any] | None,
+    independent: Any,
+    dependent: Any,
+    quantity: str | sp.Expr | None = None,
+) -> Request:
+    values = {plain_name(str(name), "--set"): read_value(value) for name, value in (fixed or {}).items()}
+    if circular := sorted(s.name for value in values.values() for s in value.free_symbols if s.name in values):
+        raise InputError(f"--set gives a value in terms of {circular[0]}, which is itself set")
+    equation, notes = read_equation(source, values, independent and str(independent), dependent and str(dependent))
+    for name, value in values.items():
+        if value.has(*equation.variables):
+            raise InputError(f"the value of {name} holds a variable of the equation")
+    conserved = None if quantity is None else read_quantity(quantity, equation, values)
+    own = set() if conserved is None else conserved.free_symbols - {*equation.variables, *equation.parameters}
+    constants = tuple(sorted(own, key=lambda symbol: symbol.name))
+    wider = replace(equation, parameters=(*equation.parameters, *constants))
+    limits.check("the number of parameters", len(wider.parameters), limits.PARAMETERS)
+
+    known = [symbol.name for symbol in wider.parameters]
+    excluded, relations = [], []
+    for text in _items(nonzero):
+        (expr, *others), _ = read_relations(text, values)
+        if others:
+            raise InputError(f"--nonzero takes names or expressions, not {text!r}")
+        check_known(sorted(map(str, expr.free_symbols)), known, "--nonzero")
+        excluded.append(expr)
+    for text in _items(assume):
+        sides, signs = read_relations(text, values)
+        check_known(sorted(str(s) for side in sides for s in side.free_symbols), known, "--assume")
+        if not signs or "=" in signs:
+            raise InputError(f"--assume takes an inequality such as 'c > 0', not {text!r}; --set fixes a value")
+        for left, sign, right in zip(sides, signs, sides[1:]):
+            if sign == "!=":
+                excluded.append(left - right)
+            elif (left - right).has(sp.I) or (relation := _RELATIONS[sign](left, right)) is sp.false:
+                raise InputError(f"the assumption {text!r} cannot hold")
+            elif relation is not sp.true:
+                relations.append(relation)
+    if any(simplified(expr) == 0 for expr in excluded):
+        raise InputError("a quantity in --nonzero is zero")
+    excluded = list(dict.fromkeys(expr for expr in excluded if expr.free_symbols))
+    assumptions = [Assumption(expr, "!=") for expr in excluded]
+    assumptions += [Assumption(r.gts - r.lts, ">" if r.rel_op in "<>" else ">=") for r in relations]
+    family = rationalise(wider, assumptions, conserved)
+    return Request(equation, family, tuple(excluded), tuple(relations), values, tuple(notes), constants)
+
+
+def _items(given: Any) -> list[str]:
+    """One text, a comma-separated list, or several of either."""
+    several = isinstance(given, Iterable) and not isinstance(given, str)
+    texts = [to_text(item) if isinstance(item, sp.Basic) else str(item) for item in (given if several else [given])]
+    parts = [] if given is None else [part.strip() for text in texts for part in re.split("[,;]", text)]
+    # A space between plain names separates them too: it is never meant as their product.
+    return [word for part in parts for word in (part.split() if re.fullmatch(r"[\w ]*", part) else [part])]
+
+
+def check_degree(degree: Any) -> int:
+    if isinstance(degree, bool) or not hasattr(degree, "__index__") or degree < 0:
+        raise InputError(f"the degree must be a whole number from 0 up, not {degree!r}")
+    limits.check("the degree", int(degree), limits.SEARCH_DEGREE)
+    return int(degree)
+
+
+@dataclass(frozen=True)
+class Resources:
+    """`started` is the time from which the limit counts."""
+
+    time_limit: float
+    memory_limit: float | None
+    jobs: int | None
+    executor: Executor | None
+    progress: bool | None
+    started: float
+
+    def __post_init__(self) -> None:
+        for name, value in (("time limit", self.time_limit), ("memory limit", self.memory_limit), ("number of jobs", self.jobs)):
+            if value is not None and (not isinstance(value, int | float) or math.isnan(value) or value <= 0):
+                raise InputError(f"the {name} must be a positive number, not {value!r}")
+        if self.executor is not None and not hasattr(self.executor, "submit"):
+            raise InputError("executor must be a concurrent.futures executor")
+
+    def runner(self, work: Path | None) -> Runner:
+        memory = self.memory_limit * 2**20 if self.memory_limit else psutil.virtual_memory().total / 2
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        return Runner(
+            self.started + (self.time_limit or math.inf),
+            int(min(memory, 2**62)),
+            max(int(min(self.jobs or min(cores, 4), 1024)), 1),
+            self.executor,
+            None if work is None else Store(work),
+            is_watched() if self.progress is None else self.progress,
+        )

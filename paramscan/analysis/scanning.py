@@ -1,0 +1,273 @@
+"""The scan: search degree by degree, and decide which of the sets found are branches.
+
+Each round searches the charts of one degree, then visits the sites from the largest to the smallest. A
+site is listed if it has more σ or more independent integrals than the listed sites around it give there.
+Visits are repeated in each round, at no cost where nothing changed, since the runner remembers tasks.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from ..algebra.points import Point
+from ..algebra.polynomials import graded
+from ..algebra.varieties import Variety
+from ..equation.family import Family
+from ..equation.instance import Instance
+from ..running.runner import TIME_LIMIT, Runner, Task
+from ..symmetry.cofactor import Chart, CofactorForm, Kind
+from .findings import Description, Integrals, describe, examine, integrate_briefly
+from .placement import find_witness, place, special_loci
+from .searching import Case, Survey, integral_loci, search_chart, survey
+from .selfcheck import self_check
+from .sites import Inheritance, Site, inheritance
+
+_RANDOM_CHECKS = 2
+_MOST_LEAVES = 3
+
+
+def darboux_degree(degree: int) -> int:
+    """The bound on Darboux polynomials. Their system is of first order, and so reaches further."""
+    return max(degree, min(degree + 2, 4))
+
+
+class Scanner:
+    def __init__(self, family: Family, space: Variety, runner: Runner, with_complex: bool) -> None:
+        self.sites: dict[str, Site] = {}
+        self.checked_points = 0
+        self.disagreements: list[tuple[Site, str]] = []
+        self._family, self._space, self._runner, self._with_complex = family, space, runner, with_complex
+        self._survey = Survey(Case(space, family, []), [], False)
+        self._regions: dict[str, tuple[Site, int]] = {}
+
+    @property
+    def listed(self) -> list[Site]:
+        return [site for site in self.sites.values() if site.listed]
+
+    @property
+    def is_linear(self) -> bool:
+        return self._survey.is_linear
+
+    def run(self, degree: int) -> None:
+        surveyed = self._runner.one("the degenerate cases", survey, self._family, self._space)
+        if surveyed is None:
+            return
+        self._survey = surveyed
+        for variety in surveyed.linear:
+            self._site(variety).linear = True
+        for case in _cases(surveyed.case):
+            site = self._site(case.variety)
+            site.reasons.add("case")
+            if not self._is_degenerate(site):
+                self._regions[site.variety.key] = site, -1
+        for order in range(min(degree, 1), degree + 1):
+            if self._runner.ran_out_of_time:
+                self._runner.unfinished[f"the search from degree {order} on"] = TIME_LIMIT
+                break
+            self._search(order)
+            self._visit_all()
+            while self._open_regions():
+                self._search(order)
+                self._visit_all()
+        self._finish(degree)
+
+    def _site(self, variety: Variety, point: Point | None = None) -> Site:
+        if variety.key not in self.sites:
+            point = point or variety.solved(self._family.nonzero, tuple(self._family.pinned))
+            case = self._survey.case
+            while inner := next((c for c in case.inner if point.satisfies(c.variety.ideal)), None):
+                case = inner
+            self.sites[variety.key] = Site(variety, case.family, point)
+        return self.sites[variety.key]
+
+    def _is_degenerate(self, site: Site) -> bool:
+        return any(map(site.lies_in, self._survey.linear))
+
+    def _search(self, order: int) -> None:
+        tasks, families = [], []
+        for key, (region, reached) in self._regions.items():
+            self._regions[key] = region, order
+            solved = [site.variety for site in self.listed if site.is_solved and site.family is region.family]
+            avoid = (*self._survey.linear, *(variety for variety in solved if not region.lies_in(variety)))
+            for chart in self._charts(region.family, reached, order) if not region.is_solved else ():
+                what = "σ" if chart.kind == "sigma" else "Darboux polynomials"
+                label = f"{what} of degree {chart.degree}, chart {chart.q[-1]}, for {region.label}"
+                tasks.append(Task(label, search_chart, (region.family, region.variety, chart, avoid)))
+                families.append(region.family)
+        # The largest systems start first, so that workers finish together.
+        places = sorted(range(len(tasks)), key=lambda j: -len(tasks[j].arguments[2].q))
+        results = dict(zip(places, self._runner.run([tasks[j] for j in places])))
+        for place_, family in enumerate(families):
+            for leaf in results[place_] or ():
+                site = self._site(leaf.variety, leaf.point)
+                if site.family is family:
+                    site.charts += [leaf.chart] if leaf.chart not in site.charts else []
+                    site.leaves += [leaf.point] if len(site.leaves) < _MOST_LEAVES else []
+
+    def _charts(self, family: Family, reached: int, order: int) -> Iterator[Chart]:
+        form, linear = CofactorForm(family.flow), self._survey.is_linear
+        spans: dict[Kind, range] = {"sigma": range(reached + 1, order + 1)}
+        if not linear:
+            spans["darboux"] = range(darboux_degree(reached) + 1 if reached >= 0 else 1, darboux_degree(order) + 1)
+        return (chart for kind, span in spans.items() for n in span for chart in form.charts(kind, n, linear))
+
+    def _open_regions(self) -> bool:
+        """Searches avoid solved branches, so a locus on which their formulas fail needs a search of its own."""
+        before = len(self._regions)
+        for site in sorted(self.sites.values(), key=lambda site: -site.variety.dimension):
+            if site.findings is None or site.is_solved or not self._is_integrated(site):
+                continue
+            solved = [s.variety for s in self.listed if s.is_solved and site.lies_in(s.variety)]
+            searched = (r for r, _ in self._regions.values() if r.family is site.family and site.lies_in(r.variety))
+            if not any(not region.is_solved and all(map(region.lies_in, solved)) for region in searched):
+                self._regions.setdefault(site.variety.key, (site, -1))
+        return len(self._regions) > before
+
+    def _is_integrated(self, site: Site) -> bool:
+        return self._with_complex or site.placement.real is not False
+
+    def _visit_all(self) -> None:
+        for dimension in range(self._space.dimension, -1, -1):
+            wave = [site for site in self.sites.values() if site.variety.dimension == dimension]
+            wave = [site for site in wave if site.linear or not self._is_degenerate(site)]
+            wave = self._place(wave)
+            for site in wave:
+                for variety in site.placement.thin if not site.linear else ():
+                    self._site(variety).reasons.add("real")
+            wave = [site for site in wave if not site.placement.ruled_out]
+            self._list([site for site in wave if site.linear], [Integrals()] * len(wave))
+            self._visit([site for site in wave if not site.linear])
+
+    def _place(self, wave: list[Site]) -> list[Site]:
+        fresh = [site for site in wave if site.placed is None]
+        tasks = [Task(f"the set {s.label}", place, (s.family, s.variety, s.leaves)) for s in fresh]
+        for site, placement in zip(fresh, self._runner.run(tasks)):
+            if placement is not None:
+                site.placed = placement, Instance(site.family, placement.point)
+        return [site for site in wave if site.placed is not None]
+
+    def _around(self, site: Site) -> list[Site]:
+        larger = (other for other in self.sites.values() if other.variety.dimension > site.variety.dimension)
+        return [other for other in larger if site.lies_in(other.variety)]
+
+    def _visit(self, wave: list[Site]) -> None:
+        given: dict[Site, Inheritance] = {}
+        tasks = []
+        for site in wave:
+            around = self._around(site)
+            visible = [s for s in around if s.listed and (self._is_integrated(s) or not self._is_integrated(site))]
+            inherited = inheritance(site, visible)
+            if inherited.integrals == 2:
+                site.listed, site.findings = False, None
+            elif not site.is_solved:
+                given[site] = inherited
+                tasks.append(Task(f"σ for {site.label}", examine, (site.instance, _charts_on(site, around))))
+        promising = []
+        for site, findings in zip(given, self._runner.run(tasks)):
+            if findings is not None:
+                site.findings = findings
+                own_darboux = any(chart.kind == "darboux" and chart in findings.productive for chart in site.charts)
+                if site.reasons or own_darboux or len(findings.sigmas) > given[site].sigmas_of_one:
+                    promising.append(site)
+                else:
+                    site.listed = False
+        self._integrate(promising, given)
+
+    def _integrate(self, wave: list[Site], given: dict[Site, Inheritance]) -> None:
+        found = {site: site.findings for site in wave if site.findings is not None}
+        chosen = [site for site in found if self._is_integrated(site)]
+        tasks = [
+            Task(f"first integrals for {s.label}", integrate_briefly, (s.instance, replace(found[s], productive=[]), given[s].portable))
+            for s in chosen
+        ]
+        integrated = dict(zip(chosen, self._runner.run(tasks)))
+        outcomes = {site: integrated.get(site) or Integrals(found[site].sigmas) for site in found}
+        new = []
+        for site, outcome in outcomes.items():
+            if site.listed and site in integrated and integrated[site] is None:
+                continue  # What an earlier round found still stands.
+            gain = len(outcome.sigmas) > given[site].sigmas or len(outcome.formulas) > given[site].integrals
+            if site not in integrated:
+                # Without its integrals, a complex locus at which a formula merely has a pole says nothing new.
+                gain &= len(outcome.sigmas) > given[site].most_sigmas_listed
+                gain |= "integral" in site.reasons and not given[site].within_integrable
+            if gain or site.variety.key == self._space.key:
+                new.append(site)
+            else:
+                site.listed = False
+        self._list(new, [outcomes[site] for site in new])
+        open_ended = [s for s in chosen if len(outcomes[s].formulas) < 2 and not self._survey.is_linear]
+        searches = [
+            Task(f"integrable cases within {s.label}", integral_loci, (s.instance, outcomes[s], found[s].darboux))
+            for s in open_ended
+        ]
+        for varieties in self._runner.run(searches):
+            for variety in varieties or ():
+                if variety.key not in self.sites or self.sites[variety.key] not in wave:
+                    self._site(variety).reasons.add("integral")
+
+    def _list(self, wave: list[Site], outcomes: Sequence[Integrals]) -> None:
+        """Make these sites branches, and queue the loci on which their formulas fail."""
+        drafts = [Site(s.variety, s.family, s.point, integrals=outcome) for s, outcome in zip(wave, outcomes)]
+        witnesses = self._runner.run(
+            [Task(f"a witness for {s.label}", find_witness, (s.instance, s.placement, d.formulas, [])) for s, d in zip(wave, drafts)]
+        )
+        loci = self._runner.run(
+            [Task(f"special loci of {s.label}", special_loci, (s.instance, s.placement, d.guards)) for s, d in zip(wave, drafts)]
+        )
+        for site, outcome, witness, varieties in zip(wave, outcomes, witnesses, loci):
+            if witness is not None:
+                site.listed, site.integrals, site.witness = True, outcome, witness
+                site.exceptions = [] if site.linear else varieties or []
+                for variety in site.exceptions:
+                    self._site(variety).reasons.add("special")
+
+    def _finish(self, degree: int) -> None:
+        listed = self.listed
+        tasks = []
+        for site in listed:
+            others = [other.variety for other in listed if not site.lies_in(other.variety)] + site.exceptions
+            arguments = (site.instance, site.placement, site.formulas, others)
+            tasks.append(Task(f"a typical witness for {site.label}", find_witness, arguments))
+        for site, witness in zip(listed, self._runner.run(tasks)):
+            site.witness = witness or site.witness
+        studied = [site for site in listed if not site.linear and self._is_integrated(site)]
+        descriptions = self._runner.run([describing(site) for site in studied])
+        for site, description in zip(studied, descriptions):
+            site.description = description or site.description
+        if not self._runner.unfinished and not self._survey.is_linear:
+            self._self_check(studied, degree)
+
+    def _self_check(self, sites: list[Site], degree: int) -> None:
+        points = [(site, site.witness.free, 0) for site in sites if site.witness is not None]
+        points += [(s, {}, seed + 1) for s in sites if s.variety.key == self._space.key for seed in range(_RANDOM_CHECKS)]
+        tasks = []
+        for site, free, seed in points:
+            claims = [sigma.degree for sigma in site.integrals.sigmas], len(site.integrals.formulas)
+            tasks.append(Task(f"the self-check for {site.label}", self_check, (site.instance, free, seed, degree, *claims)))
+        for (site, _, seed), verdict in zip(points, self._runner.run(tasks)):
+            self.checked_points += verdict is not None
+            if verdict:
+                self.disagreements.append((site, f"at {'a random point' if seed else 'its witness'}, {verdict}"))
+
+
+def describing(site: Site) -> Task[Description]:
+    darboux = site.findings.darboux if site.findings else []
+    arguments = (site.instance, site.integrals.sigmas, darboux, [f.expr for f in site.integrals.formulas])
+    return Task(f"symmetries and solution for {site.label}", describe, arguments)
+
+
+def _cases(case: Case) -> Iterator[Case]:
+    yield case
+    for inner in case.inner:
+        yield from _cases(inner)
+
+
+def _charts_on(site: Site, around: Sequence[Site]) -> list[Chart]:
+    """A site's own charts, and those of larger sites that did not merely repeat a lower degree."""
+    charts = list(site.charts)
+    for other in around:
+        if other.family is site.family:
+            charts += [c for c in other.charts if other.findings is None or c in other.findings.productive]
+    return sorted(set(charts), key=lambda c: (c.kind != "sigma", graded(c.q[-1]), len(c.q), c.q, c.cofactor))

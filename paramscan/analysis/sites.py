@@ -1,0 +1,117 @@
+"""A site: one irreducible set of parameters under study, which may or may not become a branch."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import sympy as sp
+
+from ..algebra.expressions import expanded
+from ..algebra.numerics import Number, evaluate
+from ..algebra.points import Point
+from ..algebra.polynomials import coefficients
+from ..algebra.varieties import Variety
+from ..equation.family import Family
+from ..equation.instance import AUXILIARY, Instance
+from ..equation.printing import to_text
+from ..integrals.checks import Formula, Guard, count_distinct, direction, probe
+from ..symmetry.cofactor import Chart
+from .findings import MOST_SIGMAS, Description, Findings, Integrals
+from .placement import Placement, Witness
+
+
+@dataclass(eq=False)
+class Site:
+    """`charts` had solutions on exactly this set. `reasons` says what else drew attention to it."""
+
+    variety: Variety
+    family: Family
+    point: Point
+    leaves: list[Point] = field(default_factory=list)
+    charts: list[Chart] = field(default_factory=list)
+    reasons: set[str] = field(default_factory=set)
+    linear: bool = False
+    placed: tuple[Placement, Instance] | None = None
+    findings: Findings | None = None
+    integrals: Integrals = field(default_factory=Integrals)
+    witness: Witness | None = None
+    exceptions: list[Variety] = field(default_factory=list)
+    description: Description = field(default_factory=Description)
+    listed: bool = False
+
+    @property
+    def placement(self) -> Placement:
+        assert self.placed is not None
+        return self.placed[0]
+
+    @property
+    def instance(self) -> Instance:
+        assert self.placed is not None
+        return self.placed[1]
+
+    @property
+    def label(self) -> str:
+        images = {name: symbol.xreplace(self.family.stand_ins.meanings) for name, symbol in self.family.symbols.items()}
+        conditions = [expr for poly in self.variety.ideal if (expr := expanded(poly, images)) != 0]
+        return ", ".join(f"{to_text(expr)} = 0" for expr in conditions) or "generic parameters"
+
+    @property
+    def formulas(self) -> list[Formula]:
+        return [*(sigma.formula for sigma in self.integrals.sigmas), *self.integrals.formulas]
+
+    @property
+    def guards(self) -> list[Guard]:
+        own = (guard for formula in self.formulas for guard in formula.guards)
+        return list(dict.fromkeys([*own, *self.integrals.independence]))
+
+    @property
+    def is_solved(self) -> bool:
+        """With two integrals nothing new can happen inside, except where the formulas fail."""
+        return self.listed and len(self.integrals.formulas) == 2
+
+    def lies_in(self, variety: Variety) -> bool:
+        return variety.dimension >= self.variety.dimension and self.point.satisfies(variety.ideal)
+
+    def numbers_at(self, numbers: Mapping[sp.Expr, Number]) -> dict[sp.Expr, Number] | None:
+        """A point's numbers with this site's auxiliary added. None where that is not determined."""
+        if self.placement.defining is None:
+            return dict(numbers)
+        symbols = self.instance.symbols
+        rest, lead = (evaluate(expanded(p, symbols), numbers) for p in coefficients(self.placement.defining, AUXILIARY))
+        return {**numbers, symbols[AUXILIARY]: -rest / lead} if lead else None
+
+
+@dataclass(frozen=True)
+class Inheritance:
+    """What the formulas of larger branches already give on a site. The last two ignore poles."""
+
+    sigmas: int
+    sigmas_of_one: int
+    integrals: int
+    portable: list[sp.Expr]
+    most_sigmas_listed: int
+    within_integrable: bool
+
+
+def inheritance(site: Site, ancestors: Sequence[Site]) -> Inheritance:
+    equation = site.family.equation
+    sigmas: list[list[Number]] = [[]]
+    directions, portable = [], []
+    for ancestor in ancestors:
+        if (numbers := ancestor.numbers_at(site.instance.generic_numbers)) is None:
+            continue
+        valid = [sigma.formula for sigma in ancestor.integrals.sigmas if sigma.formula.holds_at(numbers)]
+        sigmas.append([probe(equation, formula.expr, numbers) for formula in valid])
+        for formula in ancestor.integrals.formulas:
+            if formula.holds_at(numbers) and (value := direction(equation, formula.expr, numbers)) is not None:
+                directions.append(value)
+                portable += [formula.expr] if ancestor.placement.defining is None else []
+    return Inheritance(
+        min(count_distinct(value for values in sigmas for value in values), MOST_SIGMAS),
+        max(map(count_distinct, sigmas)),
+        min(count_distinct(directions), 2),
+        portable,
+        max((len(ancestor.integrals.sigmas) for ancestor in ancestors), default=0),
+        any(ancestor.integrals.formulas for ancestor in ancestors),
+    )

@@ -1,0 +1,193 @@
+"""Solve one equation: the cheapest searches first, until two integrals are known or the bound is reached."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ..algebra.fields import Fraction
+from ..algebra.points import Point
+from ..algebra.polynomials import Poly, distinct
+from ..equation.instance import Instance
+from ..errors import GaveUp
+from ..running.runner import Runner
+from ..symmetry.ansatz import plan
+from ..symmetry.cofactor import CofactorForm, Kind
+from ..symmetry.exact import ansatz_sigmas, chart_sigmas, chart_solutions, darboux_factors, lifted
+from ..symmetry.pencil import ModularSigma, Pencil
+from .findings import MOST_SIGMAS, Findings, Integrals, Sigma, integrate, with_new_sigmas
+from .placement import find_witness, special_loci
+from .scanning import describing
+from .sites import Site
+
+DARBOUX_DEGREE = 4
+_EXTRA_DEGREE = 3
+# Terms that the decomposer may handle in a search that only adds to an answer we already have.
+_BUDGET = 150_000
+_MOST_UNKNOWNS = 70
+
+
+@dataclass(frozen=True)
+class Step:
+    """`position` is where the plan goes on. `algebraic` means that a singular pencil was met."""
+
+    sigmas: list[Sigma]
+    position: int | None
+    algebraic: bool
+
+
+def pencil_step(instance: Instance, order: int, strategy: str, start: int, known: Sequence[Sigma]) -> Step:
+    """Follow the plan until it gives a new σ."""
+    flow, algebraic = instance.flow, False
+    pencil, seen = Pencil(flow), set()
+    for position, ansatz in list(enumerate(plan(flow, order, strategy)))[start:]:
+        spectrum = pencil.spectrum(ansatz)
+        algebraic |= spectrum.algebraic
+        sigmas = list(known)
+        if spectrum.algebraic and strategy != "auto":
+            sigmas = with_new_sigmas(instance, sigmas, ansatz_sigmas(flow, ansatz), ansatz.strategy)
+        for modular in spectrum.sigmas if strategy == "auto" or not spectrum.algebraic else ():
+            if (shape := _shape(modular)) not in seen and not any(_matches(pencil, s, modular) for s in sigmas):
+                seen.add(shape)
+                name = "rational-integral" if spectrum.algebraic and modular is spectrum.sigmas[-1] else ansatz.strategy
+                sigmas = with_new_sigmas(instance, sigmas, _lifted(instance, modular), name)
+        if len(sigmas) > len(known):
+            return Step(sigmas, position + 1, algebraic)
+        if strategy == "auto" and ansatz.strategy == "asymm" and spectrum.algebraic:
+            break  # Every larger pencil is singular too.
+    return Step(list(known), None, algebraic)
+
+
+def _shape(sigma: ModularSigma) -> str:
+    return repr((sigma.p.monoms(), sigma.q.monoms()))
+
+
+def _matches(pencil: Pencil, sigma: Sigma, modular: ModularSigma) -> bool:
+    if len(sigma.value.field.tower) > len(pencil.flow.field.tower):
+        return False
+    top, bottom = pencil.reduced(pencil.flow.field(sigma.value))
+    return bool(top * modular.q == bottom * modular.p)
+
+
+def _lifted(instance: Instance, modular: ModularSigma) -> list[Fraction]:
+    found = list(lifted(instance.flow, modular))
+    if not found:
+        raise ArithmeticError("a σ that exists modulo a prime did not lift")
+    return found
+
+
+@dataclass(frozen=True)
+class Exhaustive:
+    """What the exact search of one degree found, and whether it covered that degree whole."""
+
+    findings: Findings
+    whole: bool
+
+
+def cofactor_step(instance: Instance, kind: Kind, order: int, known: Findings, bounded: bool) -> Exhaustive:
+    flow = instance.flow
+    form, point = CofactorForm(flow), Point(flow.field, {})
+    solutions: list[tuple[Fraction, Fraction]] = []
+    whole = True
+    for chart in form.charts(kind, order):
+        try:
+            if bounded and len(chart.unknowns) > _MOST_UNKNOWNS:
+                raise GaveUp
+            solutions += chart_solutions(form, chart, point, _BUDGET if bounded else None)
+        except GaveUp:
+            whole = False
+            break
+    if kind == "darboux":
+        polys: list[Poly] = [poly for q, _ in solutions for poly in darboux_factors(q, flow.field)]
+        return Exhaustive(Findings(known.sigmas, distinct([*known.darboux, *polys])), whole)
+    sigmas = with_new_sigmas(instance, known.sigmas, chart_sigmas(form, flow, point, solutions), "cofactor")
+    return Exhaustive(Findings(sigmas, known.darboux), whole)
+
+
+class Solver:
+    """`certainty` and `darboux_degree` describe how far the searches went."""
+
+    def __init__(self, site: Site, runner: Runner, with_integrals: bool) -> None:
+        self.certainty, self.darboux_degree = "probabilistic", 0
+        self._site, self._runner, self._with_integrals = site, runner, with_integrals
+        self._found = site.findings = Findings()
+
+    @property
+    def _is_done(self) -> bool:
+        return len(self._site.integrals.formulas) == 2 if self._with_integrals else bool(self._found.sigmas)
+
+    def run(self, degree: int, strategy: str) -> None:
+        site = self._site
+        self._accept(Integrals())
+        if strategy == "cofactor":
+            self._exact_search(degree, False)
+        elif self._pencil_search(degree, strategy) and strategy == "auto":
+            # A singular pencil can hide σ. With none known the exact search must go all the way.
+            bounded = bool(self._found.sigmas)
+            self._exact_search(min(degree, _EXTRA_DEGREE) if bounded else degree, bounded)
+        if self._with_integrals:
+            self._darboux_search(DARBOUX_DEGREE if self._found.sigmas else 0)
+            site.description = self._runner.run([describing(site)])[0] or site.description
+            loci = self._runner.one("the special loci", special_loci, site.instance, site.placement, site.guards)
+            site.exceptions = loci or []
+
+    def _pencil_search(self, degree: int, strategy: str) -> bool:
+        """Whether a singular pencil was met."""
+        position: int | None = 0
+        algebraic = False
+        while position is not None and not self._is_done and len(self._found.sigmas) < MOST_SIGMAS:
+            arguments = (self._site.instance, degree, strategy, position, self._found.sigmas)
+            step = self._runner.one(f"σ up to degree {degree}", pencil_step, *arguments)
+            if step is None:
+                break
+            position, algebraic = step.position, algebraic or step.algebraic
+            self._integrate(Findings(step.sigmas))
+        return algebraic
+
+    def _exact_search(self, degree: int, bounded: bool) -> None:
+        for order in range(degree + 1):
+            if self._is_done or len(self._found.sigmas) >= MOST_SIGMAS:
+                return
+            arguments = (self._site.instance, "sigma", order, self._found, bounded)
+            outcome = self._runner.one(f"σ of degree {order} in cofactor form", cofactor_step, *arguments)
+            if outcome is None:
+                return
+            self._integrate(outcome.findings)
+            if not outcome.whole:
+                return
+        self.certainty = "probabilistic" if bounded else "exact"
+
+    def _darboux_search(self, degree: int) -> None:
+        for order in range(1, degree + 1):
+            if self._is_done or (order > 2 and self._site.integrals.formulas):
+                return
+            arguments = (self._site.instance, "darboux", order, self._found, True)
+            outcome = self._runner.one(f"Darboux polynomials of degree {order}", cofactor_step, *arguments)
+            if outcome is None:
+                return
+            self._integrate(outcome.findings)
+            if not outcome.whole:
+                return
+            self.darboux_degree = order
+
+    def _integrate(self, found: Findings) -> None:
+        site, before = self._site, self._found
+        tried = 0 if len(found.darboux) > len(before.darboux) else len(before.sigmas)
+        if tried == len(found.sigmas):
+            return
+        self._found = site.findings = found
+        known = site.integrals
+        self._accept(Integrals(found.sigmas, known.formulas, known.independence, known.factor))
+        if self._with_integrals:
+            arguments = (site.instance, found, tried, known.formulas)
+            if (outcome := self._runner.one("first integrals", integrate, *arguments)) is not None:
+                outcome = Integrals(outcome.sigmas, outcome.formulas, outcome.independence, outcome.factor or known.factor)
+                self._found = site.findings = Findings(outcome.sigmas, found.darboux)
+                self._accept(outcome)
+
+    def _accept(self, integrals: Integrals) -> None:
+        """Formulas count as found once there is a witness at which they are defined."""
+        site = self._site
+        formulas = [*(sigma.formula for sigma in integrals.sigmas), *integrals.formulas]
+        if (witness := self._runner.one("a witness", find_witness, site.instance, site.placement, formulas, [])) is not None:
+            site.listed, site.integrals, site.witness = True, integrals, witness

@@ -1,0 +1,165 @@
+"""Flags to calls. Heavy imports wait until the text is known to be worth reading."""
+
+from __future__ import annotations
+
+import io
+import os
+import sys
+import time
+from argparse import Namespace
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Executor
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from .errors import InputError
+from .flags import build_parser
+
+if TYPE_CHECKING:
+    from .collection import Collection
+    from .result import Result
+
+FINISHED, FAULT, BAD_INPUT, CUT_SHORT = 0, 1, 2, 3
+
+
+def main(words: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    flags = build_parser().parse_args(words)
+    try:
+        return _report(_run(flags), flags)
+    except InputError as error:
+        print(f"paramscan: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        print("paramscan: interrupted", file=sys.stderr)
+        return CUT_SHORT
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return FINISHED
+    except OSError as error:
+        print(f"paramscan: {error}", file=sys.stderr)
+        return FAULT
+
+
+def _run(flags: Namespace) -> Result | Collection:
+    if getattr(flags, "html", False) and flags.out is None:
+        raise InputError("--html needs --out")
+    if flags.command == "show":
+        from .output.storage import load
+
+        return load(flags.folder)
+    if flags.command != "batch":
+        _check_syntax(flags.equation)
+    from .analysis.batch import Item, read_settings, run_items, sweep
+
+    choices = list(sweep(read_settings(flags.set)))
+    with _cluster(flags.scheduler) as executor:
+        if flags.command != "batch" and len(choices) == 1:
+            return _analyse(flags, executor, choices[0][1], flags.out)
+        from .output.storage import claim_collection
+
+        if flags.command == "batch":
+            items = _batch_items(flags, executor, choices)
+        else:
+            items = [Item(name, repr((flags.equation, v)), partial(_analyse, flags, executor, v)) for name, v in choices]
+        collection = run_items(items, flags.out and claim_collection(flags.out, flags.command == "batch" or flags.equation))
+        reasons = set(collection.results.values()) if all(isinstance(r, str) for r in collection.results.values()) else ()
+        if flags.command != "batch" and len(reasons) == 1:
+            raise InputError(*reasons)
+        return collection
+
+
+def _check_syntax(equation: str) -> None:
+    from .equation.notation import normalise
+    from .equation.syntax import parse, tokenise
+
+    text = normalise(equation)
+    parse(text, tokenise(text))
+
+
+def _analyse(flags: Namespace, executor: Executor | None, values: dict[str, str], out: Path | None) -> Result:
+    from .analysis import commands
+
+    names = ("nonzero", "assume", "independent", "dependent", "time_limit", "memory_limit", "jobs")
+    shared: dict[str, Any] = {name: getattr(flags, name) for name in names}
+    shared |= {"set": values, "executor": executor, "out": out}
+    if flags.command == "conserved":
+        return commands.conserved(flags.equation, flags.quantity, **shared)
+    if flags.command == "solve":
+        return commands.solve(flags.equation, degree=flags.degree, strategy=flags.strategy, **shared)
+    return commands.scan(flags.equation, degree=flags.degree, complex=flags.complex, **shared)
+
+
+def _batch_items(flags: Namespace, executor: Executor | None, choices: list[tuple[str, dict[str, str]]]) -> list[Any]:
+    from .analysis.batch import Item, row_degree
+    from .analysis.commands import scan_request
+    from .analysis.request import Resources, read_request
+    from .analysis.sheets import Row, read_rows
+    from .output.storage import save_tables
+
+    def run(row: Row, values: dict[str, str], folder: Path | None) -> Result:
+        if row.fault:
+            raise InputError(row.fault)
+        resources = Resources(flags.time_limit, flags.memory_limit, flags.jobs, executor, None, time.monotonic())
+        nonzero = [*flags.nonzero, row.nonzero]
+        request = read_request(row.equation, nonzero, flags.assume, values, flags.independent, flags.dependent)
+        result = scan_request(request, row_degree(row, flags.degree), flags.complex, resources, folder)
+        if folder is not None:
+            save_tables(result, folder)
+        return result
+
+    rows, notes = read_rows(Path(flags.file), flags.encoding)
+    for note in notes:
+        print(f"note: {note}", file=sys.stderr)
+    return [
+        Item(", ".join(filter(None, [row.name or f"row {number}", name])), repr((row.equation, values)), partial(run, row, values))
+        for number, row in enumerate(rows, 1)
+        for name, values in choices
+    ]
+
+
+@contextmanager
+def _cluster(address: str | None) -> Iterator[Executor | None]:
+    if address is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("--scheduler needs the dask extra: in the checkout, pip install '.[dask]'") from None
+    try:
+        client: Any = Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot reach the scheduler at {address}: {error}") from None
+    with client:
+        yield client.get_executor(pure=False)
+
+
+def _report(outcome: Result | Collection, flags: Namespace) -> int:
+    from .output.table import collection_table, remarks, result_table
+    from .result import Result
+    from .running.runner import INTERRUPTED
+
+    if flags.format != "table":
+        text = getattr(outcome, f"to_{flags.format}")()
+    else:
+        unfold = getattr(flags, "complex", False)
+        text = result_table(outcome, unfold) if isinstance(outcome, Result) else collection_table(outcome)
+    print(text.rstrip("\n"), flush=True)
+    results = {"": outcome} if isinstance(outcome, Result) else outcome.results
+    for name, result in results.items():
+        for remark in [f"error: {result}"] if isinstance(result, str) else remarks(result):
+            print(f"{name}: {remark}" if name else remark, file=sys.stderr)
+    if flags.out is not None:
+        if not isinstance(outcome, Result):
+            outcome.save(flags.out, overwrite=flags.command != "show")
+        elif flags.html or flags.command == "show":
+            outcome.save(flags.out, html=flags.html)
+        print(f"saved in {flags.out}", file=sys.stderr)
+    if any(isinstance(result, str) and result != INTERRUPTED for result in results.values()):
+        return BAD_INPUT
+    return FINISHED if outcome.complete else CUT_SHORT

@@ -1,0 +1,60 @@
+"""Where in parameter space a linear problem for an integral becomes solvable."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from ..algebra.decompose import System, decompose
+from ..algebra.fields import STATE, Field, Fraction
+from ..algebra.points import Point
+from ..algebra.polynomials import Poly, collect, degree, generator, move, ring_of
+from ..algebra.primitives import Fit, Log
+from ..equation.instance import Instance
+from .first import darboux_candidates, darboux_fit
+from .foliation import Foliation
+
+_EXPONENT_DEGREE = 2
+
+
+def factor_loci(instance: Instance, sigma: Fraction, darboux: Sequence[Poly]) -> Iterator[Point]:
+    """Where σ gains an integrating factor exp(A)·∏ fⁿ, with the f known and A a polynomial."""
+    foliation = Foliation.of(instance.flow, sigma, darboux)
+    field = foliation.field
+    terms = [Log(field(poly)) for poly in foliation.candidates()]
+    monomials = foliation.exponent_monomials(field.ring.constant(1), _EXPONENT_DEGREE)[1:]
+    fit = Fit(foliation.conditions, monomials, terms)
+    return _solvable(instance, fit, fit.size, range(fit.size))
+
+
+def product_loci(instance: Instance, darboux: Sequence[Poly]) -> Iterator[Point]:
+    """Where exp(A)·∏ fⁿ is itself a first integral."""
+    polys = darboux_candidates(instance.flow, darboux)
+    fit = darboux_fit(instance.flow, polys)
+    logs = range(len(fit.monomials), len(fit.monomials) + len(polys))
+    for place, poly in zip(logs, polys):
+        if degree(poly, "z") > 0:
+            yield from _solvable(instance, fit, place, [j for j in range(fit.size) if j != place])
+
+
+def _solvable(instance: Instance, fit: Fit, target: int, places: Sequence[int]) -> Iterator[Point]:
+    """The parameters, on each piece of the set where one column is a combination of others."""
+    family, field, point = instance.family, fit.field, instance.complex_point
+    unknowns = [f"n{place}" for place in places]
+    ring = ring_of([*STATE, *unknowns, *field.ring.names()])
+    sums = [move(poly, ring) for poly in fit.column(target)]
+    for name, place in zip(unknowns, places):
+        sums = [total + generator(ring, name) * move(poly, ring) for total, poly in zip(sums, fit.column(place))]
+    equations = [part for total in sums for part in collect(total, STATE).values()]
+    avoid = [[point(poly).num for poly in group] for group in family.required]
+    nonlinear = instance.flow.nonlinear_terms()
+    system = System(
+        [*field.minimal.values(), *equations],
+        unknowns,
+        [name for name in (*field.free, *field.roots) if name not in family.pinned],
+        Field(tuple(family.pinned)),
+        [value.den for value in point.values.values()],
+        [*avoid, *([nonlinear] if nonlinear else [])],
+    )
+    for leaf in decompose(system):
+        values = {name: instance.point[name].at(leaf.field, leaf.values) for name in family.names}
+        yield Point(leaf.field, {n: v for n, v in values.items() if n in leaf.values or n in point.values})

@@ -1,0 +1,117 @@
+"""The first-order equation to which a first integral or a symmetry reduces the second-order one."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import sympy as sp
+
+from ..algebra.fields import Fraction
+from ..algebra.numerics import mp
+from ..equation.instance import Instance, Writer
+from .calculus import at_regular_value, solved_for
+from .checks import probe
+from .first import forms_for
+from .foliation import Foliation
+from .forms import Forms
+from .quadrature import integrate
+from .symmetries import Canonical
+
+
+@dataclass(frozen=True)
+class Reduction:
+    """A first-order equation, in which v_u stands for dv/du. `variables` defines any new variables."""
+
+    equation: sp.Eq
+    variables: dict[sp.Symbol, sp.Expr] = field(default_factory=dict)
+
+
+def new_symbol(instance: Instance, *stems: str) -> sp.Symbol:
+    taken = [*instance.family.stand_ins.recovered, *instance.symbols.values()]
+    return instance.family.equation.unused_symbol(*stems, also=taken)
+
+
+def constants(instance: Instance) -> tuple[sp.Symbol, sp.Symbol]:
+    return new_symbol(instance, "C1", "K1"), new_symbol(instance, "C2", "K2")
+
+
+def depends_on(instance: Instance, expr: sp.Expr, symbol: sp.Symbol) -> bool:
+    numbers = {**instance.generic_numbers, **dict(zip(constants(instance), (mp.mpf("0.37"), mp.mpf("0.91"))))}
+    try:
+        return bool(probe(instance.family.equation, expr.diff(symbol), numbers))
+    except ZeroDivisionError:
+        return False
+
+
+def is_general_slope(instance: Instance, slope: sp.Expr) -> bool:
+    """Whether y' = slope(x, y, C1) is proved to imply the equation, and really holds the constant."""
+    equation = instance.family.equation
+    x, y, z = equation.variables
+    residual = slope.diff(x) + slope * slope.diff(y) - equation.rhs.xreplace({z: slope})
+    return not slope.has(sp.Integral) and instance.vanishes(residual) and depends_on(instance, slope, constants(instance)[0])
+
+
+def slope_from(instance: Instance, integral: sp.Expr) -> sp.Expr | None:
+    """y' from integral = C1."""
+    slope = solved_for(integral, instance.family.equation.velocity, constants(instance)[0])
+    return slope if slope is not None and is_general_slope(instance, slope) else None
+
+
+def in_canonical(instance: Instance, expr: sp.Expr, chart: Canonical, u: sp.Symbol, v: sp.Symbol) -> sp.Expr | None:
+    """An invariant function in terms of u = invariant and v = speed."""
+    x, y, z = instance.family.equation.variables
+    if (velocity := solved_for(chart.speed, z, v)) is None:
+        return None
+    expr = expr.xreplace({z: velocity})
+    if chart.loose == x and chart.invariant != u:
+        if (position := solved_for(chart.invariant, y, u)) is None:
+            return None
+        expr = expr.xreplace({y: position})
+    return at_regular_value(expr, chart.loose)
+
+
+def by_point_symmetry(instance: Instance, chart: Canonical) -> Reduction | None:
+    equation = instance.family.equation
+    u = chart.invariant if chart.invariant.is_Symbol else new_symbol(instance, "u", "U")
+    v = new_symbol(instance, "v", "V")
+    slope = equation.total_derivative(chart.speed) / equation.total_derivative(chart.invariant)
+    return _verified(instance, in_canonical(instance, slope, chart, u, v), u, chart.invariant, v, chart.speed)
+
+
+def by_invariant(instance: Instance, sigma: Fraction) -> Reduction | None:
+    """The paper's route: H is constant along dz/dy = −σ at fixed x, and then D H = F(x, H)."""
+    equation, flow = instance.family.equation, instance.flow.over(sigma.field)
+    x, y, z = equation.variables
+    wide = sigma.field.with_free(["fixed"])
+    parts = (sigma / flow.slopes[1], flow.slopes[2] ** -1)
+    foliation = Foliation([wide(0), *(part.at(wide, {"x": wide("fixed")}) for part in parts)], [])
+    forms = forms_for(instance, sigma.field)
+    forms = Forms(Writer({**forms.write.images, "fixed": forms.write.images["x"]}, forms.write.rates), forms.dummy)
+    v = new_symbol(instance, "v", "V")
+    for logarithm in foliation.integrating_factors():
+        found = integrate(logarithm, foliation.form)
+        for invariant in forms.first_integral(found) if found is not None else ():
+            if not invariant.has(sp.Integral) and (velocity := solved_for(invariant, z, v)) is not None:
+                slope = at_regular_value(equation.total_derivative(invariant).xreplace({z: velocity}), y)
+                return _verified(instance, slope, x, x, v, invariant)
+    return None
+
+
+def _verified(
+    instance: Instance, slope: sp.Expr | None, u: sp.Symbol, base: sp.Expr, v: sp.Symbol, height: sp.Expr
+) -> Reduction | None:
+    if slope is None:
+        return None
+    along = instance.family.equation.total_derivative
+    if not instance.vanishes(along(height) - slope.xreplace({u: base, v: height}) * along(base)):
+        return None
+    variables = {name: value for name, value in ((u, base), (v, height)) if name != value}
+    return Reduction(sp.Eq(sp.Symbol(f"{v}_{u}"), slope, evaluate=False), variables)
+
+
+def by_integral(instance: Instance, integrals: Sequence[sp.Expr], slopes: Sequence[sp.Expr | None]) -> Reduction:
+    slope = next((slope for slope in slopes if slope is not None), None)
+    if slope is None:
+        return Reduction(sp.Eq(integrals[0], constants(instance)[0], evaluate=False))
+    return Reduction(sp.Eq(instance.family.equation.velocity, slope, evaluate=False))

@@ -1,0 +1,16 @@
+"""Choices that both the command and the analyses know, kept apart so that --help imports nothing heavy."""
+
+# Each strategy, with what it needs of φ = M/N.
+STRATEGIES = {
+    "auto": "nothing",
+    "asymm": "nothing",
+    "asymm-1.1": "an N that depends on both the unknown and its derivative",
+    "asymm-1.2": "an N that depends on the independent variable alone",
+    "asymm-1.3": "an N that is not constant and is free of the unknown",
+    "n-factor": "a factor of N within the degree",
+    "q-divides-n": "nothing",
+    "q-un": "nothing",
+    "guess": "an M that is not zero",
+    "cofactor": "nothing",
+}
+FORMATS = ("table", "json", "csv", "latex")

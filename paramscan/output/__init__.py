@@ -1,0 +1,1 @@
+"""Tables, files, plots and notebooks. Nothing here knows how a result was found."""

@@ -1,0 +1,163 @@
+"""The JSON format. Every later release must read every earlier format: add a migration, never a break."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable
+from dataclasses import asdict
+from typing import Any
+
+import sympy as sp
+
+from ..collection import Collection
+from ..equation.model import Equation
+from ..equation.printing import from_text, is_name, to_text
+from ..errors import InputError
+from ..integrals.reduction import Reduction
+from ..integrals.symmetries import Symmetry
+from ..result import Branch, Result, Search
+
+FORMAT = 1
+_STATUSES = ("integrable", "symmetry", "linear", "none")
+# Fields of a branch that hold expressions, however deep in lists and dictionaries.
+_EXPRESSIONS = (
+    "conditions nonzero auxiliary witness sigmas first_integrals solved ranges exceptions integrating_factor guards"
+).split()
+
+
+def names_in(result: Result) -> set[str]:
+    equation = result.equation
+    own = {name for branch in result.branches for name in branch.witness}
+    return {*map(str, equation.variables), *map(str, equation.parameters), *own}
+
+
+def to_json(outcome: Result | Collection) -> str:
+    if isinstance(outcome, Result):
+        document = result_document(outcome)
+    else:
+        rows = [
+            {"name": name, **({"error": result} if isinstance(result, str) else {"result": result_document(result)})}
+            for name, result in outcome.results.items()
+        ]
+        document = {"format": FORMAT, "complete": outcome.complete, "results": rows}
+    return json.dumps(document, indent=1) + "\n"
+
+
+def _mapped(function: Callable[[Any], Any], value: Any, sequence: type) -> Any:
+    if isinstance(value, dict):
+        return {_name(str(key)): _mapped(function, item, sequence) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return sequence(_mapped(function, item, sequence) for item in value)
+    return None if value is None else function(value)
+
+
+def equation_document(equation: Equation, names: set[str]) -> dict[str, Any]:
+    return {
+        **dict(zip(("independent", "dependent", "velocity"), map(str, equation.variables))),
+        "rhs": to_text(equation.rhs, names),
+        "parameters": [*map(str, equation.parameters)],
+        "divisors": [to_text(divisor, names) for divisor in equation.divisors],
+    }
+
+
+def result_document(result: Result) -> dict[str, Any]:
+    names = names_in(result)
+
+    def text(value: Any) -> Any:
+        return _mapped(lambda expr: to_text(expr, names), value, list)
+
+    def sides(equation: sp.Eq | None) -> Any:
+        return None if equation is None else text({"lhs": equation.lhs, "rhs": equation.rhs})
+
+    def branch_document(branch: Branch) -> dict[str, Any]:
+        reduction = branch.reduction
+        return {
+            "id": branch.id,
+            "parents": list(branch.parents),
+            "status": branch.status,
+            "dimension": branch.dimension,
+            "real": branch.real,
+            **{name: text(getattr(branch, name)) for name in _EXPRESSIONS},
+            "strategies": list(branch.strategies),
+            "symmetries": [
+                {"kind": s.kind, **text({"sigma": s.sigma, "nu": s.nu, "xi": s.xi, "eta": s.eta})} for s in branch.symmetries
+            ],
+            "reduction": reduction and {**sides(reduction.equation), "variables": text(reduction.variables)},
+            "solution": sides(branch.solution),
+        }
+
+    return {
+        "format": FORMAT,
+        "equation": equation_document(result.equation, names),
+        "degree": result.degree,
+        "complete": result.complete,
+        "unfinished": list(result.unfinished),
+        "search": asdict(result.search),
+        **{name: text(getattr(result, name)) for name in ("nonzero", "assumptions", "fixed", "rationalisation")},
+        "notes": list(result.notes),
+        "branches": [branch_document(branch) for branch in result.branches],
+    }
+
+
+def from_json(text: str | bytes) -> Result | Collection:
+    try:
+        document = json.loads(text)
+        if document["format"] != FORMAT:
+            raise InputError(f"its format is {document['format']!r}, and this release reads up to {FORMAT}; upgrade paramscan")
+        if "results" not in document:
+            return _result(document)
+        return Collection({str(r["name"]): str(r["error"]) if "error" in r else _result(r["result"]) for r in document["results"]})
+    except InputError:
+        raise
+    except KeyError as error:
+        raise InputError(f"it is not a paramscan result: {error} is missing") from None
+    except (ValueError, TypeError, AttributeError, RecursionError) as error:
+        raise InputError(f"it is not a paramscan result: {error}") from None
+
+
+def _name(text: str) -> str:
+    if not is_name(text):
+        raise InputError(f"{text[:60]!r} is not a name")
+    return text
+
+
+def _result(document: dict[str, Any]) -> Result:
+    described = document["equation"]
+    variables = [described[key] for key in ("independent", "dependent", "velocity")]
+    names = {*variables, *described["parameters"], *(n for b in document["branches"] for n in b["witness"])}
+
+    def read(value: Any) -> Any:
+        return _mapped(lambda text: from_text(text, names), value, tuple)
+
+    def sides(data: Any) -> Any:
+        return data and sp.Eq(read(data["lhs"]), read(data["rhs"]), evaluate=False)
+
+    def branch(data: dict[str, Any]) -> Branch:
+        reduction = data["reduction"]
+        if data["status"] not in _STATUSES:
+            raise ValueError(f"{data['status']!r} is not a status")
+        return Branch(
+            id=_name(data["id"]),
+            parents=tuple(map(_name, data["parents"])),
+            status=data["status"],
+            dimension=int(data["dimension"]),
+            real=None if data["real"] is None else bool(data["real"]),
+            **{name: read(data[name]) for name in _EXPRESSIONS},
+            strategies=tuple(map(str, data["strategies"])),
+            symmetries=tuple(Symmetry(read(s["sigma"]), str(s["kind"]), *read([s["nu"], s["xi"], s["eta"]])) for s in data["symmetries"]),
+            reduction=reduction and Reduction(sides(reduction), {sp.Symbol(k): v for k, v in read(reduction["variables"]).items()}),
+            solution=sides(data["solution"]),
+        )
+
+    x, y, z = (sp.Symbol(_name(name)) for name in variables)
+    parameters = tuple(sp.Symbol(_name(name)) for name in described["parameters"])
+    search = document["search"]
+    return Result(
+        Equation(x, y, z, read(described["rhs"]), parameters, read(described["divisors"])),
+        int(document["degree"]),
+        tuple(map(branch, document["branches"])),
+        Search(**{**search, "disagreements": tuple(map(str, search["disagreements"]))}),
+        tuple(map(str, document["unfinished"])),
+        notes=tuple(map(str, document["notes"])),
+        **{name: read(document[name]) for name in ("nonzero", "assumptions", "fixed", "rationalisation")},
+    )

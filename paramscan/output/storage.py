@@ -1,0 +1,103 @@
+"""A result's folder: claim it, write it, read it back."""
+
+from __future__ import annotations
+
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+from ..collection import Collection
+from ..equation.model import Equation
+from ..equation.printing import from_text, to_text
+from ..errors import InputError
+from ..result import Result
+from ..running.files import writable_folder, write_atomically
+from .document import from_json
+
+Folder = str | os.PathLike[str]
+RESULT, WORK, OWNER = "result.json", "work", "owner.json"
+
+
+def load(folder: Folder) -> Result | Collection:
+    """Read what `save` or --out wrote. A folder or its result.json will do. Nothing in it is evaluated."""
+    path = Path(folder).expanduser()
+    try:
+        path = path / RESULT if path.is_dir() else path
+        return from_json(path.read_bytes())
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot load {path}: {getattr(error, 'strerror', None) or error}") from None
+
+
+def _owner(command: str, equation: Equation) -> dict[str, Any]:
+    rhs = to_text(from_text(to_text(equation.rhs)).expand(mul=True, power_exp=False, power_base=False, multinomial=False))
+    return {"command": command, "variables": [*map(str, equation.variables)], "rhs": rhs}
+
+
+def _check_owner(folder: Path, owner: dict[str, Any]) -> None:
+    """Raises InputError if the folder holds the work or the result of something else."""
+    try:
+        found = [json.loads(path.read_bytes()) for path in [folder / WORK / OWNER] if path.exists()]
+        if (folder / RESULT).exists():
+            saved = load(folder)
+            found.append(_owner(saved.search.command, saved.equation) if isinstance(saved, Result) else {"command": "many"})
+    except (OSError, ValueError) as error:
+        raise InputError(f"{folder} holds files that would be overwritten ({error}); choose another folder") from None
+    for other in found:
+        if not isinstance(other, dict) or any(owner.get(key) != value for key, value in other.items()):
+            raise InputError(f"{folder} holds saved work for another equation or command; choose another folder, or empty it")
+
+
+def _claim(out: Folder, owner: dict[str, Any]) -> Path:
+    folder = writable_folder(out)
+    _check_owner(folder, owner)
+    work = writable_folder(folder / WORK)
+    write_atomically(work / OWNER, json.dumps(owner))
+    return work
+
+
+def claim(out: Folder, command: str, equation: Equation) -> Path:
+    """The folder for finished tasks, once `out` is known to be writable and not another equation's."""
+    return _claim(out, _owner(command, equation))
+
+
+def claim_collection(out: Folder, source: str | bool) -> Path:
+    """A sweep owns its folder by its equation. A batch's rows may change: each has a folder of its own."""
+    return _claim(out, {"command": "many", "source": source}).parent
+
+
+def save_tables(outcome: Result | Collection, folder: Path) -> None:
+    write_atomically(folder / RESULT, outcome.to_json())
+    for name, integrable_only in (("branches.csv", False), ("integrable.csv", True)):
+        text = outcome.to_csv(integrable_only=integrable_only)
+        # Without the mark, spreadsheets read UTF-8 as a code page.
+        write_atomically(folder / name, text if text.isascii() else f"\ufeff{text}")
+    write_atomically(folder / "branches.tex", outcome.to_latex())
+
+
+def save_collection(collection: Collection, out: Folder, overwrite: bool) -> None:
+    folder = writable_folder(out)
+    if not overwrite and (folder / RESULT).exists():
+        saved = load(folder)
+        if not isinstance(saved, Collection) or list(saved.results) != list(collection.results):
+            raise InputError(f"{folder} holds another result; choose another folder, or pass overwrite=True")
+    save_tables(collection, folder)
+
+
+def save(result: Result, out: Folder, html: bool, overwrite: bool) -> None:
+    folder = writable_folder(out)
+    if not overwrite:
+        _check_owner(folder, _owner(result.search.command, result.equation))
+    save_tables(result, folder)
+    # The tables are safe on disk before matplotlib is even imported.
+    from .figures import standard_figures
+    from .report import report_html, report_notebook
+
+    figures = standard_figures(result)
+    for name, formats in figures.items():
+        for suffix, content in formats.items():
+            write_atomically(folder / f"{name}.{suffix}", content)
+    images = {name: formats["png"] for name, formats in figures.items()}
+    write_atomically(folder / "report.ipynb", report_notebook(result, images))
+    if html or (folder / "report.html").exists():
+        write_atomically(folder / "report.html", report_html(result, images))

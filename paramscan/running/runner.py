@@ -1,0 +1,174 @@
+"""Run batches of tasks. A result depends on its task alone, never on which worker ran it, or when."""
+
+from __future__ import annotations
+
+import time
+from collections import deque
+from collections.abc import Callable, Sequence
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Executor, Future, wait
+from dataclasses import dataclass
+from hashlib import sha256
+from typing import Any, Generic, TypeVar
+
+from ..errors import GaveUp
+from ..version import __version__
+from .codec import decode, encode
+from .progress import Progress
+from .store import Store
+from .workers import ExecutorLane, Lane, LocalLane
+
+T = TypeVar("T")
+INTERRUPTED, TIME_LIMIT = "interrupted", "time limit"
+_POLL = 0.05
+_EXECUTOR_SLOTS = 256
+# A second process is started only once the first has had this long to finish alone.
+_ALONE = 0.3
+
+
+@dataclass(frozen=True)
+class Task(Generic[T]):
+    label: str
+    function: Callable[..., T]
+    arguments: tuple[Any, ...]
+
+
+@dataclass
+class _Job:
+    key: str
+    task: Task[Any]
+    arguments: list[str]
+    until: float = 0.0
+    deferred: bool = False
+
+
+class Runner:
+    """`unfinished` maps the label of each task that gave no result to the cause."""
+
+    def __init__(
+        self, deadline: float, memory: int, jobs: int, executor: Executor | None, store: Store | None, progress: bool
+    ) -> None:
+        self.unfinished: dict[str, str] = {}
+        self.interrupted = False
+        self._deadline, self._memory, self._store = deadline, memory, store
+        self._ramp_up = time.monotonic() + _ALONE * (executor is None)
+        self._lanes: list[Lane] = (
+            [ExecutorLane(executor) for _ in range(_EXECUTOR_SLOTS)] if executor else [LocalLane() for _ in range(jobs)]
+        )
+        self._progress = Progress(progress)
+        self._results: dict[str, Any] = {}
+        self._failed: set[str] = set()
+        self._encoded: dict[int, tuple[Any, str]] = {}
+
+    def __enter__(self) -> Runner:
+        return self
+
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> bool:
+        """Ctrl-C ends the block, and is then reported like any other unfinished work."""
+        for lane in self._lanes:
+            lane.stop()
+        self._progress.close()
+        if kind is KeyboardInterrupt:
+            self.interrupted = True
+            self.unfinished["all later work"] = INTERRUPTED
+        return kind is KeyboardInterrupt
+
+    @property
+    def ran_out_of_time(self) -> bool:
+        return TIME_LIMIT in self.unfinished.values()
+
+    def one(self, label: str, function: Callable[..., T], *arguments: Any) -> T | None:
+        return self.run([Task(label, function, arguments)])[0]
+
+    def run(self, tasks: Sequence[Task[T]]) -> list[T | None]:
+        """The results in order, with None for each task that did not finish."""
+        jobs = [self._job(task) for task in tasks]
+        queue = deque(job for job in {job.key: job for job in jobs}.values() if not self._is_settled(job))
+        self._progress.total += len(queue)
+        try:
+            self._drain(queue)
+        except KeyboardInterrupt:
+            for job in jobs:
+                if job.key not in self._results:
+                    self.unfinished.setdefault(job.task.label, INTERRUPTED)
+            raise
+        return [self._results.get(job.key) for job in jobs]
+
+    def _job(self, task: Task[Any]) -> _Job:
+        arguments = [self._encode(argument) for argument in task.arguments]
+        name = f"{__version__} {task.function.__module__}.{task.function.__name__}"
+        return _Job(sha256("\n".join([name, *arguments]).encode()).hexdigest()[:32], task, arguments)
+
+    def _encode(self, value: Any) -> str:
+        if isinstance(value, list | dict):
+            return encode(value)
+        if id(value) not in self._encoded:
+            self._encoded[id(value)] = value, encode(value)
+        return self._encoded[id(value)][1]
+
+    def _is_settled(self, job: _Job) -> bool:
+        if job.key not in self._results and self._store and (text := self._store.get(job.key)) is not None:
+            self._results[job.key] = decode(text)
+        return job.key in self._results or job.key in self._failed
+
+    def _drain(self, queue: deque[_Job]) -> None:
+        # Some time is held back, so that what this batch did find can still be turned into branches.
+        left = self._deadline - time.monotonic()
+        until = self._deadline - min(left / 5, 15.0) if left > 0.05 else 0.0
+        running: dict[Future[str], tuple[Lane, _Job]] = {}
+        while queue or running:
+            now = time.monotonic()
+            busy = {id(lane) for lane, _ in running.values()}
+            for lane in self._lanes if now >= self._ramp_up else self._lanes[:1]:
+                if queue and id(lane) not in busy and now < until:
+                    job = queue.popleft()
+                    # One hard task must not starve those that wait behind it.
+                    job.until = now + 0.6 * (until - now) if queue and not job.deferred else until
+                    self._start(lane, job, running)
+            while queue and now >= until:
+                self._fail(queue.popleft(), TIME_LIMIT)
+            for future in wait(running, _POLL, FIRST_COMPLETED).done:
+                self._collect(future, *running.pop(future))
+            self._enforce_limits(running, queue, until)
+
+    def _start(self, lane: Lane, job: _Job, running: dict[Future[str], tuple[Lane, _Job]]) -> None:
+        try:
+            running[lane.submit(job.task.function, job.arguments)] = lane, job
+        except BrokenExecutor:
+            lane.stop()
+            self._fail(job, "its worker died")
+
+    def _enforce_limits(self, running: dict[Future[str], tuple[Lane, _Job]], queue: deque[_Job], until: float) -> None:
+        sizes = {future: lane.memory() for future, (lane, _) in running.items()}
+        largest = max(sizes, key=sizes.__getitem__) if sum(sizes.values()) > self._memory else None
+        now = time.monotonic()
+        for future, (lane, job) in list(running.items()):
+            self._progress.show(job.task.label)
+            if future is largest or now >= until:
+                self._fail(job, "memory limit" if future is largest else TIME_LIMIT)
+            elif now >= job.until and queue and isinstance(lane, LocalLane):
+                job.deferred = True
+                queue.append(job)
+            else:
+                continue
+            lane.stop()
+            del running[future]
+
+    def _collect(self, future: Future[str], lane: Lane, job: _Job) -> None:
+        error = CancelledError() if future.cancelled() else future.exception()
+        if error is None:
+            self._results[job.key] = decode(future.result())
+            self._progress.done += 1
+            if self._store:
+                self._store.put(job.key, future.result())
+        elif isinstance(error, BrokenExecutor | CancelledError) or type(error).__name__ == "KilledWorker":
+            lane.stop()
+            self._fail(job, "its worker died")
+        elif isinstance(error, GaveUp | MemoryError):
+            self._fail(job, "beyond the method" if isinstance(error, GaveUp) else "memory limit")
+        else:
+            self._fail(job, f"a fault in paramscan, {type(error).__name__}: {error}")
+
+    def _fail(self, job: _Job, cause: str) -> None:
+        self._failed.add(job.key)
+        self._progress.done += 1
+        self.unfinished.setdefault(job.task.label, cause)

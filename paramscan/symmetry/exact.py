@@ -1,0 +1,143 @@
+"""Exact σ and Darboux polynomials over a field: from a chart, from an ansatz, or lifted from a prime."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import islice
+
+from flint import nmod_mpoly
+
+from ..algebra.decompose import System, decompose
+from ..algebra.fields import STATE, Field, Fraction
+from ..algebra.modular import rational_number
+from ..algebra.points import Point
+from ..algebra.polynomials import Poly, Ring, collect, common_multiple, degree, generator, monomial, move, ring_of
+from ..algebra.primitives import state_factors
+from ..equation.flow import Flow
+from .ansatz import Ansatz, Space
+from .cofactor import Chart, CofactorForm
+from .pencil import ModularSigma
+
+
+def members(system: System, budget: int | None = None) -> Iterator[Point]:
+    """Solutions with no unknown left free: each isolated one, and three simple ones of each family."""
+    ring = ring_of(system.unknowns or ["unused"])
+    for leaf in decompose(system, budget):
+        loose = [name for name in system.unknowns if name not in leaf.values]
+        if not loose:
+            yield leaf
+            continue
+        trials = [[0] * len(loose), *([int(n == m) for n in loose] for m in loose[:3])]
+        trials += [[step + j for j in range(len(loose))] for step in (2, -3, 5)]
+        absent = [generator(ring, name) for name in leaf.values if not leaf[name]]
+        narrower = (
+            replace(system, equations=[*system.equations, *absent, *fixed], nonzero=(), avoid=())
+            for fixed in ([generator(ring, name) - v for name, v in zip(loose, trial)] for trial in trials)
+        )
+        yield from islice((point for s in narrower for point in islice(members(s, budget), 1)), 3)
+
+
+def with_conjugate(value: Fraction, base: Field) -> list[Fraction]:
+    """The element in the smallest field that holds it and the base, and its conjugate if that is quadratic."""
+    needed = Point(value.field, {"value": value}).restricted(["value"]).field.roots
+    field = Field(base.free, tuple(e for e in value.field.tower if e[0] in (*needed, *base.roots)))
+    if len(field.tower) == len(base.tower):
+        return [base(value)]
+    top, value = field.roots[-1], field(value)
+    return [value, value.at(field, {top: -field(top)})] if degree(field.minimal[top], top) == 2 else [value]
+
+
+def chart_solutions(
+    form: CofactorForm, chart: Chart, point: Point, budget: int | None = None
+) -> Iterator[tuple[Fraction, Fraction]]:
+    """(q, K) at a generic point of the parameters of the form's flow."""
+    wide = point.field.with_free(chart.unknowns)
+    values = {name: wide(value) for name, value in point.values.items()}
+
+    def specialised(polys: Sequence[Poly]) -> list[Poly]:
+        return [wide.evaluate(poly, values).num for poly in polys]
+
+    equations, avoid = form.equations(chart)
+    system = System(specialised(equations), chart.unknowns, base=point.field, avoid=[*map(specialised, avoid)])
+    q, cofactor = chart.polynomials(wide.ring)
+    for solution in members(system, budget):
+        yield solution(q), solution(cofactor)
+
+
+def chart_sigmas(
+    form: CofactorForm, flow: Flow, point: Point, solutions: Sequence[tuple[Fraction, Fraction]]
+) -> list[Fraction]:
+    """σ = K/L − Dq/q for each solution, and for the sum of two q that share their K."""
+    pairs = list(solutions)
+    plain = [(flow.field(q), flow.field(k)) for q, k in pairs if len(q.field.tower) == len(flow.field.tower)]
+    pairs += [(q + r, k) for j, (q, k) in enumerate(plain) for r, other in plain[:j] if not k - other and q + r][:1]
+    sigmas = ((k / point(form.multiplier) - flow.over(q.field).total(q) / q).tidy() for q, k in pairs)
+    return [image for sigma in sigmas for image in with_conjugate(sigma, flow.field)]
+
+
+def darboux_factors(q: Fraction, base: Field) -> list[Poly]:
+    """The factors, over the base, of the product of a Darboux polynomial's conjugates."""
+    poly = q.num
+    for name, relation in q.field.minimal.items():
+        if name not in base.roots and degree(poly, name) > 0:
+            poly = q.field.reduce(relation.resultant(poly, name))
+    return state_factors([base.normalise(move(poly, base.ring))])
+
+
+def ansatz_sigmas(flow: Flow, ansatz: Ansatz, budget: int | None = None) -> Iterator[Fraction]:
+    """Solve the paper's system AE exactly, one leading monomial of q at a time."""
+    for size in range(1, len(ansatz.q.monomials) + 1):
+        q = replace(ansatz.q, monomials=ansatz.q.monomials[:size])
+        yield from _solve(flow, replace(ansatz, q=q), False, budget)
+
+
+def lifted(flow: Flow, sigma: ModularSigma, budget: int | None = None) -> Iterator[Fraction]:
+    """Exact σ with the same monomials as a modular one."""
+    field = flow.field
+    top, bottom = (_reconstructed(field, poly) for poly in sigma)
+    if top is not None and bottom is not None and flow.admits(candidate := field.ratio(top, bottom)):
+        yield candidate
+        return
+    p, q = (Space(field.ring.constant(1), tuple(tuple(map(int, m)) for m in f.monoms()[::-1])) for f in sigma)
+    yield from _solve(flow, Ansatz("", p, q), True, budget)
+
+
+def _reconstructed(field: Field, poly: nmod_mpoly) -> Poly | None:
+    result = field.ring.constant(0)
+    for powers, value in poly.terms():
+        if (number := rational_number(int(value), poly.context().modulus())) is None:
+            return None
+        result += monomial(field.ring, STATE, tuple(map(int, powers))) * number
+    return result
+
+
+def _combination(ring: Ring, space: Space, weights: Sequence[Poly]) -> Poly:
+    terms = (weight * monomial(ring, STATE, powers) for weight, powers in zip(weights, space.monomials))
+    return sum(terms, ring.constant(0)) * move(space.factor, ring)
+
+
+def paper_system(flow: Flow, ansatz: Ansatz) -> tuple[list[Poly], list[str], Poly, Poly]:
+    """AE for the q whose last monomial has coefficient 1: its equations and unknowns, then p and q."""
+    p_names = [f"a{j}" for j in range(len(ansatz.p.monomials))]
+    q_names = [f"b{j}" for j in range(len(ansatz.q.monomials) - 1)]
+    ring = ring_of([*STATE, *p_names, *q_names, *flow.field.ring.names()])
+    p = _combination(ring, ansatz.p, [generator(ring, name) for name in p_names])
+    q = _combination(ring, ansatz.q, [*(generator(ring, name) for name in q_names), ring.constant(1)])
+    parts = (*flow.components, flow.phi_z, flow.phi_y)
+    scale = common_multiple(part.den for part in parts)
+    *speeds, phi_z, phi_y = (move(part.num * (scale / part.den), ring) for part in parts)
+    dp, dq = (sum((s * f.derivative(name) for s, name in zip(speeds, STATE)), f * 0) for f in (p, q))
+    residual = q * (dp - phi_z * p + phi_y * q) - p * (dq + move(scale, ring) * p)
+    equations = list(collect(residual, STATE).values())
+    if ansatz.divisible:
+        bottom = move(flow.phi.den, ring)
+        equations += collect((q * bottom.derivative("y") - p * bottom.derivative("z")) % bottom, STATE).values()
+    return equations, [*p_names, *q_names], p, q
+
+
+def _solve(flow: Flow, ansatz: Ansatz, dense: bool, budget: int | None) -> Iterator[Fraction]:
+    equations, unknowns, p, q = paper_system(flow, ansatz)
+    nonzero = [generator(p.context(), name) for name in unknowns] if dense else []
+    for solution in members(System(equations, unknowns, base=flow.field, nonzero=nonzero), budget):
+        yield from with_conjugate((solution(p) / solution(q)).tidy(), flow.field)
