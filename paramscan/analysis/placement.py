@@ -130,7 +130,7 @@ def _coordinates(family: Family, variety: Variety, leaves: Sequence[Point]) -> t
         points = (Point(field, {n: v.at(field, {own[0]: k}) for n, v in leaf.values.items()}) for k in choices)
         point = min(points, key=_awkwardness)
         graph = groebner(project(point, [AUXILIARY, *family.names]).ideal, [AUXILIARY], family.names)
-        for defining in (poly for poly in graph if degree(poly, AUXILIARY) == 1):
+        for defining in sorted((poly for poly in graph if degree(poly, AUXILIARY) == 1), key=len):
             if (missed := gaps([coefficients(defining, AUXILIARY)[1]])) < cost:
                 best, cost = (point, defining), missed
     return best

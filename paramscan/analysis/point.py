@@ -83,11 +83,10 @@ def answer_at(result: Result, given: Mapping[str, Any]) -> PointAnswer:
         margin = (relation.gts - relation.lts).xreplace(values)
         if not (margin.is_positive or (margin == 0 and "=" in relation.rel_op)):
             raise InputError(f"this point was not scanned: {to_text(relation)} fails there")
-    equation = replace(result.equation, rhs=result.equation.rhs.xreplace(values), parameters=())
-    if equation.rhs.has(sp.zoo, sp.nan):
+    if result.equation.rhs.xreplace(values).has(sp.zoo, sp.nan):
         raise InputError("the equation is not defined at this point")
     through = (b for b in result.branches if all(is_zero(condition, values) for condition in b.conditions))
-    answer = PointAnswer(_specialised(branch, equation, values) for branch in through)
+    answer = PointAnswer(specialised(result, branch, values) for branch in through)
     if not answer.first_integrals and all(value.is_real for value in values.values()):
         from .nearest import nearest_points
 
@@ -107,7 +106,9 @@ def with_auxiliaries(branch: Branch, values: Values) -> Values:
     return values
 
 
-def _specialised(branch: Branch, equation: Equation, point: Values) -> Branch:
+def specialised(result: Result, branch: Branch, point: Values) -> Branch:
+    """The branch at one of its points, without the formulas that fail there."""
+    equation = replace(result.equation, rhs=result.equation.rhs.xreplace(point), parameters=())
     values = with_auxiliaries(branch, point)
     lost = [sp.Symbol(name) for name in branch.auxiliary if sp.Symbol(name) not in values]
     formulas = [*branch.sigmas, *branch.first_integrals]

@@ -85,6 +85,8 @@ def exponential_of(expr: sp.Expr) -> sp.Expr:
 
 def solved_for(expr: sp.Expr, symbol: sp.Symbol, level: sp.Expr) -> sp.Expr | None:
     """One root of expr = level, if the symbol sits in one place of a linear, quadratic or binomial equation."""
+    if (direct := _peeled(expr, symbol, level)) is not None:
+        return direct
     value, images = as_fraction(expr - level)
     holders = [name for name, image in images.items() if image.has(symbol)]
     if len(holders) != 1:
@@ -109,6 +111,16 @@ def solved_for(expr: sp.Expr, symbol: sp.Symbol, level: sp.Expr) -> sp.Expr | No
     if holder.is_Pow and not holder.exp.has(symbol):
         return solved_for(holder.base, symbol, root ** (1 / holder.exp))
     return solved_for(holder.args[0], symbol, _INVERSES[holder.func](root)) if holder.func in _INVERSES else None
+
+
+def _peeled(expr: sp.Expr, symbol: sp.Symbol, level: sp.Expr) -> sp.Expr | None:
+    """Undo sums and products around a lone symbol, which keeps the shape of the other terms."""
+    while expr != symbol:
+        rest, inner = expr.as_independent(symbol, as_Add=expr.is_Add)
+        if inner == expr or not inner.has(symbol):
+            return None
+        level, expr = level - rest if expr.is_Add else level / rest, inner
+    return level
 
 
 def _spread(value: Fraction, images: dict[str, sp.Expr]) -> sp.Expr:

@@ -1,0 +1,51 @@
+"""Equations and first integrals as NumPy functions, at given parameter values."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import sympy as sp
+
+from ..algebra.arrays import array_function
+from ..analysis.point import Values, is_zero, read_numbers, specialised
+from ..equation.printing import to_text
+from ..errors import InputError
+from ..result import Branch, Result
+
+
+def point_on(result: Result, branch: Branch, given: Mapping[str, Any]) -> Values:
+    """A point of the branch: the given values, the witness for other free ones, and the solved form."""
+    chosen = read_numbers(result, given, "at")
+    values = {sp.Symbol(name): value for name, value in branch.witness.items()} | chosen
+    if any(sp.Symbol(name) not in chosen for name in branch.solved) and chosen:
+        solved = {sp.Symbol(name): value.xreplace(values) for name, value in branch.solved.items()}
+        values = values | solved | chosen
+    values = {symbol: values[symbol] for symbol in result.equation.parameters if symbol in values}
+    if len(values) < len(result.equation.parameters) or any(value.has(sp.zoo, sp.nan) for value in values.values()):
+        raise InputError(f"these values give no point of {branch.id}; give every parameter")
+    for condition in branch.conditions:
+        if not is_zero(condition, values):
+            raise InputError(f"this point is not on {branch.id}: {to_text(condition)} does not vanish")
+    return values
+
+
+def integrals_at(result: Result, branch: Branch, values: Values) -> list[Callable[..., Any]]:
+    integrals = specialised(result, branch, values).first_integrals
+    if not integrals:
+        raise InputError(f"{branch.id} has no first integral" + " at this point" * bool(branch.first_integrals))
+    free = {sp.Symbol(name): value for name, value in branch.witness.items()}
+    return [array_function(integral.xreplace(free), result.equation.variables) for integral in integrals]
+
+
+def integral_function(result: Result, branch: Branch, index: int, given: Mapping[str, Any]) -> Callable[..., Any]:
+    functions = integrals_at(result, branch, point_on(result, branch, given))
+    if not 0 <= index < len(functions):
+        raise InputError(f"{branch.id} has no first integral number {index} at this point")
+    return functions[index]
+
+
+def acceleration(result: Result, values: Values) -> Callable[..., Any]:
+    if not all(value.is_real for value in values.values()):
+        raise InputError("a trajectory needs real parameter values")
+    return array_function(result.equation.rhs.xreplace(values), result.equation.variables)
