@@ -57,6 +57,7 @@ class Cell:
     avoid: list[list[Constraint]] = field(default_factory=list)
     chain: list[tuple[str, Poly]] = field(default_factory=list)
     moduli: dict[str, Constraint] = field(default_factory=dict)
+    deferred: list[Constraint] = field(default_factory=list)
     focus: str | None = None
 
     def copy(self) -> Cell:
@@ -67,6 +68,11 @@ class Cell:
             chain=[*self.chain],
             moduli={**self.moduli},
         )
+
+    def without_deferral(self) -> Cell:
+        deferred, self.deferred = self.deferred, []
+        self.require_zero(constraint.poly for constraint in deferred)
+        return self
 
     def variables(self, constraint: Constraint) -> list[str]:
         return [name for name in constraint.degrees if name not in self.constants]
@@ -176,6 +182,9 @@ class Cell:
             return constraint if untouched else Constraint(self.reduced(substitute(constraint.poly)))
 
         self.focus = None
+        self.deferred = [constraint for constraint in map(image, self.deferred) if constraint.size]
+        if not all(map(self.variables, self.deferred)):
+            raise Empty
         self.moduli = {name: modulus for name, modulus in self.moduli.items() if name not in names}
         nonzero, avoid, equations = self.nonzero, self.avoid, self.equations
         self.nonzero = [known for known in nonzero if names.isdisjoint(known.degrees)]

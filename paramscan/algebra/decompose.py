@@ -14,6 +14,7 @@ A cell without equations is a triangular set, and its components are found by fa
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -29,7 +30,8 @@ class System:
     """All `equations` vanish, no `nonzero` does, and in each `avoid` list at least one does not.
 
     `unknowns` are eliminated in preference to `parameters`. Coefficients lie in `base`, whose free
-    generators are never constrained, and the points found lie in extensions of it.
+    generators are never constrained, and the points found lie in extensions of it. `deferred` equations are imposed last:
+    reducing by j² + 1 early would hide factors that exist for every j.
     """
 
     equations: Sequence[Poly]
@@ -38,13 +40,14 @@ class System:
     base: Field = Field()
     nonzero: Sequence[Poly] = ()
     avoid: Sequence[Sequence[Poly]] = ()
+    deferred: Sequence[Poly] = ()
 
 
 def decompose(system: System, budget: int | None = None) -> Iterator[Point]:
     """Generic points of irreducible sets: each solves the system, and their closures hold every solution.
 
-    One set may lie in the closure of another. With a `budget`, raises GaveUp once that many terms have
-    been handled; the count does not depend on the machine.
+    One set may lie in the closure of another. With a `budget`, raises GaveUp once that much work,
+    counted in terms, is done; the count does not depend on the machine.
     """
     base, names = system.base, [*system.unknowns, *system.parameters]
     ring = ring_of([*base.minimal, *names, *base.free] or ["unused"])
@@ -53,6 +56,7 @@ def decompose(system: System, budget: int | None = None) -> Iterator[Point]:
     start = Cell(base, frozenset([*base.free, *base.roots]), [move(r, ring) for r in base.minimal.values()])
     try:
         start.require_zero(move(poly, ring) for poly in system.equations)
+        start.deferred = [Constraint(move(poly, ring)) for poly in system.deferred]
         for group in [*([poly] for poly in system.nonzero), *system.avoid]:
             start.require_some_nonzero(Constraint(start.reduced(move(poly, ring))) for poly in group)
     except Empty:
@@ -60,10 +64,10 @@ def decompose(system: System, budget: int | None = None) -> Iterator[Point]:
     pending, spent = [start], 0
     while pending:
         cell = pending.pop()
-        if not cell.equations:
+        if not cell.equations and not cell.deferred:
             yield from _components(cell, names)
             continue
-        if budget is not None and (spent := spent + sum(e.size for e in cell.equations)) > budget:
+        if budget is not None and (spent := spent + sum(e.size**2 // _SPARSE + e.size for e in cell.equations)) > budget:
             raise GaveUp
         try:
             pending += reversed(chooser.step(cell))
@@ -87,6 +91,9 @@ class _Option(NamedTuple):
 
 # Relative costs per term, tuned on the benchmark's families.
 _SPLIT, _PARAMETER, _DOUBTFUL_PIVOT, _ALGEBRAIC = 4, 6, 12, 1000
+_LARGE = 20
+# Work on a polynomial grows faster than its length once it has about this many terms.
+_SPARSE = 20
 
 
 @dataclass(frozen=True)
@@ -96,7 +103,11 @@ class _Chooser:
 
     def step(self, cell: Cell) -> list[Cell]:
         """Cells whose union is this one."""
+        if not cell.equations:
+            return [cell.without_deferral()]
         cell.equations.sort(key=attrgetter("size"))
+        if cell.equations[0].size >= _LARGE and _merge_univariate(cell):
+            return [cell]
         best: _Option | None = None
         zeros: dict[str, None] = {}
         for place, equation in enumerate(cell.equations):
@@ -140,13 +151,15 @@ class _Chooser:
                 cost = equation.size * (1 + (pivot.size - 1) / 2 + len(pivot.degrees) / 4)
                 cost *= 1 if mixed or not self.unknowns else 1 / 4
                 cost *= _PARAMETER if mixed and name not in self.unknowns else 1
-                cost *= _ALGEBRAIC if name in cell.moduli else 1
+                cost *= _ALGEBRAIC if name in cell.moduli or any(name in d.degrees for d in cell.deferred) else 1
                 cost *= _DOUBTFUL_PIVOT if cell.doubtful(pivot) else 1
                 options.append(_Option(cost + self.rank[name] / 1e6, equation, name))
         return options
 
     def _nonlinear_step(self, cell: Cell) -> list[Cell]:
         """One step of Euclid's algorithm in the focus variable. Every equation is irreducible."""
+        if cell.deferred:  # The chain must not take a variable that an equation outside it still holds.
+            return [cell.without_deferral()]
         holders: dict[str, list[Constraint]] = {}
         for equation in cell.equations:
             for name in cell.variables(equation):
@@ -168,6 +181,17 @@ class _Chooser:
             cell.moduli.pop(name, None)
             cell.chain.append((name, divisor.poly))
         return [cell]
+
+
+def _merge_univariate(cell: Cell) -> bool:
+    """Replace two equations in the same single variable by their gcd, which is far cheaper than factors."""
+    alone = [e for e in cell.equations if len(cell.variables(e)) == 1 and cell.is_over_free_field(e)]
+    for first, second in pairwise(alone):
+        if cell.variables(first) == cell.variables(second):
+            cell.equations = [e for e in cell.equations if e is not first and e is not second]
+            cell.require_zero([first.poly.gcd(second.poly)])
+            return True
+    return False
 
 
 def _is_new_modulus(cell: Cell, equation: Constraint, names: list[str]) -> bool:

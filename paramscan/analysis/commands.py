@@ -28,7 +28,7 @@ from .conserving import conservation_loci
 from .findings import Integrals
 from .placement import find_witness, place, special_loci
 from .request import Request, Resources, check_degree, read_request
-from .scanning import Scanner, darboux_degree
+from .scanning import Scanner
 from .searching import whole_space
 from .sites import Site
 from .solving import Solver
@@ -101,8 +101,7 @@ def scan_request(request: Request, degree: int, with_complex: bool, resources: R
         scanner.run(degree)
     ids = identify(scanner.listed if any(site.variety.key == space.key for site in scanner.listed) else [])
     disagreements = tuple(f"{ids[site]}: {text}" for site, text in scanner.disagreements)
-    bound = 0 if scanner.is_linear else darboux_degree(degree)
-    search = Search("scan", bound, "exact", "cofactor", scanner.checked_points, disagreements)
+    search = Search("scan", scanner.darboux_degree, "exact", "cofactor", scanner.checked_points, disagreements)
     return result_of(request, degree, branches_of(ids, request, scanner.is_linear), search, runner)
 
 

@@ -77,7 +77,7 @@ def with_new_sigmas(instance: Instance, known: Sequence[Sigma], values: Iterable
 
 def examine(instance: Instance, charts: Sequence[Chart]) -> Findings:
     """Solve, on one set of parameters, the charts of the family that are known to have solutions there."""
-    form, point, flow = CofactorForm(instance.family.flow), instance.complex_point, instance.flow
+    form, point, flow = CofactorForm(instance.family.search_flow), instance.complex_point, instance.flow
     found, solutions = Findings(), list[tuple[Fraction, Fraction]]()
     for chart in charts:
         before = len(found.sigmas) + len(found.darboux)

@@ -102,10 +102,13 @@ def _own(defining: Poly | None) -> list[str]:
 
 
 def _edges(instance: Instance) -> list[Poly]:
-    """Where roots meet, coordinates fail or a sign condition turns."""
+    """Where roots meet or drop out, coordinates fail or a sign condition turns."""
     point, family = instance.point, instance.family
     polys = [norm(point.field, point.field.reduce(r.discriminant(name))) for name, r in point.field.minimal.items()]
     polys += [norm(point.field, value.den) for value in map(point.__getitem__, point.values)]
+    for name in point.field.roots:
+        scales = (part for value in map(point.__getitem__, point.values) for part in coefficients(value.num, name)[1:])
+        polys += [norm(point.field, scale) for scale in scales if scale]
     polys += family.nonnegative
     return distinct(part for poly in polys for part in factors(poly) if AUXILIARY not in degrees(part))
 
@@ -129,9 +132,10 @@ def _coordinates(family: Family, variety: Variety, leaves: Sequence[Point]) -> t
         choices = (field(AUXILIARY) ** power * sign for power in (1, -1) for sign in (1, -1))
         points = (Point(field, {n: v.at(field, {own[0]: k}) for n, v in leaf.values.items()}) for k in choices)
         point = min(points, key=_awkwardness)
+        poles = [f for value in point.values.values() for f in factors(value.den) if AUXILIARY not in degrees(f)]
         graph = groebner(project(point, [AUXILIARY, *family.names]).ideal, [AUXILIARY], family.names)
         for defining in sorted((poly for poly in graph if degree(poly, AUXILIARY) == 1), key=len):
-            if (missed := gaps([coefficients(defining, AUXILIARY)[1]])) < cost:
+            if (missed := gaps([coefficients(defining, AUXILIARY)[1], *poles])) < cost:
                 best, cost = (point, defining), missed
     return best
 

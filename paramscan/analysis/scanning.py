@@ -25,6 +25,10 @@ from .sites import Inheritance, Site, inheritance
 
 _RANDOM_CHECKS = 2
 _MOST_LEAVES = 3
+# Above this degree a chart of Darboux polynomials has a budget, and the bound that is reported drops if
+# it runs out. The σ search has none.
+_SURE_DARBOUX_DEGREE = 2
+_DARBOUX_BUDGET = 400_000
 
 
 def darboux_degree(degree: int) -> int:
@@ -35,7 +39,7 @@ def darboux_degree(degree: int) -> int:
 class Scanner:
     def __init__(self, family: Family, space: Variety, runner: Runner, with_complex: bool) -> None:
         self.sites: dict[str, Site] = {}
-        self.checked_points = 0
+        self.checked_points = self.darboux_degree = 0
         self.disagreements: list[tuple[Site, str]] = []
         self._family, self._space, self._runner, self._with_complex = family, space, runner, with_complex
         self._survey = Survey(Case(space, family, []), [], False)
@@ -54,6 +58,7 @@ class Scanner:
         if surveyed is None:
             return
         self._survey = surveyed
+        self.darboux_degree = 0 if surveyed.is_linear else darboux_degree(degree)
         for variety in surveyed.linear:
             self._site(variety).linear = True
         for case in _cases(surveyed.case):
@@ -93,20 +98,24 @@ class Scanner:
             for chart in self._charts(region.family, reached, order) if not region.is_solved else ():
                 what = "σ" if chart.kind == "sigma" else "Darboux polynomials"
                 label = f"{what} of degree {chart.degree}, chart {chart.q[-1]}, for {region.label}"
-                tasks.append(Task(label, search_chart, (region.family, region.variety, chart, avoid)))
+                budget = _DARBOUX_BUDGET if chart.kind == "darboux" and chart.degree > _SURE_DARBOUX_DEGREE else None
+                tasks.append(Task(label, search_chart, (region.family, region.variety, chart, avoid, budget)))
                 families.append(region.family)
         # The largest systems start first, so that workers finish together.
         places = sorted(range(len(tasks)), key=lambda j: -len(tasks[j].arguments[2].q))
         results = dict(zip(places, self._runner.run([tasks[j] for j in places])))
-        for place_, family in enumerate(families):
-            for leaf in results[place_] or ():
+        for number, family in enumerate(families):
+            harvest, chart = results[number], tasks[number].arguments[2]
+            if chart.kind == "darboux" and (harvest is None or not harvest.whole):
+                self.darboux_degree = min(self.darboux_degree, chart.degree - 1)
+            for leaf in harvest.leaves if harvest else ():
                 site = self._site(leaf.variety, leaf.point)
                 if site.family is family:
                     site.charts += [leaf.chart] if leaf.chart not in site.charts else []
                     site.leaves += [leaf.point] if len(site.leaves) < _MOST_LEAVES else []
 
     def _charts(self, family: Family, reached: int, order: int) -> Iterator[Chart]:
-        form, linear = CofactorForm(family.flow), self._survey.is_linear
+        form, linear = CofactorForm(family.search_flow), self._survey.is_linear
         spans: dict[Kind, range] = {"sigma": range(reached + 1, order + 1)}
         if not linear:
             spans["darboux"] = range(darboux_degree(reached) + 1 if reached >= 0 else 1, darboux_degree(order) + 1)

@@ -11,7 +11,7 @@ from ..algebra.polynomials import Poly
 from ..algebra.varieties import Variety, components, project
 from ..equation.family import Family
 from ..equation.instance import Instance
-from ..errors import InputError
+from ..errors import GaveUp, InputError
 from ..integrals.conditions import factor_loci, product_loci
 from ..symmetry.cofactor import Chart, CofactorForm, narrowed
 from .findings import Integrals, unintegrated
@@ -24,6 +24,12 @@ class Leaf:
     variety: Variety
     point: Point
     chart: Chart
+
+
+@dataclass(frozen=True)
+class Harvest:
+    leaves: list[Leaf]
+    whole: bool
 
 
 @dataclass(frozen=True)
@@ -72,17 +78,20 @@ def _case(family: Family, variety: Variety) -> Case:
     return Case(variety, family, list(inner.values()))
 
 
-def search_chart(family: Family, region: Variety, chart: Chart, avoid: Sequence[Variety]) -> list[Leaf]:
-    """Every solution of one chart within a region, off the sets to avoid."""
-    equations, coprime = CofactorForm(family.flow).equations(chart)
+def search_chart(family: Family, region: Variety, chart: Chart, avoid: Sequence[Variety], budget: int | None) -> Harvest:
+    """Every solution of one chart within a region, off the sets to avoid, or those found within a budget."""
+    equations, coprime = CofactorForm(family.search_flow).equations(chart)
     groups = [*coprime, *(variety.ideal for variety in avoid), *(polys for _, polys in family.degenerations())]
     leaves: dict[tuple[str, Chart], Leaf] = {}
-    for point in decompose(family.system([*region.ideal, *equations], chart.unknowns, groups)):
-        parameters = point.restricted(family.names)
-        variety = project(parameters, family.names)
-        support = narrowed(chart, {name for name in chart.unknowns if point[name]})
-        leaves.setdefault((variety.key, support), Leaf(variety, parameters, support))
-    return list(leaves.values())
+    try:
+        for point in decompose(family.system([*region.ideal, *equations], chart.unknowns, groups), budget):
+            parameters = point.restricted(family.names)
+            variety = project(parameters, family.names)
+            support = narrowed(chart, {name for name in chart.unknowns if point[name]})
+            leaves.setdefault((variety.key, support), Leaf(variety, parameters, support))
+    except GaveUp:
+        return Harvest(list(leaves.values()), False)
+    return Harvest(list(leaves.values()), True)
 
 
 def integral_loci(instance: Instance, integrals: Integrals, darboux: Sequence[Poly]) -> list[Variety]:

@@ -18,11 +18,11 @@ def self_check(
     `degrees` are those of the denominators of the σ that the scan lists there.
     """
     spectrum = Pencil(instance.flow, seed, point).spectrum(generic(instance.flow, order))
-    if spectrum.algebraic:
-        return "" if integrals else "the fixed-parameter search sees a rational first integral, and the scan lists none"
+    if spectrum.algebraic and not integrals:
+        return "the fixed-parameter search sees a rational first integral, and the scan lists none"
     found = MOST_SIGMAS if spectrum.family else len(spectrum.sigmas)
     expected = sum(degree <= order for degree in degrees)
-    if found < expected or (found > len(degrees) and integrals < 2):
+    if (found < expected and spectrum.exhaustive) or (found > len(degrees) and integrals < 2):
         count = "a continuous family of" if spectrum.family else str(found)
         return f"the fixed-parameter search finds {count} σ up to degree {order}, and the scan lists {expected}"
     return ""

@@ -23,39 +23,39 @@ from .sites import Site
 DARBOUX_DEGREE = 4
 _EXTRA_DEGREE = 3
 # Terms that the decomposer may handle in a search that only adds to an answer we already have.
-_BUDGET = 150_000
+_BUDGET = 400_000
 _MOST_UNKNOWNS = 70
 
 
 @dataclass(frozen=True)
 class Step:
-    """`position` is where the plan goes on. `algebraic` means that a singular pencil was met."""
+    """`position` is where the plan goes on. `doubtful` means that some pencil may have hidden a σ."""
 
     sigmas: list[Sigma]
     position: int | None
-    algebraic: bool
+    doubtful: bool
 
 
 def pencil_step(instance: Instance, order: int, strategy: str, start: int, known: Sequence[Sigma]) -> Step:
     """Follow the plan until it gives a new σ."""
-    flow, algebraic = instance.flow, False
+    flow, doubtful = instance.flow, False
     pencil, seen = Pencil(flow), set()
     for position, ansatz in list(enumerate(plan(flow, order, strategy)))[start:]:
         spectrum = pencil.spectrum(ansatz)
-        algebraic |= spectrum.algebraic
+        doubtful |= not spectrum.exhaustive
         sigmas = list(known)
-        if spectrum.algebraic and strategy != "auto":
+        if not spectrum.exhaustive and strategy != "auto":
             sigmas = with_new_sigmas(instance, sigmas, ansatz_sigmas(flow, ansatz), ansatz.strategy)
-        for modular in spectrum.sigmas if strategy == "auto" or not spectrum.algebraic else ():
+        for modular in [*spectrum.sigmas, *filter(None, [spectrum.of_integral if strategy == "auto" else None])]:
             if (shape := _shape(modular)) not in seen and not any(_matches(pencil, s, modular) for s in sigmas):
                 seen.add(shape)
-                name = "rational-integral" if spectrum.algebraic and modular is spectrum.sigmas[-1] else ansatz.strategy
+                name = "rational-integral" if modular is spectrum.of_integral else ansatz.strategy
                 sigmas = with_new_sigmas(instance, sigmas, _lifted(instance, modular), name)
         if len(sigmas) > len(known):
-            return Step(sigmas, position + 1, algebraic)
-        if strategy == "auto" and ansatz.strategy == "asymm" and spectrum.algebraic:
-            break  # Every larger pencil is singular too.
-    return Step(list(known), None, algebraic)
+            return Step(sigmas, position + 1, doubtful)
+        if strategy == "auto" and ansatz.strategy == "asymm" and not spectrum.exhaustive:
+            break  # Every larger pencil is worse.
+    return Step(list(known), None, doubtful)
 
 
 def _shape(sigma: ModularSigma) -> str:
@@ -122,7 +122,7 @@ class Solver:
         if strategy == "cofactor":
             self._exact_search(degree, False)
         elif self._pencil_search(degree, strategy) and strategy == "auto":
-            # A singular pencil can hide σ. With none known the exact search must go all the way.
+            # With no σ known, the exact search must go all the way.
             bounded = bool(self._found.sigmas)
             self._exact_search(min(degree, _EXTRA_DEGREE) if bounded else degree, bounded)
         if self._with_integrals:
@@ -132,17 +132,17 @@ class Solver:
             site.exceptions = loci or []
 
     def _pencil_search(self, degree: int, strategy: str) -> bool:
-        """Whether a singular pencil was met."""
+        """Whether some pencil may have hidden a σ."""
         position: int | None = 0
-        algebraic = False
+        doubtful = False
         while position is not None and not self._is_done and len(self._found.sigmas) < MOST_SIGMAS:
             arguments = (self._site.instance, degree, strategy, position, self._found.sigmas)
             step = self._runner.one(f"σ up to degree {degree}", pencil_step, *arguments)
             if step is None:
                 break
-            position, algebraic = step.position, algebraic or step.algebraic
+            position, doubtful = step.position, doubtful or step.doubtful
             self._integrate(Findings(step.sigmas))
-        return algebraic
+        return doubtful
 
     def _exact_search(self, degree: int, bounded: bool) -> None:
         for order in range(degree + 1):

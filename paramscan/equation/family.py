@@ -69,9 +69,17 @@ class Family:
         self, equations: Sequence[Poly], unknowns: Sequence[str] = (), avoid: Sequence[Sequence[Poly]] = ()
     ) -> System:
         """The equations together with everything that the parameters must satisfy."""
-        base = Field(tuple(self.pinned), self.flow.field.tower)
-        parameters = [name for name in self.names if name not in self.pinned]
-        return System([*self.conditions, *equations], unknowns, parameters, base, (), [*self.required, *avoid])
+        field = self.flow.field
+        parameters = [*field.roots, *(name for name in self.names if name not in self.pinned)]
+        units, relations = [field(root).num for root in field.roots], list(field.minimal.values())
+        groups = [*self.required, *avoid]
+        return System([*self.conditions, *equations], unknowns, parameters, Field(tuple(self.pinned)), units, groups, relations)
+
+    @cached_property
+    def search_flow(self) -> Flow:
+        """The flow with the imaginary unit as one more parameter, much as k = iω would be."""
+        field = self.flow.field
+        return self.flow.over(Field((*field.free, *field.roots))) if field.tower else self.flow
 
     def degenerations(self) -> list[tuple[int, list[Poly]]]:
         """For each substituted variable, the conditions under which the substitution no longer fits."""

@@ -35,10 +35,15 @@ def integrate_sigma(instance: Instance, sigma: Fraction, darboux: Sequence[Poly]
     """The first integral I with I_y/I_z = σ, or its real and imaginary parts."""
     foliation = Foliation.of(instance.flow, sigma, darboux)
     forms, result = forms_for(instance, sigma.field), Integration()
-    for logarithm in foliation.integrating_factors():
+    for attempt, logarithm in enumerate(foliation.integrating_factors()):
         found = integrate(logarithm, foliation.form)
         if found is not None and (integrals := _checked(instance, forms, found)):
-            return Integration(integrals)
+            # A quadrature is worth one more attempt: another integrating factor may close it.
+            if result.integrals or attempt or not integrals[0].expr.has(sp.Integral):
+                return Integration(independent(instance, [*result.integrals, *integrals]))
+            result.integrals = integrals
+        elif result.integrals:
+            break
         if result.factor is None:
             factor = forms.exponential(logarithm) * forms.write(foliation.scale)
             result.factor = factor if _is_integrating_factor(instance, factor, forms.write(sigma)) else None

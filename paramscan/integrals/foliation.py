@@ -94,6 +94,7 @@ class Foliation:
         invariant = [poly for poly in self.candidates() if self.is_invariant(poly)]
         terms, one = logarithmic_terms(self.field, invariant), self.field.ring.constant(1)
         everything = prod(invariant, start=one)
+        yield from self._fitted(Fit(self.conditions, [], terms))
         yield from self._fitted(Fit(self.conditions, self.exponent_monomials(one), terms))
         yield from self._inverse_powers(1, one, 1)
         powers = [poly**power for power in (1, 2, 3) for poly in invariant]

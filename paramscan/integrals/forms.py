@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from itertools import count
 from math import lcm, prod
 
 import sympy as sp
@@ -11,7 +12,7 @@ from flint import fmpq
 from ..algebra.complexes import rectangular_fractions
 from ..algebra.expressions import product, quotient
 from ..algebra.fields import STATE, Fraction
-from ..algebra.polynomials import collect, common_factor, degree, graded, numeric_content
+from ..algebra.polynomials import Poly, collect, common_factor, degree, graded, numeric_content
 from ..algebra.primitives import Arc, Log, Primitive, Quadrature, Term
 from ..equation.instance import Writer
 from .quadrature import Antiderivative
@@ -105,13 +106,13 @@ class Forms:
         return sp.Add(*terms)
 
     def _balanced(self, weight: Primitive, rational: Fraction) -> tuple[Primitive, Fraction]:
-        """Trade whole powers of an exponential variable, to leave the weight real and the rest simple."""
+        """Trade whole powers of the weight's factors, to leave the weight real and the rest simple."""
         terms = []
         for exponent, term in weight.terms:
             name = self._exponential_variable(term)
-            if name is not None and name not in self.write.circular:
-                shift = degree(rational.den.term_content(), name)
-                exponent, rational = exponent - shift, rational * rational.field(name) ** shift
+            if isinstance(term, Log) and name not in self.write.circular and rational:
+                shift = _multiplicity(term.argument.num, rational.num) - _multiplicity(term.argument.num, rational.den)
+                exponent, rational = exponent + shift, rational / term.argument**shift
             elif name is not None:
                 rate = self.write.rates[name][0]
                 shifts = sorted(range(-8, 9), key=abs)
@@ -168,8 +169,15 @@ class Forms:
         return product(constant, sp.Integral(function, (self.dummy, int(start.p), upper)))
 
 
+def _multiplicity(factor: Poly, poly: Poly) -> int:
+    return next(power for power in count() if not (poly % factor ** (power + 1)).is_zero())
+
+
 def _without_constant(body: Primitive) -> Primitive:
+    """With no added constant, and with the velocity on top if the function is rational."""
     rational = body.rational
+    if not body.terms and degree(rational.num, "z") < degree(rational.den, "z"):
+        rational = rational**-1
     bottom = collect(rational.den, STATE)
     lead = max(bottom, key=graded)
     if (top := collect(rational.num, STATE).get(lead)) is not None:

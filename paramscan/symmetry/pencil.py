@@ -3,14 +3,14 @@
 Along one solution, σ = −Dν/ν with ν = ν₁ + s·ν₂ for some constant s. So p·ν + q·Dν = 0 is a matrix
 pencil (A + s·B)v = 0 in the coefficients v of p and q, and each eigenvalue is a σ. The pencil is singular
 if the σ form a continuous family, or if the solution lies on an algebraic surface, which means a
-rational first integral. An unlucky choice can hide a σ; the chance is of the order of degree/prime for
+rational first integral; its kernels are then sifted on further solutions. An unlucky choice can hide a σ; the chance is of the order of degree/prime for
 the solution, and of degree/2³⁰ for the values given to generic parameters.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from random import Random
 from typing import Any, NamedTuple
@@ -18,6 +18,7 @@ from typing import Any, NamedTuple
 from flint import fmpq, nmod_mat, nmod_mpoly, nmod_mpoly_ctx, nmod_poly
 
 from ..algebra.fields import STATE, Fraction
+from ..algebra.linear import pivot_columns
 from ..algebra.modular import Residues, residues
 from ..algebra.polynomials import Monomial
 from ..equation.flow import Flow
@@ -25,6 +26,8 @@ from .ansatz import Ansatz, Space
 from .series import Trajectory
 
 _SPARE_ROWS = 8
+_MOST_PRIMES = 12
+_MOST_PENCILS = 16
 
 
 class ModularSigma(NamedTuple):
@@ -32,17 +35,21 @@ class ModularSigma(NamedTuple):
     q: nmod_mpoly
 
 
-@dataclass(frozen=True)
+@dataclass
 class Spectrum:
-    """`family`: the σ listed stand for a continuum. `algebraic`: a rational integral may hide others."""
+    """`family`: the σ listed stand for a continuum. `algebraic`: there is a rational first integral.
 
-    sigmas: list[ModularSigma]
+    `of_integral` is that integral's own σ, which need not fit the ansatz. Unless `exhaustive`, so many
+    polynomials vanish on each solution that other σ may have been missed.
+    """
+
+    sigmas: list[ModularSigma] = field(default_factory=list)
     family: bool = False
     algebraic: bool = False
-
-
-class _NotSplit(Exception):
-    """Two conjugate eigenvalues lie outside the prime field."""
+    of_integral: ModularSigma | None = None
+    exhaustive: bool = True
+    split: bool = True
+    pencils: int = 0
 
 
 class Pencil:
@@ -56,56 +63,88 @@ class Pencil:
         self.image: Residues = residues(self.flow.field, self._seed, self._given)
         self._ring = nmod_mpoly_ctx.get(STATE, modulus=self.image.prime, ordering="lex")
         self._random = Random(self._seed)
-        self._path = Trajectory(self.flow, self.image, self._seed)
+        self._paths: dict[int, Trajectory] = {}
         self.__dict__.pop("_coefficients", None)
 
+    def _path(self, number: int) -> Trajectory:
+        if number not in self._paths:
+            self._paths[number] = Trajectory(self.flow, self.image, 1000 * self._seed + number)
+        return self._paths[number]
+
     def spectrum(self, ansatz: Ansatz) -> Spectrum:
-        while True:
-            try:
-                return self._spectrum(ansatz)
-            except _NotSplit:  # Half of all primes split a quadratic.
-                self._seed += 1
-                self._start()
+        for _ in range(_MOST_PRIMES):
+            found = Spectrum()
+            self._search(ansatz, None, 0, found, {})
+            if found.split:
+                break
+            # Two conjugate eigenvalues lie outside the prime field. Half of all primes split them.
+            self._seed += 1
+            self._start()
+        found.exhaustive &= found.split
+        found.sigmas.sort(key=lambda s: (len(s.p) + len(s.q), s.q.monoms(), s.p.monoms()))
+        for space in (ansatz.q, ansatz.p) if found.algebraic else ():
+            if (surface := self._surface(self._path(0), space.monomials)) is not None:
+                found.of_integral = self._sigma_of_integral(surface, space.monomials)
+                break
+        return found
 
-    def _spectrum(self, ansatz: Ansatz) -> Spectrum:
-        size, prime = ansatz.size, self.image.prime
-        first, second = self._matrices(ansatz)
-        if (extra := self._divisibility(ansatz)) is not None:
-            first += self._random_matrix(size + _SPARE_ROWS, extra.nrows()) * extra
+    def _search(
+        self, ansatz: Ansatz, basis: nmod_mat | None, depth: int, found: Spectrum, matrices: dict[int, list[nmod_mat]]
+    ) -> None:
+        """Add the σ in the span of a basis. Vectors that fit one solution alone are sifted on the next."""
+        found.pencils += 1
+        if found.pencils > _MOST_PENCILS:
+            found.exhaustive = False
+            return
+        if depth not in matrices:
+            matrices[depth] = self._matrices(ansatz, self._path(depth))
+        first, second = (matrix if basis is None else matrix * basis for matrix in matrices[depth])
+        for kernel, for_every_s in self._eigenspaces(first, second, found):
+            kernel = kernel if basis is None else basis * kernel
+            before = len(found.sigmas)
+            if self._holds(sigma := self._sigma(ansatz, [int(kernel[row, 0]) for row in range(ansatz.size)])):
+                found.sigmas += [sigma] * (sigma not in found.sigmas)
+            else:
+                found.algebraic = True
+                if kernel.ncols() > 1:
+                    self._search(ansatz, kernel, depth + 1, found, matrices)
+            if for_every_s and len(found.sigmas) > before:
+                found.family = True
+            if found.family:
+                return
+
+    def _eigenspaces(self, first: nmod_mat, second: nmod_mat, found: Spectrum) -> Iterator[tuple[nmod_mat, bool]]:
+        """The kernels of first + s·second: at a random s if there is one, then where it jumps."""
+        prime = self.image.prime
         shifted = first + second * self._random.randrange(prime)
-        squares = [self._projection(size), self._projection(size)]
-        try:
-            first_poly, second_poly = ((s * shifted).solve(s * second).charpoly() for s in squares)
-        except ZeroDivisionError:
-            return self._singular(ansatz, shifted)
-        common = first_poly.gcd(second_poly)
-        if any(factor.degree() == 2 for factor, _ in common.factor()[1]):
-            raise _NotSplit
-        values = sorted(int(root) for root, _ in common.roots() if root)
-        vectors = (next(_kernel(shifted * value - second), None) for value in values)
-        candidates = (self._sigma(ansatz, vector) for vector in vectors if vector is not None)
-        found = [sigma for sigma in candidates if self._holds(sigma)]
-        return Spectrum(sorted(found, key=lambda s: (len(s.p) + len(s.q), s.q.monoms(), s.p.monoms())))
-
-    def _singular(self, ansatz: Ansatz, matrix: nmod_mat) -> Spectrum:
-        candidates = (self._sigma(ansatz, vector) for vector in _kernel(matrix))
-        member = next((sigma for sigma in candidates if self._holds(sigma)), None)
-        for space in (ansatz.q, ansatz.p):
-            if (surface := self._surface(self._path, space.monomials)) is not None:
-                found = [member, self._sigma_of_integral(surface, space.monomials)]
-                return Spectrum([sigma for sigma in found if sigma is not None], algebraic=True)
-        return Spectrum([member] if member else [], family=member is not None, algebraic=member is None)
+        reduced, rank = shifted.rref()
+        tall, moving = shifted, second
+        if rank < shifted.ncols():
+            yield _kernel(shifted), True
+            picker = nmod_mat(shifted.ncols(), rank, prime)
+            for place, column in enumerate(pivot_columns(reduced, rank)):
+                picker[column, place] = 1
+            tall, moving = shifted * picker, second * picker
+        if not rank:
+            return
+        squares = (self._projection(rank, shifted.nrows()) for _ in range(2))
+        one, other = ((square * tall).solve(square * moving).charpoly() for square in squares)
+        parts = [factor for factor, _ in one.gcd(other).factor()[1]]
+        found.split &= not any(factor.degree() == 2 for factor in parts)
+        for value in sorted(int(-factor[0]) for factor in parts if factor.degree() == 1 and factor[0]):
+            if (kernel := _kernel(shifted * value - second)).ncols() > shifted.ncols() - rank:
+                yield kernel, False
 
     def _surface(self, path: Trajectory, monomials: Sequence[Monomial]) -> nmod_mpoly | None:
         """The polynomial with the lowest leading monomial that vanishes along a solution."""
         path.extend(len(monomials) + _SPARE_ROWS)
         matrix = _series_matrix([path.monomial(m) for m in monomials], len(monomials) + _SPARE_ROWS)
-        vector = next(_kernel(matrix), None)
-        return None if vector is None else self._ring.from_dict(dict(zip(monomials, vector)))
+        kernel = _kernel(matrix)
+        return self._ring.from_dict({m: int(kernel[j, 0]) for j, m in enumerate(monomials)}) if kernel.ncols() else None
 
     def _sigma_of_integral(self, surface: nmod_mpoly, monomials: Sequence[Monomial]) -> ModularSigma | None:
         """Two level surfaces of a rational integral A/B span A and B, and σ = I_y/I_z."""
-        other = self._surface(Trajectory(self.flow, self.image, self._seed + 1000), monomials)
+        other = self._surface(self._path(1), monomials)
         if other is None:
             return None
         (y_top, y_bottom), (z_top, z_bottom) = map(self.reduced, self.flow.slopes[1:])
@@ -113,8 +152,8 @@ class Pencil:
         sigma = _cancelled(along_y * y_top * z_bottom, along_z * z_top * y_bottom)
         return sigma if self._holds(sigma) else None
 
-    def _matrices(self, ansatz: Ansatz) -> list[nmod_mat]:
-        path, rows = self._path, ansatz.size + _SPARE_ROWS
+    def _matrices(self, ansatz: Ansatz, path: Trajectory) -> list[nmod_mat]:
+        rows = ansatz.size + _SPARE_ROWS
         path.extend(rows)
         columns: list[list[nmod_poly]] = [[], []]
         for space, pair in zip((ansatz.p, ansatz.q), path.variations()):
@@ -122,7 +161,10 @@ class Pencil:
             for column, variation in zip(columns, pair):
                 weight = factor.mul_low(variation, rows)
                 column += [path.monomial(powers).mul_low(weight, rows) for powers in space.monomials]
-        return [_series_matrix(column, rows) for column in columns]
+        first, second = (_series_matrix(column, rows) for column in columns)
+        if (extra := self._divisibility(ansatz)) is not None:
+            first += self._random_matrix(rows, extra.nrows()) * extra
+        return [first, second]
 
     def _divisibility(self, ansatz: Ansatz) -> nmod_mat | None:
         """The linear conditions for N to divide q·N_y − p·N_z."""
@@ -138,11 +180,11 @@ class Pencil:
         rows = sorted({powers for column in columns for powers in column})
         return nmod_mat([[int(c.get(row, 0)) for c in columns] for row in rows], self.image.prime) if rows else None
 
-    def _projection(self, size: int) -> nmod_mat:
-        """Mixes the spare rows, at random, into the others."""
-        projection = nmod_mat(size, size + _SPARE_ROWS, self.image.prime)
+    def _projection(self, size: int, rows: int) -> nmod_mat:
+        """Keeps the first rows, and mixes the others into them at random."""
+        projection = nmod_mat(size, rows, self.image.prime)
         for row in range(size):
-            for column in (row, *range(size, size + _SPARE_ROWS)):
+            for column in (row, *range(size, rows)):
                 projection[row, column] = self._random.randrange(1, self.image.prime)
         return projection
 
@@ -192,7 +234,10 @@ def _series_matrix(columns: Sequence[nmod_poly], rows: int) -> nmod_mat:
     return nmod_mat(len(columns), rows, entries, columns[0].modulus()).transpose()
 
 
-def _kernel(matrix: nmod_mat) -> Iterator[list[int]]:
-    """A basis of the kernel, the vectors that end earliest first."""
+def _kernel(matrix: nmod_mat) -> nmod_mat:
+    """A basis of the kernel in the columns, the vectors that end earliest first."""
     basis, size = matrix.nullspace()
-    return ([int(basis[row, column]) for row in range(basis.nrows())] for column in range(size))
+    picker = nmod_mat(basis.ncols(), size, matrix.modulus())
+    for column in range(size):
+        picker[column, column] = 1
+    return basis * picker
