@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from random import Random
 
 from flint import fmpq
 
@@ -81,6 +82,15 @@ class Field:
 
     def with_free(self, names: Iterable[str]) -> Field:
         return Field(tuple(dict.fromkeys([*self.free, *names])), self.tower)
+
+    def with_numbers(self) -> tuple[Field, dict[str, int]]:
+        """Values for the free constants, and the number field that they give."""
+        random = Random(0)
+        while True:
+            values = {name: random.randrange(1000, 9000) for name in self.free}
+            tower = tuple((name, self.minimal[name].subs(values)) for name in self.roots)
+            if all([power for _, power in poly.factor()[1]] == [1] for _, poly in tower):
+                return Field((), tower), values
 
     def conjugates(self, poly: Poly) -> Poly:
         """A non-zero c for which c · poly is free of roots."""

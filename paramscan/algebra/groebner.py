@@ -5,6 +5,7 @@ FLINT's own `buchberger_naive` has neither pair criteria nor block orders, and s
 
 from collections.abc import Sequence
 from heapq import heappop, heappush
+from operator import le
 from typing import Any
 
 from flint import fmpq_mpoly_ctx, fmpz_mpoly_ctx, fmpz_mpoly_vec
@@ -38,7 +39,7 @@ def groebner(polys: Sequence[Poly], high: Sequence[str], low: Sequence[str]) -> 
 
 
 def _divides(first: Monomial, second: Monomial) -> bool:
-    return all(a <= b for a, b in zip(first, second))
+    return all(map(le, first, second))
 
 
 def _buchberger(start: list[Any], ring: Any, weights: list[int]) -> list[Any]:
@@ -62,10 +63,14 @@ def _buchberger(start: list[Any], ring: Any, weights: list[int]) -> list[Any]:
         basis.append(poly)
         leads.append(lead)
         excess.append(max(sugar - size(lead), 0))
-        for old in active:
-            both = tuple(map(max, lead, leads[old]))
-            if sum(both) < sum(lead) + sum(leads[old]):
-                heappush(queue, (size(both) + max(excess[old], excess[new]), sum(both), old, new, both))
+        pairs = ((tuple(map(max, lead, leads[old])), old) for old in active)
+        minimal: list[Monomial] = []
+        # Of the new pairs, only those with a minimal lcm matter, and not those with coprime leads.
+        for both, old in sorted(pairs, key=lambda pair: (sum(pair[0]), -sum(leads[pair[1]]))):
+            if not any(_divides(other, both) for other in minimal):
+                minimal.append(both)
+                if sum(both) < sum(lead) + sum(leads[old]):
+                    heappush(queue, (size(both) + max(excess[old], excess[new]), sum(both), old, new, both))
         active[:] = [*(old for old in active if not _divides(lead, leads[old])), new]
 
     def superfluous(first: int, second: int, both: Monomial) -> bool:

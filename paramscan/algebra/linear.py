@@ -39,22 +39,46 @@ def relations(
             places.setdefault((part, powers), len(places)): value
             for part, terms in enumerate(column)
             for powers, value in terms.items()
+            if value
         }
         for column in images
     ]
-    matrix = nmod_mat(max(len(places), 1), len(images), image.prime)
-    for place, entries in enumerate(sparse):
-        for row, value in entries.items():
-            matrix[row, place] = value
+    kept = _without_lone_columns(sparse)
+    used = {row: number for number, row in enumerate({row for place in kept for row in sparse[place]})}
+    if not kept or kept[-1] < first:
+        return
+    matrix = nmod_mat(max(len(used), 1), len(kept), image.prime)
+    for column, place in enumerate(kept):
+        for row, value in sparse[place].items():
+            matrix[used[row], column] = value
     reduced, rank = matrix.rref()
     pivots, labels = pivot_columns(reduced, rank), list(places)
-    for last in sorted(set(range(first, len(images))) - set(pivots)):
-        support = [pivot for row, pivot in enumerate(pivots) if reduced[row, last]]
+    for column, last in enumerate(kept):
+        if last < first or column in pivots:
+            continue
+        support = [kept[pivot] for row, pivot in enumerate(pivots) if reduced[row, column]]
         rows = _independent_rows([sparse[place] for place in support], image.prime)
         columns = {place: exact(place) for place in [*support, last]}
         relation = _solve(field, columns, last, [labels[row] for row in rows])
         if _holds(field, columns, relation):
             yield relation
+
+
+def _without_lone_columns(columns: list[dict[int, int]]) -> list[int]:
+    """A column that is alone in some row is in no relation. Removing it may leave others alone."""
+    holders: dict[int, set[int]] = {}
+    for place, column in enumerate(columns):
+        for row in column:
+            holders.setdefault(row, set()).add(place)
+    lone, removed = [places for places in holders.values() if len(places) == 1], set()
+    while lone:
+        if places := lone.pop():
+            removed.add(place := next(iter(places)))
+            for row in columns[place]:
+                holders[row].discard(place)
+                if len(holders[row]) == 1:
+                    lone.append(holders[row])
+    return [place for place in range(len(columns)) if place not in removed]
 
 
 def _independent_rows(columns: list[dict[int, int]], prime: int) -> list[int]:

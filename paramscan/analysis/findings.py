@@ -105,13 +105,18 @@ def closed_forms(formulas: Sequence[Formula]) -> list[Formula]:
     return [formula for formula in formulas if not formula.expr.has(sp.Integral)]
 
 
-def integrate(instance: Instance, found: Findings, tried: int, known: Sequence[Formula]) -> Integrals:
-    """Up to two independent integrals, closed forms first, from the σ after the first `tried`."""
+def integrate(instance: Instance, found: Findings, tried: int, known: Sequence[Formula], familiar: Sequence[bool] | None = None) -> Integrals:
+    """Up to two independent integrals, closed forms first, from the σ after the first `tried`.
+
+    A scan passes `familiar`, to mark the σ that a larger set has too. Those get the cheaper searches
+    only, and a quadrature is sought only for want of a closed form.
+    """
     sigmas, darboux = found.sigmas, found.darboux
     result = Integrals(list(sigmas), list(known))
-    for sigma in sigmas[tried:]:
+    for place, sigma in list(enumerate(sigmas))[tried:]:
         if unintegrated(instance, [sigma], closed_forms(result.formulas)):
-            attempt = integrate_sigma(instance, sigma.value, darboux)
+            thorough, closed = not (familiar and familiar[place]), familiar is not None and bool(result.formulas)
+            attempt = integrate_sigma(instance, sigma.value, darboux, thorough, closed)
             result.formulas = independent(instance, [*result.formulas, *attempt.integrals])
             result.factor = attempt.factor if sigma is sigmas[0] else result.factor
     for value, formulas in darboux_integrals(instance, darboux) if len(result.formulas) < 2 else ():
@@ -120,9 +125,9 @@ def integrate(instance: Instance, found: Findings, tried: int, known: Sequence[F
     return _with_independence(instance, result)
 
 
-def integrate_briefly(instance: Instance, found: Findings, inherited: Sequence[sp.Expr]) -> Integrals:
+def integrate_briefly(instance: Instance, found: Findings, familiar: Sequence[bool], inherited: Sequence[sp.Expr]) -> Integrals:
     """For a table: a quadrature is kept only for want of a closed form. `inherited` are a last resort."""
-    result = integrate(instance, found, 0, [])
+    result = integrate(instance, found, 0, [], familiar)
     for expr in inherited:
         if len(independent(instance, [*closed_forms(result.formulas), Formula(expr)])) > len(closed_forms(result.formulas)):
             result.formulas = independent(instance, [*result.formulas, *filter(None, [checked_integral(instance, expr)])])

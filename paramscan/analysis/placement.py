@@ -124,7 +124,7 @@ def _coordinates(family: Family, variety: Variety, leaves: Sequence[Point]) -> t
 
     best: tuple[Point, Poly | None] = solved, None
     cost = len(solved.field.tower) + gaps([norm(solved.field, solved[name].den) for name in solved.values])
-    for leaf in leaves if cost and variety.dimension else ():
+    for leaf in [*leaves, *_unrooted(solved)] if cost and variety.dimension else ():
         own = [name for name in leaf.field.free if name not in family.names]
         if leaf.field.tower or len(own) != 1 or len(leaf.field.free) != variety.dimension:
             continue
@@ -138,6 +138,20 @@ def _coordinates(family: Family, variety: Variety, leaves: Sequence[Point]) -> t
             if (missed := gaps([coefficients(defining, AUXILIARY)[1], *poles])) < cost:
                 best, cost = (point, defining), missed
     return best
+
+
+def _unrooted(point: Point) -> list[Point]:
+    """The point with its root as a free coordinate, if the root's equation is linear in a parameter."""
+    if len(point.field.tower) != 1:
+        return []
+    ((root, relation),) = point.field.minimal.items()
+    found = []
+    for name in (name for name in point.field.free if degree(relation, name) == 1):
+        field = Field(tuple(root if other == name else other for other in point.field.free))
+        rest, lead = map(field, coefficients(relation, name))
+        images = {name: -rest / lead}
+        found.append(Point(field, {**images, **{n: point[n].at(field, images) for n in point.values}}))
+    return found
 
 
 def _awkwardness(point: Point) -> tuple[int, int]:

@@ -187,7 +187,7 @@ class Scanner:
         found = {site: site.findings for site in wave if site.findings is not None}
         chosen = [site for site in found if self._is_integrated(site)]
         tasks = [
-            Task(f"first integrals for {s.label}", integrate_briefly, (s.instance, replace(found[s], productive=[]), given[s].portable))
+            Task(f"first integrals for {s.label}", integrate_briefly, (s.instance, replace(found[s], productive=[]), given[s].familiar(s, found[s].sigmas), given[s].portable))
             for s in chosen
         ]
         integrated = dict(zip(chosen, self._runner.run(tasks)))

@@ -17,7 +17,7 @@ from ..equation.instance import AUXILIARY, Instance
 from ..equation.printing import to_text
 from ..integrals.checks import Formula, Guard, count_distinct, direction, probe
 from ..symmetry.cofactor import Chart
-from .findings import MOST_SIGMAS, Description, Findings, Integrals
+from .findings import MOST_SIGMAS, Description, Findings, Integrals, Sigma
 from .placement import Placement, Witness
 
 
@@ -86,12 +86,22 @@ class Site:
 class Inheritance:
     """What the formulas of larger branches already give on a site. The last two ignore poles."""
 
-    sigmas: int
+    values: list[Number]
     sigmas_of_one: int
     integrals: int
     portable: list[sp.Expr]
     most_sigmas_listed: int
     within_integrable: bool
+
+    @property
+    def sigmas(self) -> int:
+        return min(count_distinct(self.values), MOST_SIGMAS)
+
+    def familiar(self, site: Site, sigmas: Sequence[Sigma]) -> list[bool]:
+        """For each σ, whether a larger branch has it. In a continuous family, none counts as such."""
+        numbers, known = site.instance.generic_numbers, count_distinct(self.values)
+        values = [probe(site.family.equation, sigma.formula.expr, numbers) for sigma in sigmas]
+        return [len(sigmas) < MOST_SIGMAS and count_distinct([*self.values, value]) == known for value in values]
 
 
 def inheritance(site: Site, ancestors: Sequence[Site]) -> Inheritance:
@@ -108,7 +118,7 @@ def inheritance(site: Site, ancestors: Sequence[Site]) -> Inheritance:
                 directions.append(value)
                 portable += [formula.expr] if ancestor.placement.defining is None else []
     return Inheritance(
-        min(count_distinct(value for values in sigmas for value in values), MOST_SIGMAS),
+        [value for values in sigmas for value in values],
         max(map(count_distinct, sigmas)),
         min(count_distinct(directions), 2),
         portable,

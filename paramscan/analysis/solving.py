@@ -29,20 +29,24 @@ _MOST_UNKNOWNS = 70
 
 @dataclass(frozen=True)
 class Step:
-    """`position` is where the plan goes on. `doubtful` means that some pencil may have hidden a σ."""
+    """`position` is where the plan goes on. `doubtful` means that some pencil may have hidden a σ.
+
+    `algebraic` means that the equation has a rational first integral.
+    """
 
     sigmas: list[Sigma]
     position: int | None
     doubtful: bool
+    algebraic: bool = False
 
 
 def pencil_step(instance: Instance, order: int, strategy: str, start: int, known: Sequence[Sigma]) -> Step:
     """Follow the plan until it gives a new σ."""
-    flow, doubtful = instance.flow, False
+    flow, doubtful, algebraic = instance.flow, False, False
     pencil, seen = Pencil(flow), set()
     for position, ansatz in list(enumerate(plan(flow, order, strategy)))[start:]:
         spectrum = pencil.spectrum(ansatz)
-        doubtful |= not spectrum.exhaustive
+        doubtful, algebraic = doubtful or not spectrum.exhaustive, algebraic or spectrum.algebraic
         sigmas = list(known)
         if not spectrum.exhaustive and strategy != "auto":
             sigmas = with_new_sigmas(instance, sigmas, ansatz_sigmas(flow, ansatz), ansatz.strategy)
@@ -53,9 +57,9 @@ def pencil_step(instance: Instance, order: int, strategy: str, start: int, known
                 sigmas = with_new_sigmas(instance, sigmas, _lifted(instance, modular), name)
         if len(sigmas) > len(known):
             return Step(sigmas, position + 1, doubtful)
-        if strategy == "auto" and ansatz.strategy == "asymm" and not spectrum.exhaustive:
+        if strategy == "auto" and ansatz.strategy == "asymm" and not spectrum.exhaustive and known:
             break  # Every larger pencil is worse.
-    return Step(list(known), None, doubtful)
+    return Step(list(known), None, doubtful, algebraic)
 
 
 def _shape(sigma: ModularSigma) -> str:
@@ -111,13 +115,14 @@ class Solver:
         self.certainty, self.darboux_degree = "probabilistic", 0
         self._site, self._runner, self._with_integrals = site, runner, with_integrals
         self._found = site.findings = Findings()
+        self._bound = 0
 
     @property
     def _is_done(self) -> bool:
         return len(self._site.integrals.formulas) == 2 if self._with_integrals else bool(self._found.sigmas)
 
     def run(self, degree: int, strategy: str) -> None:
-        site = self._site
+        site, self._bound = self._site, degree
         self._accept(Integrals())
         if strategy == "cofactor":
             self._exact_search(degree, False)
@@ -142,6 +147,9 @@ class Solver:
                 break
             position, doubtful = step.position, doubtful or step.doubtful
             self._integrate(Findings(step.sigmas))
+            if step.algebraic and not step.sigmas and strategy == "auto" and degree == self._bound:
+                # A rational integral has been seen, so a σ exists just beyond the bound.
+                return self._pencil_search(degree + _EXTRA_DEGREE, strategy)
         return doubtful
 
     def _exact_search(self, degree: int, bounded: bool) -> None:

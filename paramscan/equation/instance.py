@@ -125,6 +125,22 @@ class Writer:
         if value.variables().isdisjoint(self.circular):
             number, bottom = self._factored(value.den).as_coeff_Mul()
             return product(self._factored(value.num), 1 / number, 1 / bottom)
+        if (unit := self.unit(value.field)) is None:
+            return self._centred(value)
+        # Conjugation in the field keeps both parts in lowest terms, which sines and cosines could not.
+        field = value.field
+        mirrored = value.at(field, {unit: -field(unit), **{name: field(name) ** -1 for name in self.circular}})
+        parts = (value + mirrored) / 2, (value - mirrored) / (field(unit) * 2)
+        real, imaginary = (self._centred(part.tidy()) if part else sp.S.Zero for part in parts)
+        return real + sp.I * imaginary
+
+    def unit(self, field: Field) -> str | None:
+        """The root that stands for i, if changing its sign is an automorphism."""
+        name = next((name for name in field.roots if self.images[name] is sp.I), None)
+        tied = name is not None and sum(degree(relation, name) > 0 for relation in field.minimal.values()) > 1
+        return None if tied else name
+
+    def _centred(self, value: Fraction) -> sp.Expr:
         middle = sp.Mul(*(self.power(name, -self.centre(value.den, name)) for name in self.circular))
         expr = self.sum(value.num, middle) / self.sum(value.den, middle)
         real, imaginary, images = rectangular_fractions(expr)

@@ -31,20 +31,23 @@ def forms_for(instance: Instance, field: Field) -> Forms:
     return Forms(instance.writer(field), instance.family.equation.unused_symbol("s", "u", "v", also=taken))
 
 
-def integrate_sigma(instance: Instance, sigma: Fraction, darboux: Sequence[Poly]) -> Integration:
-    """The first integral I with I_y/I_z = σ, or its real and imaginary parts."""
+def integrate_sigma(instance: Instance, sigma: Fraction, darboux: Sequence[Poly], thorough: bool, closed: bool) -> Integration:
+    """The first integral I with I_y/I_z = σ, or its real and imaginary parts.
+
+    `closed` asks for a form without quadratures.
+    """
     foliation = Foliation.of(instance.flow, sigma, darboux)
     forms, result = forms_for(instance, sigma.field), Integration()
-    for attempt, logarithm in enumerate(foliation.integrating_factors()):
+    for attempt, logarithm in enumerate(foliation.integrating_factors(thorough)):
         found = integrate(logarithm, foliation.form)
-        if found is not None and (integrals := _checked(instance, forms, found)):
+        if found is not None and (integrals := _checked(instance, forms, found, closed)):
             # A quadrature is worth one more attempt: another integrating factor may close it.
             if result.integrals or attempt or not integrals[0].expr.has(sp.Integral):
                 return Integration(independent(instance, [*result.integrals, *integrals]))
             result.integrals = integrals
         elif result.integrals:
             break
-        if result.factor is None:
+        if result.factor is None and not closed:
             factor = forms.exponential(logarithm) * forms.write(foliation.scale)
             result.factor = factor if _is_integrating_factor(instance, factor, forms.write(sigma)) else None
     return result
@@ -89,8 +92,8 @@ def independent(instance: Instance, integrals: Sequence[Formula]) -> list[Formul
     return kept
 
 
-def _checked(instance: Instance, forms: Forms, found: Antiderivative) -> list[Formula]:
-    candidates = forms.first_integral(found)
+def _checked(instance: Instance, forms: Forms, found: Antiderivative, closed: bool = True) -> list[Formula]:
+    candidates = [c for c in forms.first_integral(found) if not (closed and c.has(sp.Integral))]
     for group in ([c for c in candidates if not c.has(sp.I)], candidates):
         checked = (checked_integral(instance, candidate) for candidate in group)
         if integrals := independent(instance, [formula for formula in checked if formula is not None]):

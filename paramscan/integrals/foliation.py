@@ -7,9 +7,9 @@ the zeros and poles of R are invariant surfaces of Ω.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from math import prod
 
 from flint import fmpq
@@ -89,27 +89,50 @@ class Foliation:
         monomials = monomials_like([part.num * denominator for part in self.form], 1)
         return [powers for powers in monomials if sum(powers) <= state_degree(denominator) + extra]
 
-    def integrating_factors(self) -> Iterator[Primitive]:
+    def integrating_factors(self, thorough: bool = True) -> Iterator[Primitive]:
         """Logarithms of integrating factors of Ω, by linear algebra alone, simplest first."""
         invariant = [poly for poly in self.candidates() if self.is_invariant(poly)]
-        terms, one = logarithmic_terms(self.field, invariant), self.field.ring.constant(1)
-        everything = prod(invariant, start=one)
-        yield from self._fitted(Fit(self.conditions, [], terms))
-        yield from self._fitted(Fit(self.conditions, self.exponent_monomials(one), terms))
-        yield from self._inverse_powers(1, one, 1)
-        powers = [poly**power for power in (1, 2, 3) for poly in invariant]
-        for bottom in [*powers, *([everything] if len(invariant) > 1 else [])]:
-            yield from self._fitted(Fit(self.conditions, self.exponent_monomials(bottom, 2), terms, bottom))
-        for order, bottom, extra in ((1, everything, 3), (2, everything, 2), (3, one, 2)):
-            yield from self._inverse_powers(order, bottom, extra)
+        trial, numbers = self._with_numbers(invariant)
+        count = len(invariant)
+        # Each shape is tried with numbers for the parameters first, where failure is cheap.
+        shapes: list[Callable[[Foliation, list[Poly]], Primitive | None]] = [
+            lambda foliation, polys: foliation._darboux(polys, None),
+            lambda foliation, polys: foliation._darboux(polys, []),
+            lambda foliation, polys: foliation._inverse_power(1, [], 1),
+        ]
+        repeats = [[j] * power for power in (1, 2, 3)[: 3 if thorough else 1] for j in range(count)]
+        for places in [*repeats, *([[*range(count)]] if count > 1 and thorough else [])]:
+            shapes.append(partial(_with_exponent_over, places))
+        if thorough:
+            shapes.append(lambda foliation, polys: foliation._inverse_power(1, polys, 3))
+            shapes.append(lambda foliation, polys: foliation._inverse_power(2, polys, 2))
+            shapes.append(lambda foliation, polys: foliation._inverse_power(3, [], 2))
+        for shape in shapes:
+            found = shape(trial, numbers)
+            if found is not None and trial is not self:
+                found = shape(self, invariant)
+            if found is not None:
+                yield found
 
-    def _fitted(self, fit: Fit) -> Iterator[Primitive]:
-        if fit.size <= _MOST_UNKNOWNS and (found := fit.solution()) is not None:
-            yield found
+    def _with_numbers(self, polys: list[Poly]) -> tuple[Foliation, list[Poly]]:
+        """The form and the polynomials at random values of the constants."""
+        if not self.field.free:
+            return self, polys
+        field, values = self.field.with_numbers()
+        form = [field(part.num.subs(values)) for part in self.form]
+        return Foliation(form, []), [field(poly.subs(values)).num for poly in polys]
 
-    def _inverse_powers(self, order: int, denominator: Poly, extra: int) -> Iterator[Primitive]:
-        """R = V^(−1/order) for an unknown rational V with this denominator."""
-        zero = self.field(0)
+    def _darboux(self, invariant: list[Poly], poles: list[Poly] | None) -> Primitive | None:
+        """R = exp(A/∏ poles)·∏ fⁿ, or without the exponential."""
+        bottom = prod(poles or [], start=self.field.ring.constant(1))
+        monomials = [] if poles is None else self.exponent_monomials(bottom, 2 if poles else _EXPONENT_DEGREE)
+        if len(monomials) > _MOST_UNKNOWNS:
+            return None
+        return Fit(self.conditions, monomials, logarithmic_terms(self.field, invariant), bottom).solution()
+
+    def _inverse_power(self, order: int, poles: list[Poly], extra: int) -> Primitive | None:
+        """R = V^(−1/order) for an unknown rational V with these poles."""
+        zero, denominator = self.field(0), prod(poles, start=self.field.ring.constant(1))
         conditions = [Condition(c.direction, zero, c.target * order) for c in self.conditions]
         sizes = [part.num**order * denominator for part in self.form]
         monomials = monomials_like(sizes, extra * order)[:_MOST_UNKNOWNS]
@@ -117,5 +140,9 @@ class Foliation:
             inverse = found.rational
             parts = [(f, -m) for f, m in factorisation(inverse.num)] + factorisation(inverse.den)
             logs = [(self.field(fmpq(power, order)), Log(self.field(part))) for part, power in parts]
-            yield Primitive(zero, tuple(pair for pair in logs if not pair[1].argument.is_constant()))
-            return
+            return Primitive(zero, tuple(pair for pair in logs if not pair[1].argument.is_constant()))
+        return None
+
+
+def _with_exponent_over(places: list[int], foliation: Foliation, invariant: list[Poly]) -> Primitive | None:
+    return foliation._darboux(invariant, [invariant[place] for place in places])

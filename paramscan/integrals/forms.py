@@ -12,8 +12,8 @@ from flint import fmpq
 from ..algebra.complexes import rectangular_fractions
 from ..algebra.expressions import product, quotient
 from ..algebra.fields import STATE, Fraction
-from ..algebra.polynomials import Poly, collect, common_factor, degree, graded, numeric_content
-from ..algebra.primitives import Arc, Log, Primitive, Quadrature, Term
+from ..algebra.polynomials import Poly, collect, common_factor, degree, factorisation, graded, numeric_content
+from ..algebra.primitives import Arc, Log, Primitive, Quadrature, Term, state_degree
 from ..equation.instance import Writer
 from .quadrature import Antiderivative
 
@@ -33,9 +33,20 @@ class Forms:
         expr = forms._written(replace(found, body=found.body.scaled(_natural_scale(found.body))))
         if not expr.has(sp.I):
             return [expr]
+        versions = [self._real_parts(expr)]
+        if not found.is_unweighted and not found.body.terms:
+            # The argument of a complex product is often far shorter than its real part.
+            rational = found.body.rational
+            pieces = [*factorisation(rational.num), *((f, -m) for f, m in factorisation(rational.den))]
+            logs = [(rational.field(m), Log(rational.field(f))) for f, m in pieces if state_degree(f)]
+            total = Primitive(found.weight.rational, (*found.weight.terms, *logs))
+            if sum("z" in term.argument.variables() for _, term in logs) > 1:
+                versions.append(self._real_parts(forms._written(Antiderivative(Primitive(rational * 0), total))))
+        return [*min(versions, key=lambda parts: sum(map(sp.count_ops, parts))), expr]
+
+    def _real_parts(self, expr: sp.Expr) -> list[sp.Expr]:
         *parts, images = rectangular_fractions(expr)
-        variables = self._variables()
-        return [*(_collected(part, images, variables) for part in parts if part), expr]
+        return [_collected(part, images, self._variables()) for part in parts if part]
 
     def antiderivative(self, found: Antiderivative) -> sp.Expr:
         """The function itself, up to an added constant."""
@@ -137,6 +148,9 @@ class Forms:
         if isinstance(term, Quadrature):
             return self._quadrature(term.integrand * weight, term.name, Primitive(weight * 0))
         if isinstance(term, Arc):
+            unit = write.unit(weight.field)
+            if unit and write(term.argument).has(sp.I) and not write(turned := term.argument * weight.field(unit)).has(sp.I):
+                weight, term = weight / weight.field(unit), Arc(turned, -term.delta)
             # Both spellings are the same analytic function; take the one that is real where δ is typical.
             circular = term.delta.num.leading_coefficient() < 0
             root = sp.sqrt(write(-term.delta if circular else term.delta))

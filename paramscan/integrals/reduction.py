@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 
 import sympy as sp
 
 from ..algebra.fields import Fraction
-from ..algebra.numerics import mp
+from ..algebra.numerics import Number, mp
 from ..equation.instance import Instance, Writer
 from .calculus import at_regular_value, solved_for
 from .checks import probe
@@ -17,6 +18,9 @@ from .foliation import Foliation
 from .forms import Forms
 from .quadrature import integrate
 from .symmetries import Canonical
+
+# Sizes, in nodes, above which a formula helps no reader, and above which a check would take minutes.
+_READABLE, _PROVABLE = 700, 12_000
 
 
 @dataclass(frozen=True)
@@ -36,25 +40,43 @@ def constants(instance: Instance) -> tuple[sp.Symbol, sp.Symbol]:
     return new_symbol(instance, "C1", "K1"), new_symbol(instance, "C2", "K2")
 
 
-def depends_on(instance: Instance, expr: sp.Expr, symbol: sp.Symbol) -> bool:
+def _value(instance: Instance, expr: sp.Expr) -> Number | None:
+    """At a state and constants with no special property. None at a pole."""
     numbers = {**instance.generic_numbers, **dict(zip(constants(instance), (mp.mpf("0.37"), mp.mpf("0.91"))))}
     try:
-        return bool(probe(instance.family.equation, expr.diff(symbol), numbers))
+        return probe(instance.family.equation, expr, numbers)
     except ZeroDivisionError:
-        return False
+        return None
+
+
+def depends_on(instance: Instance, expr: sp.Expr, symbol: sp.Symbol) -> bool:
+    return bool(_value(instance, expr.diff(symbol)))
+
+
+def is_small(expr: sp.Expr, limit: int = _READABLE) -> bool:
+    return sum(1 for _ in islice(sp.preorder_traversal(expr), limit + 1)) <= limit
+
+
+def proved_zero(instance: Instance, expr: sp.Expr) -> bool:
+    """For guesses: most are wrong, and numbers show that far sooner than algebra does."""
+    stand_ins = {part: sp.Rational(3 + j, 7) for j, part in enumerate(sorted(expr.atoms(sp.Integral), key=str))}
+    return is_small(expr, _PROVABLE) and _value(instance, expr.xreplace(stand_ins)) == 0 and instance.vanishes(expr)
 
 
 def is_general_slope(instance: Instance, slope: sp.Expr) -> bool:
     """Whether y' = slope(x, y, C1) is proved to imply the equation, and really holds the constant."""
     equation = instance.family.equation
     x, y, z = equation.variables
+    if slope.has(sp.Integral) or not is_small(slope):
+        return False
     residual = slope.diff(x) + slope * slope.diff(y) - equation.rhs.xreplace({z: slope})
-    return not slope.has(sp.Integral) and instance.vanishes(residual) and depends_on(instance, slope, constants(instance)[0])
+    return proved_zero(instance, residual) and depends_on(instance, slope, constants(instance)[0])
 
 
 def slope_from(instance: Instance, integral: sp.Expr) -> sp.Expr | None:
     """y' from integral = C1."""
-    slope = solved_for(integral, instance.family.equation.velocity, constants(instance)[0])
+    velocity, constant = instance.family.equation.velocity, constants(instance)[0]
+    slope = solved_for(integral, velocity, constant) if is_small(integral) else None
     return slope if slope is not None and is_general_slope(instance, slope) else None
 
 
@@ -104,7 +126,7 @@ def _verified(
     if slope is None:
         return None
     along = instance.family.equation.total_derivative
-    if not instance.vanishes(along(height) - slope.xreplace({u: base, v: height}) * along(base)):
+    if not proved_zero(instance, along(height) - slope.xreplace({u: base, v: height}) * along(base)):
         return None
     variables = {name: value for name, value in ((u, base), (v, height)) if name != value}
     return Reduction(sp.Eq(sp.Symbol(f"{v}_{u}"), slope, evaluate=False), variables)

@@ -10,7 +10,7 @@ from ..algebra.expressions import as_fraction, quotient, simplified
 from ..algebra.polynomials import collect
 from ..equation.instance import Instance
 from .calculus import antiderivative, exponential_of, solved_for
-from .reduction import constants, depends_on, in_canonical, is_general_slope, new_symbol
+from .reduction import constants, depends_on, in_canonical, is_general_slope, is_small, new_symbol, proved_zero
 from .symmetries import Canonical
 
 
@@ -22,13 +22,13 @@ def general_solution(
     second = constants(instance)[1]
     best: tuple[tuple[bool, bool], sp.Eq] | None = None
     for level, slope in _levels(instance, integrals, slopes, charts):
-        if slope is None or not instance.vanishes(level.diff(x) + slope * level.diff(y)):
+        if slope is None or not is_small(level) or not proved_zero(instance, level.diff(x) + slope * level.diff(y)):
             continue
         if not _depends_on_unknown(instance, level):
             continue
         found = sp.Eq(level, second, evaluate=False)
         explicit = solved_for(level, y, second)
-        if explicit is not None and instance.vanishes(explicit.diff(x) - slope.xreplace({y: explicit})):
+        if explicit is not None and is_small(explicit) and proved_zero(instance, explicit.diff(x) - slope.xreplace({y: explicit})):
             found = sp.Eq(y, explicit, evaluate=False)
         flaws = (found.has(sp.Integral), found.lhs != y)
         if best is None or flaws < best[0]:
@@ -52,11 +52,11 @@ def _levels(
     for integral, slope in zip(integrals, slopes):
         if slope is not None:
             for other in integrals:
-                if other is not integral and not other.has(sp.Integral):
+                if other is not integral and is_small(other) and not other.has(sp.Integral):
                     yield _inner_simplified(other.xreplace({z: slope})), slope
             yield from ((level, slope) for level in _bernoulli(slope, x, y))
     for integral, slope in zip(integrals, slopes):
-        for chart in charts if not integral.has(sp.Integral) else ():
+        for chart in charts if is_small(integral) and not integral.has(sp.Integral) else ():
             if (level := _by_symmetry(instance, integral, chart)) is not None:
                 implied = -level.diff(x) / level.diff(y)
                 yield level, implied if is_general_slope(instance, implied) else None

@@ -72,10 +72,12 @@ class Pencil:
         return self._paths[number]
 
     def spectrum(self, ansatz: Ansatz) -> Spectrum:
-        for _ in range(_MOST_PRIMES):
+        for attempt in range(_MOST_PRIMES):
             found = Spectrum()
             self._search(ansatz, None, 0, found, {})
-            if found.split:
+            found.split |= found.family or len(found.sigmas) > 1
+            # Sifting brings quadratic factors of its own, so it would seldom come out split.
+            if found.split or (found.algebraic and attempt):
                 break
             # Two conjugate eigenvalues lie outside the prime field. Half of all primes split them.
             self._seed += 1
