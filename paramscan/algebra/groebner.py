@@ -10,20 +10,24 @@ from typing import Any
 
 from flint import fmpq_mpoly_ctx, fmpz_mpoly_ctx, fmpz_mpoly_vec
 
+from ..errors import GaveUp
 from .polynomials import Monomial, Poly, degrees, integral, move, ring_of
 
 # Writing v^WEIGHT for an eliminated v turns the graded order into a block order.
 _WEIGHT = 4096
 
 
-def eliminate(polys: Sequence[Poly], dropped: Sequence[str], kept: Sequence[str]) -> list[Poly]:
+def eliminate(polys: Sequence[Poly], dropped: Sequence[str], kept: Sequence[str], budget: int | None = None) -> list[Poly]:
     """The reduced graded basis of the ideal's part in the kept variables. It is canonical."""
-    basis = groebner(polys, dropped, kept)
+    basis = groebner(polys, dropped, kept, budget)
     return [move(poly, ring_of(kept)) for poly in basis if set(dropped).isdisjoint(degrees(poly))]
 
 
-def groebner(polys: Sequence[Poly], high: Sequence[str], low: Sequence[str]) -> list[Poly]:
-    """The reduced basis in an order that puts the first block of variables above the second."""
+def groebner(polys: Sequence[Poly], high: Sequence[str], low: Sequence[str], budget: int | None = None) -> list[Poly]:
+    """The reduced basis in an order that puts the first block of variables above the second.
+
+    With a `budget`, raises GaveUp once that much work is done, as `decompose` does.
+    """
     names = (*high, *low)
     if not names or not polys:
         return []
@@ -31,7 +35,7 @@ def groebner(polys: Sequence[Poly], high: Sequence[str], low: Sequence[str]) -> 
     rational, integer = fmpq_mpoly_ctx.get(names, "degrevlex"), fmpz_mpoly_ctx.get(names, "degrevlex")
     inflated = (integral(move(poly, rational)).inflate(weights) for poly in polys if not poly.is_zero())
     start = [integer.from_dict({m: c.p for m, c in poly.terms()}) for poly in inflated]
-    basis = _buchberger(start, integer, weights)
+    basis = _buchberger(start, integer, weights, budget)
     if any(sum(poly.degrees()[len(high) :]) >= _WEIGHT for poly in basis):
         raise OverflowError("degrees too high for the elimination order")
     plain = (rational.from_dict(dict(poly.terms())).deflate(weights) for poly in basis)
@@ -42,7 +46,7 @@ def _divides(first: Monomial, second: Monomial) -> bool:
     return all(map(le, first, second))
 
 
-def _buchberger(start: list[Any], ring: Any, weights: list[int]) -> list[Any]:
+def _buchberger(start: list[Any], ring: Any, weights: list[int], budget: int | None) -> list[Any]:
     basis: list[Any] = []
     leads: list[Monomial] = []
     excess: list[int] = []  # sugar less the degree of the leading monomial
@@ -83,9 +87,13 @@ def _buchberger(start: list[Any], ring: Any, weights: list[int]) -> list[Any]:
 
     for poly in sorted(start, key=lambda poly: poly.total_degree()):
         insert(poly, max(map(size, poly.monoms())))
+    spent = 0
     while queue:
         sugar, _, first, second, both = heappop(queue)
         if not superfluous(first, second, both):
-            insert(basis[first].spoly(basis[second]), sugar)
+            difference = basis[first].spoly(basis[second])
+            if budget is not None and (spent := spent + len(difference) * len(active) // 4) > budget:
+                raise GaveUp
+            insert(difference, sugar)
     active.sort(key=lambda j: (sum(leads[j]), [-power for power in reversed(leads[j])]))
     return [remainder(basis[j], [other for other in active if other != j]) for j in active]

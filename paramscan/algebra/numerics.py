@@ -81,12 +81,15 @@ def samples_over(field: Field, free: Mapping[str, fmpq]) -> list[Sample]:
         found = [
             Sample(field, free, {**sample.roots, name: root})
             for sample in found
-            for root in _simple_roots([sample(part) for part in coefficients(field.minimal[name], name)])
+            for root in simple_roots([sample(part) for part in coefficients(field.minimal[name], name)])
         ]
     return found
 
 
-def _simple_roots(parts: list[Number]) -> list[Number]:
+def simple_roots(parts: list[Number]) -> list[Number]:
+    """The roots of a monic polynomial, real ones first. Empty if two of them meet."""
+    if len(parts) == 2:
+        return [-parts[0]]
     if len(parts) == 3 and not parts[1]:
         return [mp.sqrt(-parts[0]), -mp.sqrt(-parts[0])] if parts[0] else []
     companion = mp.zeros(len(parts) - 1)
@@ -95,6 +98,7 @@ def _simple_roots(parts: list[Number]) -> list[Number]:
         if j:
             companion[j, j - 1] = 1
     found = [mp.re(r) if is_real(r) else r for r in mp.eig(companion, right=False)]
+    found = [root if abs(root) > TINY * max(map(abs, found)) else mp.zero for root in found]
     if any(abs(a - b) < mp.mpf(10) ** -10 for j, a in enumerate(found) for b in found[:j]):
         return []
     return sorted(found, key=lambda root: (float(abs(mp.im(root))), -float(mp.re(root)), float(mp.im(root))))

@@ -197,21 +197,21 @@ class Fit:
         return [sum((a * b for a, b in zip(jet[1:], row[1:])), basis * row[0]) for row in self._rows]
 
     def solution(self) -> Primitive | None:
-        return next(map(self._primitive, self._relations(self.size)), None)
+        return next(map(self.primitive, self.relations(self.size)), None)
 
     def kernel(self) -> Iterator[Primitive]:
         """A basis of the non-constant solutions without the targets."""
-        found = (self._primitive(r) for r in self._relations(0) if self.size not in r)
+        found = (self.primitive(r) for r in self.relations(0) if self.size not in r)
         return (primitive for primitive in found if any(primitive.gradient))
 
-    def _relations(self, first: int) -> Iterator[Relation]:
+    def relations(self, first: int) -> Iterator[Relation]:
         image = residues(self.field)
         rows = [[image(entry) for entry in row] for row in self._rows]
         images: list[ColumnImage] = [[_applied(row, m, image.prime) for row in rows] for m in self.monomials]
         images += [[row[4 + j] for row in rows] for j in range(len(self.terms) + 1)]
         return relations(image, images, self.column, first)
 
-    def _primitive(self, relation: Relation) -> Primitive:
+    def primitive(self, relation: Relation) -> Primitive:
         top, terms = self.field(0), []
         for place, weight in relation.items():
             if place < len(self.monomials):

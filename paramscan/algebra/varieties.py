@@ -74,13 +74,13 @@ def graph_ideal(point: Point, names: Sequence[str]) -> tuple[list[Poly], list[st
     return polys, [*inverses, *helpers]
 
 
-def project(point: Point, names: Sequence[str]) -> Variety:
+def project(point: Point, names: Sequence[str], budget: int | None = None) -> Variety:
     """The closure of the image of an irreducible set in the space of the named coordinates."""
     polys, helpers = graph_ideal(point, names)
     # A free coordinate whose equation is linear in a helper of its own is unconstrained.
     while loose := next((p for p in polys if _defines_private_helper(p, polys, helpers)), None):
         polys = [poly for poly in polys if poly is not loose]
-    return Variety(tuple(names), tuple(eliminate(polys, helpers, names)))
+    return Variety(tuple(names), tuple(eliminate(polys, helpers, names, budget)))
 
 
 def _defines_private_helper(poly: Poly, polys: list[Poly], helpers: list[str]) -> bool:
@@ -92,14 +92,12 @@ def _defines_private_helper(poly: Poly, polys: list[Poly], helpers: list[str]) -
     )
 
 
-def components(system: System, names: Sequence[str]) -> list[Variety]:
+def components(system: System, names: Sequence[str], budget: int | None = None) -> list[Variety]:
     """The irreducible components of the closure of a system's image, largest first."""
-    found: dict[str, tuple[Variety, Point]] = {}
-    for point in decompose(system):
-        variety = project(point, names)
-        found.setdefault(variety.key, (variety, point))
-    kept: list[Variety] = []
-    for variety, point in sorted(found.values(), key=lambda pair: (-pair[0].dimension, pair[0].key)):
-        if not any(point.satisfies(larger.ideal) for larger in kept):
-            kept.append(variety)
-    return kept
+    points = sorted((point.restricted(names) for point in decompose(system, budget)), key=lambda p: -len(p.field.free))
+    found: list[tuple[Variety, Point]] = []
+    for point in points:
+        if not any(point.satisfies(variety.ideal) for variety, _ in found):
+            variety = project(point, names, budget)
+            found = [*((other, known) for other, known in found if not known.satisfies(variety.ideal)), (variety, point)]
+    return sorted((variety for variety, _ in found), key=lambda variety: (-variety.dimension, variety.key))

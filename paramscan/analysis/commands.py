@@ -193,7 +193,7 @@ def _add_conserving_branches(branches: list[Branch], whole: Site, request: Reque
     for found in runner.one("the conservation law", conservation_loci, family, whole.variety, request.constants) or ():
         site = Site(found.placement.variety, family, found.placement.point, integrals=Integrals([], [found.formula]))
         conditions = [expanded(poly, family.symbols) for poly in found.shadow.generators()]
-        site.placed = replace(found.placement, conditions=conditions), Instance(family, found.placement.point)
+        site.adopt(replace(found.placement, conditions=conditions))
         site.exceptions = runner.one(f"special loci of {site.label}", special_loci, site.instance, site.placement, site.guards) or []
         if _witnessed(site, runner):
             branch = replace(
@@ -236,9 +236,7 @@ def _generic_site(request: Request) -> Site:
 
 
 def _placed(site: Site, runner: Runner) -> bool:
-    if (placement := runner.one("the parameter space", place, site.family, site.variety, [])) is not None:
-        site.placed = placement, Instance(site.family, placement.point)
-    return placement is not None
+    return site.adopt(runner.one("the parameter space", place, site.family, site.variety, []))
 
 
 def _witnessed(site: Site, runner: Runner) -> bool:

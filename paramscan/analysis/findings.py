@@ -10,7 +10,8 @@ import sympy as sp
 from ..algebra.fields import Fraction
 from ..algebra.polynomials import Poly, distinct
 from ..algebra.primitives import state_degree
-from ..equation.instance import Instance
+from ..equation.instance import AUXILIARY, Instance
+from ..errors import GaveUp
 from ..integrals.checks import Formula, Guard, checked_integral, checked_sigma, count_distinct, direction, independence_guards, probe
 from ..integrals.first import darboux_integrals, independent, integrate_sigma
 from ..integrals.reduction import Reduction, by_integral, by_invariant, by_point_symmetry, slope_from
@@ -21,6 +22,14 @@ from ..symmetry.exact import chart_sigmas, chart_solutions, darboux_factors
 
 # An equation has at most two σ, or else a continuous family of them. Three stand for the family.
 MOST_SIGMAS = 3
+
+
+@dataclass
+class RootNeeded(Exception):
+    """A σ has coefficients that cannot be written with square roots. A task returns this to ask for the root."""
+
+    name: str
+    relation: Poly
 
 
 @dataclass(frozen=True)
@@ -66,7 +75,16 @@ def with_new_sigmas(instance: Instance, known: Sequence[Sigma], values: Iterable
     for value in values:
         if len(found) >= MOST_SIGMAS:
             break
-        expr = instance.writer(value.field)(value)
+        try:
+            expr = instance.writer(value.field)(value)
+        except GaveUp:
+            # A root of degree three or more. Two other σ would make this one a mere member of their family.
+            name, relation = value.field.tower[0]
+            if len(found) < 2 and AUXILIARY not in instance.symbols and len(value.field.tower) == 1:
+                raise RootNeeded(name, relation) from None
+            if not found:
+                raise
+            continue
         if count_distinct(probe(equation, e, numbers) for e in [*(s.formula.expr for s in found), expr]) > len(found):
             formula = checked_sigma(instance, expr)
             if formula is None:
@@ -75,7 +93,7 @@ def with_new_sigmas(instance: Instance, known: Sequence[Sigma], values: Iterable
     return found
 
 
-def examine(instance: Instance, charts: Sequence[Chart]) -> Findings:
+def examine(instance: Instance, charts: Sequence[Chart]) -> Findings | RootNeeded:
     """Solve, on one set of parameters, the charts of the family that are known to have solutions there."""
     form, point, flow = CofactorForm(instance.family.search_flow), instance.complex_point, instance.flow
     found, solutions = Findings(), list[tuple[Fraction, Fraction]]()
@@ -87,7 +105,10 @@ def examine(instance: Instance, charts: Sequence[Chart]) -> Findings:
         elif len(found.sigmas) < MOST_SIGMAS:
             solutions += chart_solutions(form, chart, point)
             values = chart_sigmas(form, flow, point, solutions)
-            found.sigmas = with_new_sigmas(instance, found.sigmas, values, "cofactor")
+            try:
+                found.sigmas = with_new_sigmas(instance, found.sigmas, values, "cofactor")
+            except RootNeeded as needed:
+                return needed
         if len(found.sigmas) + len(found.darboux) > before:
             found.productive.append(chart)
     return found

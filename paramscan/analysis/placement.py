@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import sympy as sp
 from flint import fmpq
@@ -21,11 +21,14 @@ from ..equation.family import Family
 from ..equation.instance import AUXILIARY, Instance
 from ..errors import GaveUp
 from ..integrals.checks import Formula, Guard
+from .findings import RootNeeded
+
+_BUDGET = 100_000
 
 
 @dataclass(frozen=True)
 class Placement:
-    """`defining` is linear in the auxiliary, if the point has one.
+    """`defining` ties the auxiliary, if the point has one, to the parameters. Any of its roots will do.
 
     `ruled_out` means that the set has real points but the sign assumptions forbid them. If real points
     are not dense, any that exist lie on the sets in `thin`.
@@ -50,15 +53,37 @@ class Witness:
     free: dict[str, fmpq] = field(default_factory=dict)
 
 
-def subsets(family: Family, variety: Variety, equations: Sequence[Poly], unknowns: Sequence[str] = ()) -> list[Variety]:
+def subsets(family: Family, variety: Variety, equations: Sequence[Poly], unknowns: Sequence[str] = (), budget: int | None = None) -> list[Variety]:
     """The allowed components of the part of a set on which more equations hold."""
-    found = components(family.system([*variety.ideal, *equations], unknowns), family.names)
+    found = components(family.system([*variety.ideal, *equations], unknowns), family.names, budget)
     return [subset for subset in found if subset.key != variety.key]
 
 
 def place(family: Family, variety: Variety, leaves: Sequence[Point]) -> Placement:
     """Choose coordinates for a set. `leaves` are points of it that a search came upon."""
-    point, defining = _coordinates(family, variety, leaves)
+    return _placement(family, variety, *_coordinates(family, variety, leaves))
+
+
+def with_root(family: Family, placement: Placement, needed: RootNeeded) -> Placement:
+    """The same set, with a root that has no radical form as its auxiliary."""
+    old = placement.point
+    field = Field(old.field.free, ((needed.name, needed.relation),))
+    rooted = Point(field, {**old.values, AUXILIARY: field(needed.name)})
+    wide = Field((AUXILIARY, *old.field.free))
+    defining = wide.evaluate(needed.relation, {needed.name: wide(AUXILIARY)}).num
+    for point in _unrooted(Point(field, old.values))[:1]:
+        rooted = _renamed(point, needed.name, 1, 1)
+    return replace(_placement(family, placement.variety, rooted, defining), solved=placement.solved, ranges=placement.ranges)
+
+
+def _renamed(point: Point, name: str, sign: int, power: int) -> Point:
+    """The point with one free coordinate written as sign · AUXILIARY^power."""
+    field = Field(tuple(AUXILIARY if other == name else other for other in point.field.free))
+    image = {name: field(AUXILIARY) ** power * sign}
+    return Point(field, {other: point[other].at(field, image) for other in point.values})
+
+
+def _placement(family: Family, variety: Variety, point: Point, defining: Poly | None) -> Placement:
     instance = Instance(family, point)
     real = instance.region.is_dense
     ruled_out = real is False and RealRegion(point.field, (), family.pinned).is_dense is True
@@ -116,24 +141,27 @@ def _edges(instance: Instance) -> list[Poly]:
 def _coordinates(family: Family, variety: Variety, leaves: Sequence[Point]) -> tuple[Point, Poly | None]:
     """Some parameters in terms of the others, unless one auxiliary covers more of the real points."""
     solved = variety.solved(family.nonzero, tuple(family.pinned))
+    try:
+        return _best_coordinates(family, variety, solved, leaves)
+    except GaveUp:  # The choice is a matter of taste, and not worth a long computation.
+        return solved, None
 
+
+def _best_coordinates(family: Family, variety: Variety, solved: Point, leaves: Sequence[Point]) -> tuple[Point, Poly | None]:
     def gaps(polys: Sequence[Poly]) -> int:
-        missed = {s.key: s for poly in polys for part in factors(poly) for s in subsets(family, variety, [part])}
+        missed = {s.key: s for poly in polys for part in factors(poly) for s in subsets(family, variety, [part], (), _BUDGET)}
         points = (subset.solved(family.nonzero, tuple(family.pinned)) for subset in missed.values())
         return sum(Instance(family, point).region.is_dense is not False for point in points)
 
     best: tuple[Point, Poly | None] = solved, None
-    cost = len(solved.field.tower) + gaps([norm(solved.field, solved[name].den) for name in solved.values])
+    cost = 2 * len(solved.field.tower) + gaps([norm(solved.field, solved[name].den) for name in solved.values])
     for leaf in [*leaves, *_unrooted(solved)] if cost and variety.dimension else ():
         own = [name for name in leaf.field.free if name not in family.names]
         if leaf.field.tower or len(own) != 1 or len(leaf.field.free) != variety.dimension:
             continue
-        field = Field(tuple(AUXILIARY if name in own else name for name in leaf.field.free))
-        choices = (field(AUXILIARY) ** power * sign for power in (1, -1) for sign in (1, -1))
-        points = (Point(field, {n: v.at(field, {own[0]: k}) for n, v in leaf.values.items()}) for k in choices)
-        point = min(points, key=_awkwardness)
+        point = min((_renamed(leaf, own[0], sign, power) for power in (1, -1) for sign in (1, -1)), key=_awkwardness)
         poles = [f for value in point.values.values() for f in factors(value.den) if AUXILIARY not in degrees(f)]
-        graph = groebner(project(point, [AUXILIARY, *family.names]).ideal, [AUXILIARY], family.names)
+        graph = groebner(project(point, [AUXILIARY, *family.names], _BUDGET).ideal, [AUXILIARY], family.names, _BUDGET)
         for defining in sorted((poly for poly in graph if degree(poly, AUXILIARY) == 1), key=len):
             if (missed := gaps([coefficients(defining, AUXILIARY)[1], *poles])) < cost:
                 best, cost = (point, defining), missed
@@ -164,7 +192,7 @@ def special_loci(instance: Instance, placement: Placement, guards: Sequence[Guar
     family, variety, defining = instance.family, placement.variety, placement.defining
     field = Field(tuple(instance.symbols))
     symbols = {symbol: field(name) for name, symbol in instance.symbols.items()}
-    found = [] if defining is None else subsets(family, variety, [coefficients(defining, AUXILIARY)[1]])
+    found = [] if defining is None else subsets(family, variety, [coefficients(defining, AUXILIARY)[-1]])
     for guard in guards:
         polys = [to_fraction(expr, field, symbols.__getitem__).num for expr in guard]
         found += subsets(family, variety, [*polys, *filter(None, [defining])], _own(defining))
@@ -182,7 +210,7 @@ def find_witness(
 
     unit_free = [_without_unit(family, group) for group in family.required]
     polys = [*unit_free, *(other.ideal for other in away_from)]
-    polys += [] if placement.defining is None else [[coefficients(placement.defining, AUXILIARY)[1]]]
+    polys += [] if placement.defining is None else [[coefficients(placement.defining, AUXILIARY)[-1]]]
     groups = [[point(poly) for poly in group] for group in polys]
     groups += [[point.field(point[name].den)] for name in point.values]
     groups += [[element(expr) for expr in guard] for formula in formulas for guard in formula.guards]

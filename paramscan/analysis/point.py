@@ -99,10 +99,11 @@ def with_auxiliaries(branch: Branch, values: Values) -> Values:
     values = dict(values)
     for name, poly in branch.auxiliary.items():
         symbol = sp.Symbol(name)
-        lead = poly.diff(symbol)
-        if symbol not in values and poly.free_symbols <= {*values, symbol} and not lead.has(symbol):
-            if not is_zero(lead, values):
-                values[symbol] = sp.radsimp(-poly.xreplace({**values, symbol: sp.S.Zero}) / lead.xreplace(values))
+        if symbol in values or not poly.free_symbols <= {*values, symbol} or is_zero(sp.LC(poly, symbol), values):
+            continue
+        line = sp.Poly(poly.xreplace(values), symbol)
+        roots = line.all_roots() if line.domain.is_QQ or line.domain.is_ZZ else list(sp.roots(line))
+        values |= {symbol: sp.radsimp(root) for root in roots[:1]}
     return values
 
 

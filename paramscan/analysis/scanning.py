@@ -12,13 +12,13 @@ from dataclasses import replace
 
 from ..algebra.points import Point
 from ..algebra.polynomials import graded
+from ..algebra.primitives import state_degree
 from ..algebra.varieties import Variety
 from ..equation.family import Family
-from ..equation.instance import Instance
 from ..running.runner import TIME_LIMIT, Runner, Task
 from ..symmetry.cofactor import Chart, CofactorForm, Kind
-from .findings import Description, Integrals, describe, examine, integrate_briefly
-from .placement import find_witness, place, special_loci
+from .findings import Description, Findings, Integrals, RootNeeded, describe, examine, integrate_briefly
+from .placement import find_witness, place, special_loci, with_root
 from .searching import Case, Survey, integral_loci, search_chart, survey
 from .selfcheck import self_check
 from .sites import Inheritance, Site, inheritance
@@ -152,29 +152,34 @@ class Scanner:
         fresh = [site for site in wave if site.placed is None]
         tasks = [Task(f"the set {s.label}", place, (s.family, s.variety, s.leaves)) for s in fresh]
         for site, placement in zip(fresh, self._runner.run(tasks)):
-            if placement is not None:
-                site.placed = placement, Instance(site.family, placement.point)
+            site.adopt(placement)
         return [site for site in wave if site.placed is not None]
 
     def _around(self, site: Site) -> list[Site]:
         larger = (other for other in self.sites.values() if other.variety.dimension > site.variety.dimension)
         return [other for other in larger if site.lies_in(other.variety)]
 
+    def _inheritance(self, site: Site, around: list[Site]) -> Inheritance:
+        """A branch that is folded away gives nothing to one that is shown."""
+        return inheritance(site, [s for s in around if s.listed and (self._is_integrated(s) or not self._is_integrated(site))])
+
     def _visit(self, wave: list[Site]) -> None:
         given: dict[Site, Inheritance] = {}
         tasks = []
         for site in wave:
             around = self._around(site)
-            visible = [s for s in around if s.listed and (self._is_integrated(s) or not self._is_integrated(site))]
-            inherited = inheritance(site, visible)
+            inherited = self._inheritance(site, around)
             if inherited.integrals == 2:
                 site.listed, site.findings = False, None
             elif not site.is_solved:
                 given[site] = inherited
                 tasks.append(Task(f"σ for {site.label}", examine, (site.instance, _charts_on(site, around))))
         promising = []
-        for site, findings in zip(given, self._runner.run(tasks)):
-            if findings is not None:
+        for site, task, findings in zip(list(given), tasks, self._runner.run(tasks)):
+            if isinstance(findings, RootNeeded) and site.adopt(self._runner.one(task.label, with_root, site.family, site.placement, findings)):
+                site.listed, given[site] = False, self._inheritance(site, self._around(site))
+                findings = self._runner.one(task.label, examine, site.instance, task.arguments[1])
+            if isinstance(findings, Findings):
                 site.findings = findings
                 own_darboux = any(chart.kind == "darboux" and chart in findings.productive for chart in site.charts)
                 if site.reasons or own_darboux or len(findings.sigmas) > given[site].sigmas_of_one:
@@ -206,14 +211,22 @@ class Scanner:
             else:
                 site.listed = False
         self._list(new, [outcomes[site] for site in new])
-        open_ended = [s for s in chosen if len(outcomes[s].formulas) < 2 and not self._survey.is_linear]
-        searches = [
-            Task(f"integrable cases within {s.label}", integral_loci, (s.instance, outcomes[s], found[s].darboux))
-            for s in open_ended
-        ]
-        for varieties in self._runner.run(searches):
-            for variety in varieties or ():
-                if variety.key not in self.sites or self.sites[variety.key] not in wave:
+        if not self._survey.is_linear:
+            self._seek_integrals({s: (outcomes[s], found[s]) for s in chosen if len(outcomes[s].formulas) < 2})
+
+    def _seek_integrals(self, known: dict[Site, tuple[Integrals, Findings]]) -> None:
+        tasks, degrees = [], []
+        for site, (integrals, findings) in known.items():
+            degrees.append(max(map(state_degree, findings.darboux), default=0))
+            budget = _DARBOUX_BUDGET if degrees[-1] > _SURE_DARBOUX_DEGREE else None
+            arguments = (site.instance, integrals, findings.darboux, budget)
+            tasks.append(Task(f"integrable cases within {site.label}", integral_loci, arguments))
+        for site, degree, outcome in zip(known, degrees, self._runner.run(tasks)):
+            varieties, whole = outcome or ([], True)
+            if not whole:
+                self.darboux_degree = min(self.darboux_degree, max(degree - 1, _SURE_DARBOUX_DEGREE))
+            for variety in varieties:
+                if variety.key != site.variety.key:
                     self._site(variety).reasons.add("integral")
 
     def _list(self, wave: list[Site], outcomes: Sequence[Integrals]) -> None:

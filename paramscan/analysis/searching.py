@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 from ..algebra.decompose import decompose
 from ..algebra.points import Point
@@ -86,7 +87,7 @@ def search_chart(family: Family, region: Variety, chart: Chart, avoid: Sequence[
     try:
         for point in decompose(family.system([*region.ideal, *equations], chart.unknowns, groups), budget):
             parameters = point.restricted(family.names)
-            variety = project(parameters, family.names)
+            variety = project(parameters, family.names, budget)
             support = narrowed(chart, {name for name in chart.unknowns if point[name]})
             leaves.setdefault((variety.key, support), Leaf(variety, parameters, support))
     except GaveUp:
@@ -94,10 +95,17 @@ def search_chart(family: Family, region: Variety, chart: Chart, avoid: Sequence[
     return Harvest(list(leaves.values()), True)
 
 
-def integral_loci(instance: Instance, integrals: Integrals, darboux: Sequence[Poly]) -> list[Variety]:
-    """Where a first integral appears although no new σ does."""
-    points = list(product_loci(instance, darboux))
-    for sigma in unintegrated(instance, integrals.sigmas, integrals.formulas):
-        points += factor_loci(instance, sigma.value, darboux)
-    varieties = (project(point, instance.family.names) for point in points)
-    return list({variety.key: variety for variety in varieties}.values())
+def integral_loci(
+    instance: Instance, integrals: Integrals, darboux: Sequence[Poly], budget: int | None
+) -> tuple[list[Variety], bool]:
+    """Where a first integral appears although no new σ does, and whether the budget sufficed."""
+    open_sigmas = unintegrated(instance, integrals.sigmas, integrals.formulas)
+    searches = [factor_loci(instance, sigma.value, darboux, budget) for sigma in open_sigmas]
+    found: dict[str, Variety] = {}
+    try:
+        for point in chain(*searches, product_loci(instance, darboux, budget)):
+            variety = project(point, instance.family.names, budget)
+            found[variety.key] = variety
+    except GaveUp:
+        return list(found.values()), False
+    return list(found.values()), True

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import sympy as sp
 
 from ..algebra.expressions import expanded
-from ..algebra.numerics import Number, evaluate
+from ..algebra.numerics import Number, evaluate, simple_roots
 from ..algebra.points import Point
 from ..algebra.polynomials import coefficients
 from ..algebra.varieties import Variety
@@ -50,11 +51,12 @@ class Site:
         assert self.placed is not None
         return self.placed[1]
 
-    @property
+    @cached_property
     def label(self) -> str:
         images = {name: symbol.xreplace(self.family.stand_ins.meanings) for name, symbol in self.family.symbols.items()}
-        conditions = [expr for poly in self.variety.ideal if (expr := expanded(poly, images)) != 0]
-        return ", ".join(f"{to_text(expr)} = 0" for expr in conditions) or "generic parameters"
+        shortest = sorted(self.variety.ideal, key=len)[: len(self.variety.names) - self.variety.dimension]
+        conditions = [f"{to_text(expr)} = 0" for poly in shortest if (expr := expanded(poly, images)) != 0]
+        return ", ".join(conditions + ["…"] * (len(shortest) < len(self.variety.ideal))) or "generic parameters"
 
     @property
     def formulas(self) -> list[Formula]:
@@ -73,13 +75,20 @@ class Site:
     def lies_in(self, variety: Variety) -> bool:
         return variety.dimension >= self.variety.dimension and self.point.satisfies(variety.ideal)
 
-    def numbers_at(self, numbers: Mapping[sp.Expr, Number]) -> dict[sp.Expr, Number] | None:
-        """A point's numbers with this site's auxiliary added. None where that is not determined."""
+    def numbers_at(self, numbers: Mapping[sp.Expr, Number]) -> list[dict[sp.Expr, Number]]:
+        """A point's numbers with each value of this site's auxiliary added. Empty where it is not determined."""
         if self.placement.defining is None:
-            return dict(numbers)
+            return [dict(numbers)]
         symbols = self.instance.symbols
-        rest, lead = (evaluate(expanded(p, symbols), numbers) for p in coefficients(self.placement.defining, AUXILIARY))
-        return {**numbers, symbols[AUXILIARY]: -rest / lead} if lead else None
+        parts = [evaluate(expanded(p, symbols), numbers) for p in coefficients(self.placement.defining, AUXILIARY)]
+        roots = simple_roots([part / parts[-1] for part in parts]) if parts[-1] else []
+        return [{**numbers, symbols[AUXILIARY]: root} for root in roots]
+
+    def adopt(self, placement: Placement | None) -> bool:
+        """Take new coordinates, if the task that chose them finished."""
+        if placement is not None:
+            self.placed = placement, Instance(self.family, placement.point)
+        return placement is not None
 
 
 @dataclass(frozen=True)
@@ -108,9 +117,7 @@ def inheritance(site: Site, ancestors: Sequence[Site]) -> Inheritance:
     equation = site.family.equation
     sigmas: list[list[Number]] = [[]]
     directions, portable = [], []
-    for ancestor in ancestors:
-        if (numbers := ancestor.numbers_at(site.instance.generic_numbers)) is None:
-            continue
+    for ancestor, numbers in ((a, n) for a in ancestors for n in a.numbers_at(site.instance.generic_numbers)):
         valid = [sigma.formula for sigma in ancestor.integrals.sigmas if sigma.formula.holds_at(numbers)]
         sigmas.append([probe(equation, formula.expr, numbers) for formula in valid])
         for formula in ancestor.integrals.formulas:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from ..algebra.fields import Fraction
 from ..algebra.points import Point
@@ -15,8 +16,8 @@ from ..symmetry.ansatz import plan
 from ..symmetry.cofactor import CofactorForm, Kind
 from ..symmetry.exact import ansatz_sigmas, chart_sigmas, chart_solutions, darboux_factors, lifted
 from ..symmetry.pencil import ModularSigma, Pencil
-from .findings import MOST_SIGMAS, Findings, Integrals, Sigma, integrate, with_new_sigmas
-from .placement import find_witness, special_loci
+from .findings import MOST_SIGMAS, Findings, Integrals, RootNeeded, Sigma, integrate, with_new_sigmas
+from .placement import find_witness, special_loci, with_root
 from .scanning import describing
 from .sites import Site
 
@@ -108,6 +109,14 @@ def cofactor_step(instance: Instance, kind: Kind, order: int, known: Findings, b
     return Exhaustive(Findings(sigmas, known.darboux), whole)
 
 
+def asking_for_roots(name: str, *arguments: Any) -> Any:
+    """Run one of the two steps, and return a request for a root in place of raising it."""
+    try:
+        return {"pencil": pencil_step, "cofactor": cofactor_step}[name](*arguments)  # type: ignore[operator]
+    except RootNeeded as needed:
+        return needed
+
+
 class Solver:
     """`certainty` and `darboux_degree` describe how far the searches went."""
 
@@ -123,6 +132,19 @@ class Solver:
 
     def run(self, degree: int, strategy: str) -> None:
         site, self._bound = self._site, degree
+        try:
+            self._search(degree, strategy)
+        except RootNeeded as needed:
+            if site.adopt(self._runner.one("an auxiliary root", with_root, site.family, site.placement, needed)):
+                self._found = site.findings = Findings()
+                self._search(degree, strategy)
+        if self._with_integrals:
+            self._darboux_search(DARBOUX_DEGREE if self._found.sigmas else 0)
+            site.description = self._runner.run([describing(site)])[0] or site.description
+            loci = self._runner.one("the special loci", special_loci, site.instance, site.placement, site.guards)
+            site.exceptions = loci or []
+
+    def _search(self, degree: int, strategy: str) -> None:
         self._accept(Integrals())
         if strategy == "cofactor":
             self._exact_search(degree, False)
@@ -130,11 +152,12 @@ class Solver:
             # With no σ known, the exact search must go all the way.
             bounded = bool(self._found.sigmas)
             self._exact_search(min(degree, _EXTRA_DEGREE) if bounded else degree, bounded)
-        if self._with_integrals:
-            self._darboux_search(DARBOUX_DEGREE if self._found.sigmas else 0)
-            site.description = self._runner.run([describing(site)])[0] or site.description
-            loci = self._runner.one("the special loci", special_loci, site.instance, site.placement, site.guards)
-            site.exceptions = loci or []
+
+    def _step(self, label: str, name: str, arguments: tuple[Any, ...]) -> Any:
+        outcome = self._runner.one(label, asking_for_roots, name, *arguments)
+        if isinstance(outcome, RootNeeded):
+            raise outcome
+        return outcome
 
     def _pencil_search(self, degree: int, strategy: str) -> bool:
         """Whether some pencil may have hidden a σ."""
@@ -142,7 +165,7 @@ class Solver:
         doubtful = False
         while position is not None and not self._is_done and len(self._found.sigmas) < MOST_SIGMAS:
             arguments = (self._site.instance, degree, strategy, position, self._found.sigmas)
-            step = self._runner.one(f"σ up to degree {degree}", pencil_step, *arguments)
+            step = self._step(f"σ up to degree {degree}", "pencil", arguments)
             if step is None:
                 break
             position, doubtful = step.position, doubtful or step.doubtful
@@ -157,7 +180,7 @@ class Solver:
             if self._is_done or len(self._found.sigmas) >= MOST_SIGMAS:
                 return
             arguments = (self._site.instance, "sigma", order, self._found, bounded)
-            outcome = self._runner.one(f"σ of degree {order} in cofactor form", cofactor_step, *arguments)
+            outcome = self._step(f"σ of degree {order} in cofactor form", "cofactor", arguments)
             if outcome is None:
                 return
             self._integrate(outcome.findings)

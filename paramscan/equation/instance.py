@@ -25,7 +25,7 @@ AUXILIARY = "k"
 
 @dataclass(frozen=True)
 class Instance:
-    """`point` gives the parameters. One of its free generators may be AUXILIARY, which is no parameter."""
+    """`point` gives the parameters. It may have one more coordinate, AUXILIARY."""
 
     family: Family
     point: Point
@@ -42,7 +42,7 @@ class Instance:
     def symbols(self) -> dict[str, sp.Symbol]:
         """The symbol of each parameter and of the auxiliary."""
         found = dict(self.family.symbols)
-        if AUXILIARY in self.point.field.free:
+        if AUXILIARY in (*self.point.field.free, *self.point.values):
             hidden = self.family.stand_ins.recovered
             found[AUXILIARY] = self.family.equation.unused_symbol("k", "kappa", "mu", also=hidden)
         return found

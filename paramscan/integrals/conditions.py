@@ -16,27 +16,27 @@ from .foliation import Foliation
 _EXPONENT_DEGREE = 2
 
 
-def factor_loci(instance: Instance, sigma: Fraction, darboux: Sequence[Poly]) -> Iterator[Point]:
+def factor_loci(instance: Instance, sigma: Fraction, darboux: Sequence[Poly], budget: int | None) -> Iterator[Point]:
     """Where σ gains an integrating factor exp(A)·∏ fⁿ, with the f known and A a polynomial."""
     foliation = Foliation.of(instance.flow, sigma, darboux)
     field = foliation.field
     terms = [Log(field(poly)) for poly in foliation.candidates()]
     monomials = foliation.exponent_monomials(field.ring.constant(1), _EXPONENT_DEGREE)[1:]
     fit = Fit(foliation.conditions, monomials, terms)
-    return _solvable(instance, fit, fit.size, range(fit.size))
+    return _solvable(instance, fit, fit.size, range(fit.size), budget)
 
 
-def product_loci(instance: Instance, darboux: Sequence[Poly]) -> Iterator[Point]:
+def product_loci(instance: Instance, darboux: Sequence[Poly], budget: int | None) -> Iterator[Point]:
     """Where exp(A)·∏ fⁿ is itself a first integral."""
     polys = darboux_candidates(instance.flow, darboux)
     fit = darboux_fit(instance.flow, polys)
     logs = range(len(fit.monomials), len(fit.monomials) + len(polys))
     for place, poly in zip(logs, polys):
         if degree(poly, "z") > 0:
-            yield from _solvable(instance, fit, place, [j for j in range(fit.size) if j != place])
+            yield from _solvable(instance, fit, place, [j for j in range(fit.size) if j != place], budget)
 
 
-def _solvable(instance: Instance, fit: Fit, target: int, places: Sequence[int]) -> Iterator[Point]:
+def _solvable(instance: Instance, fit: Fit, target: int, places: Sequence[int], budget: int | None) -> Iterator[Point]:
     """The parameters, on each piece of the set where one column is a combination of others."""
     family, field, point = instance.family, fit.field, instance.complex_point
     unknowns = [f"n{place}" for place in places]
@@ -55,6 +55,6 @@ def _solvable(instance: Instance, fit: Fit, target: int, places: Sequence[int]) 
         [value.den for value in point.values.values()],
         [*avoid, *([nonlinear] if nonlinear else [])],
     )
-    for leaf in decompose(system):
+    for leaf in decompose(system, budget):
         values = {name: instance.point[name].at(leaf.field, leaf.values) for name in family.names}
         yield Point(leaf.field, {n: v for n, v in values.items() if n in leaf.values or n in point.values})

@@ -7,14 +7,16 @@ the zeros and poles of R are invariant surfaces of Ω.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from math import prod
+from typing import NamedTuple
 
 from flint import fmpq
 
 from ..algebra.fields import STATE, Field, Fraction
+from ..algebra.linear import Relation
 from ..algebra.polynomials import Monomial, Poly, common_factor, common_multiple, factorisation, move
 from ..algebra.primitives import (
     Condition,
@@ -32,6 +34,7 @@ from ..equation.flow import Flow
 
 _MOST_UNKNOWNS = 700
 _EXPONENT_DEGREE = 4
+_DENOMINATOR_DEGREE = 12
 
 
 @dataclass(frozen=True)
@@ -93,26 +96,16 @@ class Foliation:
         """Logarithms of integrating factors of Ω, by linear algebra alone, simplest first."""
         invariant = [poly for poly in self.candidates() if self.is_invariant(poly)]
         trial, numbers = self._with_numbers(invariant)
-        count = len(invariant)
-        # Each shape is tried with numbers for the parameters first, where failure is cheap.
-        shapes: list[Callable[[Foliation, list[Poly]], Primitive | None]] = [
-            lambda foliation, polys: foliation._darboux(polys, None),
-            lambda foliation, polys: foliation._darboux(polys, []),
-            lambda foliation, polys: foliation._inverse_power(1, [], 1),
-        ]
-        repeats = [[j] * power for power in (1, 2, 3)[: 3 if thorough else 1] for j in range(count)]
-        for places in [*repeats, *([[*range(count)]] if count > 1 and thorough else [])]:
-            shapes.append(partial(_with_exponent_over, places))
-        if thorough:
-            shapes.append(lambda foliation, polys: foliation._inverse_power(1, polys, 3))
-            shapes.append(lambda foliation, polys: foliation._inverse_power(2, polys, 2))
-            shapes.append(lambda foliation, polys: foliation._inverse_power(3, [], 2))
-        for shape in shapes:
-            found = shape(trial, numbers)
-            if found is not None and trial is not self:
-                found = shape(self, invariant)
-            if found is not None:
-                yield found
+        for shape in _shapes([*map(state_degree, invariant)], thorough):
+            # With numbers for the parameters failure is cheap, and success shows which unknowns matter.
+            fit = trial._fit(shape, numbers)
+            relation = None if fit is None else _first_relation(fit, shape)
+            if relation is not None and trial is not self:
+                fit = self._fit(shape, invariant, relation.keys())
+                relation = None if fit is None else _first_relation(fit, shape)
+            if fit is not None and relation is not None:
+                found = fit.primitive(relation)
+                yield self._inverse_power(found.rational, shape.order) if shape.order else found
 
     def _with_numbers(self, polys: list[Poly]) -> tuple[Foliation, list[Poly]]:
         """The form and the polynomials at random values of the constants."""
@@ -122,27 +115,48 @@ class Foliation:
         form = [field(part.num.subs(values)) for part in self.form]
         return Foliation(form, []), [field(poly.subs(values)).num for poly in polys]
 
-    def _darboux(self, invariant: list[Poly], poles: list[Poly] | None) -> Primitive | None:
-        """R = exp(A/∏ poles)·∏ fⁿ, or without the exponential."""
-        bottom = prod(poles or [], start=self.field.ring.constant(1))
-        monomials = [] if poles is None else self.exponent_monomials(bottom, 2 if poles else _EXPONENT_DEGREE)
-        if len(monomials) > _MOST_UNKNOWNS:
-            return None
-        return Fit(self.conditions, monomials, logarithmic_terms(self.field, invariant), bottom).solution()
+    def _fit(self, shape: _Shape, invariant: list[Poly], only: Collection[int] | None = None) -> Fit | None:
+        field = self.field
+        bottom = prod((invariant[place] for place in shape.poles), start=field.ring.constant(1))
+        conditions, terms = self.conditions, []
+        if shape.order:
+            conditions = [Condition(c.direction, field(0), c.target * shape.order) for c in conditions]
+            sizes = [part.num**shape.order * bottom for part in self.form]
+            monomials = monomials_like(sizes, shape.extra * shape.order)[:_MOST_UNKNOWNS]
+        else:
+            monomials = self.exponent_monomials(bottom, shape.extra) if shape.extra else []
+            terms = logarithmic_terms(field, invariant)
+        if only is not None:
+            terms = [term for place, term in enumerate(terms, len(monomials)) if place in only]
+            monomials = [powers for place, powers in enumerate(monomials) if place in only]
+        return Fit(conditions, monomials, terms, bottom) if len(monomials) <= _MOST_UNKNOWNS else None
 
-    def _inverse_power(self, order: int, poles: list[Poly], extra: int) -> Primitive | None:
-        """R = V^(−1/order) for an unknown rational V with these poles."""
-        zero, denominator = self.field(0), prod(poles, start=self.field.ring.constant(1))
-        conditions = [Condition(c.direction, zero, c.target * order) for c in self.conditions]
-        sizes = [part.num**order * denominator for part in self.form]
-        monomials = monomials_like(sizes, extra * order)[:_MOST_UNKNOWNS]
-        for found in Fit(conditions, monomials, (), denominator).kernel():
-            inverse = found.rational
-            parts = [(f, -m) for f, m in factorisation(inverse.num)] + factorisation(inverse.den)
-            logs = [(self.field(fmpq(power, order)), Log(self.field(part))) for part, power in parts]
-            return Primitive(zero, tuple(pair for pair in logs if not pair[1].argument.is_constant()))
-        return None
+    def _inverse_power(self, base: Fraction, order: int) -> Primitive:
+        parts = [(f, -m) for f, m in factorisation(base.num)] + factorisation(base.den)
+        logs = ((self.field(fmpq(power, order)), Log(self.field(f))) for f, power in parts if state_degree(f))
+        return Primitive(self.field(0), tuple(logs))
 
 
-def _with_exponent_over(places: list[int], foliation: Foliation, invariant: list[Poly]) -> Primitive | None:
-    return foliation._darboux(invariant, [invariant[place] for place in places])
+class _Shape(NamedTuple):
+    """R = exp(A/B)·∏ fⁿ if `order` is 0, and otherwise R = (V/B)^(−1/order), with A or V unknown.
+
+    B is the product of the invariant polynomials at `poles`, and `extra` sets the degree of the unknown.
+    """
+
+    order: int
+    extra: int
+    poles: tuple[int, ...] = ()
+
+
+def _shapes(degrees: list[int], thorough: bool) -> list[_Shape]:
+    every = tuple(range(len(degrees)))
+    repeats = [(place,) * power for power in (1, 2, 3)[: 3 if thorough else 1] for place in every]
+    shapes = [_Shape(0, 0), _Shape(0, _EXPONENT_DEGREE), _Shape(1, 1), *(_Shape(0, 2, poles) for poles in repeats)]
+    if thorough:
+        shapes += [_Shape(0, 2, every), _Shape(1, 3, every), _Shape(2, 2, every), _Shape(3, 2)]
+    return [s for s in dict.fromkeys(shapes) if sum(degrees[place] for place in s.poles) <= _DENOMINATOR_DEGREE]
+
+
+def _first_relation(fit: Fit, shape: _Shape) -> Relation | None:
+    found = fit.relations(0 if shape.order else fit.size)
+    return next((relation for relation in found if (fit.size in relation) != bool(shape.order)), None)

@@ -110,16 +110,24 @@ def _window(result: Result, view: View, drawn: Drawn, limits: Sequence[Range | N
     window: list[Range] = []
     for axis, (name, given) in enumerate(zip(view.axes, limits)):
         symbol = view.images[name]
-        marks = [abs(point[axis]) for point in points]
+        seen = [point[axis] for point in points]
+        marks = [abs(value) for value in seen]
         marks += [abs(float(n)) for b, _ in drawn for r in b.ranges if r.has(symbol) for n in r.atoms(sp.Rational)]
         for curve in (piece for piece in pieces if view.dimension(piece) == 1 and len(view.axes) == 2):
             other = np.linspace(*window[0], 200) if axis else np.linspace(-1, 1, 40)
             found = [np.broadcast_arrays(c[axis], real, other) for c, real in curve.real_points({view.axes[1 - axis]: other})]
-            sizes = np.concatenate([np.array([]), *(abs(c[real & np.isfinite(c)]) for c, real, _ in found)])
-            marks += [float(np.median(sizes)) * (1.8 if axis else 0.8)] if len(sizes) else []
+            values = np.concatenate([np.array([]), *(c[real & np.isfinite(c)] for c, real, _ in found)])
+            marks += [float(np.median(abs(values))) * (1.8 if axis else 0.8)] if len(values) else []
+            seen += [*values] if degree(curve.shadow.ideal[0], name) > 0 else [-1, 1]
         reach = max([1.6 * mark for mark in marks] + [1.0 if axis and any(marks) else 3.0])
-        sides = view.assumed and [np.any(_allowed(view, axis, sign * reach / 2)) for sign in (-1, 1)] or [True, True]
-        window.append(given or (-reach * (1 if sides[0] else 0.1), reach * (1 if sides[1] else 0.1)))
+        # A side that is ruled out, or an empty lower or upper half, gets a margin only.
+        trimmed = any(seen) and (axis or len(view.axes) == 1)
+        low, high = (
+            sign * reach * (1 if np.any(_allowed(view, axis, sign * reach / 2)) and used else 0.2)
+            for sign in (-1, 1)
+            for used in [not trimmed or any(sign * value > 1e-9 for value in seen)]
+        )
+        window.append(given or (low, high))
     return window
 
 

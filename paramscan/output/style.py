@@ -56,7 +56,7 @@ def values_line(values: Mapping[sp.Expr, sp.Expr]) -> Line:
 def set_title(ax: Axes, result: Result, subtitle: Line) -> None:
     heading = label(result, equation_line(result))
     lines = [heading] * (len(heading) <= _LONGEST_TITLE) + [label(result, subtitle)] * bool(subtitle)
-    ax.set_title("\n".join(lines), fontsize=10)
+    ax.set_title("\n".join(lines), fontsize=11)
 
 
 def legend_below(ax: Axes, entries: Sequence[tuple[Artist, str]]) -> None:
@@ -75,6 +75,6 @@ def legend_below(ax: Axes, entries: Sequence[tuple[Artist, str]]) -> None:
             bbox_transform=below,
             ncols=columns,
             frameon=False,
-            fontsize=9,
+            fontsize=10,
             handlelength=3,
         )

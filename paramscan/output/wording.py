@@ -35,9 +35,9 @@ def where(result: Result, branch: Branch) -> Line:
     """The solved form if it describes the branch whole, otherwise its conditions."""
     if not branch.conditions and not branch.solved:
         return ["generic parameters" if result.equation.parameters else "no parameters"]
-    if len(branch.witness) - len(branch.solved) == branch.dimension or not branch.conditions:
-        return joined(equals(name, value) for name, value in branch.solved.items())
-    if result.search.command == "conserved" and len(branch.solved) >= len({*branch.auxiliary}) and branch.solved:
+    used = {symbol.name for value in branch.solved.values() for symbol in value.free_symbols}
+    free = {*map(str, result.equation.parameters), *used} - {*branch.solved}
+    if len(free) == branch.dimension or not branch.conditions:
         return joined(equals(name, value) for name, value in branch.solved.items())
     return joined(equals(condition, sp.S.Zero) for condition in branch.conditions)
 

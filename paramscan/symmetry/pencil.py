@@ -73,15 +73,15 @@ class Pencil:
 
     def spectrum(self, ansatz: Ansatz) -> Spectrum:
         for attempt in range(_MOST_PRIMES):
+            if attempt:  # Conjugate eigenvalues lie outside the prime field. Another prime may split them.
+                self._seed += 1
+                self._start()
             found = Spectrum()
             self._search(ansatz, None, 0, found, {})
             found.split |= found.family or len(found.sigmas) > 1
             # Sifting brings quadratic factors of its own, so it would seldom come out split.
             if found.split or (found.algebraic and attempt):
                 break
-            # Two conjugate eigenvalues lie outside the prime field. Half of all primes split them.
-            self._seed += 1
-            self._start()
         found.exhaustive &= found.split
         found.sigmas.sort(key=lambda s: (len(s.p) + len(s.q), s.q.monoms(), s.p.monoms()))
         for space in (ansatz.q, ansatz.p) if found.algebraic else ():
@@ -132,7 +132,7 @@ class Pencil:
         squares = (self._projection(rank, shifted.nrows()) for _ in range(2))
         one, other = ((square * tall).solve(square * moving).charpoly() for square in squares)
         parts = [factor for factor, _ in one.gcd(other).factor()[1]]
-        found.split &= not any(factor.degree() == 2 for factor in parts)
+        found.split &= not any(factor.degree() in (2, 3) for factor in parts)
         for value in sorted(int(-factor[0]) for factor in parts if factor.degree() == 1 and factor[0]):
             if (kernel := _kernel(shifted * value - second)).ncols() > shifted.ncols() - rank:
                 yield kernel, False
