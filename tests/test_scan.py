@@ -116,7 +116,7 @@ def test_sign_assumptions_drop_branches_and_steer_witnesses():
 
 
 def test_a_cubic_root_becomes_an_auxiliary():
-    result = scanned("x'' + 3*x*x' + x^3 + a*x + b = 0", degree=0)
+    result = scanned("x'' + 3*x*x' + x^3 + a*x + b = 0", degree=1)
     assert_true_rows(result)
     assert result.branches[0].auxiliary and len(result.branches[0].first_integrals) == 2
 
@@ -158,7 +158,8 @@ def test_a_planted_point_is_found(seed):
     top = sp.Poly(sp.numer(phi), x, y, z).as_dict()
     freed = dict(zip(rng.sample(sorted(top), 2), sp.symbols("a b")))
     family = sp.Poly.from_dict({**top, **freed}, x, y, z).as_expr() / sp.denom(phi)
-    result = paramscan.scan(typed(family), degree=2)
+    result = paramscan.scan(typed(family), degree=2, time_limit=120)
+    assert result.complete
     assert_true_rows(result)
     assert result.at(**{symbol.name: top[monomial] for monomial, symbol in freed.items()}).first_integrals
 

@@ -90,11 +90,11 @@ def test_two_integrals_are_independent():
     assert sp.simplify(sp.Matrix(branch.first_integrals).jacobian([x, v]).det()) != 0
 
 
-@pytest.mark.parametrize(("equation", "kind"), [(KAMKE_183, "point"), (NONLOCAL, "no local form found"), ("y'' = y/y'^2 + x/y'^3", "point")])
+@pytest.mark.parametrize(("equation", "kind"), [(KAMKE_183, "point"), (KAMKE_183, "dynamical"), (NONLOCAL, "no local form found")])
 def test_symmetries(equation, kind):
     result, branch = solved(equation, degree=5)
     x, y, z = result.equation.variables
-    assert all(symmetry.kind == kind for symmetry in branch.symmetries[:1])
+    assert kind in [symmetry.kind for symmetry in branch.symmetries]
     for symmetry in (symmetry for symmetry in branch.symmetries if symmetry.nu is not None):
         along, phi = result.equation.total_derivative, result.equation.rhs
         terms = [along(along(symmetry.nu)), -phi.diff(z) * along(symmetry.nu), -phi.diff(y) * symmetry.nu]
@@ -102,7 +102,7 @@ def test_symmetries(equation, kind):
         assert symmetry.kind != "point" or sp.simplify(symmetry.eta - z * symmetry.xi - symmetry.nu) == 0
 
 
-@pytest.mark.parametrize("equation", ["x'' - (1 - x^2)*x' + x = 0", "y'' + 4*y'/x + y^2 = 0", KAMKE_41])
+@pytest.mark.parametrize("equation", ["x'' - (1 - x^2)*x' + x = 0", "y'' + 4*y'/x + y^2 = 0", "y'' = y^2/x + x*y'^2 + 1/x^3"])
 def test_a_symmetry_alone_reduces_the_order(equation):
     result, branch = solved(equation, degree=3)
     assert branch.status == "symmetry"

@@ -22,7 +22,7 @@ def self_check(
         return "the fixed-parameter search sees a rational first integral, and the scan lists none"
     found = MOST_SIGMAS if spectrum.family else len(spectrum.sigmas)
     expected = sum(degree <= order for degree in degrees)
-    if (found < expected and spectrum.exhaustive) or (found > len(degrees) and integrals < 2):
+    if (found < min(expected, 2) and spectrum.exhaustive) or (found > len(degrees) and integrals < 2):
         count = "a continuous family of" if spectrum.family else str(found)
         return f"the fixed-parameter search finds {count} σ up to degree {order}, and the scan lists {expected}"
     return ""

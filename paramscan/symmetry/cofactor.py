@@ -1,13 +1,13 @@
 """The algebraic system for σ in cofactor form, split into charts.
 
-Let L be the largest denominator that D can give to a logarithmic derivative. A pole of σ off L is
-simple and has the residue of −Dq/q, so every rational σ is
+Let L be the denominator of D. Wherever σ has a pole that L does not account for, its leading term is
+that of −Df/f for the factor f, so every rational σ is
 
     σ = K/L − Dq/q,    that is,    ν = q · exp(−∫K/L),
 
-with q coprime to L. Comparing weighted degrees in D σ = σ² + φ_z σ − φ_y puts K in the Newton polytope
-of L·D; the paper's bound on deg p is the case of equal weights. The system is linear in q and has no
-unknowns for p. Darboux polynomials, L·Dq = Kq, share the ansatz.
+where q divides σ's denominator. Comparing weighted degrees in D σ = σ² + φ_z σ − φ_y puts K in the
+Newton polytope of L·D; the paper's bound on deg p is the case of equal weights. The system is linear in q
+and has no unknowns for p. Darboux polynomials, L·Dq = Kq, share the ansatz.
 
 K takes finitely many values, so the equation's translations and scalings fix it and act linearly on the
 q that go with it. We may take q homogeneous, and at most linear in a variable that D does not contain.
@@ -31,6 +31,7 @@ from ..algebra.polynomials import (
     common_multiple,
     degree,
     degrees,
+    distinct,
     generator,
     graded,
     monomial,
@@ -85,14 +86,8 @@ class CofactorForm:
 
     @cached_property
     def multiplier(self) -> Poly:
-        """L, times the constants that make L·D polynomial."""
-        components = self.flow.components
-        result = common_multiple(component.den for component in components)
-        for pole in self.flow.poles:
-            for name, component in zip(STATE, components):
-                if degree(pole, name) > 0 and not ((result / component.den) % pole).is_zero():
-                    result *= pole
-        return result
+        """L, with the constants that make L·D polynomial."""
+        return common_multiple(component.den for component in self.flow.components)
 
     @cached_property
     def speeds(self) -> list[Poly]:
@@ -142,7 +137,7 @@ class CofactorForm:
         ]
 
     def equations(self, chart: Chart) -> tuple[list[Poly], list[list[Poly]]]:
-        """The chart's equations, and lists that must not all vanish lest q share a factor with L."""
+        """The chart's equations, and lists that must not all vanish lest q repeat a lower degree."""
         ring = ring_of([*STATE, *chart.unknowns, *self.flow.field.ring.names()])
         q, cofactor = chart.polynomials(ring)
         speeds = [move(speed, ring) for speed in self.speeds]
@@ -154,7 +149,7 @@ class CofactorForm:
         if chart.kind == "sigma":
             scale, damping, stiffness = (move(poly, ring) for poly in self._variational)
             residual = scale * shifted(residual) - damping * residual - stiffness * q
-        avoid = [list(collect(q % move(pole, ring), STATE).values()) for pole in self._fixed_factors]
+        avoid = [list(collect(q % move(f, ring), STATE).values()) for f in self._fixed_factors]
         return list(collect(residual, STATE).values()), avoid
 
     @cached_property
@@ -169,11 +164,11 @@ class CofactorForm:
 
     @cached_property
     def _fixed_factors(self) -> list[Poly]:
-        """Factors that K can always absorb: the poles without parameters, and exponential variables."""
+        """Factors without parameters that K can always absorb, because L·Df/f is a polynomial."""
         flow = self.flow
-        poles = [pole for pole in flow.poles if set(STATE).issuperset(degrees(pole))]
-        exponentials = [n for n, slope in zip(STATE, flow.slopes) if degree(slope.num, n) > 0]
-        return [*poles, *(flow.field(name).num for name in exponentials)]
+        polys = distinct([*flow.poles, *(flow.field(name).num for name in STATE)])
+        derivatives = ((f, sum((s * f.derivative(n) for s, n in zip(self.speeds, STATE)), f * 0)) for f in polys)
+        return [f for f, derivative in derivatives if set(STATE) >= set(degrees(f)) and (derivative % f).is_zero()]
 
 
 def narrowed(chart: Chart, present: set[str]) -> Chart:

@@ -19,6 +19,9 @@ from .ansatz import Ansatz, Space
 from .cofactor import Chart, CofactorForm
 from .pencil import ModularSigma
 
+# A larger fraction is likely to be a random member of a family, or the image of a parameter.
+_SMALL_BITS = 16
+
 
 def members(system: System, budget: int | None = None) -> Iterator[Point]:
     """Solutions with no unknown left free: each isolated one, and three simple ones of each family."""
@@ -106,7 +109,7 @@ def lifted(flow: Flow, sigma: ModularSigma, budget: int | None = None) -> Iterat
 def _reconstructed(field: Field, poly: nmod_mpoly) -> Poly | None:
     result = field.ring.constant(0)
     for powers, value in poly.terms():
-        if (number := rational_number(int(value), poly.context().modulus())) is None:
+        if (number := rational_number(int(value), poly.context().modulus())) is None or number.height_bits() > _SMALL_BITS:
             return None
         result += monomial(field.ring, STATE, tuple(map(int, powers))) * number
     return result
