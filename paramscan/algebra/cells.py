@@ -110,9 +110,16 @@ class Cell:
         for poly in map(self.reduced, polys):
             if not poly.is_zero():
                 constraint = Constraint(poly)
-                if self.constants.issuperset(constraint.degrees):
+                if self._is_unit(constraint):
                     raise Empty
                 self.equations.append(constraint)
+
+    def _is_unit(self, constraint: Constraint) -> bool:
+        """A non-zero constant, or a polynomial in one algebraic constant of lower degree than its modulus."""
+        names = self.variables(constraint)
+        if len(names) != 1 or names[0] not in self.moduli:
+            return not names
+        return constraint.degrees[names[0]] < self.moduli[names[0]].degrees[names[0]] and self.is_over_free_field(constraint)
 
     def require_some_nonzero(self, constraints: Iterable[Constraint]) -> None:
         left = [constraint for constraint in constraints if constraint.size]
@@ -157,7 +164,7 @@ class Cell:
         order = equation.degrees[name]
         high = [e for e in self.equations if e is not equation and e.degrees.get(name, 0) >= order]
         self.equations = [e for e in self.equations if e not in high]
-        self.require_zero(pseudo_remainder(e.poly, equation.poly, name) for e in high)
+        self.require_zero(_remainder(e.poly, equation, name) for e in high)
 
     def _rational_pivot(self, equation: Constraint, name: str) -> Poly:
         """Clear an algebraic constant from a unit pivot, or repeated steps would pile up its norms."""
@@ -189,25 +196,30 @@ class Cell:
         nonzero, avoid, equations = self.nonzero, self.avoid, self.equations
         self.nonzero = [known for known in nonzero if names.isdisjoint(known.degrees)]
         divisors = [unit.poly for unit in units if names.isdisjoint(unit.degrees)]
+        # Equations first, and the shortest of them first: most cells are empty, and that is where it shows.
+        self.equations = [e for e in equations if names.isdisjoint(e.degrees)]
+        changed = (e for e in equations if not names.isdisjoint(e.degrees))
+        self.require_zero(self._stripped(substitute(e.poly), divisors) for e in changed)
         self.avoid = []
         for known in nonzero:
             if not names.isdisjoint(known.degrees):
                 self.require_nonzero(image(known))
         for group in avoid:
             self.require_some_nonzero(map(image, group))
-        self.equations = [e for e in equations if names.isdisjoint(e.degrees)]
-        changed = (e for e in equations if not names.isdisjoint(e.degrees))
-        self.require_zero(self._stripped(substitute(e.poly), divisors) for e in changed)
 
     def _stripped(self, poly: Poly, units: list[Poly]) -> Poly:
         poly = self.reduced(poly)
         for name, modulus in self.moduli.items():
-            poly = pseudo_remainder(poly, modulus.poly, name)
+            poly = _remainder(poly, modulus, name)
         if not poly.is_zero():
             for unit in units:
                 while (division := divmod(poly, unit))[1].is_zero():
                     poly = division[0]
         return poly
+
+
+def _remainder(poly: Poly, modulus: Constraint, name: str) -> Poly:
+    return poly % modulus.poly if len(modulus.degrees) == 1 else pseudo_remainder(poly, modulus.poly, name)
 
 
 def _primitive(linear: Poly, name: str) -> Poly:
