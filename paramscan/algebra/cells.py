@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 
 from .fields import Field
-from .polynomials import Poly, coefficients, degrees, factors, generator, move, pseudo_remainder
+from .polynomials import Poly, coefficients, degrees, factors, generator, move, pseudo_remainder, univariate
 
 
 class Empty(Exception):
@@ -59,6 +59,7 @@ class Cell:
     moduli: dict[str, Constraint] = field(default_factory=dict)
     deferred: list[Constraint] = field(default_factory=list)
     focus: str | None = None
+    eliminant_stage: tuple[int, int] | None = None
 
     def copy(self) -> Cell:
         return replace(
@@ -159,6 +160,17 @@ class Cell:
 
         self._rewrite({name}, substitute, [] if pivot.is_one() else self.nonzero)
 
+    def monic(self, equation: Constraint, name: str) -> Poly:
+        """The equation over its leading coefficient, if that is an algebraic number. This curbs swell."""
+        lead = equation.lead(name)
+        other = next(iter(lead.degrees), "")
+        if len(lead.degrees) != 1 or other not in self.moduli or len(self.moduli[other].degrees) != 1:
+            return equation.poly
+        modulus = self.moduli[other].poly
+        inverse = univariate(lead.poly, other).xgcd(univariate(modulus, other))[1]
+        variable = generator(modulus.context(), other)
+        return equation.poly * sum((c * variable**j for j, c in enumerate(inverse.coeffs())), variable * 0) % modulus
+
     def adopt_modulus(self, equation: Constraint, name: str) -> None:
         self.moduli[name] = equation
         order = equation.degrees[name]
@@ -199,7 +211,7 @@ class Cell:
         # Equations first, and the shortest of them first: most cells are empty, and that is where it shows.
         self.equations = [e for e in equations if names.isdisjoint(e.degrees)]
         changed = (e for e in equations if not names.isdisjoint(e.degrees))
-        self.require_zero(self._stripped(substitute(e.poly), divisors) for e in changed)
+        self.require_zero(self.stripped(substitute(e.poly), divisors) for e in changed)
         self.avoid = []
         for known in nonzero:
             if not names.isdisjoint(known.degrees):
@@ -207,10 +219,11 @@ class Cell:
         for group in avoid:
             self.require_some_nonzero(map(image, group))
 
-    def _stripped(self, poly: Poly, units: list[Poly]) -> Poly:
+    def stripped(self, poly: Poly, units: list[Poly], spared: str | None = None) -> Poly:
+        """Reduced by the moduli, but for that of one variable, and without the given non-zero factors."""
         poly = self.reduced(poly)
         for name, modulus in self.moduli.items():
-            poly = _remainder(poly, modulus, name)
+            poly = poly if name == spared else _remainder(poly, modulus, name)
         if not poly.is_zero():
             for unit in units:
                 while (division := divmod(poly, unit))[1].is_zero():

@@ -4,7 +4,8 @@ Every step replaces a cell by cells whose union it is: split on factors, substit
 occurs linearly, split on a leading coefficient, or take pseudo-remainders in one variable (Wang's
 elimination). The process ends, because each step lowers this measure, read lexicographically:
 
-1. the number of variables outside the chain, then of those without a modulus;
+1. the number of variables outside the chain, then of those without a modulus, then whether an
+   eliminant may still be added;
 2. whether a focus variable is still to be chosen;
 3. the multiset, over the equations, of (degree in the focus, total degree, number of terms);
 4. the number of leading coefficients not yet known to be non-zero.
@@ -15,6 +16,7 @@ A cell without equations is a triangular set, and its components are found by fa
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from math import prod
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -91,7 +93,7 @@ class _Option(NamedTuple):
 
 # Relative costs per term, tuned on the benchmark's families.
 _SPLIT, _PARAMETER, _DOUBTFUL_PIVOT, _ALGEBRAIC = 4, 6, 12, 1000
-_LARGE = 20
+_LARGE, _COSTLY, _RESULTANTS = 20, 200, 4
 # Work on a polynomial grows faster than its length once it has about this many terms.
 _SPARSE = 20
 
@@ -132,6 +134,8 @@ class _Chooser:
                     best = option
         if zeros:
             cell.set_to_zero(list(zeros))
+            return [cell]
+        if (best is None or best.cost > _COSTLY) and _add_eliminant(cell):
             return [cell]
         if best is None:
             return self._nonlinear_step(cell)
@@ -174,8 +178,10 @@ class _Chooser:
         if cell.doubtful(divisor.lead(name)):
             return _split_on_lead(cell, divisor, name)
         if others:
-            cell.equations.remove(others[0])
-            cell.require_zero([pseudo_remainder(others[0].poly, divisor.poly, name)])
+            monic = cell.monic(divisor, name)
+            cell.equations = [e for e in cell.equations if e is not others[0] and e is not divisor]
+            cell.equations.append(divisor if monic is divisor.poly else Constraint(monic))
+            cell.require_zero([cell.stripped(pseudo_remainder(others[0].poly, monic, name), [], name)])
         else:
             cell.equations.remove(divisor)
             cell.moduli.pop(name, None)
@@ -190,6 +196,31 @@ def _merge_univariate(cell: Cell) -> bool:
         if cell.variables(first) == cell.variables(second):
             cell.equations = [e for e in cell.equations if e is not first and e is not second]
             cell.require_zero([first.poly.gcd(second.poly)])
+            return True
+    return False
+
+
+def _add_eliminant(cell: Cell) -> bool:
+    """Given three or more plane curves, add the gcd of their resultants, once for each chain and modulus.
+
+    Two of the curves meet in many points with large coordinates. The gcd keeps only those on all of them.
+    """
+    stage = len(cell.chain), len(cell.moduli)
+    planes: dict[tuple[str, ...], list[Constraint]] = {}
+    for equation in cell.equations if cell.eliminant_stage != stage else ():
+        if len(names := tuple(cell.variables(equation))) == 2 and cell.is_over_free_field(equation):
+            planes.setdefault(names, []).append(equation)
+    for names, (first, *others) in planes.items():
+        moduli = [cell.moduli[name] for name in names if name in cell.moduli]
+        if others and len(moduli) < 2 <= len(others) + len(moduli):
+            cell.eliminant_stage = stage
+            name = min(names, key=lambda n: (n in cell.moduli, first.degrees[n] + others[0].degrees[n]))
+            eliminant = moduli[0].poly if moduli else first.poly * 0
+            for other in others[: 1 if moduli else _RESULTANTS]:
+                eliminant = eliminant.gcd(first.poly.resultant(other.poly, name))
+            if not eliminant.is_zero():
+                parts = cell.doubtful(Constraint(eliminant))
+                cell.require_zero([prod((part.poly for part in parts), start=eliminant**0)])
             return True
     return False
 

@@ -16,6 +16,7 @@ from flint import fmpq, fmpq_mat
 
 from .expressions import to_fraction
 from .fields import Field, Fraction
+from .linear import rational_weights
 from .polynomials import Poly, common_multiple, degrees, numeric_content, pseudo_remainder
 from .roots import imaginary_unit
 
@@ -151,7 +152,7 @@ class Image:
         self.basis.append(Exponential(exponent / divisor, value))
 
     def _exp(self, exponent: Fraction) -> Fraction:
-        weights = _rational_weights([entry.exponent for entry in self.basis], exponent)
+        weights = rational_weights([entry.exponent for entry in self.basis], exponent)
         if weights is None:
             self._add_exponential(exponent, None)
             return self._exp(exponent)
@@ -162,22 +163,6 @@ class Image:
                 raise _Refine
             result *= entry.value ** int(weight.p)
         return result
-
-
-def _rational_weights(basis: list[Fraction], target: Fraction) -> list[fmpq] | None:
-    """Rational numbers that combine the basis into the target."""
-    values = [*basis, target]
-    bottom = common_multiple(value.den for value in values)
-    columns = [target.field.reduce(value.num * (bottom / value.den)).to_dict() for value in values]
-    rows = [[column.get(m, fmpq(0)) for column in columns] for m in {m for c in columns for m in c}]
-    weights = [fmpq(0)] * len(basis)
-    reduced, rank = fmpq_mat(rows or [[fmpq(0)] * len(values)]).rref()
-    for row in range(rank):
-        pivot = next(column for column in count() if reduced[row, column])
-        if pivot == len(basis):
-            return None
-        weights[pivot] = reduced[row, len(basis)]
-    return weights
 
 
 def vanishes(expr: sp.Expr, field: Field | None = None, symbols: Mapping[sp.Expr, Fraction] | None = None) -> bool:

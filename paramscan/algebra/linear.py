@@ -5,9 +5,10 @@ the relation is then checked. An unlucky image can hide a relation, but never ma
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from itertools import count
 from typing import TypeAlias
 
-from flint import nmod_mat
+from flint import fmpq, fmpq_mat, nmod_mat
 
 from .fields import STATE, Field, Fraction
 from .modular import Residues
@@ -124,3 +125,19 @@ def _holds(field: Field, columns: dict[int, Column], relation: Relation) -> bool
         field.reduce(sum((columns[place][part] * weight for place, weight in weights.items()), zero)).is_zero()
         for part in range(len(columns[max(relation)]))
     )
+
+
+def rational_weights(basis: list[Fraction], target: Fraction) -> list[fmpq] | None:
+    """Rational numbers that combine the basis into the target."""
+    values = [*basis, target]
+    bottom = common_multiple(value.den for value in values)
+    columns = [target.field.reduce(value.num * (bottom / value.den)).to_dict() for value in values]
+    rows = [[column.get(m, fmpq(0)) for column in columns] for m in {m for c in columns for m in c}]
+    weights = [fmpq(0)] * len(basis)
+    reduced, rank = fmpq_mat(rows or [[fmpq(0)] * len(values)]).rref()
+    for row in range(rank):
+        pivot = next(column for column in count() if reduced[row, column])
+        if pivot == len(basis):
+            return None
+        weights[pivot] = reduced[row, len(basis)]
+    return weights

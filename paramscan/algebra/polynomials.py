@@ -5,7 +5,7 @@ from itertools import product
 from math import gcd, lcm
 from typing import TypeAlias
 
-from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
 
 Poly: TypeAlias = fmpq_mpoly
 Ring: TypeAlias = fmpq_mpoly_ctx
@@ -42,6 +42,10 @@ def coefficients(poly: Poly, name: str) -> list[Poly]:
         poly, rest = divmod(poly, variable)
         found.append(rest)
     return found
+
+
+def univariate(poly: Poly, name: str) -> fmpq_poly:
+    return fmpq_poly([part.leading_coefficient() if part else 0 for part in coefficients(poly, name)])
 
 
 def collect(poly: Poly, names: Sequence[str]) -> dict[Monomial, Poly]:

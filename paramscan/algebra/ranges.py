@@ -8,8 +8,8 @@ from flint import fmpq, fmpq_poly
 from .expressions import factored, rational
 from .fields import SCRATCH, Fraction
 from .points import Point
-from .polynomials import Poly, coefficients, degree, degrees, generator
-from .real import between_roots, univariate
+from .polynomials import Poly, coefficients, degree, degrees, generator, univariate
+from .real import between_roots
 
 
 def real_ranges(point: Point, images: Mapping[str, sp.Expr]) -> list[sp.Basic]:

@@ -14,7 +14,7 @@ from ..errors import GaveUp
 from .expressions import expanded, rational
 from .fields import Field, Fraction
 from .numerics import Sample, evaluate, mp, samples_over
-from .polynomials import Poly, coefficients, degree, degrees, distinct, factors
+from .polynomials import Poly, coefficients, degree, degrees, distinct, factors, univariate
 from .roots import norm
 
 _SIMPLE = [fmpq(n) for n in (1, 2, 3, -1, 4, 5, -2, -3, 6, 7)] + [fmpq(1, 2), fmpq(3, 5), fmpq(-1, 2), fmpq(1, 5)]
@@ -160,10 +160,6 @@ def _open_cells(polys: list[Poly]) -> Iterator[dict[str, fmpq]]:
         below = {**others, **below}
         for value in between_roots([univariate(poly.subs(below), name) for poly in upper]):
             yield {**below, name: value}
-
-
-def univariate(poly: Poly, name: str) -> fmpq_poly:
-    return fmpq_poly([part.leading_coefficient() if part else 0 for part in coefficients(poly, name)])
 
 
 def between_roots(polys: Sequence[fmpq_poly]) -> list[fmpq]:

@@ -10,10 +10,13 @@ from itertools import combinations
 from flint import fmpq_mpoly_ctx
 
 from .decompose import System, decompose
-from .fields import Field
+from .fields import Field, Fraction
 from .groebner import eliminate
+from .linear import rational_weights
 from .points import Point
-from .polynomials import Poly, degrees, distinct, factors, generator, move, ring_of
+from .polynomials import Poly, degrees, distinct, factors, generator, integral, monomial, move, ring_of
+
+_INVERSE = "inverse"
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,13 +63,12 @@ class Variety:
         return next(point for point in decompose(system) if len(point.field.free) == self.dimension)
 
 
-def graph_ideal(point: Point, names: Sequence[str]) -> tuple[list[Poly], list[str]]:
+def _graph_ideal(point: Point, names: Sequence[str]) -> tuple[list[Poly], list[str]]:
     """Generators of the prime ideal of these coordinates, and the other variables that it needs."""
-    point = point.restricted(names)
     field = point.field
     helpers = [name for name in (*field.roots, *field.free) if name not in names]
     poles = distinct(part for value in point.values.values() for part in factors(value.den))
-    inverses = [f"inverse{j}" for j in range(len(poles))]
+    inverses = [f"{_INVERSE}{j}" for j in range(len(poles))]
     ring = ring_of([*inverses, *helpers, *names])
     polys = [move(relation, ring) for relation in field.minimal.values()]
     polys += [generator(ring, n) * move(v.den, ring) - move(v.num, ring) for n, v in point.values.items()]
@@ -76,11 +78,59 @@ def graph_ideal(point: Point, names: Sequence[str]) -> tuple[list[Poly], list[st
 
 def project(point: Point, names: Sequence[str], budget: int | None = None) -> Variety:
     """The closure of the image of an irreducible set in the space of the named coordinates."""
-    polys, helpers = graph_ideal(point, names)
+    point = point.restricted(names)
+    if not point.field.free:
+        return Variety(tuple(names), _ideal_of_conjugates(point, names))
+    polys, helpers = _graph_ideal(point, names)
     # A free coordinate whose equation is linear in a helper of its own is unconstrained.
     while loose := next((p for p in polys if _defines_private_helper(p, polys, helpers)), None):
         polys = [poly for poly in polys if poly is not loose]
+    if (surface := _hypersurface(point, polys, helpers)) is not None:
+        polys, helpers = [surface], []
     return Variety(tuple(names), tuple(eliminate(polys, helpers, names, budget)))
+
+
+def _ideal_of_conjugates(point: Point, names: Sequence[str]) -> tuple[Poly, ...]:
+    """Buchberger and Möller: each monomial either depends on smaller ones at the point, or is standard."""
+    ring, pending = ring_of(names or ["unused"]), {(0,) * len(names)}
+    standard: list[Poly] = []
+    values: list[Fraction] = []
+    basis: list[Poly] = []
+    leads: list[tuple[int, ...]] = []
+    while pending:
+        pending.remove(powers := min(pending, key=lambda m: (sum(m), [-power for power in reversed(m)])))
+        if any(all(a <= b for a, b in zip(lead, powers)) for lead in leads):
+            continue
+        term = monomial(ring, names, powers)
+        if (weights := rational_weights(values, value := point(term))) is None:
+            standard.append(term)
+            values.append(value)
+            pending |= {tuple(power + (j == k) for k, power in enumerate(powers)) for j in range(len(names))}
+        else:
+            leads.append(powers)
+            basis.append(integral(sum((-weight * other for weight, other in zip(weights, standard)), term)))
+    return tuple(basis)
+
+
+def _hypersurface(point: Point, polys: list[Poly], helpers: list[str]) -> Poly | None:
+    """The image's equation, by resultants, if it is shown to need just one.
+
+    Each pivot has a non-zero derivative at the point, so the codimension is at most the number left.
+    """
+    polys = [poly for poly in polys if not any(name.startswith(_INVERSE) for name in degrees(poly))]
+    helpers = [name for name in helpers if not name.startswith(_INVERSE)]
+    if len(polys) > len(helpers) + 1:
+        return None
+    for name in helpers:
+        holders = sorted((p for p in polys if name in degrees(p)), key=lambda p: (degrees(p)[name], len(p)))
+        if holders and not point(holders[0].derivative(name)):
+            return None
+        polys = [poly for poly in polys if name not in degrees(poly)]
+        for other in holders[1:]:
+            if (resultant := holders[0].resultant(other, name)).is_zero():
+                return None
+            polys.append(next(part for part in factors(resultant) if not point(part)))
+    return next(part for part in factors(polys[0]) if not point(part)) if len(polys) == 1 else None
 
 
 def _defines_private_helper(poly: Poly, polys: list[Poly], helpers: list[str]) -> bool:
