@@ -102,7 +102,7 @@ def test_symmetries(equation, kind):
         assert symmetry.kind != "point" or sp.simplify(symmetry.eta - z * symmetry.xi - symmetry.nu) == 0
 
 
-@pytest.mark.parametrize("equation", ["x'' - (1 - x^2)*x' + x = 0", "y'' + 4*y'/x + y^2 = 0", "y'' = y^2/x + x*y'^2 + 1/x^3"])
+@pytest.mark.parametrize("equation", ["x'' - (1 - x^2)*x' + x = 0", "y'' + 4*y'/x + y^2 = 0", "y'' = (y' + y^2)^2 + x - 2*y*y'"])
 def test_a_symmetry_alone_reduces_the_order(equation):
     result, branch = solved(equation, degree=3)
     assert branch.status == "symmetry"
