@@ -12,7 +12,17 @@ if TYPE_CHECKING:
     from .output.storage import load
     from .result import Branch, Result
 
-__all__ = ["Branch", "Collection", "InputError", "Result", "__version__", "conserved", "load", "scan", "solve"]
+__all__ = [
+    "Branch",
+    "Collection",
+    "InputError",
+    "Result",
+    "__version__",
+    "conserved",
+    "load",
+    "scan",
+    "solve",
+]
 
 # Imported on first use, so that --help and syntax errors do not wait for SymPy.
 _HOMES = {

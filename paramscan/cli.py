@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import io
 import os
 import sys
@@ -22,6 +23,14 @@ if TYPE_CHECKING:
     from .result import Result
 
 FINISHED, FAULT, BAD_INPUT, CUT_SHORT = 0, 1, 2, 3
+
+
+def run_command() -> None:
+    """The entry point. Importing SymPy makes many objects and no garbage, so collection waits longer."""
+    gc.set_threshold(100_000)
+    status = main()
+    gc.freeze()
+    sys.exit(status)
 
 
 def main(words: Sequence[str] | None = None) -> int:
@@ -65,9 +74,18 @@ def _run(flags: Namespace) -> Result | Collection:
         if flags.command == "batch":
             items = _batch_items(flags, executor, choices)
         else:
-            items = [Item(name, repr((flags.equation, v)), partial(_analyse, flags, executor, v)) for name, v in choices]
-        collection = run_items(items, flags.out and claim_collection(flags.out, flags.command == "batch" or flags.equation))
-        reasons = set(collection.results.values()) if all(isinstance(r, str) for r in collection.results.values()) else ()
+            items = [
+                Item(name, repr((flags.equation, v)), partial(_analyse, flags, executor, v))
+                for name, v in choices
+            ]
+        collection = run_items(
+            items, flags.out and claim_collection(flags.out, flags.command == "batch" or flags.equation)
+        )
+        reasons = (
+            set(collection.results.values())
+            if all(isinstance(r, str) for r in collection.results.values())
+            else ()
+        )
         if flags.command != "batch" and len(reasons) == 1:
             raise InputError(*reasons)
         return collection
@@ -94,7 +112,9 @@ def _analyse(flags: Namespace, executor: Executor | None, values: dict[str, str]
     return commands.scan(flags.equation, degree=flags.degree, complex=flags.complex, **shared)
 
 
-def _batch_items(flags: Namespace, executor: Executor | None, choices: list[tuple[str, dict[str, str]]]) -> list[Any]:
+def _batch_items(
+    flags: Namespace, executor: Executor | None, choices: list[tuple[str, dict[str, str]]]
+) -> list[Any]:
     from .analysis.batch import Item, row_degree
     from .analysis.commands import scan_request
     from .analysis.request import Resources, read_request
@@ -104,9 +124,13 @@ def _batch_items(flags: Namespace, executor: Executor | None, choices: list[tupl
     def run(row: Row, values: dict[str, str], folder: Path | None) -> Result:
         if row.fault:
             raise InputError(row.fault)
-        resources = Resources(flags.time_limit, flags.memory_limit, flags.jobs, executor, None, time.monotonic())
+        resources = Resources(
+            flags.time_limit, flags.memory_limit, flags.jobs, executor, None, time.monotonic()
+        )
         nonzero = [*flags.nonzero, row.nonzero]
-        request = read_request(row.equation, nonzero, flags.assume, values, flags.independent, flags.dependent)
+        request = read_request(
+            row.equation, nonzero, flags.assume, values, flags.independent, flags.dependent
+        )
         result = scan_request(request, row_degree(row, flags.degree), flags.complex, resources, folder)
         if folder is not None:
             save_tables(result, folder)
@@ -116,7 +140,11 @@ def _batch_items(flags: Namespace, executor: Executor | None, choices: list[tupl
     for note in notes:
         print(f"note: {note}", file=sys.stderr)
     return [
-        Item(", ".join(filter(None, [row.name or f"row {number}", name])), repr((row.equation, values)), partial(run, row, values))
+        Item(
+            ", ".join(filter(None, [row.name or f"row {number}", name])),
+            repr((row.equation, values)),
+            partial(run, row, values),
+        )
         for number, row in enumerate(rows, 1)
         for name, values in choices
     ]

@@ -28,7 +28,7 @@ def build_parser() -> argparse.ArgumentParser:
     style: dict[str, Any] = {"formatter_class": argparse.RawDescriptionHelpFormatter, "allow_abbrev": False}
     parser = argparse.ArgumentParser(
         prog="paramscan",
-        description="Find where a second-order ODE with parameters is integrable, with verified first integrals.",
+        description="Find the parameter values at which a second-order ODE has a first integral.",
         epilog="examples:\n  " + "\n  ".join(_EXAMPLES.values()) + f"\n\n{_STATUS}",
         **style,
     )
@@ -40,17 +40,27 @@ def build_parser() -> argparse.ArgumentParser:
         if name == "show":
             command.add_argument("folder", metavar="DIR", help="a folder written by --out")
         elif name == "batch":
-            command.add_argument("file", metavar="FILE", help="one equation a line, or a CSV with an 'equation' column")
-            command.add_argument("--encoding", help="the file's code page, if it is not Unicode (default: cp1252)")
+            command.add_argument(
+                "file", metavar="FILE", help="one equation a line, or a CSV with an 'equation' column"
+            )
+            command.add_argument(
+                "--encoding", help="the file's code page, if it is not Unicode (default: cp1252)"
+            )
         else:
-            command.add_argument("equation", metavar="EQUATION", help="in quotes; after -- if it starts with a minus")
+            command.add_argument(
+                "equation", metavar="EQUATION", help="in quotes; after -- if it starts with a minus"
+            )
         if name == "conserved":
             command.add_argument("quantity", metavar="QUANTITY", help="may hold unknown constants of its own")
         if name != "show":
             _add_problem_flags(command, name)
             _add_running_flags(command)
-        command.add_argument("--format", choices=FORMATS, default="table", help="what to print (default: table)")
-        command.add_argument("--out", metavar="DIR", required=name == "batch", help="write the result's files here")
+        command.add_argument(
+            "--format", choices=FORMATS, default="table", help="what to print (default: table)"
+        )
+        command.add_argument(
+            "--out", metavar="DIR", required=name == "batch", help="write the result's files here"
+        )
         if name != "batch":
             command.add_argument("--html", action="store_true", help="with --out, write report.html too")
     return parser
@@ -58,12 +68,24 @@ def build_parser() -> argparse.ArgumentParser:
 
 def _add_problem_flags(command: argparse.ArgumentParser, name: str) -> None:
     add = command.add_argument
-    add("--nonzero", action="append", default=[], metavar="a,b", help="parameters or expressions that do not vanish")
+    add(
+        "--nonzero",
+        action="append",
+        default=[],
+        metavar="a,b",
+        help="parameters or expressions that do not vanish",
+    )
     add("--assume", action="append", default=[], metavar='"c > 0"', help="an inequality on the parameters")
     add("--set", action="append", default=[], metavar="n=5", help="fix a name; n=2..7 sweeps it")
     if name != "conserved":
         default = 6 if name == "solve" else 2
-        add("--degree", type=int, default=default, metavar="N", help=f"bound on σ's denominator (default: {default})")
+        add(
+            "--degree",
+            type=int,
+            default=default,
+            metavar="N",
+            help=f"bound on σ's denominator (default: {default})",
+        )
     add("--complex", action="store_true", help="integrate and show branches with no real point")
     add("--independent", metavar="t", help="the independent variable")
     add("--dependent", metavar="x", help="the unknown")

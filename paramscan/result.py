@@ -96,7 +96,9 @@ class Result:
         for branch in self.branches:
             if branch.id == branch_id:
                 return branch
-        raise InputError(f"there is no branch {branch_id!r}: the branches are {', '.join(b.id for b in self)}")
+        raise InputError(
+            f"there is no branch {branch_id!r}: the branches are {', '.join(b.id for b in self)}"
+        )
 
     def __iter__(self) -> Iterator[Branch]:
         return iter(self.branches)

@@ -21,7 +21,9 @@ def scanned(equation, nonzero="", **options):
 
 
 def run(*words, **options):
-    return subprocess.run([*COMMAND, *map(str, words)], capture_output=True, text=True, timeout=280, **options)
+    return subprocess.run(
+        [*COMMAND, *map(str, words)], capture_output=True, text=True, timeout=280, **options
+    )
 
 
 def point_of(values):

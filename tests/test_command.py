@@ -13,8 +13,14 @@ from paramscan.analysis.sheets import Row, read_rows
 from paramscan.cli import main
 
 ROWS = [Row("x'' + α*x' + x³ = 0", "Duffing, damped", "α", "1"), Row("diff(y(x), x, x) = y(x)^2", "second")]
-CLEAN = "equation,name,nonzero,degree\nx'' + α*x' + x³ = 0,\"Duffing, damped\",α,1\n\"diff(y(x), x, x) = y(x)^2\",second,,\n"
-SEMICOLONS = "Equation ;NAME;Non-zero;Degree\nx'' + α*x' + x³ = 0;Duffing, damped;α;1\ndiff(y(x), x, x) = y(x)^2;second;;\n"
+CLEAN = """equation,name,nonzero,degree
+x'' + α*x' + x³ = 0,"Duffing, damped",α,1
+"diff(y(x), x, x) = y(x)^2",second,,
+"""
+SEMICOLONS = """Equation ;NAME;Non-zero;Degree
+x'' + α*x' + x³ = 0;Duffing, damped;α;1
+diff(y(x), x, x) = y(x)^2;second;;
+"""
 
 
 def test_help_and_syntax_errors_import_no_sympy():
@@ -26,7 +32,9 @@ def test_scan_then_show(tmp_path, capsys):
     assert main(["scan", HELMHOLTZ, "--nonzero", "c", "--out", str(tmp_path)]) == 0
     printed = capsys.readouterr().out
     assert printed.startswith("equation    y'' = a*y' + b*y - c*y^2\n") and "b = 6*a^2/25" in printed
-    assert {"result.json", "branches.csv", "regions.png", "report.ipynb"} <= {path.name for path in tmp_path.iterdir()}
+    assert {"result.json", "branches.csv", "regions.png", "report.ipynb"} <= {
+        path.name for path in tmp_path.iterdir()
+    }
     assert main(["show", str(tmp_path)]) == 0
     assert capsys.readouterr().out == printed
     assert main(["show", str(tmp_path), "--format", "json"]) == 0
@@ -92,7 +100,13 @@ def test_code_pages(tmp_path):
 
 
 def test_a_bad_or_slow_row_costs_no_other(tmp_path, capsys):
-    rows = ["name,equation,degree", "bad,x'' = abs(x),", f"slow,{DVDP},9", "../../escape,x'' + x^3 = 0,1", "spilled,x'' = x,1,2"]
+    rows = [
+        "name,equation,degree",
+        "bad,x'' = abs(x),",
+        f"slow,{DVDP},9",
+        "../../escape,x'' + x^3 = 0,1",
+        "spilled,x'' = x,1,2",
+    ]
     (tmp_path / "rows.csv").write_text("\n".join(rows))
     out = tmp_path / "deep" / "out"
     assert main(["batch", str(tmp_path / "rows.csv"), "--out", str(out), "--time-limit", "6"]) == 2

@@ -61,7 +61,9 @@ def test_every_small_integer_solution_is_covered(seed):
     monomials = [RING.constant(1), a, b, c, a * b, b * c, a * c, a**2, c**2]
 
     def polynomial():
-        return sum(rng.choice([-1, 1, 2]) * monomial for monomial in rng.sample(monomials, rng.choice([2, 3])))
+        return sum(
+            rng.choice([-1, 1, 2]) * monomial for monomial in rng.sample(monomials, rng.choice([2, 3]))
+        )
 
     equations, nonzero = [polynomial(), polynomial()], polynomial()
     points = list(decompose(System(equations, ["a"], ["b", "c"], nonzero=[nonzero])))
@@ -75,7 +77,10 @@ def test_every_small_integer_solution_is_covered(seed):
 def test_a_vanishing_leading_coefficient_is_a_case_of_its_own():
     """b·a² + c·a + 1 = 0 with b·c = 0 needs the linear equation that is left at b = 0."""
     found = solve([b * a**2 + c * a + 1, b * c])
-    assert {variety.key for variety in found} == {solve([b, a * c + 1])[0].key, solve([c, b * a**2 + 1])[0].key}
+    assert {variety.key for variety in found} == {
+        solve([b, a * c + 1])[0].key,
+        solve([c, b * a**2 + 1])[0].key,
+    }
 
 
 def test_polynomials_split_over_an_algebraic_coefficient():
@@ -111,7 +116,12 @@ def test_a_budget_gives_up_instead_of_returning_nothing():
 
 @pytest.mark.parametrize(
     ("equation", "dense"),
-    [(a**2 + b**2 + 1, False), (a**2 + b**2, False), (a**2 + b**2 - 1, True), ((a - 40) ** 2 + (b - 70) ** 2 - 1, True)],
+    [
+        (a**2 + b**2 + 1, False),
+        (a**2 + b**2, False),
+        (a**2 + b**2 - 1, True),
+        ((a - 40) ** 2 + (b - 70) ** 2 - 1, True),
+    ],
 )
 def test_real_points_are_decided(equation, dense):
     (variety,) = solve([equation])

@@ -75,7 +75,9 @@ def test_a_damaged_result_is_refused(change, cause):
 
 def test_csv_cells_parse_back_and_none_is_a_formula():
     result = RESULTS["awkward-names"]()
-    table = pd.read_csv(io.StringIO(paramscan.Collection({NAME: result, "bad": "-cause"}).to_csv()), dtype=str)
+    table = pd.read_csv(
+        io.StringIO(paramscan.Collection({NAME: result, "bad": "-cause"}).to_csv()), dtype=str
+    )
     assert not any(cell[0] in "=+-@" for cell in table.stack().dropna())
     names = {symbol.name: symbol for symbol in (*result.equation.variables, *result.equation.parameters)}
     for branch, (_, row) in zip(result.branches, table.iterrows()):
@@ -87,10 +89,20 @@ def test_csv_cells_parse_back_and_none_is_a_formula():
 
 @pytest.mark.skipif(shutil.which("pdflatex") is None, reason="pdflatex is not installed")
 def test_the_latex_table_compiles(tmp_path):
-    table = paramscan.Collection({NAME: "an <error>", **{name: make() for name, make in RESULTS.items()}}).to_latex()
-    source = rf"\documentclass{{article}}\usepackage{{amsmath,array,longtable}}\begin{{document}}" + f"\n{table}\\end{{document}}"
+    table = paramscan.Collection(
+        {NAME: "an <error>", **{name: make() for name, make in RESULTS.items()}}
+    ).to_latex()
+    source = (
+        r"\documentclass{article}\usepackage{amsmath,array,longtable}\begin{document}"
+        + f"\n{table}\\end{{document}}"
+    )
     (tmp_path / "table.tex").write_text(source)
-    done = subprocess.run(["pdflatex", "-halt-on-error", "table.tex"], cwd=tmp_path, capture_output=True, stdin=subprocess.DEVNULL)
+    done = subprocess.run(
+        ["pdflatex", "-halt-on-error", "table.tex"],
+        cwd=tmp_path,
+        capture_output=True,
+        stdin=subprocess.DEVNULL,
+    )
     assert done.returncode == 0, done.stdout.decode()[-600:]
 
 
@@ -109,7 +121,9 @@ def test_only_real_points_are_drawn():
     epsilon, _ = drawn(result.plot("epsilon", "gamma", ax=axes()), "B1")
     assert 1.99 < abs(epsilon).min() < 2.01
     (region,) = result.plot("epsilon", "alpha", ax=axes()).collections
-    assert abs(np.concatenate([path.vertices for path in region.get_paths()])[:, 0]).min() == pytest.approx(2, abs=0.02)
+    assert abs(np.concatenate([path.vertices for path in region.get_paths()])[:, 0]).min() == pytest.approx(
+        2, abs=0.02
+    )
 
 
 def test_one_parameter_gives_a_number_line():
@@ -118,7 +132,9 @@ def test_one_parameter_gives_a_number_line():
 
 
 def test_an_integral_drifts_off_its_branch_alone():
-    on, off = (np.nanmax(line.get_ydata()) for line in scanned(DVDP, "f,omega").plot_drift("B1", ax=axes()).lines)
+    on, off = (
+        np.nanmax(line.get_ydata()) for line in scanned(DVDP, "f,omega").plot_drift("B1", ax=axes()).lines
+    )
     assert on < 1e-7 and off > 1e-3
 
 

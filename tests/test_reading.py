@@ -20,7 +20,15 @@ NOTATIONS = {
     "python": ("x(t)", "x'(t)", "x''(t)", "*", "{}**{}", " == ", str),
     "leibniz": ("x", "(dx/dt)", "d^2x/dt^2", "*", "{}^{}", " = ", str),
     "unicode": ("x", "ẋ", "ẍ", "·", None, " = ", lambda name: GREEK.get(name, name)),
-    "latex": ("x", r"\dot{x}", r"\ddot x", r"\,", "{}^{{{}}}", " &= ", lambda name: "\\" * (name in GREEK) + name),
+    "latex": (
+        "x",
+        r"\dot{x}",
+        r"\ddot x",
+        r"\,",
+        "{}^{{{}}}",
+        " &= ",
+        lambda name: "\\" * (name in GREEK) + name,
+    ),
     "latex-fractions": (
         "x",
         r"\left(\frac{\mathrm{d}x}{\mathrm{d}t}\right)",
@@ -52,7 +60,10 @@ def test_random_equations_read_back_equal(notation, seed):
     unknown, first, second, times, power, equals, spell = NOTATIONS[notation]
     text, expected = "", 0
     for _ in range(rng.randint(1, 4)):
-        number, name = rng.choice(["2", "3", "0.25", "17"]), rng.choice([*GREEK, "a", "k", "E", "I", "N", "S"])
+        number, name = (
+            rng.choice(["2", "3", "0.25", "17"]),
+            rng.choice([*GREEK, "a", "k", "E", "I", "N", "S"]),
+        )
         factors, value = [number, spell(name)], sp.Rational(number) * sp.Symbol(name)
         for base, symbol in ((unknown, "x"), (first, "x_t"), ("t", "t")):
             exponent = rng.choice([0, 0, 1, 2, 3])
@@ -60,7 +71,11 @@ def test_random_equations_read_back_equal(notation, seed):
             factors += [base] if exponent == 1 else [raised] if exponent else []
             value *= sp.Symbol(symbol) ** exponent
         negative = rng.random() < 0.5
-        text += (" − " if notation == "unicode" else " - ") * negative + " + " * (not negative) + times.join(factors)
+        text += (
+            (" − " if notation == "unicode" else " - ") * negative
+            + " + " * (not negative)
+            + times.join(factors)
+        )
         expected += -value if negative else value
     equation, _ = read_equation(second + equals + text)
     assert (equation.independent.name, equation.dependent.name) == ("t", "x")
@@ -72,7 +87,7 @@ def test_random_equations_read_back_equal(notation, seed):
     [
         ("y''=ay'+by-cy^2", "x", "a*y_x + b*y - c*y**2"),
         ("my'' + ky^3", "x", "-k*y**3/m"),
-        ("y\" = a·y’ – y²", "x", "a*y_x - y**2"),
+        ('y" = a·y’ – y²', "x", "a*y_x - y**2"),
         ("y'' + y^2(x) = 0", "x", "-y**2"),
         ("W'' = -s*W' - 3W(1 - W)", "t", "-s*W_t - 3*W*(1 - W)"),
         ("x'' + 6e-2*x = f*e^(k*t)", "t", "f*exp(k*t) - 3*x/50"),
@@ -81,7 +96,11 @@ def test_random_equations_read_back_equal(notation, seed):
         ("(x^2*y')' = y^5", "x", "(y**5 - 2*x*y_x)/x**2"),
         ("d/dr(r^2 du/dr) + r^2 u^5", "r", "-2*u_r/r - u**5"),
         ("θ̈ + ω₀² sin θ = 0", "t", "-omega_0**2*sin(theta)"),
-        (r"$\ddot{q} + \frac{\gamma}{2}\dot q + \lambda q^{3} = F_0\cos\omega t$", "t", "F_0*cos(omega*t) - gamma*q_t/2 - lamda*q**3"),
+        (
+            r"$\ddot{q} + \frac{\gamma}{2}\dot q + \lambda q^{3} = F_0\cos\omega t$",
+            "t",
+            "F_0*cos(omega*t) - gamma*q_t/2 - lamda*q**3",
+        ),
         (r"\ddot x + sin x = alpha", "t", "alpha - sin(x)"),
         ("(D@@2)(y)(x) = D(y)(x)^2;", "x", "y_x**2"),
         ("Eq(w(t).diff(t, 2)*w(t)**3 + k, 0)", "t", "-k/w**3"),
@@ -150,12 +169,43 @@ def test_an_unknown_name_lists_the_known_ones(nonzero, values):
         read_request("x'' + a*x + b*x^2", nonzero, (), values, None, None)
 
 
-PIECES = [*"xyt+-*/^=()[]{},._'|$ 0129e", "''", "y''=", "x''+", "sin", "exp(", "sqrt", "log(", "diff(", "d/dx", "dy/dx"]
-PIECES += [r"\frac", r"\dot", r"\left", r"\sqrt", "²", "ẍ", "α", "Eq(", "D[", ".diff(", "pi", "(x)", "(y)", "a", "^(1/2)"]
+PIECES = [
+    *"xyt+-*/^=()[]{},._'|$ 0129e",
+    "''",
+    "y''=",
+    "x''+",
+    "sin",
+    "exp(",
+    "sqrt",
+    "log(",
+    "diff(",
+    "d/dx",
+    "dy/dx",
+]
+PIECES += [
+    r"\frac",
+    r"\dot",
+    r"\left",
+    r"\sqrt",
+    "²",
+    "ẍ",
+    "α",
+    "Eq(",
+    "D[",
+    ".diff(",
+    "pi",
+    "(x)",
+    "(y)",
+    "a",
+    "^(1/2)",
+]
 
 
 @settings(max_examples=1500, derandomize=True, deadline=None, database=None)
-@given(st.text(max_size=30) | st.lists(st.sampled_from(PIECES), max_size=12).map("".join), st.sampled_from(["", "y''="]))
+@given(
+    st.text(max_size=30) | st.lists(st.sampled_from(PIECES), max_size=12).map("".join),
+    st.sampled_from(["", "y''="]),
+)
 def test_any_text_is_read_or_refused(text, start):
     try:
         request = read_request(start + text, (), (), None, None, None)
@@ -165,7 +215,9 @@ def test_any_text_is_read_or_refused(text, start):
         assert sp.simplify(from_text(to_text(request.equation.rhs)) - request.equation.rhs) == 0
 
 
-@pytest.mark.parametrize("text", ["__import__('os')", "open('f')", "x.real", "[x for x in y]", "sin('x')", "9**9**9"])
+@pytest.mark.parametrize(
+    "text", ["__import__('os')", "open('f')", "x.real", "[x for x in y]", "sin('x')", "9**9**9"]
+)
 def test_saved_text_is_never_evaluated(text):
     with pytest.raises(InputError):
         from_text(text)

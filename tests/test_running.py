@@ -33,7 +33,11 @@ def tasks_in(folder):
 def start(words, folder, tasks):
     """The command, once it has saved this many tasks, and its workers."""
     process = subprocess.Popen(
-        [*COMMAND, *words, "--out", folder], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, start_new_session=True
+        [*COMMAND, *words, "--out", folder],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
     )
     wait_for(lambda: len(tasks_in(folder)) >= tasks)
     return process, psutil.Process(process.pid).children(recursive=True)
@@ -95,7 +99,9 @@ def test_a_higher_degree_reuses_the_lower_ones_and_another_equation_is_refused(t
     lower = {path.name: path.stat().st_mtime_ns for path in tasks_in(tmp_path / "both")}
     result = paramscan.scan(HELMHOLTZ, nonzero="c", degree=2, out=tmp_path / "both")
     assert result == scanned(HELMHOLTZ, "c")
-    assert lower.items() < {path.name: path.stat().st_mtime_ns for path in tasks_in(tmp_path / "both")}.items()
+    assert (
+        lower.items() < {path.name: path.stat().st_mtime_ns for path in tasks_in(tmp_path / "both")}.items()
+    )
     with pytest.raises(paramscan.InputError, match="another equation"):
         paramscan.scan(DUFFING, out=tmp_path / "both")
     assert paramscan.load(tmp_path / "both") == result
@@ -115,11 +121,15 @@ def fail():
     raise ZeroDivisionError("planted")
 
 
-@pytest.mark.parametrize(("function", "cause"), [(die, "worker died"), (hog, "memory limit"), (fail, "planted")])
+@pytest.mark.parametrize(
+    ("function", "cause"), [(die, "worker died"), (hog, "memory limit"), (fail, "planted")]
+)
 def test_a_failed_task_is_named_and_costs_no_other(function, cause):
     limit = psutil.Process().memory_info().rss / 2**20 + 200
     with Resources(120, limit, 1, None, False, time.monotonic()).runner(None) as runner:
-        results = runner.run([Task("first", max, (1, 2)), Task("bad", function, ()), Task("last", max, (3, 4))])
+        results = runner.run(
+            [Task("first", max, (1, 2)), Task("bad", function, ()), Task("last", max, (3, 4))]
+        )
     assert results == [2, None, 4]
     assert list(runner.unfinished) == ["bad"] and cause in runner.unfinished["bad"]
 
@@ -135,8 +145,12 @@ def test_output_is_the_same_for_any_workers_and_hash_seed():
 
 def test_a_script_needs_no_main_guard(tmp_path):
     script = tmp_path / "script.py"
-    script.write_text(f"import paramscan\nprint(len(paramscan.scan({HELMHOLTZ!r}, nonzero='c', jobs=2).branches))\n")
-    assert subprocess.run([sys.executable, script], capture_output=True, text=True, timeout=200).stdout == "5\n"
+    script.write_text(
+        f"import paramscan\nprint(len(paramscan.scan({HELMHOLTZ!r}, nonzero='c', jobs=2).branches))\n"
+    )
+    assert (
+        subprocess.run([sys.executable, script], capture_output=True, text=True, timeout=200).stdout == "5\n"
+    )
 
 
 def test_a_dask_cluster_survives_the_loss_of_a_worker(tmp_path):
@@ -144,7 +158,18 @@ def test_a_dask_cluster_survives_the_loss_of_a_worker(tmp_path):
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
     with distributed.LocalCluster(**options) as cluster, distributed.Client(cluster) as client:
         victim = next(iter(client.run(os.getpid).values()))
-        words = ["scan", DUFFING, "--nonzero", "c", "--degree", "3", "--format", "json", "--scheduler", cluster.scheduler_address]
+        words = [
+            "scan",
+            DUFFING,
+            "--nonzero",
+            "c",
+            "--degree",
+            "3",
+            "--format",
+            "json",
+            "--scheduler",
+            cluster.scheduler_address,
+        ]
         process, _ = start(words, tmp_path, 10)
         os.kill(victim, signal.SIGKILL)
         output, _ = process.communicate(timeout=250)

@@ -5,7 +5,17 @@ import random
 import networkx as nx
 import pytest
 import sympy as sp
-from helpers import DUFFING, DVDP, HELMHOLTZ, assert_true_rows, equation_with_integral, integrable_at, lies_on, scanned, typed
+from helpers import (
+    DUFFING,
+    DVDP,
+    HELMHOLTZ,
+    assert_true_rows,
+    equation_with_integral,
+    integrable_at,
+    lies_on,
+    scanned,
+    typed,
+)
 
 import paramscan
 from paramscan.analysis import scanning
@@ -15,7 +25,12 @@ FAMILIES = [
     (HELMHOLTZ, "c", ["a=5 b=6 c=2", "a=5 b=-6 c=2", "a=0 b=3 c=1"], ["a=5 b=7 c=2", "a=1 b=0 c=1"]),
     (DUFFING, "c", ["a=3 b=2 c=1"], ["a=3 b=1 c=1"]),
     ("x'' + a*x' + b*x + c*x^3 = f*cos(w*t)", "c,f,w", [], ["a=3 b=2 c=1 f=1 w=1", "a=0 b=1 c=1 f=1 w=1"]),
-    ("x'' + a*x' + b*x + c*x^3 = f*cos(w*t)", "c", ["a=3 b=2 c=1 f=0 w=1", "a=0 b=1 c=1 f=2 w=0"], ["a=3 b=2 c=1 f=1 w=0"]),
+    (
+        "x'' + a*x' + b*x + c*x^3 = f*cos(w*t)",
+        "c",
+        ["a=3 b=2 c=1 f=0 w=1", "a=0 b=1 c=1 f=2 w=0"],
+        ["a=3 b=2 c=1 f=1 w=0"],
+    ),
     ("x'' - m*(1 - x^2)*x' + k*x = 0", "m,k", [], ["m=1 k=1"]),
     ("y'' + (d - 1)*y'/x + k*y^5 = 0", "k", ["d=3 k=1", "d=7/3 k=2", "d=1 k=1"], ["d=5 k=1"]),
     ("y*y'' + y'^2 + x*y' + b*y = 0", "", ["b=1", "b=2", "b=4"], ["b=3"]),
@@ -81,7 +96,9 @@ def test_a_linear_family_gets_its_integrals_and_its_resonance():
 
 def test_a_linear_locus_is_listed_once():
     result = scanned(HELMHOLTZ)
-    (linear,) = [branch for branch in result.branches if lies_on(branch, values("a=1 b=7 c=0")) and branch.conditions]
+    (linear,) = [
+        branch for branch in result.branches if lies_on(branch, values("a=1 b=7 c=0")) and branch.conditions
+    ]
     assert linear.status == "linear"
     assert not nx.descendants(result.graph, linear.id)
 
@@ -130,7 +147,9 @@ def test_at_specialises_or_points_to_the_nearest_case():
     nearest = answer.nearest[0]
     assert [branch.id for branch in answer] == ["B0"] and nearest.numerical
     assert nearest.values["b"] == pytest.approx(0.24 * nearest.values["a"] ** 2)
-    assert nearest.distance == pytest.approx(min(((a / 1e3 - 5) ** 2 + (0.24e-6 * a * a - 6.5) ** 2) ** 0.5 for a in range(9000)), 1e-4)
+    assert nearest.distance == pytest.approx(
+        min(((a / 1e3 - 5) ** 2 + (0.24e-6 * a * a - 6.5) ** 2) ** 0.5 for a in range(9000)), 1e-4
+    )
     for point, cause in (({"a": 1}, "missing: b, c"), ({"a": 1, "b": 1, "c": 0}, "not scanned")):
         with pytest.raises(paramscan.InputError, match=cause):
             result.at(**point)

@@ -45,10 +45,14 @@ def test_solution_sets_equal_singulars(equation):
         equations, names = form.equations(chart)[0], [*chart.unknowns, *family.names]
         points = decompose(System(equations, chart.unknowns, family.names))
         ours = [",".join(map(str, project(point, names).ideal)) or "0" for point in points]
-        script += f"ring r{number} = 0, ({','.join(names)}, t), dp; ideal given = {','.join(map(str, equations)) or 0};"
+        script += f"ring r{number} = 0, ({','.join(names)}, t), dp;"
+        script += f"ideal given = {','.join(map(str, equations)) or 0};"
         script += "ideal ours = 1; ideal theirs = 1; list pieces = minAssGTZ(given);"
         script += "".join(f"ours = intersect(ours, ideal({ideal}));" for ideal in ours)
-        script += f"for (int i{number} = 1; i{number} <= size(pieces); i{number}++) {{ theirs = intersect(theirs, pieces[i{number}]); }}"
-        script += 'print(string(inradical(ours, theirs)) + string(inradical(theirs, ours))); kill pieces;\n'
-    done = subprocess.run(["Singular", "-q", "--no-warn"], input=script + "quit;", capture_output=True, text=True, timeout=200)
+        script += f"for (int i{number} = 1; i{number} <= size(pieces); i{number}++)"
+        script += f"{{ theirs = intersect(theirs, pieces[i{number}]); }}"
+        script += "print(string(inradical(ours, theirs)) + string(inradical(theirs, ours))); kill pieces;\n"
+    done = subprocess.run(
+        ["Singular", "-q", "--no-warn"], input=script + "quit;", capture_output=True, text=True, timeout=200
+    )
     assert done.stdout.split() == ["11"] * len(charts)

@@ -8,10 +8,13 @@ from helpers import assert_true_rows, cancels, equation_with_integral, point_of,
 
 import paramscan
 
-Q_IS_N = "y'' = -(x^2*y*y' - x^2*y'^2 - x*y^3 - x*y^2*y' - x*y'^2 + y^3 + y^2*y' + 2*y*y'^2 - y'^2)/(y*(x^2 - y))"
+Q_IS_N = (
+    "y'' = -(x^2*y*y' - x^2*y'^2 - x*y^3 - x*y^2*y' - x*y'^2 + y^3 + y^2*y' + 2*y*y'^2 - y'^2)/(y*(x^2 - y))"
+)
 NONLOCAL = "y'' = -(x*y*y' - 2*x*y'^2 + y*y' - y - y'^2 + 2*y')/(x*y - 1)"
 EXPONENTIAL_INTEGRAL = (
-    "y'' = (x^2*y^2 + x^2*y*y' - x^2*y' + x*y^2 - 2*x*y*y'^2 - x*y - x*y'^3 - y*y'^2 + y'^4)/(2*y'*(x*y - x - y'^2))"
+    "y'' = (x^2*y^2 + x^2*y*y' - x^2*y' + x*y^2 - 2*x*y*y'^2 - x*y - x*y'^3 - y*y'^2 + y'^4)"
+    "/(2*y'*(x*y - x - y'^2))"
 )
 KAMKE_41 = "y'' = -(x^2*y^3 - 3*x^2*y*y' + y^2 - y')/x^2"
 KAMKE_183 = "y'' = (x^2*y'^2 + x^2 - y^2)/(2*x^2*y)"
@@ -90,7 +93,9 @@ def test_two_integrals_are_independent():
     assert sp.simplify(sp.Matrix(branch.first_integrals).jacobian([x, v]).det()) != 0
 
 
-@pytest.mark.parametrize(("equation", "kind"), [(KAMKE_183, "point"), (KAMKE_183, "dynamical"), (NONLOCAL, "no local form found")])
+@pytest.mark.parametrize(
+    ("equation", "kind"), [(KAMKE_183, "point"), (KAMKE_183, "dynamical"), (NONLOCAL, "no local form found")]
+)
 def test_symmetries(equation, kind):
     result, branch = solved(equation, degree=5)
     x, y, z = result.equation.variables
@@ -102,7 +107,9 @@ def test_symmetries(equation, kind):
         assert symmetry.kind != "point" or sp.simplify(symmetry.eta - z * symmetry.xi - symmetry.nu) == 0
 
 
-@pytest.mark.parametrize("equation", ["x'' - (1 - x^2)*x' + x = 0", "y'' + 4*y'/x + y^2 = 0", "y'' = (y' + y^2)^2 + x - 2*y*y'"])
+@pytest.mark.parametrize(
+    "equation", ["x'' - (1 - x^2)*x' + x = 0", "y'' + 4*y'/x + y^2 = 0", "y'' = (y' + y^2)^2 + x - 2*y*y'"]
+)
 def test_a_symmetry_alone_reduces_the_order(equation):
     result, branch = solved(equation, degree=3)
     assert branch.status == "symmetry"
@@ -111,7 +118,9 @@ def test_a_symmetry_alone_reduces_the_order(equation):
     assert sp.simplify(along(v) - reduction.equation.rhs.xreplace(reduction.variables) * along(u)) == 0
 
 
-@pytest.mark.parametrize("equation", ["y'' = 5*y' + 6*y - c*y^2", "y'' = 5*y' - 6*y - c*y^2", Q_IS_N, NONLOCAL])
+@pytest.mark.parametrize(
+    "equation", ["y'' = 5*y' + 6*y - c*y^2", "y'' = 5*y' - 6*y - c*y^2", Q_IS_N, NONLOCAL]
+)
 def test_the_papers_general_solutions(equation):
     result, branch = solved(equation, degree=3)
     x, y, z = result.equation.variables
@@ -119,7 +128,10 @@ def test_the_papers_general_solutions(equation):
     solution, point = branch.solution, {x: sp.Rational(1, 3), first: 5, second: 7, **point_of(branch.witness)}
     assert solution.has(first) and solution.has(second)
     if solution.lhs == y:
-        terms = [solution.rhs.diff(x, 2), -result.equation.rhs.xreplace({y: solution.rhs, z: solution.rhs.diff(x)})]
+        terms = [
+            solution.rhs.diff(x, 2),
+            -result.equation.rhs.xreplace({y: solution.rhs, z: solution.rhs.diff(x)}),
+        ]
         # The quadratures' constants are free, so any numbers may stand for their values.
         point |= {part: j + 2 for j, part in enumerate(sorted(solution.atoms(sp.Integral), key=str))}
     else:

@@ -41,8 +41,14 @@ def array_function(expr: sp.Expr, symbols: Sequence[sp.Expr]) -> Callable[..., A
 
     def function(*arguments: Any) -> Any:
         arrays = [np.asarray(argument) * 1.0 for argument in arguments]
-        value = node(dict(zip(symbols, arrays, strict=True))) + np.zeros(np.broadcast_shapes(*(a.shape for a in arrays)))
-        return np.real(value) if np.iscomplexobj(value) and not np.any(abs(value.imag) > 1e-12 * abs(value)) else value
+        value = node(dict(zip(symbols, arrays, strict=True))) + np.zeros(
+            np.broadcast_shapes(*(a.shape for a in arrays))
+        )
+        return (
+            np.real(value)
+            if np.iscomplexobj(value) and not np.any(abs(value.imag) > 1e-12 * abs(value))
+            else value
+        )
 
     return function
 
@@ -73,6 +79,8 @@ def _quadrature(expr: sp.Integral) -> _Node:
 
     def node(values: Mapping[sp.Expr, Any]) -> Any:
         start, length = float(lower), end(values) - float(lower)
-        return integrate.quad_vec(lambda s: integrand({**values, dummy: start + s * length}) * length, 0, 1, limit=200)[0]
+        return integrate.quad_vec(
+            lambda s: integrand({**values, dummy: start + s * length}) * length, 0, 1, limit=200
+        )[0]
 
     return node

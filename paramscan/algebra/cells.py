@@ -6,7 +6,17 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 
 from .fields import Field
-from .polynomials import Poly, coefficients, degrees, factors, generator, move, pseudo_remainder, univariate
+from .polynomials import (
+    Poly,
+    coefficients,
+    degrees,
+    factors,
+    generator,
+    move,
+    pseudo_remainder,
+    univariate,
+    with_values,
+)
 
 
 class Empty(Exception):
@@ -120,7 +130,9 @@ class Cell:
         names = self.variables(constraint)
         if len(names) != 1 or names[0] not in self.moduli:
             return not names
-        return constraint.degrees[names[0]] < self.moduli[names[0]].degrees[names[0]] and self.is_over_free_field(constraint)
+        return constraint.degrees[names[0]] < self.moduli[names[0]].degrees[
+            names[0]
+        ] and self.is_over_free_field(constraint)
 
     def require_some_nonzero(self, constraints: Iterable[Constraint]) -> None:
         left = [constraint for constraint in constraints if constraint.size]
@@ -134,7 +146,7 @@ class Cell:
     def set_to_zero(self, names: list[str]) -> None:
         zeros, ring = dict.fromkeys(names, 0), self.equations[0].poly.context()
         self.chain += [(name, generator(ring, name)) for name in names]
-        self._rewrite(set(names), lambda poly: poly.subs(zeros), [])
+        self._rewrite(set(names), lambda poly: with_values(poly, zeros), [])
 
     def eliminate(self, equation: Constraint, name: str) -> None:
         """Substitute for a variable that is linear in an equation, with a non-zero coefficient."""
@@ -169,7 +181,11 @@ class Cell:
         modulus = self.moduli[other].poly
         inverse = univariate(lead.poly, other).xgcd(univariate(modulus, other))[1]
         variable = generator(modulus.context(), other)
-        return equation.poly * sum((c * variable**j for j, c in enumerate(inverse.coeffs())), variable * 0) % modulus
+        return (
+            equation.poly
+            * sum((c * variable**j for j, c in enumerate(inverse.coeffs())), variable * 0)
+            % modulus
+        )
 
     def adopt_modulus(self, equation: Constraint, name: str) -> None:
         self.moduli[name] = equation

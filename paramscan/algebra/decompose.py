@@ -32,8 +32,8 @@ class System:
     """All `equations` vanish, no `nonzero` does, and in each `avoid` list at least one does not.
 
     `unknowns` are eliminated in preference to `parameters`. Coefficients lie in `base`, whose free
-    generators are never constrained, and the points found lie in extensions of it. `deferred` equations are imposed last:
-    reducing by j² + 1 early would hide factors that exist for every j.
+    generators are never constrained, and the points found lie in extensions of it.
+    `deferred` equations are imposed last: reducing by j² + 1 early would hide factors.
     """
 
     equations: Sequence[Poly]
@@ -69,7 +69,10 @@ def decompose(system: System, budget: int | None = None) -> Iterator[Point]:
         if not cell.equations and not cell.deferred:
             yield from _components(cell, names)
             continue
-        if budget is not None and (spent := spent + sum(e.size**2 // _SPARSE + e.size for e in cell.equations)) > budget:
+        if (
+            budget is not None
+            and (spent := spent + sum(e.size**2 // _SPARSE + e.size for e in cell.equations)) > budget
+        ):
             raise GaveUp
         try:
             pending += reversed(chooser.step(cell))
@@ -155,7 +158,9 @@ class _Chooser:
                 cost = equation.size * (1 + (pivot.size - 1) / 2 + len(pivot.degrees) / 4)
                 cost *= 1 if mixed or not self.unknowns else 1 / 4
                 cost *= _PARAMETER if mixed and name not in self.unknowns else 1
-                cost *= _ALGEBRAIC if name in cell.moduli or any(name in d.degrees for d in cell.deferred) else 1
+                cost *= (
+                    _ALGEBRAIC if name in cell.moduli or any(name in d.degrees for d in cell.deferred) else 1
+                )
                 cost *= _DOUBTFUL_PIVOT if cell.doubtful(pivot) else 1
                 options.append(_Option(cost + self.rank[name] / 1e6, equation, name))
         return options

@@ -1,6 +1,7 @@
 """Conversion between SymPy expressions and field elements."""
 
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 
 import sympy as sp
 from flint import fmpq
@@ -74,6 +75,33 @@ def to_fraction(expr: sp.Expr, field: Field, atom: Callable[[sp.Expr], Fraction]
     if expr.is_Pow and expr.exp.is_Integer:
         return to_fraction(expr.base, field, atom) ** int(expr.exp)
     return atom(expr)
+
+
+@lru_cache(maxsize=20_000)
+def derivative(expr: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
+    """What expr.diff gives, without the bookkeeping that makes it several times slower."""
+    if not expr.args:
+        return sp.S.One if expr == symbol else sp.S.Zero
+    if isinstance(expr, sp.Integral | sp.CRootOf) or not (
+        expr.is_Add or expr.is_Mul or expr.is_Pow or len(expr.args) == 1
+    ):
+        return expr.diff(symbol)
+    inner = [derivative(argument, symbol) for argument in expr.args]
+    if expr.is_Add:
+        return sp.Add(*inner)
+    if expr.is_Mul:
+        return sp.Add(
+            *(
+                sp.Mul(*expr.args[:j], d, *expr.args[j + 1 :])
+                for j, d in enumerate(inner)
+                if d is not sp.S.Zero
+            )
+        )
+    if all(part is sp.S.Zero for part in inner):
+        return sp.S.Zero
+    if expr.is_Pow and inner[1] is sp.S.Zero:
+        return sp.Mul(expr.exp, expr.base ** (expr.exp - 1), inner[0])
+    return expr.diff(symbol) if expr.is_Pow else expr.fdiff() * inner[0]
 
 
 def opaque_parts(expr: sp.Expr) -> set[sp.Expr]:

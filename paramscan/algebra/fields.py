@@ -27,6 +27,7 @@ from .polynomials import (
     numeric_content,
     primitive,
     ring_of,
+    with_values,
 )
 
 STATE = ("x", "y", "z")
@@ -88,7 +89,7 @@ class Field:
         random = Random(0)
         while True:
             values = {name: random.randrange(1000, 9000) for name in self.free}
-            tower = tuple((name, self.minimal[name].subs(values)) for name in self.roots)
+            tower = tuple((name, with_values(self.minimal[name], values)) for name in self.roots)
             if all([power for _, power in poly.factor()[1]] == [1] for _, poly in tower):
                 return Field((), tower), values
 

@@ -17,13 +17,17 @@ from .polynomials import Monomial, Poly, degrees, integral, move, ring_of
 _WEIGHT = 4096
 
 
-def eliminate(polys: Sequence[Poly], dropped: Sequence[str], kept: Sequence[str], budget: int | None = None) -> list[Poly]:
+def eliminate(
+    polys: Sequence[Poly], dropped: Sequence[str], kept: Sequence[str], budget: int | None = None
+) -> list[Poly]:
     """The reduced graded basis of the ideal's part in the kept variables. It is canonical."""
     basis = groebner(polys, dropped, kept, budget)
     return [move(poly, ring_of(kept)) for poly in basis if set(dropped).isdisjoint(degrees(poly))]
 
 
-def groebner(polys: Sequence[Poly], high: Sequence[str], low: Sequence[str], budget: int | None = None) -> list[Poly]:
+def groebner(
+    polys: Sequence[Poly], high: Sequence[str], low: Sequence[str], budget: int | None = None
+) -> list[Poly]:
     """The reduced basis in an order that puts the first block of variables above the second.
 
     With a `budget`, raises GaveUp once that much work is done, as `decompose` does.

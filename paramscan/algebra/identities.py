@@ -9,15 +9,13 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import count
 
 import sympy as sp
-from flint import fmpq, fmpq_mat
 
 from .expressions import to_fraction
 from .fields import Field, Fraction
 from .linear import rational_weights
-from .polynomials import Poly, common_multiple, degrees, numeric_content, pseudo_remainder
+from .polynomials import Poly, degrees, numeric_content, pseudo_remainder
 from .roots import imaginary_unit
 
 _IN_SINES_AND_EXPONENTIALS = {
@@ -165,7 +163,9 @@ class Image:
         return result
 
 
-def vanishes(expr: sp.Expr, field: Field | None = None, symbols: Mapping[sp.Expr, Fraction] | None = None) -> bool:
+def vanishes(
+    expr: sp.Expr, field: Field | None = None, symbols: Mapping[sp.Expr, Fraction] | None = None
+) -> bool:
     """Whether the expression is proved to be defined and identically zero."""
     if expr.has(sp.zoo, sp.nan, sp.oo):
         return False

@@ -103,7 +103,7 @@ def _solve(
     while rows:
         row = rows.pop(min(range(len(rows)), key=lambda j: len(rows[j])))
         pivot = min((place for place in row if place != last), key=lambda place: len(row[place].num))
-        scale = (-row.pop(pivot) ** -1).tidy()
+        scale = (-(row.pop(pivot) ** -1)).tidy()
         row = {place: value * scale for place, value in row.items()}
         solved.append((pivot, row))
         for other in rows:
@@ -122,7 +122,9 @@ def _holds(field: Field, columns: dict[int, Column], relation: Relation) -> bool
     weights = {place: weight.num * (bottom / weight.den) for place, weight in relation.items()}
     zero = field.ring.constant(0)
     return all(
-        field.reduce(sum((columns[place][part] * weight for place, weight in weights.items()), zero)).is_zero()
+        field.reduce(
+            sum((columns[place][part] * weight for place, weight in weights.items()), zero)
+        ).is_zero()
         for part in range(len(columns[max(relation)]))
     )
 

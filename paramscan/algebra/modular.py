@@ -11,7 +11,7 @@ from random import Random
 from flint import fmpq, fmpz, nmod_poly
 
 from .fields import STATE, Field
-from .polynomials import Monomial, Poly, coefficients
+from .polynomials import Monomial, Poly, coefficients, with_values
 
 
 @cache
@@ -32,7 +32,7 @@ class Residues:
     def __call__(self, poly: Poly) -> dict[Monomial, int]:
         prime, height = self.prime, len(self.field.tower)
         if self.free:
-            poly = poly.subs(dict(self.free))
+            poly = with_values(poly, self.free)
         roots = [self.roots.get(name, 0) for name in self.field.minimal]
         image: dict[Monomial, int] = {}
         for powers, number in zip(poly.monoms(), poly.coeffs()):

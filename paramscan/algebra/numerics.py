@@ -12,7 +12,7 @@ import sympy as sp
 from flint import fmpq
 
 from .fields import Field, Fraction
-from .polynomials import Poly, coefficients
+from .polynomials import Poly, coefficients, with_values
 
 Number: TypeAlias = Any
 mp = mpmath.mp.clone()
@@ -41,7 +41,9 @@ def evaluate(expr: sp.Expr, values: Mapping[sp.Expr, Number]) -> Number:
     if expr.is_Mul:
         return mp.fprod(evaluate(factor, values) for factor in expr.args)
     if expr.is_Pow:
-        return evaluate(expr.base, values) ** (int(expr.exp) if expr.exp.is_Integer else evaluate(expr.exp, values))
+        return evaluate(expr.base, values) ** (
+            int(expr.exp) if expr.exp.is_Integer else evaluate(expr.exp, values)
+        )
     if isinstance(expr, sp.Function):
         value = getattr(mp, expr.func.__name__.lower())(*(evaluate(a, values) for a in expr.args))
         # The sine of a rounded multiple of π is a zero, not a small number.
@@ -65,7 +67,7 @@ class Sample:
         return total(
             [
                 mp.fprod(root ** int(power) for root, power in zip(roots, powers)) * int(c.p) / int(c.q)
-                for powers, c in (value.subs(dict(self.free)) if self.free else value).terms()
+                for powers, c in (with_values(value, self.free) if self.free else value).terms()
             ]
         )
 
@@ -108,4 +110,6 @@ def random_samples(field: Field, seed: int = 0) -> Iterator[Sample]:
     """Points with no special property, in all likelihood."""
     random = Random(seed)
     while True:
-        yield from samples_over(field, {n: fmpq(random.randrange(10**9, 2 * 10**9), 10**9 + 7) for n in field.free})
+        yield from samples_over(
+            field, {n: fmpq(random.randrange(10**9, 2 * 10**9), 10**9 + 7) for n in field.free}
+        )

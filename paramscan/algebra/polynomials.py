@@ -1,7 +1,8 @@
 """Helpers on FLINT's multivariate polynomials over the rationals, addressed by variable name."""
 
-from collections.abc import Iterable, Sequence
-from itertools import product
+from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
+from itertools import compress, product
 from math import gcd, lcm
 from typing import TypeAlias
 
@@ -18,7 +19,12 @@ def ring_of(names: Iterable[str]) -> Ring:
 
 
 def generator(ring: Ring, name: str) -> Poly:
-    return ring.gen(ring.variable_to_index(name))
+    return _generators(ring)[name]
+
+
+@lru_cache(maxsize=512)
+def _generators(ring: Ring) -> dict[str, Poly]:
+    return dict(zip(ring.names(), ring.gens()))
 
 
 def move(poly: Poly, ring: Ring) -> Poly:
@@ -26,9 +32,18 @@ def move(poly: Poly, ring: Ring) -> Poly:
     return poly if poly.context() is ring else poly.project_to_context(ring)
 
 
+def with_values(poly: Poly, values: Mapping[str, fmpq | int]) -> Poly:
+    return poly.subs(dict[str | int, fmpq | int](values.items()))
+
+
 def degrees(poly: Poly) -> dict[str, int]:
     """The degree in each variable that occurs."""
-    return {name: int(d) for name, d in zip(poly.context().names(), poly.degrees()) if d > 0}
+    found = poly.degrees()
+    return (
+        {}
+        if poly.is_zero()
+        else dict(zip(compress(poly.context().names(), found), map(int, filter(None, found))))
+    )
 
 
 def degree(poly: Poly, name: str) -> int:
@@ -71,6 +86,11 @@ def monomial(ring: Ring, names: Sequence[str], powers: Monomial) -> Poly:
 
 def monomials_up_to(total: int, caps: Sequence[int]) -> list[Monomial]:
     """Exponents of at most this total degree, in graded order with the last variable highest."""
+    return list(_monomials_up_to(total, tuple(caps)))
+
+
+@lru_cache(maxsize=512)
+def _monomials_up_to(total: int, caps: tuple[int, ...]) -> list[Monomial]:
     box = product(*(range(min(total, cap) + 1) for cap in caps))
     return sorted((m for m in box if sum(m) <= total), key=graded)
 

@@ -58,7 +58,7 @@ class Arc:
 
     @cached_property
     def gradient(self) -> Vector:
-        bottom = -self.argument**2 * self.delta + 1
+        bottom = -(self.argument**2) * self.delta + 1
         return [part / bottom for part in gradient(self.argument)]
 
 
@@ -110,7 +110,8 @@ def state_factors(polys: Iterable[Poly]) -> list[Poly]:
 
 
 def state_degree(poly: Poly) -> int:
-    return max(map(sum, collect(poly, STATE)), default=0)
+    first = poly.context().variable_to_index(STATE[0])
+    return int(max((m[first] + m[first + 1] + m[first + 2] for m in poly.monoms()), default=0))
 
 
 def monomials_like(polys: Sequence[Poly], extra: int) -> list[Monomial]:

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations, count, islice, pairwise
+from typing import Any
 
 import sympy as sp
 from flint import fmpq, fmpq_poly
@@ -14,10 +16,15 @@ from ..errors import GaveUp
 from .expressions import expanded, rational
 from .fields import Field, Fraction
 from .numerics import Sample, evaluate, mp, samples_over
-from .polynomials import Poly, coefficients, degree, degrees, distinct, factors, univariate
+from .polynomials import Poly, coefficients, degree, degrees, distinct, factors, univariate, with_values
 from .roots import norm
 
-_SIMPLE = [fmpq(n) for n in (1, 2, 3, -1, 4, 5, -2, -3, 6, 7)] + [fmpq(1, 2), fmpq(3, 5), fmpq(-1, 2), fmpq(1, 5)]
+_SIMPLE = [fmpq(n) for n in (1, 2, 3, -1, 4, 5, -2, -3, 6, 7)] + [
+    fmpq(1, 2),
+    fmpq(3, 5),
+    fmpq(-1, 2),
+    fmpq(1, 5),
+]
 _TRIES = 300
 _MOST_PROJECTED = 60
 _MOST_CELLS = 3000
@@ -32,7 +39,7 @@ class RealRegion:
 
     field: Field
     positive: Sequence[Fraction] = ()
-    pinned: Mapping[str, sp.Expr] = field(default_factory=dict)
+    pinned: Mapping[str, sp.Expr] = dataclasses.field(default_factory=dict)
 
     @cached_property
     def is_dense(self) -> bool | None:
@@ -86,7 +93,9 @@ class RealRegion:
                 candidates = poly.all_roots() if poly.domain.is_QQ or poly.domain.is_ZZ else sp.roots(poly)
             if not candidates:
                 raise GaveUp
-            values[name] = min(candidates, key=lambda c: abs(complex(c.evalf(20)) - complex(sample.roots[name])))
+            values[name] = min(
+                candidates, key=lambda c: abs(complex(c.evalf(20)) - complex(sample.roots[name]))
+            )
         return values
 
     def _inside(self, sample: Sample) -> bool:
@@ -103,7 +112,9 @@ class RealRegion:
         return {name: fmpq(int(mp.nint(evaluate(value, {}) * scale)), scale) for name, value in known.items()}
 
     def _over(self, free: Mapping[str, fmpq]) -> list[Sample]:
-        return samples_over(self.field, {**dict.fromkeys(self.field.free, fmpq(1)), **free, **self._approximations})
+        return samples_over(
+            self.field, {**dict.fromkeys(self.field.free, fmpq(1)), **free, **self._approximations}
+        )
 
     def _simple_samples(self) -> Iterator[Sample]:
         names = [name for name in self.field.free if name not in self.pinned]
@@ -123,7 +134,9 @@ class RealRegion:
         """A rational point in each open cell on which the real roots and the signs do not change."""
         polys = [relation.discriminant(name) for name, relation in self.field.minimal.items()]
         polys += [part for value in self.positive for part in (value.num, value.den)]
-        polys = [norm(self.field, self.field.reduce(poly)).subs(self._approximations) for poly in polys]
+        polys = [
+            with_values(norm(self.field, self.field.reduce(poly)), self._approximations) for poly in polys
+        ]
         for number, free in enumerate(_open_cells(polys)):
             if number >= _MOST_CELLS:
                 raise GaveUp
@@ -158,7 +171,7 @@ def _open_cells(polys: list[Poly]) -> Iterator[dict[str, fmpq]]:
     others = {other: fmpq(1) for poly in upper for other in degrees(poly) if other != name}
     for below in _open_cells(lower):
         below = {**others, **below}
-        for value in between_roots([univariate(poly.subs(below), name) for poly in upper]):
+        for value in between_roots([univariate(with_values(poly, below), name) for poly in upper]):
             yield {**below, name: value}
 
 
@@ -167,7 +180,8 @@ def between_roots(polys: Sequence[fmpq_poly]) -> list[fmpq]:
     whole = fmpq_poly([1])
     for poly in polys:
         whole *= poly
-    balls = sorted((root.real for root, _ in whole.complex_roots() if root.imag.is_zero()), key=lambda b: b.mid())
+    isolated: list[Any] = whole.complex_roots()
+    balls = sorted((root.real for root, _ in isolated if root.imag.is_zero()), key=lambda b: b.mid())
     if not balls:
         return [fmpq(1)]
     found = [fmpq(balls[0].lower().floor().unique_fmpz() - 1)]

@@ -144,10 +144,15 @@ def _defines_private_helper(poly: Poly, polys: list[Poly], helpers: list[str]) -
 
 def components(system: System, names: Sequence[str], budget: int | None = None) -> list[Variety]:
     """The irreducible components of the closure of a system's image, largest first."""
-    points = sorted((point.restricted(names) for point in decompose(system, budget)), key=lambda p: -len(p.field.free))
+    points = sorted(
+        (point.restricted(names) for point in decompose(system, budget)), key=lambda p: -len(p.field.free)
+    )
     found: list[tuple[Variety, Point]] = []
     for point in points:
         if not any(point.satisfies(variety.ideal) for variety, _ in found):
             variety = project(point, names, budget)
-            found = [*((other, known) for other, known in found if not known.satisfies(variety.ideal)), (variety, point)]
+            found = [
+                *((other, known) for other, known in found if not known.satisfies(variety.ideal)),
+                (variety, point),
+            ]
     return sorted((variety for variety, _ in found), key=lambda variety: (-variety.dimension, variety.key))

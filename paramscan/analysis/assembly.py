@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-import networkx as nx
 import sympy as sp
 
 from ..algebra.expressions import expanded
@@ -40,22 +39,37 @@ def identify(sites: Sequence[Site]) -> dict[Site, str]:
 
     def order(site: Site) -> tuple[Any, ...]:
         size = site.variety.dimension
-        return size < top, site.placement.real is False, -size, site.linear, len(site.variety.key), site.variety.key
+        return (
+            size < top,
+            site.placement.real is False,
+            -size,
+            site.linear,
+            len(site.variety.key),
+            site.variety.key,
+        )
 
     return {site: f"B{number}" for number, site in enumerate(sorted(sites, key=order))}
 
 
 def branches_of(ids: dict[Site, str], request: Request, is_linear: bool) -> list[Branch]:
-    graph = nx.DiGraph()
-    graph.add_nodes_from(ids)
-    pairs = ((a, b) for a in ids for b in ids if a is not b and b.lies_in(a.variety))
     # A real branch must not hang from one that is folded away.
-    graph.add_edges_from((a, b) for a, b in pairs if a.placement.real is not False or b.placement.real is False)
-    graph = nx.transitive_reduction(graph)
-    return [
-        branch_of(site, name, [ids[p] for p in ids if graph.has_edge(p, site)], request, is_linear and name == "B0")
-        for site, name in ids.items()
-    ]
+    above = {
+        site: [
+            s
+            for s in ids
+            if s is not site
+            and site.lies_in(s.variety)
+            and (s.placement.real, site.placement.real) != (False, True)
+        ]
+        for site in ids
+    }
+    branches = []
+    for site, name in ids.items():
+        parents = [
+            ids[larger] for larger in above[site] if not any(larger in above[other] for other in above[site])
+        ]
+        branches.append(branch_of(site, name, parents, request, is_linear and name == "B0"))
+    return branches
 
 
 def branch_of(site: Site, name: str, parents: Sequence[str], request: Request, is_linear: bool) -> Branch:
@@ -69,7 +83,11 @@ def branch_of(site: Site, name: str, parents: Sequence[str], request: Request, i
 
     def conditions(exprs: Sequence[sp.Expr]) -> tuple[sp.Expr, ...]:
         """Without those that only say what a stand-in is."""
-        own = (expr for expr in exprs if not any(sp.expand(expr**2 - r**2) == 0 for r in family.stand_ins.relations))
+        own = (
+            expr
+            for expr in exprs
+            if not any(sp.expand(expr**2 - r**2) == 0 for r in family.stand_ins.relations)
+        )
         return tuple(expr for expr in map(user, own) if expr != 0)
 
     def equations(variety: Variety) -> tuple[sp.Expr, ...]:
@@ -86,19 +104,26 @@ def branch_of(site: Site, name: str, parents: Sequence[str], request: Request, i
         status="linear" if site.linear or is_linear else status,
         conditions=conditions(placement.conditions) if parents else (),
         nonzero=_nonzero(family),
-        dimension=placement.variety.dimension - len(family.pinned) if parents else len(request.equation.parameters),
+        dimension=placement.variety.dimension - len(family.pinned)
+        if parents
+        else len(request.equation.parameters),
         real=placement.real,
-        auxiliary={} if placement.defining is None else {symbols[AUXILIARY].name: user(expanded(placement.defining, symbols))},
+        auxiliary={}
+        if placement.defining is None
+        else {symbols[AUXILIARY].name: user(expanded(placement.defining, symbols))},
         witness={key: settled(value) for key, value in site.witness.values.items()},
         sigmas=tuple(user(sigma.formula.expr) for sigma in found.sigmas),
         first_integrals=tuple(user(formula.expr) for formula in found.formulas),
         solved={key.name: value for key, value in solved.items() if key.is_Symbol and not value.has(key)},
         ranges=tuple(settled(r) for r in ranges if r is not sp.true and parents and not meanings),
         exceptions=tuple(equations(variety) for variety in site.exceptions),
-        symmetries=tuple(Symmetry(user(s.sigma), s.kind, user(s.nu), user(s.xi), user(s.eta)) for s in described.symmetries),
+        symmetries=tuple(
+            Symmetry(user(s.sigma), s.kind, user(s.nu), user(s.xi), user(s.eta)) for s in described.symmetries
+        ),
         strategies=tuple(sigma.strategy for sigma in found.sigmas),
         integrating_factor=None if found.formulas else user(found.factor),
-        reduction=reduction and Reduction(user(reduction.equation), {k: user(v) for k, v in reduction.variables.items()}),
+        reduction=reduction
+        and Reduction(user(reduction.equation), {k: user(v) for k, v in reduction.variables.items()}),
         solution=user(described.solution),
         guards=tuple(tuple(tuple(map(user, guard)) for guard in formula.guards) for formula in site.formulas),
     )
@@ -110,7 +135,9 @@ def _nonzero(family: Family) -> tuple[sp.Expr, ...]:
     return tuple(sorted((e for e in exprs if e.free_symbols and not isinstance(e, sp.exp)), key=to_text))
 
 
-def result_of(request: Request, degree: int, branches: Sequence[Branch], search: Search, runner: Runner) -> Result:
+def result_of(
+    request: Request, degree: int, branches: Sequence[Branch], search: Search, runner: Runner
+) -> Result:
     family, equation = request.family, request.equation
     meanings = family.stand_ins.meanings
     nonzero = _nonzero(family)
@@ -118,13 +145,19 @@ def result_of(request: Request, degree: int, branches: Sequence[Branch], search:
     for group in family.required:
         exprs = [expanded(poly, {**family.symbols, "r0": sp.I}).xreplace(meanings) for poly in group]
         stated = [*request.nonzero, *(relation.gts - relation.lts for relation in request.assumptions)]
-        if len(exprs) > 1 or (settled(exprs[0]) in nonzero and not any(s.has(*exprs[0].free_symbols) for s in stated)):
+        if len(exprs) > 1 or (
+            settled(exprs[0]) in nonzero and not any(s.has(*exprs[0].free_symbols) for s in stated)
+        ):
             where = " = ".join(map(to_text, exprs))
             notes.append(f"{where} = 0 is left out: the equation is undefined or not of second order there")
     if not branches:
         # Cut short before anything was placed: the whole space is still the first branch.
         branches = [Branch("B0", (), "none", (), nonzero, len(equation.parameters), None, {}, {})]
-    images = [substitution.image.xreplace(meanings) for substitution in family.substitutions if substitution.kind != "plain"]
+    images = [
+        substitution.image.xreplace(meanings)
+        for substitution in family.substitutions
+        if substitution.kind != "plain"
+    ]
     return Result(
         replace(equation, rhs=settled(equation.rhs), divisors=tuple(map(settled, equation.divisors))),
         degree,

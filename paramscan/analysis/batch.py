@@ -31,11 +31,15 @@ def run_items(items: Sequence[Item], out: Path | None) -> Collection:
     results: dict[str, Result | str] = {}
     stopped = False
     for item in items:
-        name = next(n for j in count(1) if (n := item.name if j == 1 else f"{item.name} ({j})") not in results)
+        name = next(
+            n for j in count(1) if (n := item.name if j == 1 else f"{item.name} ({j})") not in results
+        )
         try:
             if stopped:
                 raise KeyboardInterrupt
-            results[name] = result = item.run(None if out is None else out / "rows" / _folder_name(name, item.identity))
+            results[name] = result = item.run(
+                None if out is None else out / "rows" / _folder_name(name, item.identity)
+            )
             stopped = any(entry.endswith(INTERRUPTED) for entry in result.unfinished)
         except InputError as error:
             results[name] = str(error).partition("\n")[0]
@@ -71,7 +75,9 @@ def read_settings(texts: Sequence[str]) -> dict[str, list[str]]:
         if ".." in value:
             ends = re.fullmatch(r"([-+]?[0-9]{1,9}) ?\.\. ?([-+]?[0-9]{1,9})", value)
             if ends is None or int(ends[1]) > int(ends[2]):
-                raise InputError(f"a range runs upwards between whole numbers, as in {name}=2..7, not {value!r}")
+                raise InputError(
+                    f"a range runs upwards between whole numbers, as in {name}=2..7, not {value!r}"
+                )
             limits.check("the length of the sweep", int(ends[2]) - int(ends[1]) + 1, limits.SWEEP)
             settings[name] = [str(number) for number in range(int(ends[1]), int(ends[2]) + 1)]
     limits.check("the length of the sweep", prod(map(len, settings.values())), limits.SWEEP)

@@ -9,7 +9,7 @@ from concurrent.futures import Executor
 from dataclasses import replace
 from math import comb
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import sympy as sp
 
@@ -33,7 +33,7 @@ from .searching import whole_space
 from .sites import Site
 from .solving import Solver
 
-Names = str | sp.Basic | Iterable[str | sp.Basic]
+Names: TypeAlias = str | sp.Basic | Iterable[str | sp.Basic]
 Folder = str | os.PathLike[str]
 
 
@@ -92,7 +92,9 @@ def scan(
     return _saved(scan_request(request, degree, complex, resources, out), out)
 
 
-def scan_request(request: Request, degree: int, with_complex: bool, resources: Resources, out: Folder | None) -> Result:
+def scan_request(
+    request: Request, degree: int, with_complex: bool, resources: Resources, out: Folder | None
+) -> Result:
     degree = _checked_size(request, degree)
     _refuse_entangled(request)
     space = _space(request)
@@ -101,7 +103,9 @@ def scan_request(request: Request, degree: int, with_complex: bool, resources: R
         scanner.run(degree)
     ids = identify(scanner.listed if any(site.variety.key == space.key for site in scanner.listed) else [])
     disagreements = tuple(f"{ids[site]}: {text}" for site, text in scanner.disagreements)
-    search = Search("scan", scanner.darboux_degree, "exact", "cofactor", scanner.checked_points, disagreements)
+    search = Search(
+        "scan", scanner.darboux_degree, "exact", "cofactor", scanner.checked_points, disagreements
+    )
     return result_of(request, degree, branches_of(ids, request, scanner.is_linear), search, runner)
 
 
@@ -139,7 +143,9 @@ def solve(
     if strategy not in STRATEGIES:
         raise InputError(f"there is no strategy {strategy!r}: choose from {', '.join(STRATEGIES)}")
     if strategy not in ("auto", "cofactor") and not plan(request.family.flow, degree, strategy):
-        raise InputError(f"the strategy {strategy} does not apply at this degree: it needs {STRATEGIES[strategy]}")
+        raise InputError(
+            f"the strategy {strategy} does not apply at this degree: it needs {STRATEGIES[strategy]}"
+        )
     site = _generic_site(request)
     with resources.runner(_work_folder(out, request, "solve")) as runner:
         solver = Solver(site, runner, integrals)
@@ -190,11 +196,20 @@ def conserved(
 
 def _add_conserving_branches(branches: list[Branch], whole: Site, request: Request, runner: Runner) -> None:
     family, meanings = request.family, request.family.stand_ins.meanings
-    for found in runner.one("the conservation law", conservation_loci, family, whole.variety, request.constants) or ():
-        site = Site(found.placement.variety, family, found.placement.point, integrals=Integrals([], [found.formula]))
+    for found in (
+        runner.one("the conservation law", conservation_loci, family, whole.variety, request.constants) or ()
+    ):
+        site = Site(
+            found.placement.variety, family, found.placement.point, integrals=Integrals([], [found.formula])
+        )
         conditions = [expanded(poly, family.symbols) for poly in found.shadow.generators()]
         site.adopt(replace(found.placement, conditions=conditions))
-        site.exceptions = runner.one(f"special loci of {site.label}", special_loci, site.instance, site.placement, site.guards) or []
+        site.exceptions = (
+            runner.one(
+                f"special loci of {site.label}", special_loci, site.instance, site.placement, site.guards
+            )
+            or []
+        )
         if _witnessed(site, runner):
             branch = replace(
                 branch_of(site, f"B{len(branches)}", ["B0"], request, False),
@@ -217,7 +232,7 @@ def _checked_size(request: Request, degree: int) -> int:
 def _refuse_entangled(request: Request) -> None:
     for expr in request.family.stand_ins.entangled:
         raise InputError(
-            f"{to_text(expr)} is not tied to its parameters by any polynomial, so their branches cannot be found; "
+            f"{to_text(expr)} is tied to its parameters by no polynomial, so they cannot be scanned; "
             "give it a name of its own, or fix them with --set"
         )
 
@@ -226,7 +241,9 @@ def _space(request: Request) -> Variety:
     family = request.family
     space = whole_space(family)
     if Instance(family, space.solved(family.nonzero, tuple(family.pinned))).region.is_dense is False:
-        raise InputError("the assumptions leave no open set of real parameters; fix a value with --set instead")
+        raise InputError(
+            "the assumptions leave no open set of real parameters; fix a value with --set instead"
+        )
     return space
 
 
@@ -240,7 +257,9 @@ def _placed(site: Site, runner: Runner) -> bool:
 
 
 def _witnessed(site: Site, runner: Runner) -> bool:
-    site.witness = runner.one(f"a witness for {site.label}", find_witness, site.instance, site.placement, site.formulas, [])
+    site.witness = runner.one(
+        f"a witness for {site.label}", find_witness, site.instance, site.placement, site.formulas, []
+    )
     return site.witness is not None
 
 

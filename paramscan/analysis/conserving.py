@@ -78,7 +78,9 @@ def _system(family: Family, variety: Variety, equations: Sequence[Poly]) -> Syst
     """Every variable that is no parameter is a root, and comes with its own equation."""
     roots = sorted({name for poly in equations for name in degrees(poly)} - set(family.names))
     parameters = [name for name in family.names if name not in family.pinned]
-    required = [group for group in family.required if all(set(degrees(p)) <= set(family.names) for p in group)]
+    required = [
+        group for group in family.required if all(set(degrees(p)) <= set(family.names) for p in group)
+    ]
     return System([*variety.ideal, *equations], roots, parameters, Field(tuple(family.pinned)), (), required)
 
 

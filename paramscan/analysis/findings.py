@@ -12,8 +12,17 @@ from ..algebra.polynomials import Poly, distinct
 from ..algebra.primitives import state_degree
 from ..equation.instance import AUXILIARY, Instance
 from ..errors import GaveUp
-from ..integrals.checks import Formula, Guard, checked_integral, checked_sigma, count_distinct, direction, independence_guards, probe
-from ..integrals.first import darboux_integrals, independent, integrate_sigma
+from ..integrals.checks import (
+    Formula,
+    Guard,
+    checked_integral,
+    checked_sigma,
+    count_distinct,
+    direction,
+    independence_guards,
+    probe,
+)
+from ..integrals.first import blemishes, darboux_integrals, independent, integrate_sigma
 from ..integrals.reduction import Reduction, by_integral, by_invariant, by_point_symmetry, slope_from
 from ..integrals.solution import general_solution
 from ..integrals.symmetries import Symmetry, canonical_coordinates, symmetry_of
@@ -26,7 +35,7 @@ MOST_SIGMAS = 3
 
 @dataclass
 class RootNeeded(Exception):
-    """A σ has coefficients that cannot be written with square roots. A task returns this to ask for the root."""
+    """Square roots cannot express a σ's coefficients. A task returns this to ask for the root."""
 
     name: str
     relation: Poly
@@ -69,12 +78,16 @@ class Description:
     solution: sp.Eq | None = None
 
 
-def with_new_sigmas(instance: Instance, known: Sequence[Sigma], values: Iterable[Fraction], strategy: str) -> list[Sigma]:
+def with_new_sigmas(
+    instance: Instance, known: Sequence[Sigma], values: Iterable[Fraction], strategy: str
+) -> list[Sigma]:
     """The known σ, then those of the values that differ from them, each checked in the user's equation."""
     equation, numbers, found = instance.family.equation, instance.generic_numbers, list(known)
     for value in values:
-        if len(found) >= MOST_SIGMAS:
-            break
+        if len(found) >= MOST_SIGMAS and (
+            _has_radical(instance, value) or not _with_radicals(instance, found)
+        ):
+            continue
         try:
             expr = instance.writer(value.field)(value)
         except GaveUp:
@@ -85,12 +98,25 @@ def with_new_sigmas(instance: Instance, known: Sequence[Sigma], values: Iterable
             if not found:
                 raise
             continue
-        if count_distinct(probe(equation, e, numbers) for e in [*(s.formula.expr for s in found), expr]) > len(found):
+        if count_distinct(
+            probe(equation, e, numbers) for e in [*(s.formula.expr for s in found), expr]
+        ) > len(found):
             formula = checked_sigma(instance, expr)
             if formula is None:
                 raise ArithmeticError("a σ failed its exact check")
+            if len(found) >= MOST_SIGMAS:
+                found.remove(_with_radicals(instance, found)[-1])
             found.append(Sigma(value, formula, strategy))
     return found
+
+
+def _has_radical(instance: Instance, value: Fraction) -> bool:
+    """Such a σ may be complex on part of a real branch, so one without is preferred."""
+    return len(value.field.tower) > len(instance.flow.field.tower)
+
+
+def _with_radicals(instance: Instance, sigmas: Sequence[Sigma]) -> list[Sigma]:
+    return [sigma for sigma in sigmas if _has_radical(instance, sigma.value)]
 
 
 def examine(instance: Instance, charts: Sequence[Chart]) -> Findings | RootNeeded:
@@ -98,19 +124,22 @@ def examine(instance: Instance, charts: Sequence[Chart]) -> Findings | RootNeede
     form, point, flow = CofactorForm(instance.family.search_flow), instance.complex_point, instance.flow
     found, solutions = Findings(), list[tuple[Fraction, Fraction]]()
     for chart in charts:
-        before = len(found.sigmas) + len(found.darboux)
+        before = found.sigmas, found.darboux
         if chart.kind == "darboux":
-            polys = (f for q, _ in chart_solutions(form, chart, point) for f in darboux_factors(q, flow.field))
+            polys = (
+                f for q, _ in chart_solutions(form, chart, point) for f in darboux_factors(q, flow.field)
+            )
             found.darboux = distinct([*found.darboux, *polys])
-        elif len(found.sigmas) < MOST_SIGMAS:
+        elif len(found.sigmas) < MOST_SIGMAS or len(_with_radicals(instance, found.sigmas)) > 1:
             solutions += chart_solutions(form, chart, point)
             values = chart_sigmas(form, flow, point, solutions)
             try:
                 found.sigmas = with_new_sigmas(instance, found.sigmas, values, "cofactor")
             except RootNeeded as needed:
                 return needed
-        if len(found.sigmas) + len(found.darboux) > before:
+        if found.sigmas != before[0] or len(found.darboux) > len(before[1]):
             found.productive.append(chart)
+    found.sigmas.sort(key=lambda sigma: _has_radical(instance, sigma.value))
     return found
 
 
@@ -118,7 +147,9 @@ def unintegrated(instance: Instance, sigmas: Sequence[Sigma], integrals: Sequenc
     """The σ that belong to none of the integrals. With two integrals, nothing is left to find."""
     equation, numbers = instance.family.equation, instance.generic_numbers
     taken = [direction(equation, formula.expr, numbers) for formula in integrals]
-    fresh = (s for s in sigmas if count_distinct([*taken, probe(equation, s.formula.expr, numbers)]) > len(taken))
+    fresh = (
+        s for s in sigmas if count_distinct([*taken, probe(equation, s.formula.expr, numbers)]) > len(taken)
+    )
     return list(fresh) if len(integrals) < 2 else []
 
 
@@ -126,7 +157,13 @@ def closed_forms(formulas: Sequence[Formula]) -> list[Formula]:
     return [formula for formula in formulas if not formula.expr.has(sp.Integral)]
 
 
-def integrate(instance: Instance, found: Findings, tried: int, known: Sequence[Formula], familiar: Sequence[bool] | None = None) -> Integrals:
+def integrate(
+    instance: Instance,
+    found: Findings,
+    tried: int,
+    known: Sequence[Formula],
+    familiar: Sequence[bool] | None = None,
+) -> Integrals:
     """Up to two independent integrals, closed forms first, from the σ after the first `tried`.
 
     A scan passes `familiar`, to mark the σ that a larger set has too. Those get the cheaper searches
@@ -136,22 +173,33 @@ def integrate(instance: Instance, found: Findings, tried: int, known: Sequence[F
     result = Integrals(list(sigmas), list(known))
     for place, sigma in list(enumerate(sigmas))[tried:]:
         if unintegrated(instance, [sigma], closed_forms(result.formulas)):
-            thorough, closed = not (familiar and familiar[place]), familiar is not None and bool(result.formulas)
+            thorough, closed = (
+                not (familiar and familiar[place]),
+                familiar is not None and bool(result.formulas),
+            )
             attempt = integrate_sigma(instance, sigma.value, darboux, thorough, closed)
             result.formulas = independent(instance, [*result.formulas, *attempt.integrals])
             result.factor = attempt.factor if sigma is sigmas[0] else result.factor
-    for value, formulas in darboux_integrals(instance, darboux) if len(result.formulas) < 2 else ():
-        if len(more := independent(instance, [*result.formulas, *formulas])) > len(result.formulas):
-            result.formulas, result.sigmas = more, with_new_sigmas(instance, result.sigmas, [value], "darboux")
+    if len(result.formulas) < 2 or any(any(blemishes(instance, formula)) for formula in result.formulas):
+        for value, formulas in darboux_integrals(instance, darboux):
+            if (better := independent(instance, [*result.formulas, *formulas])) != result.formulas:
+                result.formulas = better
+                result.sigmas = with_new_sigmas(instance, result.sigmas, [value], "darboux")
     return _with_independence(instance, result)
 
 
-def integrate_briefly(instance: Instance, found: Findings, familiar: Sequence[bool], inherited: Sequence[sp.Expr]) -> Integrals:
+def integrate_briefly(
+    instance: Instance, found: Findings, familiar: Sequence[bool], inherited: Sequence[sp.Expr]
+) -> Integrals:
     """For a table: a quadrature is kept only for want of a closed form. `inherited` are a last resort."""
     result = integrate(instance, found, 0, [], familiar)
     for expr in inherited:
-        if len(independent(instance, [*closed_forms(result.formulas), Formula(expr)])) > len(closed_forms(result.formulas)):
-            result.formulas = independent(instance, [*result.formulas, *filter(None, [checked_integral(instance, expr)])])
+        if len(independent(instance, [*closed_forms(result.formulas), Formula(expr)])) > len(
+            closed_forms(result.formulas)
+        ):
+            result.formulas = independent(
+                instance, [*result.formulas, *filter(None, [checked_integral(instance, expr)])]
+            )
     result.formulas = closed_forms(result.formulas) or result.formulas[:1]
     return _with_independence(instance, result)
 
@@ -162,13 +210,19 @@ def _with_independence(instance: Instance, result: Integrals) -> Integrals:
     return result
 
 
-def describe(instance: Instance, sigmas: Sequence[Sigma], darboux: Sequence[Poly], integrals: Sequence[sp.Expr]) -> Description:
+def describe(
+    instance: Instance, sigmas: Sequence[Sigma], darboux: Sequence[Poly], integrals: Sequence[sp.Expr]
+) -> Description:
     symmetries = [symmetry_of(instance, sigma.value, sigma.formula.expr, darboux) for sigma in sigmas]
-    charts = [chart for symmetry in symmetries if (chart := canonical_coordinates(instance, symmetry)) is not None]
+    charts = [
+        chart for symmetry in symmetries if (chart := canonical_coordinates(instance, symmetry)) is not None
+    ]
     if integrals:
         slopes = [slope_from(instance, integral) for integral in integrals]
         solution = general_solution(instance, integrals, slopes, charts)
         return Description(tuple(symmetries), by_integral(instance, integrals, slopes), solution)
     reduction = next(filter(None, (by_point_symmetry(instance, chart) for chart in charts)), None)
-    reduction = reduction or next(filter(None, (by_invariant(instance, sigma.value) for sigma in sigmas)), None)
+    reduction = reduction or next(
+        filter(None, (by_invariant(instance, sigma.value) for sigma in sigmas)), None
+    )
     return Description(tuple(symmetries), reduction)

@@ -19,7 +19,9 @@ _TOLERANCE = 1e-8
 
 def nearest_points(result: Result, point: Values) -> tuple[Nearest, ...]:
     """One point on each real integrable branch, by increasing Euclidean distance."""
-    branches = (b for b in result.branches if b.status == "integrable" and b.real is not False and b.conditions)
+    branches = (
+        b for b in result.branches if b.status == "integrable" and b.real is not False and b.conditions
+    )
     with np.errstate(all="ignore"):
         found = [near for branch in branches if (near := _nearest_on(result, branch, point)) is not None]
     return tuple(sorted(found, key=lambda near: near.distance))
@@ -40,7 +42,9 @@ def _nearest_on(result: Result, branch: Branch, point: Values) -> Nearest | None
     nonzero = function(list(result.nonzero))
     constraints: list[Any] = [{"type": "ineq", "fun": margins}] if result.assumptions else []
     if len(free) > branch.dimension:
-        constraints.append({"type": "eq", "fun": function([c for c in branch.conditions if sp.cancel(c.xreplace(solved))])})
+        constraints.append(
+            {"type": "eq", "fun": function([c for c in branch.conditions if sp.cancel(c.xreplace(solved))])}
+        )
     witness = np.array([float(sp.re(branch.witness[symbol.name])) for symbol in free])
     own = np.array([float(point[s]) if s in point else w for s, w in zip(free, witness)])
     random = np.random.default_rng(0)
@@ -50,7 +54,11 @@ def _nearest_on(result: Result, branch: Branch, point: Values) -> Nearest | None
         return float(np.nan_to_num(np.sum((position(values) - target) ** 2), nan=1e300, posinf=1e300))
 
     options = {"ftol": 1e-15, "maxiter": 300}
-    ends = [minimize(distance, s, method="SLSQP", constraints=constraints, options=options).x for s in starts if free]
+    ends = [
+        minimize(distance, s, method="SLSQP", constraints=constraints, options=options).x
+        for s in starts
+        if free
+    ]
     allowed = [
         end
         for end in [*ends, witness]
@@ -61,4 +69,6 @@ def _nearest_on(result: Result, branch: Branch, point: Values) -> Nearest | None
     if not allowed:
         return None
     best = min(allowed, key=distance)
-    return Nearest(branch.id, dict(zip(map(str, parameters), map(float, position(best)))), distance(best) ** 0.5)
+    return Nearest(
+        branch.id, dict(zip(map(str, parameters), map(float, position(best)))), distance(best) ** 0.5
+    )

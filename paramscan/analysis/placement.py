@@ -53,7 +53,13 @@ class Witness:
     free: dict[str, fmpq] = field(default_factory=dict)
 
 
-def subsets(family: Family, variety: Variety, equations: Sequence[Poly], unknowns: Sequence[str] = (), budget: int | None = None) -> list[Variety]:
+def subsets(
+    family: Family,
+    variety: Variety,
+    equations: Sequence[Poly],
+    unknowns: Sequence[str] = (),
+    budget: int | None = None,
+) -> list[Variety]:
     """The allowed components of the part of a set on which more equations hold."""
     found = components(family.system([*variety.ideal, *equations], unknowns), family.names, budget)
     return [subset for subset in found if subset.key != variety.key]
@@ -73,7 +79,11 @@ def with_root(family: Family, placement: Placement, needed: RootNeeded) -> Place
     defining = wide.evaluate(needed.relation, {needed.name: wide(AUXILIARY)}).num
     for point in _unrooted(Point(field, old.values))[:1]:
         rooted = _renamed(point, needed.name, 1, 1)
-    return replace(_placement(family, placement.variety, rooted, defining), solved=placement.solved, ranges=placement.ranges)
+    return replace(
+        _placement(family, placement.variety, rooted, defining),
+        solved=placement.solved,
+        ranges=placement.ranges,
+    )
 
 
 def _renamed(point: Point, name: str, sign: int, power: int) -> Point:
@@ -87,12 +97,20 @@ def _placement(family: Family, variety: Variety, point: Point, defining: Poly | 
     instance = Instance(family, point)
     real = instance.region.is_dense
     ruled_out = real is False and RealRegion(point.field, (), family.pinned).is_dense is True
-    thin = [s for poly in _edges(instance) for s in subsets(family, variety, [poly], _own(defining))] if real is False else []
+    thin = (
+        [s for poly in _edges(instance) for s in subsets(family, variety, [poly], _own(defining))]
+        if real is False
+        else []
+    )
     try:
         images = instance.writer(point.field).images
     except GaveUp:
         images = instance.symbols
-    plain = [name for name in family.names if name in point.values and not point[name].variables() & {*point.field.roots}]
+    plain = [
+        name
+        for name in family.names
+        if name in point.values and not point[name].variables() & {*point.field.roots}
+    ]
     return Placement(
         variety,
         point,
@@ -129,10 +147,16 @@ def _own(defining: Poly | None) -> list[str]:
 def _edges(instance: Instance) -> list[Poly]:
     """Where roots meet or drop out, coordinates fail or a sign condition turns."""
     point, family = instance.point, instance.family
-    polys = [norm(point.field, point.field.reduce(r.discriminant(name))) for name, r in point.field.minimal.items()]
+    polys = [
+        norm(point.field, point.field.reduce(r.discriminant(name))) for name, r in point.field.minimal.items()
+    ]
     polys += [norm(point.field, value.den) for value in map(point.__getitem__, point.values)]
     for name in point.field.roots:
-        scales = (part for value in map(point.__getitem__, point.values) for part in coefficients(value.num, name)[1:])
+        scales = (
+            part
+            for value in map(point.__getitem__, point.values)
+            for part in coefficients(value.num, name)[1:]
+        )
         polys += [norm(point.field, scale) for scale in scales if scale]
     polys += family.nonnegative
     return distinct(part for poly in polys for part in factors(poly) if AUXILIARY not in degrees(part))
@@ -147,21 +171,36 @@ def _coordinates(family: Family, variety: Variety, leaves: Sequence[Point]) -> t
         return solved, None
 
 
-def _best_coordinates(family: Family, variety: Variety, solved: Point, leaves: Sequence[Point]) -> tuple[Point, Poly | None]:
+def _best_coordinates(
+    family: Family, variety: Variety, solved: Point, leaves: Sequence[Point]
+) -> tuple[Point, Poly | None]:
     def gaps(polys: Sequence[Poly]) -> int:
-        missed = {s.key: s for poly in polys for part in factors(poly) for s in subsets(family, variety, [part], (), _BUDGET)}
+        missed = {
+            s.key: s
+            for poly in polys
+            for part in factors(poly)
+            for s in subsets(family, variety, [part], (), _BUDGET)
+        }
         points = (subset.solved(family.nonzero, tuple(family.pinned)) for subset in missed.values())
         return sum(Instance(family, point).region.is_dense is not False for point in points)
 
     best: tuple[Point, Poly | None] = solved, None
-    cost = 2 * len(solved.field.tower) + gaps([norm(solved.field, solved[name].den) for name in solved.values])
+    cost = 2 * len(solved.field.tower) + gaps(
+        [norm(solved.field, solved[name].den) for name in solved.values]
+    )
     for leaf in [*leaves, *_unrooted(solved)] if cost and variety.dimension else ():
         own = [name for name in leaf.field.free if name not in family.names]
         if leaf.field.tower or len(own) != 1 or len(leaf.field.free) != variety.dimension:
             continue
-        point = min((_renamed(leaf, own[0], sign, power) for power in (1, -1) for sign in (1, -1)), key=_awkwardness)
-        poles = [f for value in point.values.values() for f in factors(value.den) if AUXILIARY not in degrees(f)]
-        graph = groebner(project(point, [AUXILIARY, *family.names], _BUDGET).ideal, [AUXILIARY], family.names, _BUDGET)
+        point = min(
+            (_renamed(leaf, own[0], sign, power) for power in (1, -1) for sign in (1, -1)), key=_awkwardness
+        )
+        poles = [
+            f for value in point.values.values() for f in factors(value.den) if AUXILIARY not in degrees(f)
+        ]
+        graph = groebner(
+            project(point, [AUXILIARY, *family.names], _BUDGET).ideal, [AUXILIARY], family.names, _BUDGET
+        )
         for defining in sorted((poly for poly in graph if degree(poly, AUXILIARY) == 1), key=len):
             if (missed := gaps([coefficients(defining, AUXILIARY)[1], *poles])) < cost:
                 best, cost = (point, defining), missed
@@ -184,7 +223,9 @@ def _unrooted(point: Point) -> list[Point]:
 
 def _awkwardness(point: Point) -> tuple[int, int]:
     values = point.values.values()
-    return sum(int(v.den.total_degree()) for v in values), sum(v.num.leading_coefficient() < 0 for v in values)
+    return sum(int(v.den.total_degree()) for v in values), sum(
+        v.num.leading_coefficient() < 0 for v in values
+    )
 
 
 def special_loci(instance: Instance, placement: Placement, guards: Sequence[Guard]) -> list[Variety]:
@@ -214,15 +255,23 @@ def find_witness(
     groups = [[point(poly) for poly in group] for group in polys]
     groups += [[point.field(point[name].den)] for name in point.values]
     groups += [[element(expr) for expr in guard] for formula in formulas for guard in formula.guards]
-    roots = {power.base for formula in formulas for power in formula.expr.atoms(sp.Pow) if not power.exp.is_Integer}
-    radicands = [element(base) for base in sorted(roots, key=sp.default_sort_key) if opaque_parts(base) <= {*instance.values}]
+    roots = {
+        power.base for formula in formulas for power in formula.expr.atoms(sp.Pow) if not power.exp.is_Integer
+    }
+    radicands = [
+        element(base)
+        for base in sorted(roots, key=sp.default_sort_key)
+        if opaque_parts(base) <= {*instance.values}
+    ]
     sample = instance.region.witness([group for group in groups if any(group)], radicands)
     exact = instance.region.exact(sample)
     numbers = {
         symbol: sp.expand(expanded(value.num, exact) / expanded(value.den, exact))
         for symbol, value in ((symbol, value.tidy()) for symbol, value in instance.values.items())
     }
-    numbers |= {parameter: inverse.xreplace(numbers) for parameter, inverse in family.stand_ins.recovered.items()}
+    numbers |= {
+        parameter: inverse.xreplace(numbers) for parameter, inverse in family.stand_ins.recovered.items()
+    }
     values = {s.name: value for s, value in numbers.items() if s not in family.stand_ins.meanings}
     return Witness(dict(sorted(values.items())), dict(sample.free))
 

@@ -46,7 +46,10 @@ class PointAnswer(list[Branch]):
     def __repr__(self) -> str:
         lines = []
         for branch in self:
-            lines += [f"{branch.id}: {branch.status}", *(f"  I = {to_text(i)}" for i in branch.first_integrals)]
+            lines += [
+                f"{branch.id}: {branch.status}",
+                *(f"  I = {to_text(i)}" for i in branch.first_integrals),
+            ]
         for near in self.nearest:
             where = ", ".join(f"{name} = {value:.6g}" for name, value in near.values.items())
             lines.append(f"nearest on {near.branch} (numerical): {where}; distance {near.distance:.3g}")
@@ -99,11 +102,16 @@ def with_auxiliaries(branch: Branch, values: Values) -> Values:
     values = dict(values)
     for name, poly in branch.auxiliary.items():
         symbol = sp.Symbol(name)
-        if symbol in values or not poly.free_symbols <= {*values, symbol} or is_zero(sp.LC(poly, symbol), values):
+        if (
+            symbol in values
+            or not poly.free_symbols <= {*values, symbol}
+            or is_zero(sp.LC(poly, symbol), values)
+        ):
             continue
         line = sp.Poly(poly.xreplace(values), symbol)
         roots = line.all_roots() if line.domain.is_QQ or line.domain.is_ZZ else list(sp.roots(line))
-        values |= {symbol: sp.radsimp(root) for root in roots[:1]}
+        if roots:
+            values[symbol] = sp.radsimp(roots[0])
     return values
 
 
@@ -114,7 +122,8 @@ def specialised(result: Result, branch: Branch, point: Values) -> Branch:
     lost = [sp.Symbol(name) for name in branch.auxiliary if sp.Symbol(name) not in values]
     formulas = [*branch.sigmas, *branch.first_integrals]
     valid = [
-        not (branch.sigmas and formula.has(*lost)) and not any(all(is_zero(p, values) for p in guard) for guard in guards)
+        not (branch.sigmas and formula.has(*lost))
+        and not any(all(is_zero(p, values) for p in guard) for guard in guards)
         for formula, guards in zip(formulas, branch.guards)
     ]
     count = len(branch.sigmas)
@@ -131,7 +140,9 @@ def specialised(result: Result, branch: Branch, point: Values) -> Branch:
 
     reduction = branch.reduction
     if reduction is not None and defined(reduction.equation, *reduction.variables.values()):
-        reduction = Reduction(put(reduction.equation), {name: put(v) for name, v in reduction.variables.items()})
+        reduction = Reduction(
+            put(reduction.equation), {name: put(v) for name, v in reduction.variables.items()}
+        )
     else:
         reduction = None
     sigmas = tuple(put(sigma) for sigma, good in zip(branch.sigmas, valid) if good)
@@ -144,7 +155,9 @@ def specialised(result: Result, branch: Branch, point: Values) -> Branch:
         strategies=tuple(name for name, good in zip(branch.strategies, valid) if good),
         first_integrals=_real_and_independent(equation, integrals),
         symmetries=tuple(
-            Symmetry(put(s.sigma), s.kind, put(s.nu), put(s.xi), put(s.eta)) for s in branch.symmetries if defined(s.nu)
+            Symmetry(put(s.sigma), s.kind, put(s.nu), put(s.xi), put(s.eta))
+            for s in branch.symmetries
+            if defined(s.nu)
         ),
         integrating_factor=put(branch.integrating_factor) if defined(branch.integrating_factor) else None,
         reduction=reduction,
@@ -157,7 +170,9 @@ def _real_and_independent(equation: Equation, integrals: list[sp.Expr]) -> tuple
     """A root in a formula can turn imaginary at a real point. The real parts are then checked anew."""
     if any(not integral.free_symbols <= {*equation.variables} for integral in integrals):
         return tuple(integrals)
-    parts = [p for i in integrals if i.has(sp.I) and not equation.rhs.has(sp.I) for p in real_and_imaginary(i)]
+    parts = [
+        p for i in integrals if i.has(sp.I) and not equation.rhs.has(sp.I) for p in real_and_imaginary(i)
+    ]
     parts = [part for part in parts if not part.has(sp.I) and vanishes(equation.total_derivative(part))]
     kept: list[sp.Expr] = []
     for candidate in [*parts, *integrals]:

@@ -52,9 +52,13 @@ def read_request(
     quantity: str | sp.Expr | None = None,
 ) -> Request:
     values = {plain_name(str(name), "--set"): read_value(value) for name, value in (fixed or {}).items()}
-    if circular := sorted(s.name for value in values.values() for s in value.free_symbols if s.name in values):
+    if circular := sorted(
+        s.name for value in values.values() for s in value.free_symbols if s.name in values
+    ):
         raise InputError(f"--set gives a value in terms of {circular[0]}, which is itself set")
-    equation, notes = read_equation(source, values, independent and str(independent), dependent and str(dependent))
+    equation, notes = read_equation(
+        source, values, independent and str(independent), dependent and str(dependent)
+    )
     for name, value in values.items():
         if value.has(*equation.variables):
             raise InputError(f"the value of {name} holds a variable of the equation")
@@ -76,7 +80,9 @@ def read_request(
         sides, signs = read_relations(text, values)
         check_known(sorted(str(s) for side in sides for s in side.free_symbols), known, "--assume")
         if not signs or "=" in signs:
-            raise InputError(f"--assume takes an inequality such as 'c > 0', not {text!r}; --set fixes a value")
+            raise InputError(
+                f"--assume takes an inequality such as 'c > 0', not {text!r}; --set fixes a value"
+            )
         for left, sign, right in zip(sides, signs, sides[1:]):
             if sign == "!=":
                 excluded.append(left - right)
@@ -96,7 +102,9 @@ def read_request(
 def _items(given: Any) -> list[str]:
     """One text, a comma-separated list, or several of either."""
     several = isinstance(given, Iterable) and not isinstance(given, str)
-    texts = [to_text(item) if isinstance(item, sp.Basic) else str(item) for item in (given if several else [given])]
+    texts = [
+        to_text(item) if isinstance(item, sp.Basic) else str(item) for item in (given if several else [given])
+    ]
     parts = [] if given is None else [part.strip() for text in texts for part in re.split("[,;]", text)]
     # A space between plain names separates them too: it is never meant as their product.
     return [word for part in parts for word in (part.split() if re.fullmatch(r"[\w ]*", part) else [part])]
@@ -121,7 +129,11 @@ class Resources:
     started: float
 
     def __post_init__(self) -> None:
-        for name, value in (("time limit", self.time_limit), ("memory limit", self.memory_limit), ("number of jobs", self.jobs)):
+        for name, value in (
+            ("time limit", self.time_limit),
+            ("memory limit", self.memory_limit),
+            ("number of jobs", self.jobs),
+        ):
             if value is not None and (not isinstance(value, int | float) or math.isnan(value) or value <= 0):
                 raise InputError(f"the {name} must be a positive number, not {value!r}")
         if self.executor is not None and not hasattr(self.executor, "submit"):

@@ -98,12 +98,17 @@ class Scanner:
             for chart in self._charts(region.family, reached, order) if not region.is_solved else ():
                 what = "σ" if chart.kind == "sigma" else "Darboux polynomials"
                 label = f"{what} of degree {chart.degree}, chart {chart.q[-1]}, for {region.label}"
-                budget = _DARBOUX_BUDGET if chart.kind == "darboux" and chart.degree > _SURE_DARBOUX_DEGREE else None
+                budget = (
+                    _DARBOUX_BUDGET
+                    if chart.kind == "darboux" and chart.degree > _SURE_DARBOUX_DEGREE
+                    else None
+                )
                 tasks.append(Task(label, search_chart, (region.family, region.variety, chart, avoid, budget)))
                 families.append(region.family)
         # The largest systems start first, so that workers finish together.
         places = sorted(range(len(tasks)), key=lambda j: -len(tasks[j].arguments[2].q))
-        results = dict(zip(places, self._runner.run([tasks[j] for j in places])))
+        harvests = self._runner.run([tasks[j] for j in places])
+        results = dict(zip(places, harvests))
         for number, family in enumerate(families):
             harvest, chart = results[number], tasks[number].arguments[2]
             if chart.kind == "darboux" and (harvest is None or not harvest.whole):
@@ -118,17 +123,21 @@ class Scanner:
         form, linear = CofactorForm(family.search_flow), self._survey.is_linear
         spans: dict[Kind, range] = {"sigma": range(reached + 1, order + 1)}
         if not linear:
-            spans["darboux"] = range(darboux_degree(reached) + 1 if reached >= 0 else 1, darboux_degree(order) + 1)
+            spans["darboux"] = range(
+                darboux_degree(reached) + 1 if reached >= 0 else 1, darboux_degree(order) + 1
+            )
         return (chart for kind, span in spans.items() for n in span for chart in form.charts(kind, n, linear))
 
     def _open_regions(self) -> bool:
-        """Searches avoid solved branches, so a locus on which their formulas fail needs a search of its own."""
+        """Searches avoid solved branches, so a locus on which their formulas fail needs its own."""
         before = len(self._regions)
         for site in sorted(self.sites.values(), key=lambda site: -site.variety.dimension):
             if site.findings is None or site.is_solved or not self._is_integrated(site):
                 continue
             solved = [s.variety for s in self.listed if s.is_solved and site.lies_in(s.variety)]
-            searched = (r for r, _ in self._regions.values() if r.family is site.family and site.lies_in(r.variety))
+            searched = (
+                r for r, _ in self._regions.values() if r.family is site.family and site.lies_in(r.variety)
+            )
             if not any(not region.is_solved and all(map(region.lies_in, solved)) for region in searched):
                 self._regions.setdefault(site.variety.key, (site, -1))
         return len(self._regions) > before
@@ -161,7 +170,10 @@ class Scanner:
 
     def _inheritance(self, site: Site, around: list[Site]) -> Inheritance:
         """A branch that is folded away gives nothing to one that is shown."""
-        return inheritance(site, [s for s in around if s.listed and (self._is_integrated(s) or not self._is_integrated(site))])
+        return inheritance(
+            site,
+            [s for s in around if s.listed and (self._is_integrated(s) or not self._is_integrated(site))],
+        )
 
     def _visit(self, wave: list[Site]) -> None:
         given: dict[Site, Inheritance] = {}
@@ -176,12 +188,16 @@ class Scanner:
                 tasks.append(Task(f"σ for {site.label}", examine, (site.instance, _charts_on(site, around))))
         promising = []
         for site, task, findings in zip(list(given), tasks, self._runner.run(tasks)):
-            if isinstance(findings, RootNeeded) and site.adopt(self._runner.one(task.label, with_root, site.family, site.placement, findings)):
+            if isinstance(findings, RootNeeded) and site.adopt(
+                self._runner.one(task.label, with_root, site.family, site.placement, findings)
+            ):
                 site.listed, given[site] = False, self._inheritance(site, self._around(site))
                 findings = self._runner.one(task.label, examine, site.instance, task.arguments[1])
             if isinstance(findings, Findings):
                 site.findings = findings
-                own_darboux = any(chart.kind == "darboux" and chart in findings.productive for chart in site.charts)
+                own_darboux = any(
+                    chart.kind == "darboux" and chart in findings.productive for chart in site.charts
+                )
                 if site.reasons or own_darboux or len(findings.sigmas) > given[site].sigmas_of_one:
                     promising.append(site)
                 else:
@@ -192,7 +208,16 @@ class Scanner:
         found = {site: site.findings for site in wave if site.findings is not None}
         chosen = [site for site in found if self._is_integrated(site)]
         tasks = [
-            Task(f"first integrals for {s.label}", integrate_briefly, (s.instance, replace(found[s], productive=[]), given[s].familiar(s, found[s].sigmas), given[s].portable))
+            Task(
+                f"first integrals for {s.label}",
+                integrate_briefly,
+                (
+                    s.instance,
+                    replace(found[s], productive=[]),
+                    given[s].familiar(s, found[s].sigmas),
+                    given[s].portable,
+                ),
+            )
             for s in chosen
         ]
         integrated = dict(zip(chosen, self._runner.run(tasks)))
@@ -203,7 +228,7 @@ class Scanner:
                 continue  # What an earlier round found still stands.
             gain = len(outcome.sigmas) > given[site].sigmas or len(outcome.formulas) > given[site].integrals
             if site not in integrated:
-                # Without its integrals, a complex locus at which a formula merely has a pole says nothing new.
+                # Without its integrals, a complex locus where a formula has a pole says nothing new.
                 gain &= len(outcome.sigmas) > given[site].most_sigmas_listed
                 gain |= "integral" in site.reasons and not given[site].within_integrable
             if gain or site.variety.key == self._space.key:
@@ -212,7 +237,9 @@ class Scanner:
                 site.listed = False
         self._list(new, [outcomes[site] for site in new])
         if not self._survey.is_linear:
-            self._seek_integrals({s: (outcomes[s], found[s]) for s in chosen if len(outcomes[s].formulas) < 2})
+            self._seek_integrals(
+                {s: (outcomes[s], found[s]) for s in chosen if len(outcomes[s].formulas) < 2}
+            )
 
     def _seek_integrals(self, known: dict[Site, tuple[Integrals, Findings]]) -> None:
         tasks, degrees = [], []
@@ -233,10 +260,16 @@ class Scanner:
         """Make these sites branches, and queue the loci on which their formulas fail."""
         drafts = [Site(s.variety, s.family, s.point, integrals=outcome) for s, outcome in zip(wave, outcomes)]
         witnesses = self._runner.run(
-            [Task(f"a witness for {s.label}", find_witness, (s.instance, s.placement, d.formulas, [])) for s, d in zip(wave, drafts)]
+            [
+                Task(f"a witness for {s.label}", find_witness, (s.instance, s.placement, d.formulas, []))
+                for s, d in zip(wave, drafts)
+            ]
         )
         loci = self._runner.run(
-            [Task(f"special loci of {s.label}", special_loci, (s.instance, s.placement, d.guards)) for s, d in zip(wave, drafts)]
+            [
+                Task(f"special loci of {s.label}", special_loci, (s.instance, s.placement, d.guards))
+                for s, d in zip(wave, drafts)
+            ]
         )
         for site, outcome, witness, varieties in zip(wave, outcomes, witnesses, loci):
             if witness is not None:
@@ -263,15 +296,28 @@ class Scanner:
 
     def _self_check(self, sites: list[Site], degree: int) -> None:
         points = [(site, site.witness.free, 0) for site in sites if site.witness is not None]
-        points += [(s, {}, seed + 1) for s in sites if s.variety.key == self._space.key for seed in range(_RANDOM_CHECKS)]
+        points += [
+            (s, {}, seed + 1)
+            for s in sites
+            if s.variety.key == self._space.key
+            for seed in range(_RANDOM_CHECKS)
+        ]
         tasks = []
         for site, free, seed in points:
             claims = [sigma.degree for sigma in site.integrals.sigmas], len(site.integrals.formulas)
-            tasks.append(Task(f"the self-check for {site.label}", self_check, (site.instance, free, seed, degree, *claims)))
+            tasks.append(
+                Task(
+                    f"the self-check for {site.label}",
+                    self_check,
+                    (site.instance, free, seed, degree, *claims),
+                )
+            )
         for (site, _, seed), verdict in zip(points, self._runner.run(tasks)):
             self.checked_points += verdict is not None
             if verdict:
-                self.disagreements.append((site, f"at {'a random point' if seed else 'its witness'}, {verdict}"))
+                self.disagreements.append(
+                    (site, f"at {'a random point' if seed else 'its witness'}, {verdict}")
+                )
 
 
 def describing(site: Site) -> Task[Description]:

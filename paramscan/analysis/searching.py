@@ -57,9 +57,15 @@ def whole_space(family: Family) -> Variety:
         return Variety(family.names, ())
     found = components(family.system([]), family.names)
     points = (variety.solved(family.nonzero, tuple(family.pinned)) for variety in found)
-    real = [variety for variety, point in zip(found, points) if Instance(family, point).region.is_dense is not False]
+    real = [
+        variety
+        for variety, point in zip(found, points)
+        if Instance(family, point).region.is_dense is not False
+    ]
     if len(real) != 1:
-        raise InputError("the roots among the coefficients have no single real value; give each a name of its own")
+        raise InputError(
+            "the roots among the coefficients have no single real value; give each a name of its own"
+        )
     return real[0]
 
 
@@ -79,10 +85,16 @@ def _case(family: Family, variety: Variety) -> Case:
     return Case(variety, family, list(inner.values()))
 
 
-def search_chart(family: Family, region: Variety, chart: Chart, avoid: Sequence[Variety], budget: int | None) -> Harvest:
+def search_chart(
+    family: Family, region: Variety, chart: Chart, avoid: Sequence[Variety], budget: int | None
+) -> Harvest:
     """Every solution of one chart within a region, off the sets to avoid, or those found within a budget."""
     equations, coprime = CofactorForm(family.search_flow).equations(chart)
-    groups = [*coprime, *(variety.ideal for variety in avoid), *(polys for _, polys in family.degenerations())]
+    groups = [
+        *coprime,
+        *(variety.ideal for variety in avoid),
+        *(polys for _, polys in family.degenerations()),
+    ]
     leaves: dict[tuple[str, Chart], Leaf] = {}
     try:
         for point in decompose(family.system([*region.ideal, *equations], chart.unknowns, groups), budget):

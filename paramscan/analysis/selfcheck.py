@@ -11,7 +11,12 @@ from .findings import MOST_SIGMAS
 
 
 def self_check(
-    instance: Instance, point: Mapping[str, fmpq], seed: int, order: int, degrees: Sequence[int], integrals: int
+    instance: Instance,
+    point: Mapping[str, fmpq],
+    seed: int,
+    order: int,
+    degrees: Sequence[int],
+    integrals: int,
 ) -> str:
     """What differs at a point, or nothing. Constants that the point leaves out are random.
 
@@ -24,5 +29,7 @@ def self_check(
     expected = sum(degree <= order for degree in degrees)
     if (found < min(expected, 2) and spectrum.exhaustive) or (found > len(degrees) and integrals < 2):
         count = "a continuous family of" if spectrum.family else str(found)
-        return f"the fixed-parameter search finds {count} σ up to degree {order}, and the scan lists {expected}"
+        return (
+            f"the fixed-parameter search finds {count} σ up to degree {order}, and the scan lists {expected}"
+        )
     return ""

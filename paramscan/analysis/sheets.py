@@ -84,7 +84,10 @@ def _table_rows(text: str) -> list[Row] | None:
     for number, line in enumerate(lines):
         if "equation" not in line.lower() or len(line) > limits.LENGTH:
             continue
-        headers = {mark: [*map(_heading, next(csv.reader([line], delimiter=mark, skipinitialspace=True)))] for mark in ",;\t|"}
+        headers = {
+            mark: [*map(_heading, next(csv.reader([line], delimiter=mark, skipinitialspace=True)))]
+            for mark in ",;\t|"
+        }
         mark = max(headers, key=lambda mark: sum(heading in _COLUMNS for heading in headers[mark]))
         known = sum(heading in _COLUMNS for heading in headers[mark])
         if "equation" in headers[mark] and (best is None or known > best[0]):
@@ -117,5 +120,9 @@ def _records(lines: list[str], mark: str) -> list[list[str]]:
 def _row(header: list[str], cells: list[str]) -> Row:
     named = {heading: cell for heading, cell in zip(header, cells) if heading in _COLUMNS}
     spilled = any(cells[len(header) :])
-    fault = "the row has more cells than the header; put quotes around a cell that holds commas" if spilled else ""
+    fault = (
+        "the row has more cells than the header; put quotes around a cell that holds commas"
+        if spilled
+        else ""
+    )
     return Row(**{"equation": "", **named}, fault=fault)

@@ -53,10 +53,15 @@ class Site:
 
     @cached_property
     def label(self) -> str:
-        images = {name: symbol.xreplace(self.family.stand_ins.meanings) for name, symbol in self.family.symbols.items()}
+        images = {
+            name: symbol.xreplace(self.family.stand_ins.meanings)
+            for name, symbol in self.family.symbols.items()
+        }
         shortest = sorted(self.variety.ideal, key=len)[: len(self.variety.names) - self.variety.dimension]
         conditions = [f"{to_text(expr)} = 0" for poly in shortest if (expr := expanded(poly, images)) != 0]
-        return ", ".join(conditions + ["…"] * (len(shortest) < len(self.variety.ideal))) or "generic parameters"
+        return (
+            ", ".join(conditions + ["…"] * (len(shortest) < len(self.variety.ideal))) or "generic parameters"
+        )
 
     @property
     def formulas(self) -> list[Formula]:
@@ -76,11 +81,13 @@ class Site:
         return variety.dimension >= self.variety.dimension and self.point.satisfies(variety.ideal)
 
     def numbers_at(self, numbers: Mapping[sp.Expr, Number]) -> list[dict[sp.Expr, Number]]:
-        """A point's numbers with each value of this site's auxiliary added. Empty where it is not determined."""
+        """A point's numbers with each value of this site's auxiliary. Empty where that is undetermined."""
         if self.placement.defining is None:
             return [dict(numbers)]
         symbols = self.instance.symbols
-        parts = [evaluate(expanded(p, symbols), numbers) for p in coefficients(self.placement.defining, AUXILIARY)]
+        parts = [
+            evaluate(expanded(p, symbols), numbers) for p in coefficients(self.placement.defining, AUXILIARY)
+        ]
         roots = simple_roots([part / parts[-1] for part in parts]) if parts[-1] else []
         return [{**numbers, symbols[AUXILIARY]: root} for root in roots]
 
@@ -110,7 +117,9 @@ class Inheritance:
         """For each σ, whether a larger branch has it. In a continuous family, none counts as such."""
         numbers, known = site.instance.generic_numbers, count_distinct(self.values)
         values = [probe(site.family.equation, sigma.formula.expr, numbers) for sigma in sigmas]
-        return [len(sigmas) < MOST_SIGMAS and count_distinct([*self.values, value]) == known for value in values]
+        return [
+            len(sigmas) < MOST_SIGMAS and count_distinct([*self.values, value]) == known for value in values
+        ]
 
 
 def inheritance(site: Site, ancestors: Sequence[Site]) -> Inheritance:
@@ -121,7 +130,10 @@ def inheritance(site: Site, ancestors: Sequence[Site]) -> Inheritance:
         valid = [sigma.formula for sigma in ancestor.integrals.sigmas if sigma.formula.holds_at(numbers)]
         sigmas.append([probe(equation, formula.expr, numbers) for formula in valid])
         for formula in ancestor.integrals.formulas:
-            if formula.holds_at(numbers) and (value := direction(equation, formula.expr, numbers)) is not None:
+            if (
+                formula.holds_at(numbers)
+                and (value := direction(equation, formula.expr, numbers)) is not None
+            ):
                 directions.append(value)
                 portable += [formula.expr] if ancestor.placement.defining is None else []
     return Inheritance(

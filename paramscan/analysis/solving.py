@@ -51,8 +51,13 @@ def pencil_step(instance: Instance, order: int, strategy: str, start: int, known
         sigmas = list(known)
         if not spectrum.exhaustive and strategy != "auto":
             sigmas = with_new_sigmas(instance, sigmas, ansatz_sigmas(flow, ansatz), ansatz.strategy)
-        for modular in [*spectrum.sigmas, *filter(None, [spectrum.of_integral if strategy == "auto" else None])]:
-            if (shape := _shape(modular)) not in seen and not any(_matches(pencil, s, modular) for s in sigmas):
+        for modular in [
+            *spectrum.sigmas,
+            *filter(None, [spectrum.of_integral if strategy == "auto" else None]),
+        ]:
+            if (shape := _shape(modular)) not in seen and not any(
+                _matches(pencil, s, modular) for s in sigmas
+            ):
                 seen.add(shape)
                 name = "rational-integral" if modular is spectrum.of_integral else ansatz.strategy
                 sigmas = with_new_sigmas(instance, sigmas, _lifted(instance, modular), name)
@@ -135,13 +140,17 @@ class Solver:
         try:
             self._search(degree, strategy)
         except RootNeeded as needed:
-            if site.adopt(self._runner.one("an auxiliary root", with_root, site.family, site.placement, needed)):
+            if site.adopt(
+                self._runner.one("an auxiliary root", with_root, site.family, site.placement, needed)
+            ):
                 self._found = site.findings = Findings()
                 self._search(degree, strategy)
         if self._with_integrals:
             self._darboux_search(DARBOUX_DEGREE if self._found.sigmas else 0)
             site.description = self._runner.run([describing(site)])[0] or site.description
-            loci = self._runner.one("the special loci", special_loci, site.instance, site.placement, site.guards)
+            loci = self._runner.one(
+                "the special loci", special_loci, site.instance, site.placement, site.guards
+            )
             site.exceptions = loci or []
 
     def _search(self, degree: int, strategy: str) -> None:
@@ -212,7 +221,9 @@ class Solver:
         if self._with_integrals:
             arguments = (site.instance, found, tried, known.formulas)
             if (outcome := self._runner.one("first integrals", integrate, *arguments)) is not None:
-                outcome = Integrals(outcome.sigmas, outcome.formulas, outcome.independence, outcome.factor or known.factor)
+                outcome = Integrals(
+                    outcome.sigmas, outcome.formulas, outcome.independence, outcome.factor or known.factor
+                )
                 self._found = site.findings = Findings(outcome.sigmas, found.darboux)
                 self._accept(outcome)
 
@@ -220,5 +231,9 @@ class Solver:
         """Formulas count as found once there is a witness at which they are defined."""
         site = self._site
         formulas = [*(sigma.formula for sigma in integrals.sigmas), *integrals.formulas]
-        if (witness := self._runner.one("a witness", find_witness, site.instance, site.placement, formulas, [])) is not None:
+        if (
+            witness := self._runner.one(
+                "a witness", find_witness, site.instance, site.placement, formulas, []
+            )
+        ) is not None:
             site.listed, site.integrals, site.witness = True, integrals, witness

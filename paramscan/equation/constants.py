@@ -119,7 +119,9 @@ def _harmonics(
     body = argument(parts[0]).as_coeff_Mul()[1]
     weights = {p: argument(p).as_coeff_Mul()[0] for p in kin if argument(p).as_coeff_Mul()[1] == body}
     unit = common_measure(list(weights.values()))
-    limits.check("a multiple of one angle or exponent", int(max(map(abs, weights.values())) / unit), limits.EXPONENT)
+    limits.check(
+        "a multiple of one angle or exponent", int(max(map(abs, weights.values())) / unit), limits.EXPONENT
+    )
     if not circular(parts[0]):
         growth = found.add(sp.exp(unit * body))
         found.positive.append(growth)

@@ -73,7 +73,15 @@ class Family:
         parameters = [*field.roots, *(name for name in self.names if name not in self.pinned)]
         units, relations = [field(root).num for root in field.roots], list(field.minimal.values())
         groups = [*self.required, *avoid]
-        return System([*self.conditions, *equations], unknowns, parameters, Field(tuple(self.pinned)), units, groups, relations)
+        return System(
+            [*self.conditions, *equations],
+            unknowns,
+            parameters,
+            Field(tuple(self.pinned)),
+            units,
+            groups,
+            relations,
+        )
 
     @cached_property
     def search_flow(self) -> Flow:
@@ -108,14 +116,20 @@ class Family:
             flow = flow.at(field, {name: field(value) for name, value in point.values.items()})
         substitutions = tuple(plain(s.variable) if j == axis else s for j, s in enumerate(self.substitutions))
         conditions = tuple(move(poly, field.ring) for poly in variety.ideal)
-        case = replace(self, substitutions=substitutions, flow=flow, conditions=conditions, required=tuple(required))
+        case = replace(
+            self, substitutions=substitutions, flow=flow, conditions=conditions, required=tuple(required)
+        )
         return case._without_unit()
 
     def _without_unit(self) -> Family:
         flow = self.flow
         used = {name for value in (flow.phi, *flow.slopes) for name in value.variables()}
         used |= {name for group in self.required for poly in group for name in degrees(poly)}
-        return self if used & set(flow.field.roots) or not flow.field.tower else replace(self, flow=flow.over(Field(flow.field.free)))
+        return (
+            self
+            if used & set(flow.field.roots) or not flow.field.tower
+            else replace(self, flow=flow.over(Field(flow.field.free)))
+        )
 
     def point_with_unit(self, point: Point) -> Point:
         """The point with a value for the imaginary unit too, if the flow needs one."""
@@ -125,13 +139,17 @@ class Family:
         return Point(unit.field, {**point.values, self.flow.field.roots[0]: unit})
 
 
-def rationalise(equation: Equation, assumptions: Sequence[Assumption] = (), quantity: sp.Expr | None = None) -> Family:
+def rationalise(
+    equation: Equation, assumptions: Sequence[Assumption] = (), quantity: sp.Expr | None = None
+) -> Family:
     """Raises InputError, with the term at fault, for an equation outside the class."""
     variables = equation.variables
     typed = [equation.rhs, *equation.divisors]
     exprs = [separated(expr, variables, lambda term: shown(term, variables)) for expr in typed]
     exprs += [assumption.expr for assumption in assumptions]
-    (*exprs, extra), stand_ins = stand_in([*exprs, without_phases(quantity or sp.S.Zero, variables)], variables)
+    (*exprs, extra), stand_ins = stand_in(
+        [*exprs, without_phases(quantity or sp.S.Zero, variables)], variables
+    )
     rational, substitutions = substitute(
         exprs[: len(typed)], variables, lambda term: shown(term.xreplace(stand_ins.meanings), variables)
     )
@@ -157,11 +175,18 @@ def rationalise(equation: Equation, assumptions: Sequence[Assumption] = (), quan
     assumed = [element(expr) for expr in exprs[len(typed) :]]
     relations = [element(expr) for expr in stand_ins.relations]
 
-    nonzero = [*(f for f, a in zip(assumed, assumptions) if a.relation != ">="), *map(element, stand_ins.positive)]
+    nonzero = [
+        *(f for f, a in zip(assumed, assumptions) if a.relation != ">="),
+        *map(element, stand_ins.positive),
+    ]
     nonzero += [slope for slope, s in zip(slopes, substitutions) if s.kind == "root"]
     if not all([*nonzero, *divisors]):
         raise InputError("a quantity that must not vanish is zero")
-    polys = [phi.den, *(f.num for f in [*nonzero, *divisors]), *(f.den for f in [*slopes, *assumed, *relations])]
+    polys = [
+        phi.den,
+        *(f.num for f in [*nonzero, *divisors]),
+        *(f.den for f in [*slopes, *assumed, *relations]),
+    ]
     signed = [f for f, a in zip(assumed, assumptions) if a.relation != "!="]
     signed += map(element, [*stand_ins.positive, *stand_ins.nonnegative])
     return Family(

@@ -129,7 +129,9 @@ class Writer:
             return self._centred(value)
         # Conjugation in the field keeps both parts in lowest terms, which sines and cosines could not.
         field = value.field
-        mirrored = value.at(field, {unit: -field(unit), **{name: field(name) ** -1 for name in self.circular}})
+        mirrored = value.at(
+            field, {unit: -field(unit), **{name: field(name) ** -1 for name in self.circular}}
+        )
         parts = (value + mirrored) / 2, (value - mirrored) / (field(unit) * 2)
         real, imaginary = (self._centred(part.tidy()) if part else sp.S.Zero for part in parts)
         return real + sp.I * imaginary
@@ -147,7 +149,7 @@ class Writer:
         return expr if imaginary else quotient(real, images)
 
     def sum(self, poly: Poly, factor: sp.Expr = sp.S.One, divisor: Poly | None = None) -> sp.Expr:
-        """factor · poly / divisor as a sum over the monomials in the variables, with factored coefficients."""
+        """factor · poly / divisor as a sum over the variables' monomials, with factored coefficients."""
         terms = []
         for powers, part in collect(poly, STATE).items():
             bottom = part.context().constant(1) if divisor is None else divisor

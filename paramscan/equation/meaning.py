@@ -66,7 +66,9 @@ class Interpreter:
         """The expressions and the relations between them. Eq(a, b) is a = b."""
         tokens = _tokens(tree)
         if tokens[0] == "Eq" and len(groups := list(tree.children[0].find_data("group"))):  # type: ignore[union-attr]
-            outer = next((g for g in groups if g.children[0] is tokens[1] and g.children[-1] is tokens[-1]), None)
+            outer = next(
+                (g for g in groups if g.children[0] is tokens[1] and g.children[-1] is tokens[-1]), None
+            )
             if outer is not None and len(outer.children) == 4:
                 return self._arguments(outer), [Token("RELATION", "=")]
         children: list[Any] = tree.children
@@ -159,7 +161,11 @@ class Interpreter:
         variable = len(inside) == 1 and argument in (self.independent, *self.jet)
         plain_product = argument.is_Add and short and name not in _FUNCTION_LETTERS
         plain_product |= short and (argument.has(*self.jet[2:]) or inside[0].type == "OPERATOR")
-        if len(sums) == 1 and not variable and (plain_product or self._spaced(group) or group.head.children[0] == "{"):
+        if (
+            len(sums) == 1
+            and not variable
+            and (plain_product or self._spaced(group) or group.head.children[0] == "{")
+        ):
             return None
         if name.lower() in ("abs", "sign", "sgn", "heaviside", "max", "min", "floor"):
             self.refuse(item, f"{name} cannot be made rational")
@@ -168,7 +174,12 @@ class Interpreter:
     def _function(self, item: _Item, rest: list[_Item]) -> sp.Expr:
         name = item.name.lower() or "sqrt"
         index = sp.Integer(2)
-        if item.kind == "radical" and len(rest) > 1 and rest[-1].kind == "group" and rest[-1].head.children[0] == "[":
+        if (
+            item.kind == "radical"
+            and len(rest) > 1
+            and rest[-1].kind == "group"
+            and rest[-1].head.children[0] == "["
+        ):
             index = self._single(rest.pop().head)
         if not rest:
             self.refuse(item, f"{name} has no argument")

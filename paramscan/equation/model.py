@@ -7,6 +7,8 @@ from dataclasses import dataclass
 
 import sympy as sp
 
+from ..algebra.expressions import derivative
+
 
 @dataclass(frozen=True)
 class Equation:
@@ -30,7 +32,7 @@ class Equation:
     def total_derivative(self, expr: sp.Expr) -> sp.Expr:
         """The derivative of an expression along solutions."""
         x, y, z = self.variables
-        return expr.diff(x) + z * expr.diff(y) + self.rhs * expr.diff(z)
+        return derivative(expr, x) + z * derivative(expr, y) + self.rhs * derivative(expr, z)
 
     def unused_symbol(self, *stems: str, also: Iterable[sp.Symbol] = ()) -> sp.Symbol:
         """The first of these names that the equation does not use, numbered if need be."""

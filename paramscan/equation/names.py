@@ -12,8 +12,8 @@ from ..errors import InputError
 from .notation import DOT, GREEK, SPELLED, Text, normalise
 from .syntax import tokenise
 
-ELEMENTARY = ("sinh", "cosh", "tanh", "coth", "sech", "csch", "sin", "cos", "tan", "cot", "sec", "csc")
-ELEMENTARY += ("exp", "sqrt", "log", "ln")
+_CIRCULAR = ("sinh", "cosh", "tanh", "coth", "sech", "csch", "sin", "cos", "tan", "cot", "sec", "csc")
+ELEMENTARY = (*_CIRCULAR, "exp", "sqrt", "log", "ln")
 DERIVATIVES = ("diff", "Diff", "Derivative", "derivative", "D")
 _PIECE = re.compile("|".join([*ELEMENTARY, rf"(?:{'|'.join(SPELLED)}|[A-Za-z])\d*(?:_\w+)?"]))
 _RESERVED = {"Symbol", "Integer", "Float", "Rational", "Integral", "CRootOf", "Ei", "atan", "atanh", "erf"}
@@ -75,7 +75,9 @@ def resolve(text: Text, tokens: list[Token], dependent: str | None, independent:
         stated = {"t"}
     suspects = stated or {"x", "t"} - {dependent}
     notes: list[str] = []
-    tokens = [piece for token in tokens for piece in _separated(text, tokens, token, dependent, suspects, notes)]
+    tokens = [
+        piece for token in tokens for piece in _separated(text, tokens, token, dependent, suspects, notes)
+    ]
     names = {str(token) for token in tokens if token.type.endswith("NAME")}
     visible = stated or suspects & names
     if len(visible) > 1:
@@ -129,7 +131,9 @@ def _unknown(text: Text, tokens: list[Token], given: str | None) -> str:
         applied = {str(t) for j, t in enumerate(tokens) if _is(tokens, j, "NAME", "OPEN", "NAME", "CLOSE")}
         found = doubled or {name for name in applied if not is_function(name)} or {"y"} & set(names)
         if len(found) != 1:
-            raise InputError("no derivative of a named unknown was found; the equation must be of second order")
+            raise InputError(
+                "no derivative of a named unknown was found; the equation must be of second order"
+            )
         return found.pop()
     first = marked[0]
     last = _pieces(first)[-1]

@@ -10,10 +10,33 @@ from typing import NoReturn
 from .. import limits
 from ..errors import InputError
 
-_GREEK_NAMES = (
-    "alpha beta gamma delta epsilon zeta eta theta iota kappa lamda mu nu xi omicron pi rho "
-    "sigma sigma tau upsilon phi chi psi omega"
-).split()
+_GREEK_NAMES = [
+    "alpha",
+    "beta",
+    "gamma",
+    "delta",
+    "epsilon",
+    "zeta",
+    "eta",
+    "theta",
+    "iota",
+    "kappa",
+    "lamda",
+    "mu",
+    "nu",
+    "xi",
+    "omicron",
+    "pi",
+    "rho",
+    "sigma",
+    "sigma",
+    "tau",
+    "upsilon",
+    "phi",
+    "chi",
+    "psi",
+    "omega",
+]
 GREEK = {chr(ord("α") + j): name for j, name in enumerate(_GREEK_NAMES)}
 GREEK |= {letter.upper(): name.capitalize() for letter, name in GREEK.items()}
 GREEK |= {"ϕ": "phi", "ħ": "hbar", "ℓ": "ell"}
@@ -33,8 +56,21 @@ _CHARACTERS = {
     **dict.fromkeys('″”“"ʺ', "''"),
     **dict.fromkeys("÷∕⁄", "/"),
     **dict.fromkeys("\u200b\u200c\u200d\u2060\u2061\ufeff\u00ad", ""),
-    **{"‴": "'''", "\u0307": DOT, "\u0308": DOT * 2, "\u20db": DOT * 3, "¨": DOT * 2, "\u2062": " "},
-    **{"∂": "d", "ˆ": "^", "≥": ">=", "≤": "<=", "≠": "!=", "«": "?", "»": "?", "ϕ": "ϕ", "ℓ": "ℓ"},
+    "‴": "'''",
+    "\u0307": DOT,
+    "\u0308": DOT * 2,
+    "\u20db": DOT * 3,
+    "¨": DOT * 2,
+    "\u2062": " ",
+    "∂": "d",
+    "ˆ": "^",
+    "≥": ">=",
+    "≤": "<=",
+    "≠": "!=",
+    "«": "?",
+    "»": "?",
+    "ϕ": "ϕ",
+    "ℓ": "ℓ",
 }
 _RAISED, _LOWERED = "<super>", "<sub>"
 _PLAIN_NAME = rf"(?:{'|'.join(SPELLED)}|[A-Za-z]|{LETTER})"
@@ -116,7 +152,11 @@ def _computer_algebra(text: Text) -> None:
 def _mathematica_letter(text: Text, match: re.Match[str]) -> str:
     name = match[1].removeprefix("Capital") if match[1].startswith("Capital") else match[1].lower()
     letter = _LETTER_OF.get(match[1]) if "Curly" in match[1] else None
-    return letter or _LETTER_OF.get(name.removeprefix("curly")) or text.refuse(match.start(), f"unknown {match[0]}")
+    return (
+        letter
+        or _LETTER_OF.get(name.removeprefix("curly"))
+        or text.refuse(match.start(), f"unknown {match[0]}")
+    )
 
 
 def _latex(text: Text) -> None:

@@ -38,7 +38,20 @@ def shown(expr: sp.Basic, variables: tuple[sp.Symbol, ...], names: Collection[st
     return to_text(expr.xreplace({velocity: sp.Symbol(f"{dependent}'")}), names).replace("**", "^")
 
 
-_FUNCTIONS = {*ELEMENTARY, "atan", "atan2", "atanh", "acos", "asin", "Ei", "erf", "Abs", "Integral", "CRootOf", "Eq"}
+_FUNCTIONS = {
+    *ELEMENTARY,
+    "atan",
+    "atan2",
+    "atanh",
+    "acos",
+    "asin",
+    "Ei",
+    "erf",
+    "Abs",
+    "Integral",
+    "CRootOf",
+    "Eq",
+}
 _COMPARISONS = {ast.Gt: sp.Gt, ast.GtE: sp.Ge, ast.Lt: sp.Lt, ast.LtE: sp.Le}
 _CONNECTIVES: dict[type, Callable[..., Any]] = {ast.BitOr: operator.or_, ast.BitAnd: operator.and_}
 
@@ -78,7 +91,9 @@ def _built(node: ast.expr, names: Collection[str]) -> Any:
             return base**exponent
         case ast.BinOp(op=op, left=left, right=right) if type(op) in _CONNECTIVES:
             return _CONNECTIVES[type(op)](_built(left, names), _built(right, names))
-        case ast.Compare(left=left, ops=[comparison], comparators=[right]) if type(comparison) in _COMPARISONS:
+        case ast.Compare(left=left, ops=[comparison], comparators=[right]) if (
+            type(comparison) in _COMPARISONS
+        ):
             return _COMPARISONS[type(comparison)](_built(left, names), _built(right, names))
         case ast.Tuple(elts=items):
             return tuple(_built(item, names) for item in items)

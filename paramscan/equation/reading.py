@@ -46,7 +46,9 @@ def read_equation(
     if len(relations) > 1 or any(relation != "=" for relation in relations):
         text.refuse(relations[-1].start_pos or 0, "an equation has one '=' and no other relation")
     for name in sorted(interpreter.euler & interpreter.names):
-        raise InputError(f"{name} is used both as a parameter and as Euler's number; write exp(…) for the latter")
+        raise InputError(
+            f"{name} is used both as a parameter and as Euler's number; write exp(…) for the latter"
+        )
     check_known(values, interpreter.names - {x.name, jet[0].name}, "--set")
     residual = sides[0] - sides[1] if relations else sides[0]
     return _solved(residual, x, jet, interpreter.divisors), reading.notes
@@ -121,7 +123,7 @@ def _plain(expr: sp.Expr, x: sp.Symbol, jet: tuple[sp.Symbol, ...]) -> sp.Expr:
     """A SymPy expression in plain symbols: no assumptions, functions of x or floats."""
     expr = expr.xreplace({s: sp.Symbol(plain_name(s.name, "a symbol")) for s in expr.atoms(sp.Symbol)})
     expr = expr.replace(lambda part: isinstance(part, sp.Derivative), lambda part: part.doit(deep=False))
-    images = {}
+    images: dict[sp.Expr, sp.Expr] = {}
     for function in expr.atoms(AppliedUndef):
         if plain_name(function.name, "a function") != jet[0].name or function.args != (x,):
             raise InputError(f"{function} is an unknown function")

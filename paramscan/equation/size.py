@@ -18,7 +18,9 @@ def check_size(expr: sp.Expr, deep: bool = True) -> sp.Expr:
     """The expression, if it is within the limits. Without `deep`, only its numeric factor is checked."""
     number = expr.as_coeff_Mul()[0]
     if number.is_Rational:
-        limits.check("the number of digits", max(abs(number.p), number.q).bit_length() * 3 // 10, 2 * limits.DIGITS)
+        limits.check(
+            "the number of digits", max(abs(number.p), number.q).bit_length() * 3 // 10, 2 * limits.DIGITS
+        )
     if deep:
         for part in _fraction(expr):
             limits.check("the degree of the equation", part.degree, limits.EQUATION_DEGREE)

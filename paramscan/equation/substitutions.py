@@ -63,7 +63,9 @@ def separated(expr: sp.Expr, variables: Variables, show: Callable[[sp.Expr], str
         return _phase_split_off(head, argument, variables)
 
     expr = in_sines_and_exponentials(expr)
-    return expr.xreplace({part: rewritten(part) for part in sorted(opaque_parts(expr), key=sp.default_sort_key)})
+    return expr.xreplace(
+        {part: rewritten(part) for part in sorted(opaque_parts(expr), key=sp.default_sort_key)}
+    )
 
 
 def without_phases(expr: sp.Expr, variables: Variables) -> sp.Expr:
@@ -76,7 +78,9 @@ def without_phases(expr: sp.Expr, variables: Variables) -> sp.Expr:
 
 def _is_linear(argument: sp.Expr, variables: Variables) -> bool:
     rates = [argument.diff(variable) for variable in variables]
-    return rates[2] == 0 and not any(r.has(*variables) for r in rates) and not _has_function(argument, variables)
+    return (
+        rates[2] == 0 and not any(r.has(*variables) for r in rates) and not _has_function(argument, variables)
+    )
 
 
 def _phase_split_off(head: type[sp.Function], argument: sp.Expr, variables: Variables) -> sp.Expr:
@@ -111,7 +115,9 @@ def substitute(
         else:
             chosen.append(_exponential(mine, variable, new, turns, show))
             if any(variable in opaque_parts(expr) for expr in exprs):
-                raise InputError(f"{show(mine[0])} cannot be made rational while {variable} also occurs outside it")
+                raise InputError(
+                    f"{show(mine[0])} cannot be made rational while {variable} also occurs outside it"
+                )
     for part, turn in turns.items():
         circular = {sp.cos: (turn + 1 / turn) / 2, sp.sin: (turn - 1 / turn) / (2 * sp.I)}
         images[part] = circular.get(part.func, turn)
@@ -152,7 +158,9 @@ def _root(
     base, slope = first.base, first.base.diff(variable)
     lone = base.free_symbols & set(variables) == {variable} and not slope.has(*variables)
     if not lone or _has_function(base, variables) or (variable == variables[2] and base != variable):
-        cause = "a root must be of one variable, or of a linear function of one; write a product of such roots"
+        cause = (
+            "a root must be of one variable, or of a linear function of one; write a product of such roots"
+        )
         raise InputError(f"{show(first)} cannot be made rational: {cause}")
     for part in parts:
         if not part.is_Pow or part.base != base:

@@ -47,7 +47,9 @@ _COMMON = {
 _BRACED = r"_ ?\{[^{}]*\}"
 _WHOLE = rf"{OPEN_NAME}\w+{CLOSE_NAME}"
 # LaTeX runs letters together as a product, but a forgotten backslash must not turn sin into s·i·n.
-_WORD = "|".join([*SPELLED, "(?:arc)?(?:sin|cos|tan|cot|sec|csc)h?", "exp", "sqrt", "log", "ln", "abs", "sgn"])
+_WORD = "|".join(
+    [*SPELLED, "(?:arc)?(?:sin|cos|tan|cot|sec|csc)h?", "exp", "sqrt", "log", "ln", "abs", "sgn"]
+)
 _PLAIN = {
     "NUMBER": _NUMBER + r"(?:[eE][-+]?\d+)?",
     "NAME": rf"(?:{_WHOLE}|[A-Za-z][A-Za-z0-9]*|{LETTER}\d*)(?:{_BRACED}|_(?:[A-Za-z0-9]+|{LETTER}))*",

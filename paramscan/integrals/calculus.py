@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sympy as sp
 
-from ..algebra.expressions import as_fraction, expanded, opaque_parts, quotient, simplified
+from ..algebra.expressions import as_fraction, derivative, expanded, opaque_parts, quotient, simplified
 from ..algebra.fields import Fraction
 from ..algebra.polynomials import coefficients, collect, square_part
 from ..algebra.primitives import Condition, Fit, Primitive, monomials_like
@@ -52,7 +52,9 @@ def _in_x(exprs: list[sp.Expr], variable: sp.Symbol) -> tuple[list[Fraction], Wr
 def _hyperexponential(term: sp.Expr, variable: sp.Symbol) -> sp.Expr | None:
     factors = sp.Mul.make_args(term)
     weight = sp.Mul(*(f for f in factors if any(p.has(variable) for p in opaque_parts(f) - {variable})))
-    converted = _in_x([term / weight, simplified(sp.expand_mul(weight.diff(variable) / weight))], variable)
+    converted = _in_x(
+        [term / weight, simplified(sp.expand_mul(derivative(weight, variable) / weight))], variable
+    )
     if converted is None:
         return None
     (rational, rate), write = converted
@@ -69,8 +71,12 @@ def _in_one_exponential(expr: sp.Expr, variable: sp.Symbol) -> sp.Expr | None:
     moving = [part for part in opaque_parts(expr) if part.has(variable)]
     if len(moving) != 1 or not isinstance(moving[0], sp.exp):
         return None
-    rate, new = moving[0].args[0].diff(variable), sp.Dummy()
-    found = None if rate.has(variable) else _hyperexponential(simplified(expr.xreplace({moving[0]: new}) / new / rate), new)
+    rate, new = derivative(moving[0].args[0], variable), sp.Dummy()
+    found = (
+        None
+        if rate.has(variable)
+        else _hyperexponential(simplified(expr.xreplace({moving[0]: new}) / new / rate), new)
+    )
     return found and found.xreplace({sp.log(new): moving[0].args[0]}).xreplace({new: moving[0]})
 
 
@@ -84,7 +90,7 @@ def exponential_of(expr: sp.Expr) -> sp.Expr:
 
 
 def solved_for(expr: sp.Expr, symbol: sp.Symbol, level: sp.Expr) -> sp.Expr | None:
-    """One root of expr = level, if the symbol sits in one place of a linear, quadratic or binomial equation."""
+    """One root of expr = level, if that is linear, quadratic or binomial in one function of the symbol."""
     if (direct := _peeled(expr, symbol, level)) is not None:
         return direct
     value, images = as_fraction(expr - level)
@@ -110,7 +116,9 @@ def solved_for(expr: sp.Expr, symbol: sp.Symbol, level: sp.Expr) -> sp.Expr | No
         return root
     if holder.is_Pow and not holder.exp.has(symbol):
         return solved_for(holder.base, symbol, root ** (1 / holder.exp))
-    return solved_for(holder.args[0], symbol, _INVERSES[holder.func](root)) if holder.func in _INVERSES else None
+    return (
+        solved_for(holder.args[0], symbol, _INVERSES[holder.func](root)) if holder.func in _INVERSES else None
+    )
 
 
 def _peeled(expr: sp.Expr, symbol: sp.Symbol, level: sp.Expr) -> sp.Expr | None:
@@ -137,6 +145,10 @@ def at_regular_value(expr: sp.Expr, symbol: sp.Symbol) -> sp.Expr | None:
         return plain
     for value in map(sp.Integer, (0, 1, 2, 3)):
         fixed = plain.xreplace({symbol: value})
-        if fixed != 0 and not fixed.has(sp.zoo, sp.nan, sp.oo, -sp.oo) and (plain.has(sp.I) or not fixed.has(sp.I)):
+        if (
+            fixed != 0
+            and not fixed.has(sp.zoo, sp.nan, sp.oo, -sp.oo)
+            and (plain.has(sp.I) or not fixed.has(sp.I))
+        ):
             return simplified(fixed)
     return None

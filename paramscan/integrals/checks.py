@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from math import prod
 
 import sympy as sp
 
-from ..algebra.expressions import expanded
+from ..algebra.expressions import derivative, expanded
 from ..algebra.fields import Field
 from ..algebra.identities import Image
 from ..algebra.numerics import Number, evaluate, mp, total
@@ -37,7 +36,7 @@ def checked_sigma(instance: Instance, sigma: sp.Expr) -> Formula | None:
     """The formula, if D σ = σ² + φ_z σ − φ_y is proved."""
     equation = instance.family.equation
     _, y, z = equation.variables
-    right = sigma**2 + equation.rhs.diff(z) * sigma - equation.rhs.diff(y)
+    right = sigma**2 + derivative(equation.rhs, z) * sigma - derivative(equation.rhs, y)
     if not instance.vanishes(equation.total_derivative(sigma) - right):
         return None
     return Formula(sigma, guards(instance, _singular_parts(sigma)))
@@ -50,12 +49,17 @@ def checked_integral(instance: Instance, integral: sp.Expr) -> Formula | None:
         return None
     if not instance.vanishes(equation.total_derivative(integral)):
         return None
-    return Formula(integral, guards(instance, [*_singular_parts(integral), integral.diff(equation.velocity)]))
+    return Formula(
+        integral, guards(instance, [*_singular_parts(integral), derivative(integral, equation.velocity)])
+    )
 
 
 def independence_guards(instance: Instance, first: sp.Expr, second: sp.Expr) -> tuple[Guard, ...]:
     _, y, z = instance.family.equation.variables
-    return guards(instance, [first.diff(y) * second.diff(z) - first.diff(z) * second.diff(y)])
+    return guards(
+        instance,
+        [derivative(first, y) * derivative(second, z) - derivative(first, z) * derivative(second, y)],
+    )
 
 
 def probe(equation: Equation, expr: sp.Expr, numbers: Mapping[sp.Expr, Number]) -> Number:
@@ -63,14 +67,9 @@ def probe(equation: Equation, expr: sp.Expr, numbers: Mapping[sp.Expr, Number]) 
     return evaluate(expr, {**numbers, **dict(zip(equation.variables, map(mp.mpf, _PROBE)))})
 
 
-@lru_cache(maxsize=512)
-def _derivative(expr: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
-    return expr.diff(symbol)
-
-
 def direction(equation: Equation, integral: sp.Expr, numbers: Mapping[sp.Expr, Number]) -> Number | None:
     """I_y/I_z at the probe: equal for two integrals exactly when they are dependent. None if I_z = 0."""
-    along_y, along_z = (probe(equation, _derivative(integral, v), numbers) for v in equation.variables[1:])
+    along_y, along_z = (probe(equation, derivative(integral, v), numbers) for v in equation.variables[1:])
     return along_y / along_z if along_z else None
 
 
@@ -86,7 +85,9 @@ def _singular_parts(expr: sp.Expr) -> list[sp.Expr]:
     """Subexpressions that must not vanish identically."""
     parts = {power.base for power in expr.atoms(sp.Pow) if not (power.exp.is_Integer and power.exp > 0)}
     parts |= {function.args[0] for function in expr.atoms(sp.log, sp.Ei)}
-    parts |= {1 + sign * f.args[0] ** 2 for sign, head in ((1, sp.atan), (-1, sp.atanh)) for f in expr.atoms(head)}
+    parts |= {
+        1 + sign * f.args[0] ** 2 for sign, head in ((1, sp.atan), (-1, sp.atanh)) for f in expr.atoms(head)
+    }
     return sorted(parts, key=sp.default_sort_key)
 
 

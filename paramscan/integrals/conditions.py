@@ -16,7 +16,9 @@ from .foliation import Foliation
 _EXPONENT_DEGREE = 2
 
 
-def factor_loci(instance: Instance, sigma: Fraction, darboux: Sequence[Poly], budget: int | None) -> Iterator[Point]:
+def factor_loci(
+    instance: Instance, sigma: Fraction, darboux: Sequence[Poly], budget: int | None
+) -> Iterator[Point]:
     """Where σ gains an integrating factor exp(A)·∏ fⁿ, with the f known and A a polynomial."""
     foliation = Foliation.of(instance.flow, sigma, darboux)
     field = foliation.field
@@ -36,14 +38,18 @@ def product_loci(instance: Instance, darboux: Sequence[Poly], budget: int | None
             yield from _solvable(instance, fit, place, [j for j in range(fit.size) if j != place], budget)
 
 
-def _solvable(instance: Instance, fit: Fit, target: int, places: Sequence[int], budget: int | None) -> Iterator[Point]:
+def _solvable(
+    instance: Instance, fit: Fit, target: int, places: Sequence[int], budget: int | None
+) -> Iterator[Point]:
     """The parameters, on each piece of the set where one column is a combination of others."""
     family, field, point = instance.family, fit.field, instance.complex_point
     unknowns = [f"n{place}" for place in places]
     ring = ring_of([*STATE, *unknowns, *field.ring.names()])
     sums = [move(poly, ring) for poly in fit.column(target)]
     for name, place in zip(unknowns, places):
-        sums = [total + generator(ring, name) * move(poly, ring) for total, poly in zip(sums, fit.column(place))]
+        sums = [
+            total + generator(ring, name) * move(poly, ring) for total, poly in zip(sums, fit.column(place))
+        ]
     equations = [part for total in sums for part in collect(total, STATE).values()]
     avoid = [[point(poly).num for poly in group] for group in family.required]
     nonlinear = instance.flow.nonlinear_terms()

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 import sympy as sp
 
+from ..algebra.expressions import derivative
 from ..algebra.fields import STATE, Field, Fraction
 from ..algebra.polynomials import Poly, monomials_up_to, move
 from ..algebra.primitives import Condition, Fit, Primitive, divides, logarithmic_terms, state_factors
@@ -31,7 +32,9 @@ def forms_for(instance: Instance, field: Field) -> Forms:
     return Forms(instance.writer(field), instance.family.equation.unused_symbol("s", "u", "v", also=taken))
 
 
-def integrate_sigma(instance: Instance, sigma: Fraction, darboux: Sequence[Poly], thorough: bool, closed: bool) -> Integration:
+def integrate_sigma(
+    instance: Instance, sigma: Fraction, darboux: Sequence[Poly], thorough: bool, closed: bool
+) -> Integration:
     """The first integral I with I_y/I_z = σ, or its real and imaginary parts.
 
     `closed` asks for a form without quadratures.
@@ -53,7 +56,9 @@ def integrate_sigma(instance: Instance, sigma: Fraction, darboux: Sequence[Poly]
     return result
 
 
-def darboux_integrals(instance: Instance, darboux: Sequence[Poly]) -> Iterator[tuple[Fraction, list[Formula]]]:
+def darboux_integrals(
+    instance: Instance, darboux: Sequence[Poly]
+) -> Iterator[tuple[Fraction, list[Formula]]]:
     """Integrals exp(A)·∏ fⁿ made of the given Darboux polynomials, each with its σ."""
     flow = instance.flow
     forms, zero = forms_for(instance, flow.field), flow.field(0)
@@ -77,14 +82,21 @@ def darboux_fit(flow: Flow, polys: Sequence[Poly]) -> Fit:
 
 def is_darboux(flow: Flow, poly: Poly) -> bool:
     """Whether the surface poly = 0 is invariant, or is a pole of D."""
-    derivative = flow.total(flow.field(poly))
-    return divides(flow.field, poly, derivative.num * derivative.den) or poly in flow.poles
+    rate = flow.total(flow.field(poly))
+    return divides(flow.field, poly, rate.num * rate.den) or poly in flow.poles
+
+
+def blemishes(instance: Instance, formula: Formula) -> tuple[bool, bool]:
+    """Whether it holds a quadrature, and whether a root of the parameters, which may be imaginary."""
+    roots = (power.base for power in formula.expr.atoms(sp.Pow) if not power.exp.is_Integer)
+    constant = any(base.free_symbols and not base.has(*instance.family.equation.variables) for base in roots)
+    return formula.expr.has(sp.Integral), constant
 
 
 def independent(instance: Instance, integrals: Sequence[Formula]) -> list[Formula]:
-    """Two that are functionally independent, at most, with closed forms before quadratures."""
+    """Two that are functionally independent, at most, with the fewest blemishes."""
     kept: list[Formula] = []
-    for formula in sorted(integrals, key=lambda formula: formula.expr.has(sp.Integral)):
+    for formula in sorted(integrals, key=lambda formula: blemishes(instance, formula)):
         both = [*kept, formula]
         directions = [direction(instance.family.equation, f.expr, instance.generic_numbers) for f in both]
         if len(kept) < 2 and None not in directions and count_distinct(directions) == len(both):
@@ -104,5 +116,7 @@ def _checked(instance: Instance, forms: Forms, found: Antiderivative, closed: bo
 def _is_integrating_factor(instance: Instance, factor: sp.Expr, sigma: sp.Expr) -> bool:
     equation = instance.family.equation
     _, y, z = equation.variables
-    transport = equation.total_derivative(factor) + (sigma + equation.rhs.diff(z)) * factor
-    return instance.vanishes(transport) and instance.vanishes(factor.diff(y) - (factor * sigma).diff(z))
+    transport = equation.total_derivative(factor) + (sigma + derivative(equation.rhs, z)) * factor
+    return instance.vanishes(transport) and instance.vanishes(
+        derivative(factor, y) - derivative(factor * sigma, z)
+    )

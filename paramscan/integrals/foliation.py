@@ -17,7 +17,15 @@ from flint import fmpq
 
 from ..algebra.fields import STATE, Field, Fraction
 from ..algebra.linear import Relation
-from ..algebra.polynomials import Monomial, Poly, common_factor, common_multiple, factorisation, move
+from ..algebra.polynomials import (
+    Monomial,
+    Poly,
+    common_factor,
+    common_multiple,
+    factorisation,
+    move,
+    with_values,
+)
 from ..algebra.primitives import (
     Condition,
     Fit,
@@ -90,7 +98,8 @@ class Foliation:
     def exponent_monomials(self, denominator: Poly, extra: int = _EXPONENT_DEGREE) -> list[Monomial]:
         """The monomials of A in a factor exp(A/denominator)."""
         monomials = monomials_like([part.num * denominator for part in self.form], 1)
-        return [powers for powers in monomials if sum(powers) <= state_degree(denominator) + extra]
+        bound = state_degree(denominator) + extra
+        return [powers for powers in monomials if sum(powers) <= bound]
 
     def integrating_factors(self, thorough: bool = True) -> Iterator[Primitive]:
         """Logarithms of integrating factors of Ω, by linear algebra alone, simplest first."""
@@ -112,8 +121,8 @@ class Foliation:
         if not self.field.free:
             return self, polys
         field, values = self.field.with_numbers()
-        form = [field(part.num.subs(values)) for part in self.form]
-        return Foliation(form, []), [field(poly.subs(values)).num for poly in polys]
+        form = [field(with_values(part.num, values)) for part in self.form]
+        return Foliation(form, []), [field(with_values(poly, values)).num for poly in polys]
 
     def _fit(self, shape: _Shape, invariant: list[Poly], only: Collection[int] | None = None) -> Fit | None:
         field = self.field
@@ -151,10 +160,17 @@ class _Shape(NamedTuple):
 def _shapes(degrees: list[int], thorough: bool) -> list[_Shape]:
     every = tuple(range(len(degrees)))
     repeats = [(place,) * power for power in (1, 2, 3)[: 3 if thorough else 1] for place in every]
-    shapes = [_Shape(0, 0), _Shape(0, _EXPONENT_DEGREE), _Shape(1, 1), *(_Shape(0, 2, poles) for poles in repeats)]
+    shapes = [
+        _Shape(0, 0),
+        _Shape(0, _EXPONENT_DEGREE),
+        _Shape(1, 1),
+        *(_Shape(0, 2, poles) for poles in repeats),
+    ]
     if thorough:
         shapes += [_Shape(0, 2, every), _Shape(1, 3, every), _Shape(2, 2, every), _Shape(3, 2)]
-    return [s for s in dict.fromkeys(shapes) if sum(degrees[place] for place in s.poles) <= _DENOMINATOR_DEGREE]
+    return [
+        s for s in dict.fromkeys(shapes) if sum(degrees[place] for place in s.poles) <= _DENOMINATOR_DEGREE
+    ]
 
 
 def _first_relation(fit: Fit, shape: _Shape) -> Relation | None:

@@ -29,7 +29,9 @@ class Forms:
         """Simple functions of the antiderivative: its real and imaginary parts if it is complex."""
         forms = self._after(found)
         if found.is_unweighted:
-            found = forms._as_product(found.body) or Antiderivative(found.weight, _without_constant(found.body))
+            found = forms._as_product(found.body) or Antiderivative(
+                found.weight, _without_constant(found.body)
+            )
         expr = forms._written(replace(found, body=found.body.scaled(_natural_scale(found.body))))
         if not expr.has(sp.I):
             return [expr]
@@ -41,7 +43,9 @@ class Forms:
             logs = [(rational.field(m), Log(rational.field(f))) for f, m in pieces if state_degree(f)]
             total = Primitive(found.weight.rational, (*found.weight.terms, *logs))
             if sum("z" in term.argument.variables() for _, term in logs) > 1:
-                versions.append(self._real_parts(forms._written(Antiderivative(Primitive(rational * 0), total))))
+                versions.append(
+                    self._real_parts(forms._written(Antiderivative(Primitive(rational * 0), total)))
+                )
         return [*min(versions, key=lambda parts: sum(map(sp.count_ops, parts))), expr]
 
     def _real_parts(self, expr: sp.Expr) -> list[sp.Expr]:
@@ -56,7 +60,9 @@ class Forms:
         """exp(logarithm) up to a constant factor, in real form if it has one."""
         factor, weight = logarithm.split()
         body = Primitive(factor)
-        expr = self._written(Antiderivative(weight, body.scaled(_natural_scale(body)) if any(body.gradient) else body))
+        expr = self._written(
+            Antiderivative(weight, body.scaled(_natural_scale(body)) if any(body.gradient) else body)
+        )
         if not expr.has(sp.I):
             return expr
         real, imaginary, images = rectangular_fractions(expr)
@@ -73,7 +79,9 @@ class Forms:
         return sp.Mul(*factors, sp.exp(sp.Add(*exponent)))
 
     def _variables(self) -> set[sp.Symbol]:
-        constants = {s for name, image in self.write.images.items() if name not in STATE for s in image.free_symbols}
+        constants = {
+            s for name, image in self.write.images.items() if name not in STATE for s in image.free_symbols
+        }
         return {s for name in STATE for s in self.write.images[name].free_symbols} - constants
 
     def _with_image(self, name: str, image: sp.Expr) -> Forms:
@@ -81,7 +89,9 @@ class Forms:
         return Forms(Writer({**self.write.images, name: image}, rates), self.dummy)
 
     def _after(self, found: Antiderivative) -> Forms:
-        return self if found.change is None else self._with_image(found.change[0], self.write(found.change[1]))
+        return (
+            self if found.change is None else self._with_image(found.change[0], self.write(found.change[1]))
+        )
 
     def _exponential_variable(self, term: Term) -> str | None:
         """The variable X = exp(k·v), if the term is log X."""
@@ -98,9 +108,13 @@ class Forms:
         body = _without_constant(body).scaled(moving[0][0] ** -1)
         ratios = [weight.number() for weight, term in body.terms if self._exponential_variable(term) is None]
         if len(moving) > 1 or None not in ratios:
-            body = body.scaled(body.rational.field(lcm(*(int(ratio.q) for ratio in ratios if ratio is not None))))
+            body = body.scaled(
+                body.rational.field(lcm(*(int(ratio.q) for ratio in ratios if ratio is not None)))
+            )
         factor, weight = body.split()
-        complex_parts = any(self.write(w).has(sp.I) for w, t in weight.terms if not self._exponential_variable(t))
+        complex_parts = any(
+            self.write(w).has(sp.I) for w, t in weight.terms if not self._exponential_variable(t)
+        )
         return None if complex_parts else Antiderivative(weight, Primitive(factor))
 
     def _written(self, found: Antiderivative) -> sp.Expr:
@@ -122,7 +136,9 @@ class Forms:
         for exponent, term in weight.terms:
             name = self._exponential_variable(term)
             if isinstance(term, Log) and name not in self.write.circular and rational:
-                shift = _multiplicity(term.argument.num, rational.num) - _multiplicity(term.argument.num, rational.den)
+                shift = _multiplicity(term.argument.num, rational.num) - _multiplicity(
+                    term.argument.num, rational.den
+                )
                 exponent, rational = exponent + shift, rational / term.argument**shift
             elif name is not None:
                 rate = self.write.rates[name][0]
@@ -149,12 +165,20 @@ class Forms:
             return self._quadrature(term.integrand * weight, term.name, Primitive(weight * 0))
         if isinstance(term, Arc):
             unit = write.unit(weight.field)
-            if unit and write(term.argument).has(sp.I) and not write(turned := term.argument * weight.field(unit)).has(sp.I):
+            if (
+                unit
+                and write(term.argument).has(sp.I)
+                and not write(turned := term.argument * weight.field(unit)).has(sp.I)
+            ):
                 weight, term = weight / weight.field(unit), Arc(turned, -term.delta)
             # Both spellings are the same analytic function; take the one that is real where δ is typical.
             circular = term.delta.num.leading_coefficient() < 0
             root = sp.sqrt(write(-term.delta if circular else term.delta))
-            return product(write(weight), (sp.atan if circular else sp.atanh)(product(root, write(term.argument))), 1 / root)
+            return product(
+                write(weight),
+                (sp.atan if circular else sp.atanh)(product(root, write(term.argument))),
+                1 / root,
+            )
         if (name := self._exponential_variable(term)) is not None:
             return product(write(weight * write.rates[name][0]), write.rates[name][1])
         centres = {name: write.centre(term.argument.num, name) for name in write.circular}
@@ -222,7 +246,9 @@ def _collected(value: Fraction, images: dict[str, sp.Expr], variables: set[sp.Sy
         return quotient(value, images)
     field = value.field
     shared = value.num.term_content()
-    shared = prod((field(n).num ** degree(shared, n) for n in moving if not images[n].is_Symbol), start=shared**0)
+    shared = prod(
+        (field(n).num ** degree(shared, n) for n in moving if not images[n].is_Symbol), start=shared**0
+    )
     terms = []
     for powers, part in collect(value.num / shared, moving).items():
         monomial = sp.Mul(*(images[name] ** power for name, power in zip(moving, powers)))

@@ -54,7 +54,9 @@ def integrate(logarithm: Primitive, form: Vector) -> Antiderivative | None:
         factor, new_weight = _composed(weight, name, inverse).split()
         pulled = [part.at(inverse.field, {name: inverse}) * factor for part in form]
         along = pulled[STATE.index(name)]
-        pulled = [along * inverse.derivative(v) + (0 if v == name else part) for v, part in zip(STATE, pulled)]
+        pulled = [
+            along * inverse.derivative(v) + (0 if v == name else part) for v, part in zip(STATE, pulled)
+        ]
         if (found := _in_these_coordinates(new_weight, pulled)) is not None:
             return replace(found, change=(name, function))
     return None
@@ -73,7 +75,9 @@ def _in_these_coordinates(weight: Primitive, form: Vector) -> Antiderivative | N
     else:
         denominator = prod((part ** (power - 1) for part, power in poles), start=field.ring.constant(1))
         terms = logarithmic_terms(field, [part for part, _ in poles])
-        terms += [term for part, _ in poles if state_degree(part) > 2 for term in _remainders(field, part, -1)]
+        terms += [
+            term for part, _ in poles if state_degree(part) > 2 for term in _remainders(field, part, -1)
+        ]
     sizes = [part.num * (bottom / part.den) for part in form]
     for extra in (1, 3):
         monomials = monomials_like([*sizes, denominator], extra)[:_MOST_UNKNOWNS]
@@ -97,7 +101,9 @@ def _weighted_remainders(field: Field, weight: Primitive, poles: list[Poly]) -> 
         return []
     name = used.pop()
     slope = weight.gradient[STATE.index(name)]
-    own = [p for p in state_factors([*poles, slope.den]) if all(degree(p, v) <= 0 for v in STATE if v != name)]
+    own = [
+        p for p in state_factors([*poles, slope.den]) if all(degree(p, v) <= 0 for v in STATE if v != name)
+    ]
     bottoms = [field.ring.constant(1), *own, *(part**2 for part in own if degree(slope.den, name) > 1)]
     excess = max(degree(slope.num, name) - degree(slope.den, name), 0)
     return [term for bottom in bottoms for term in _remainders(field, bottom, excess + len(own), name)]
@@ -130,7 +136,9 @@ def _coordinate_changes(weight: Primitive, form: Vector) -> Iterator[tuple[str, 
         for name in reversed(STATE):
             if max(degree(function.num, name), degree(function.den, name)) == 1:
                 zero = field.ring.constant(0)
-                (b, a), (d, c) = ([*coefficients(poly, name), zero][:2] for poly in (function.num, function.den))
+                (b, a), (d, c) = (
+                    [*coefficients(poly, name), zero][:2] for poly in (function.num, function.den)
+                )
                 yield name, function, (field(name) * d - b) / (field(name) * -c + a)
                 break
 

@@ -8,6 +8,7 @@ from itertools import islice
 
 import sympy as sp
 
+from ..algebra.expressions import derivative
 from ..algebra.fields import Fraction
 from ..algebra.numerics import Number, mp
 from ..equation.instance import Instance, Writer
@@ -50,7 +51,7 @@ def _value(instance: Instance, expr: sp.Expr) -> Number | None:
 
 
 def depends_on(instance: Instance, expr: sp.Expr, symbol: sp.Symbol) -> bool:
-    return bool(_value(instance, expr.diff(symbol)))
+    return bool(_value(instance, derivative(expr, symbol)))
 
 
 def is_small(expr: sp.Expr, limit: int = _READABLE) -> bool:
@@ -59,8 +60,14 @@ def is_small(expr: sp.Expr, limit: int = _READABLE) -> bool:
 
 def proved_zero(instance: Instance, expr: sp.Expr) -> bool:
     """For guesses: most are wrong, and numbers show that far sooner than algebra does."""
-    stand_ins = {part: sp.Rational(3 + j, 7) for j, part in enumerate(sorted(expr.atoms(sp.Integral), key=str))}
-    return is_small(expr, _PROVABLE) and _value(instance, expr.xreplace(stand_ins)) == 0 and instance.vanishes(expr)
+    stand_ins = {
+        part: sp.Rational(3 + j, 7) for j, part in enumerate(sorted(expr.atoms(sp.Integral), key=str))
+    }
+    return (
+        is_small(expr, _PROVABLE)
+        and _value(instance, expr.xreplace(stand_ins)) == 0
+        and instance.vanishes(expr)
+    )
 
 
 def is_general_slope(instance: Instance, slope: sp.Expr) -> bool:
@@ -69,7 +76,7 @@ def is_general_slope(instance: Instance, slope: sp.Expr) -> bool:
     x, y, z = equation.variables
     if slope.has(sp.Integral) or not is_small(slope):
         return False
-    residual = slope.diff(x) + slope * slope.diff(y) - equation.rhs.xreplace({z: slope})
+    residual = derivative(slope, x) + slope * derivative(slope, y) - equation.rhs.xreplace({z: slope})
     return proved_zero(instance, residual) and depends_on(instance, slope, constants(instance)[0])
 
 
@@ -80,7 +87,9 @@ def slope_from(instance: Instance, integral: sp.Expr) -> sp.Expr | None:
     return slope if slope is not None and is_general_slope(instance, slope) else None
 
 
-def in_canonical(instance: Instance, expr: sp.Expr, chart: Canonical, u: sp.Symbol, v: sp.Symbol) -> sp.Expr | None:
+def in_canonical(
+    instance: Instance, expr: sp.Expr, chart: Canonical, u: sp.Symbol, v: sp.Symbol
+) -> sp.Expr | None:
     """An invariant function in terms of u = invariant and v = speed."""
     x, y, z = instance.family.equation.variables
     if (velocity := solved_for(chart.speed, z, v)) is None:
@@ -109,7 +118,9 @@ def by_invariant(instance: Instance, sigma: Fraction) -> Reduction | None:
     parts = (sigma / flow.slopes[1], flow.slopes[2] ** -1)
     foliation = Foliation([wide(0), *(part.at(wide, {"x": wide("fixed")}) for part in parts)], [])
     forms = forms_for(instance, sigma.field)
-    forms = Forms(Writer({**forms.write.images, "fixed": forms.write.images["x"]}, forms.write.rates), forms.dummy)
+    forms = Forms(
+        Writer({**forms.write.images, "fixed": forms.write.images["x"]}, forms.write.rates), forms.dummy
+    )
     v = new_symbol(instance, "v", "V")
     for logarithm in foliation.integrating_factors():
         found = integrate(logarithm, foliation.form)
@@ -132,7 +143,9 @@ def _verified(
     return Reduction(sp.Eq(sp.Symbol(f"{v}_{u}"), slope, evaluate=False), variables)
 
 
-def by_integral(instance: Instance, integrals: Sequence[sp.Expr], slopes: Sequence[sp.Expr | None]) -> Reduction:
+def by_integral(
+    instance: Instance, integrals: Sequence[sp.Expr], slopes: Sequence[sp.Expr | None]
+) -> Reduction:
     slope = next((slope for slope in slopes if slope is not None), None)
     if slope is None:
         return Reduction(sp.Eq(integrals[0], constants(instance)[0], evaluate=False))

@@ -6,34 +6,56 @@ from collections.abc import Iterator, Sequence
 
 import sympy as sp
 
-from ..algebra.expressions import as_fraction, quotient, simplified
+from ..algebra.expressions import as_fraction, derivative, quotient, simplified
 from ..algebra.polynomials import collect
 from ..equation.instance import Instance
 from .calculus import antiderivative, exponential_of, solved_for
-from .reduction import constants, depends_on, in_canonical, is_general_slope, is_small, new_symbol, proved_zero
+from .reduction import (
+    constants,
+    depends_on,
+    in_canonical,
+    is_general_slope,
+    is_small,
+    new_symbol,
+    proved_zero,
+)
 from .symmetries import Canonical
 
 
 def general_solution(
-    instance: Instance, integrals: Sequence[sp.Expr], slopes: Sequence[sp.Expr | None], charts: Sequence[Canonical]
+    instance: Instance,
+    integrals: Sequence[sp.Expr],
+    slopes: Sequence[sp.Expr | None],
+    charts: Sequence[Canonical],
 ) -> sp.Eq | None:
     """y = Y(x, C1, C2) or J(x, y, C1) = C2, verified. Closed forms are preferred, then explicit ones."""
     x, y, _ = instance.family.equation.variables
     second = constants(instance)[1]
     best: tuple[tuple[bool, bool], sp.Eq] | None = None
     for level, slope in _levels(instance, integrals, slopes, charts):
-        if slope is None or not is_small(level) or not proved_zero(instance, level.diff(x) + slope * level.diff(y)):
+        explicit = solved_for(level, y, second) if is_small(level) else None
+        # Only a candidate that would be an improvement is worth a proof.
+        if not is_small(level) or (
+            best is not None and (level.has(sp.Integral), explicit is None) >= best[0]
+        ):
+            continue
+        if slope is None:
+            slope = -derivative(level, x) / derivative(level, y)
+            if not is_general_slope(instance, slope):
+                continue
+        elif not proved_zero(instance, derivative(level, x) + slope * derivative(level, y)):
             continue
         if not _depends_on_unknown(instance, level):
             continue
         found = sp.Eq(level, second, evaluate=False)
-        explicit = solved_for(level, y, second)
-        if explicit is not None and is_small(explicit) and proved_zero(instance, explicit.diff(x) - slope.xreplace({y: explicit})):
-            found = sp.Eq(y, explicit, evaluate=False)
+        if explicit is not None and is_small(explicit):
+            if proved_zero(instance, derivative(explicit, x) - slope.xreplace({y: explicit})):
+                found = sp.Eq(y, explicit, evaluate=False)
         flaws = (found.has(sp.Integral), found.lhs != y)
         if best is None or flaws < best[0]:
             best = flaws, found
-        if not any(flaws):
+        # With one integral, another route would only meet the same quadrature.
+        if not any(flaws) or len(integrals) == 1:
             break
     return None if best is None else best[1]
 
@@ -41,13 +63,16 @@ def general_solution(
 def _depends_on_unknown(instance: Instance, level: sp.Expr) -> bool:
     y = instance.family.equation.dependent
     known = level.xreplace({part: sp.Rational(3, 7) for part in level.atoms(sp.Integral) if not part.has(y)})
-    return not known.diff(y).has(sp.Integral) and depends_on(instance, known, y)
+    return not derivative(known, y).has(sp.Integral) and depends_on(instance, known, y)
 
 
 def _levels(
-    instance: Instance, integrals: Sequence[sp.Expr], slopes: Sequence[sp.Expr | None], charts: Sequence[Canonical]
+    instance: Instance,
+    integrals: Sequence[sp.Expr],
+    slopes: Sequence[sp.Expr | None],
+    charts: Sequence[Canonical],
 ) -> Iterator[tuple[sp.Expr, sp.Expr | None]]:
-    """Candidates J(x, y, C1), each with the verified slope along which it should be constant."""
+    """Candidates J(x, y, C1), each with the verified slope, if any, along which it should be constant."""
     x, y, z = instance.family.equation.variables
     for integral, slope in zip(integrals, slopes):
         if slope is not None:
@@ -58,8 +83,7 @@ def _levels(
     for integral, slope in zip(integrals, slopes):
         for chart in charts if is_small(integral) and not integral.has(sp.Integral) else ():
             if (level := _by_symmetry(instance, integral, chart)) is not None:
-                implied = -level.diff(x) / level.diff(y)
-                yield level, implied if is_general_slope(instance, implied) else None
+                yield level, None
         if slope is not None:
             yield from ((level, slope) for level in _separable(slope, x, y))
 
@@ -108,6 +132,8 @@ def _by_symmetry(instance: Instance, integral: sp.Expr, chart: Canonical) -> sp.
         return chart.shift - antiderivative(speed, x)
     along = antiderivative(1 / speed, u)
     if u != chart.invariant:
-        pending = {part: sp.Integral(part.function, (u, chart.invariant)) for part in along.atoms(sp.Integral)}
+        pending = {
+            part: sp.Integral(part.function, (u, chart.invariant)) for part in along.atoms(sp.Integral)
+        }
         along = along.xreplace({**pending, u: chart.invariant})
     return along - chart.shift

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from ..algebra.expressions import simplified
+from ..algebra.expressions import derivative, simplified
 from ..algebra.fields import Fraction
 from ..algebra.polynomials import Poly
 from ..equation.instance import Instance
@@ -37,7 +37,7 @@ def symmetry_of(instance: Instance, sigma: Fraction, written: sp.Expr, darboux: 
     if nu is None or not instance.vanishes(equation.total_derivative(nu) + written * nu):
         return Symmetry(written, "no local form found")
     z = equation.velocity
-    xi = simplified(nu.diff(z))
+    xi = simplified(derivative(nu, z))
     if xi.has(z):
         return Symmetry(written, "dynamical", nu)
     eta = simplified(nu - z * xi)
@@ -67,11 +67,13 @@ def canonical_coordinates(instance: Instance, symmetry: Symmetry) -> Canonical |
         shift = antiderivative(1 / eta, y)
         speed = simplified(equation.total_derivative(shift))
         return None if speed.has(sp.Integral) else Canonical(x, shift, speed, y)
-    rate = simplified(eta.diff(y) / xi)
+    rate = simplified(derivative(eta, y) / xi)
     if xi.has(y) or rate.has(y):
         return None
     scale = exponential_of(-antiderivative(rate, x))
     invariant = simplified(y * scale - antiderivative(simplified((eta / xi - rate * y) * scale), x))
     if invariant.has(sp.Integral):
         return None
-    return Canonical(invariant, antiderivative(1 / xi, x), simplified(xi * equation.total_derivative(invariant)), x)
+    return Canonical(
+        invariant, antiderivative(1 / xi, x), simplified(xi * equation.total_derivative(invariant)), x
+    )

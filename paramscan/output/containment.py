@@ -24,7 +24,9 @@ def plot_containment(result: Result, ax: Axes | None) -> Axes:
     for height, dimension in reversed(list(enumerate(levels))):
         row = [branch.id for branch in result.branches if branch.dimension == dimension]
         # Under the mean of its parents, a branch's edges cross least.
-        above = {name: [places[p][0] for p in graph.predecessors(name) if p in places] or [0.5] for name in row}
+        above = {
+            name: [places[p][0] for p in graph.predecessors(name) if p in places] or [0.5] for name in row
+        }
         row.sort(key=lambda name: sum(above[name]) / len(above[name]))
         places |= {name: ((j + 0.5) / len(row), height) for j, name in enumerate(row)}
     for parent, child in graph.edges:
@@ -35,9 +37,20 @@ def plot_containment(result: Result, ax: Axes | None) -> Axes:
         conditions = [label(result, [part]) for part in where(result, branch) if part != ", "]
         if len(conditions) > 3 or max(map(len, conditions)) > _LONGEST_CONDITION:
             conditions = [f"{len(conditions)} conditions" if len(conditions) > 1 else "1 condition"]
-        box = {"boxstyle": "round", "facecolor": _FILLS[branch.status], "linestyle": "--" if branch.real is False else "-"}
+        box = {
+            "boxstyle": "round",
+            "facecolor": _FILLS[branch.status],
+            "linestyle": "--" if branch.real is False else "-",
+        }
         heading = f"{branch.id}: {branch.status}" + ", complex" * (branch.real is False)
-        ax.text(*places[branch.id], "\n".join([heading, *conditions]), ha="center", va="center", fontsize=9, bbox=box)
+        ax.text(
+            *places[branch.id],
+            "\n".join([heading, *conditions]),
+            ha="center",
+            va="center",
+            fontsize=9,
+            bbox=box,
+        )
     ax.set(xlim=(0, 1), ylim=(-0.5, len(levels) - 0.5), xticks=[], ylabel="dimension")
     ax.set_yticks(range(len(levels)), [*map(str, levels)])
     ax.spines[["top", "right", "bottom"]].set_visible(False)

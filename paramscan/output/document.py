@@ -20,9 +20,19 @@ from ..result import Branch, Result, Search
 FORMAT = 1
 _STATUSES = ("integrable", "symmetry", "linear", "none")
 # Fields of a branch that hold expressions, however deep in lists and dictionaries.
-_EXPRESSIONS = (
-    "conditions nonzero auxiliary witness sigmas first_integrals solved ranges exceptions integrating_factor guards"
-).split()
+_EXPRESSIONS = [
+    "conditions",
+    "nonzero",
+    "auxiliary",
+    "witness",
+    "sigmas",
+    "first_integrals",
+    "solved",
+    "ranges",
+    "exceptions",
+    "integrating_factor",
+    "guards",
+]
 
 
 def names_in(result: Result) -> set[str]:
@@ -36,7 +46,10 @@ def to_json(outcome: Result | Collection) -> str:
         document = result_document(outcome)
     else:
         rows = [
-            {"name": name, **({"error": result} if isinstance(result, str) else {"result": result_document(result)})}
+            {
+                "name": name,
+                **({"error": result} if isinstance(result, str) else {"result": result_document(result)}),
+            }
             for name, result in outcome.results.items()
         ]
         document = {"format": FORMAT, "complete": outcome.complete, "results": rows}
@@ -80,7 +93,8 @@ def result_document(result: Result) -> dict[str, Any]:
             **{name: text(getattr(branch, name)) for name in _EXPRESSIONS},
             "strategies": list(branch.strategies),
             "symmetries": [
-                {"kind": s.kind, **text({"sigma": s.sigma, "nu": s.nu, "xi": s.xi, "eta": s.eta})} for s in branch.symmetries
+                {"kind": s.kind, **text({"sigma": s.sigma, "nu": s.nu, "xi": s.xi, "eta": s.eta})}
+                for s in branch.symmetries
             ],
             "reduction": reduction and {**sides(reduction.equation), "variables": text(reduction.variables)},
             "solution": sides(branch.solution),
@@ -93,7 +107,10 @@ def result_document(result: Result) -> dict[str, Any]:
         "complete": result.complete,
         "unfinished": list(result.unfinished),
         "search": asdict(result.search),
-        **{name: text(getattr(result, name)) for name in ("nonzero", "assumptions", "fixed", "rationalisation")},
+        **{
+            name: text(getattr(result, name))
+            for name in ("nonzero", "assumptions", "fixed", "rationalisation")
+        },
         "notes": list(result.notes),
         "branches": [branch_document(branch) for branch in result.branches],
     }
@@ -103,10 +120,17 @@ def from_json(text: str | bytes) -> Result | Collection:
     try:
         document = json.loads(text)
         if document["format"] != FORMAT:
-            raise InputError(f"its format is {document['format']!r}, and this release reads up to {FORMAT}; upgrade paramscan")
+            raise InputError(
+                f"its format is {document['format']!r}, and we read up to {FORMAT}; upgrade paramscan"
+            )
         if "results" not in document:
             return _result(document)
-        return Collection({str(r["name"]): str(r["error"]) if "error" in r else _result(r["result"]) for r in document["results"]})
+        return Collection(
+            {
+                str(r["name"]): str(r["error"]) if "error" in r else _result(r["result"])
+                for r in document["results"]
+            }
+        )
     except InputError:
         raise
     except KeyError as error:
@@ -144,8 +168,14 @@ def _result(document: dict[str, Any]) -> Result:
             real=None if data["real"] is None else bool(data["real"]),
             **{name: read(data[name]) for name in _EXPRESSIONS},
             strategies=tuple(map(str, data["strategies"])),
-            symmetries=tuple(Symmetry(read(s["sigma"]), str(s["kind"]), *read([s["nu"], s["xi"], s["eta"]])) for s in data["symmetries"]),
-            reduction=reduction and Reduction(sides(reduction), {sp.Symbol(k): v for k, v in read(reduction["variables"]).items()}),
+            symmetries=tuple(
+                Symmetry(read(s["sigma"]), str(s["kind"]), *read([s["nu"], s["xi"], s["eta"]]))
+                for s in data["symmetries"]
+            ),
+            reduction=reduction
+            and Reduction(
+                sides(reduction), {sp.Symbol(k): v for k, v in read(reduction["variables"]).items()}
+            ),
             solution=sides(data["solution"]),
         )
 

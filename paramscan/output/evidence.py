@@ -27,7 +27,9 @@ class _Stalled(Exception):
     """The steps have shrunk, as they do next to a singularity."""
 
 
-def trajectory(force: Callable[..., Any], times: Array, start: Sequence[float], tolerance: float, bound: float) -> Array:
+def trajectory(
+    force: Callable[..., Any], times: Array, start: Sequence[float], tolerance: float, bound: float
+) -> Array:
     """Position and velocity at the times, and NaN from the moment that the trajectory escapes."""
     calls, reached = 0, times[0]
 
@@ -47,10 +49,21 @@ def trajectory(force: Callable[..., Any], times: Array, start: Sequence[float], 
     if len(times) < 2 or not np.all(np.isfinite(field(times[0], np.array(start, float)))):
         return states
     try:
-        solution = solve_ivp(field, times[[0, -1]], start, "DOP853", times, events=escapes, rtol=tolerance, atol=tolerance / 100)
+        solution = solve_ivp(
+            field,
+            times[[0, -1]],
+            start,
+            "DOP853",
+            times,
+            events=escapes,
+            rtol=tolerance,
+            atol=tolerance / 100,
+        )
     except _Stalled:
         earlier = times[times < reached][: len(times) * 3 // 4]
-        states[:, : len(earlier)] = trajectory(force, earlier, start, tolerance, bound) if len(earlier) else np.nan
+        states[:, : len(earlier)] = (
+            trajectory(force, earlier, start, tolerance, bound) if len(earlier) else np.nan
+        )
         return states
     states[:, : len(solution.t)] = np.reshape(solution.y, (2, -1))
     return states
@@ -87,7 +100,10 @@ def plot_drift(
     ax, entries = axes_or_new(ax), []
     with np.errstate(all="ignore"):
         force = acceleration(result, values)
-        paths = {s: trajectory(force, times, s, 1e-12, ESCAPE) for s in ([tuple(start)] if start is not None else _STARTS)}
+        paths = {
+            s: trajectory(force, times, s, 1e-12, ESCAPE)
+            for s in ([tuple(start)] if start is not None else _STARTS)
+        }
         start = max(paths, key=lambda s: np.isfinite(integrals[0](times, *paths[s])).sum())
         runs = [(paths[start], "on the branch")]
         if nudge is not None:
@@ -98,9 +114,11 @@ def plot_drift(
             drift = np.maximum(abs(level - level[0]) / (abs(level[0]) or 1), 1e-17)
             look = style(number)
             (line,) = ax.semilogy(times[1:], drift[1:], color=look.colour, linestyle=look.dash)
-            entries.append((line, f"$I_{index}$ {place}" + (", until it escapes" if np.isnan(path[0, -1]) else "")))
+            entries.append(
+                (line, f"$I_{index}$ {place}" + (", until it escapes" if np.isnan(path[0, -1]) else ""))
+            )
     _, position, velocity = result.equation.variables
-    origin = ["; from ", position, f" = {start[0]:g}, ", velocity, f" = {start[1]:g}"]
+    origin = ["\nfrom ", position, f" = {start[0]:g}, ", velocity, f" = {start[1]:g}"]
     set_title(ax, result, [f"{branch.id}: " if values else branch.id, *values_line(values), *origin])
     ax.set(xlabel=label(result, [result.equation.independent]), ylabel="$|I - I(0)| \\,/\\, |I(0)|$")
     legend_below(ax, entries)
@@ -109,8 +127,15 @@ def plot_drift(
 
 def forcing_period(result: Result, values: Values) -> float | None:
     time = result.equation.independent
-    rates = [(image.args[0] / time / sp.I).xreplace(values) for image in result.rationalisation if isinstance(image, sp.exp)]
-    return next((2 * np.pi / abs(float(rate)) for rate in rates if rate.is_number and rate.is_real and rate != 0), None)
+    rates = [
+        (image.args[0] / time / sp.I).xreplace(values)
+        for image in result.rationalisation
+        if isinstance(image, sp.exp)
+    ]
+    return next(
+        (2 * np.pi / abs(float(rate)) for rate in rates if rate.is_number and rate.is_real and rate != 0),
+        None,
+    )
 
 
 def plot_phase(
@@ -122,11 +147,17 @@ def plot_phase(
     ax: Axes | None,
 ) -> Axes:
     values = point_on(result, branch, given)
-    period = forcing_period(result, values) if result.equation.rhs.xreplace(values).has(result.equation.independent) else None
+    period = (
+        forcing_period(result, values)
+        if result.equation.rhs.xreplace(values).has(result.equation.independent)
+        else None
+    )
     starts = list(product(np.linspace(-1.5, 1.5, 6), (-0.6, 0.6))) if starts is None else starts
     if any(len(start) != 2 for start in starts):
         raise InputError("each start is a pair: position and velocity")
-    times = start_time(result) + (np.arange(0, duration or 100 * period, period) if period else np.linspace(0, duration or 20, 1500))
+    times = start_time(result) + (
+        np.arange(0, duration or 100 * period, period) if period else np.linspace(0, duration or 20, 1500)
+    )
     ax, escaped, force = axes_or_new(ax), [], acceleration(result, values)
     colour = style(0).colour
     with np.errstate(all="ignore"):
@@ -141,6 +172,14 @@ def plot_phase(
         (marks,) = ax.plot(*np.array(escaped).T, "x", color=style(1).colour)
         legend_below(ax, [(marks, f"starts that escape, not drawn ({len(escaped)} of {len(starts)})")])
     _, position, velocity = result.equation.variables
-    set_title(ax, result, ["Poincaré section, once a period" if period else "Phase portrait", *[": "] * bool(values), *values_line(values)])
+    set_title(
+        ax,
+        result,
+        [
+            "Poincaré section, once a period" if period else "Phase portrait",
+            *[": "] * bool(values),
+            *values_line(values),
+        ],
+    )
     ax.set(xlabel=label(result, [position]), ylabel=label(result, [velocity]))
     return ax

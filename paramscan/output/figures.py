@@ -18,10 +18,16 @@ from .style import SIZE
 
 # fontTools remarks on the dates inside matplotlib's own fonts whenever it embeds one.
 logging.getLogger("fontTools").setLevel(logging.ERROR)
-_UNDATED: dict[str, dict[str, Any]] = {"png": {"Software": None}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
+_UNDATED: dict[str, dict[str, Any]] = {
+    "png": {"Software": None},
+    "pdf": {"CreationDate": None},
+    "svg": {"Date": None},
+}
 
 
-def _rendered(draw: Callable[[Axes], Any], size: tuple[float, float], formats: Sequence[str]) -> dict[str, bytes]:
+def _rendered(
+    draw: Callable[[Axes], Any], size: tuple[float, float], formats: Sequence[str]
+) -> dict[str, bytes]:
     figure = Figure(figsize=size, layout="constrained")
     draw(figure.add_subplot())
     files = {}

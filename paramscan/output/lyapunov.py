@@ -27,7 +27,12 @@ _LARGEST_GRID = 1000
 
 
 def largest_exponents(
-    result: Result, axes: Sequence[sp.Symbol], fixed: Values, grid: Sequence[Array], duration: float, start: Sequence[float]
+    result: Result,
+    axes: Sequence[sp.Symbol],
+    fixed: Values,
+    grid: Sequence[Array],
+    duration: float,
+    start: Sequence[float],
 ) -> Array:
     """Benettin's method with fixed-step Runge–Kutta. Trajectories that escape are masked."""
     rhs, variables = result.equation.rhs.xreplace(fixed), result.equation.variables
@@ -48,7 +53,9 @@ def largest_exponents(
             first = field(time, state)
             second = field(time + _STEP / 2, state + _STEP / 2 * first)
             third = field(time + _STEP / 2, state + _STEP / 2 * second)
-            state = state + _STEP / 6 * (first + 2 * second + 2 * third + field(time + _STEP, state + _STEP * third))
+            state = state + _STEP / 6 * (
+                first + 2 * second + 2 * third + field(time + _STEP, state + _STEP * third)
+            )
             length = np.hypot(state[2], state[3])
             state[2:] /= length
             growth += np.log(length) * (step >= settled)

@@ -22,7 +22,9 @@ def point_on(result: Result, branch: Branch, given: Mapping[str, Any]) -> Values
         solved = {sp.Symbol(name): value.xreplace(values) for name, value in branch.solved.items()}
         values = values | solved | chosen
     values = {symbol: values[symbol] for symbol in result.equation.parameters if symbol in values}
-    if len(values) < len(result.equation.parameters) or any(value.has(sp.zoo, sp.nan) for value in values.values()):
+    if len(values) < len(result.equation.parameters) or any(
+        value.has(sp.zoo, sp.nan) for value in values.values()
+    ):
         raise InputError(f"these values give no point of {branch.id}; give every parameter")
     for condition in branch.conditions:
         if not is_zero(condition, values):
@@ -33,12 +35,16 @@ def point_on(result: Result, branch: Branch, given: Mapping[str, Any]) -> Values
 def integrals_at(result: Result, branch: Branch, values: Values) -> list[Callable[..., Any]]:
     integrals = specialised(result, branch, values).first_integrals
     if not integrals:
-        raise InputError(f"{branch.id} has no first integral" + " at this point" * bool(branch.first_integrals))
+        raise InputError(
+            f"{branch.id} has no first integral" + " at this point" * bool(branch.first_integrals)
+        )
     free = {sp.Symbol(name): value for name, value in branch.witness.items()}
     return [array_function(integral.xreplace(free), result.equation.variables) for integral in integrals]
 
 
-def integral_function(result: Result, branch: Branch, index: int, given: Mapping[str, Any]) -> Callable[..., Any]:
+def integral_function(
+    result: Result, branch: Branch, index: int, given: Mapping[str, Any]
+) -> Callable[..., Any]:
     functions = integrals_at(result, branch, point_on(result, branch, given))
     if not 0 <= index < len(functions):
         raise InputError(f"{branch.id} has no first integral number {index} at this point")

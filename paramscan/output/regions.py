@@ -42,9 +42,11 @@ def _drawn(result: Result, view: View) -> Drawn:
 
 
 def default_axes(result: Result, fixed: dict[sp.Expr, sp.Expr]) -> list[sp.Symbol]:
-    """The pair on which most integrable branches show as curves or points. A solved parameter goes upright."""
+    """The pair on which most integrable branches are curves or points. A solved parameter goes upright."""
     integrable = [b for b in result.branches if b.status == "integrable" and b.real is not False]
-    uses = Counter(s for b in integrable or result.branches for s in {s for c in b.conditions for s in c.free_symbols})
+    uses = Counter(
+        s for b in integrable or result.branches for s in {s for c in b.conditions for s in c.free_symbols}
+    )
     ranked = sorted(plottable(result, fixed), key=lambda symbol: -uses[symbol])
     if len(ranked) < 2:
         return ranked
@@ -69,10 +71,18 @@ def read_axes(result: Result, names: Sequence[Any], fixed: Mapping[sp.Expr, sp.E
 
 
 def plot_regions(
-    result: Result, x: Any, y: Any, given: Mapping[str, Any], xlim: Range | None, ylim: Range | None, ax: Axes | None
+    result: Result,
+    x: Any,
+    y: Any,
+    given: Mapping[str, Any],
+    xlim: Range | None,
+    ylim: Range | None,
+    ax: Axes | None,
 ) -> Axes:
     fixed = read_numbers(result, given, "fixed")
-    axes = read_axes(result, [name for name in (x, y) if name is not None], fixed) or default_axes(result, fixed)
+    axes = read_axes(result, [name for name in (x, y) if name is not None], fixed) or default_axes(
+        result, fixed
+    )
     if not axes:
         raise InputError("there is no parameter to plot")
     view = View(result, axes, fixed)
@@ -104,7 +114,7 @@ def _isolated_points(piece: Piece) -> list[tuple[float, ...]]:
 
 
 def _window(result: Result, view: View, drawn: Drawn, limits: Sequence[Range | None]) -> list[Range]:
-    """Ranges about the origin that hold every isolated point, every end of a range, and most of each curve."""
+    """Ranges about the origin that hold the isolated points, the ends of ranges, and most of each curve."""
     pieces = [piece for _, found in drawn for piece in found]
     points = [point for piece in pieces if view.dimension(piece) == 0 for point in _isolated_points(piece)]
     window: list[Range] = []
@@ -112,10 +122,15 @@ def _window(result: Result, view: View, drawn: Drawn, limits: Sequence[Range | N
         symbol = view.images[name]
         seen = [point[axis] for point in points]
         marks = [abs(value) for value in seen]
-        marks += [abs(float(n)) for b, _ in drawn for r in b.ranges if r.has(symbol) for n in r.atoms(sp.Rational)]
+        marks += [
+            abs(float(n)) for b, _ in drawn for r in b.ranges if r.has(symbol) for n in r.atoms(sp.Rational)
+        ]
         for curve in (piece for piece in pieces if view.dimension(piece) == 1 and len(view.axes) == 2):
             other = np.linspace(*window[0], 200) if axis else np.linspace(-1, 1, 40)
-            found = [np.broadcast_arrays(c[axis], real, other) for c, real in curve.real_points({view.axes[1 - axis]: other})]
+            found = [
+                np.broadcast_arrays(c[axis], real, other)
+                for c, real in curve.real_points({view.axes[1 - axis]: other})
+            ]
             values = np.concatenate([np.array([]), *(c[real & np.isfinite(c)] for c, real, _ in found)])
             marks += [float(np.median(abs(values))) * (1.8 if axis else 0.8)] if len(values) else []
             seen += [*values] if degree(curve.shadow.ideal[0], name) > 0 else [-1, 1]
@@ -145,13 +160,17 @@ class _Canvas:
 
     def draw(self, drawn: Drawn) -> list[tuple[Artist, str]]:
         entries: list[tuple[Artist, str]] = []
-        shown = [(branch, pieces) for branch, pieces in drawn if branch.conditions or branch.status == "integrable"]
+        shown = [
+            (branch, pieces) for branch, pieces in drawn if branch.conditions or branch.status == "integrable"
+        ]
         for number, (branch, pieces) in enumerate(shown):
             look = style(number)
             handles = [handle for piece in pieces if (handle := self._piece(piece, look, branch)) is not None]
             if handles:
                 status = "" if branch.status == "integrable" else f" ({branch.status})"
-                entries.append((handles[0], label(self.result, [f"{branch.id}: ", *where(self.result, branch), status])))
+                entries.append(
+                    (handles[0], label(self.result, [f"{branch.id}: ", *where(self.result, branch), status]))
+                )
         if not any(branch.status == "integrable" for branch, _ in drawn):
             entries.append((Patch(visible=False), "no integrable branch within the bounds searched"))
         return entries + self._exclusions()
@@ -163,17 +182,27 @@ class _Canvas:
         if size == 1:
             lines = [self._real_part(piece, line) for line in self._zeros(piece.shadow.ideal[0])]
             lines = [line for line in lines if np.isfinite(line).any()]
-            options: dict[str, Any] = {"color": look.colour, "linestyle": look.dash, "linewidth": 2.2 if strong else 1.1}
+            options: dict[str, Any] = {
+                "color": look.colour,
+                "linestyle": look.dash,
+                "linewidth": 2.2 if strong else 1.1,
+            }
             return next(iter([self.ax.plot(*line.T, **options, gid=branch.id)[0] for line in lines]), None)
         if not (points := _isolated_points(piece)):
             return None
         across, up = np.array([(*point, 0)[:2] for point in points]).T
         face = look.colour if strong else "white"
-        options = {"markerfacecolor": face, "markeredgecolor": "black" if strong else look.colour, "markersize": 8}
+        options = {
+            "markerfacecolor": face,
+            "markeredgecolor": "black" if strong else look.colour,
+            "markersize": 8,
+        }
         return self.ax.plot(across, up, look.marker, **options, zorder=4 - strong / 2, gid=branch.id)[0]
 
     def _zeros(self, poly: Poly) -> list[Array]:
-        lines: Any = contour_generator(*self.ticks, self.view.value(poly, self.grid)).lines(0)
+        lines: Any = contour_generator(self.ticks[0], self.ticks[1], self.view.value(poly, self.grid)).lines(
+            0
+        )
         return list(lines)
 
     def _real_part(self, piece: Piece, line: Array) -> Array:
@@ -197,7 +226,12 @@ class _Canvas:
     def _shade(self, inside: Array, colour: str, hatch: str) -> Artist | None:
         if not inside.any():
             return None
-        options: dict[str, Any] = {"facecolor": (colour, 0.1), "edgecolor": (colour, 0.35), "hatch": hatch, "linewidth": 0}
+        options: dict[str, Any] = {
+            "facecolor": (colour, 0.1),
+            "edgecolor": (colour, 0.35),
+            "hatch": hatch,
+            "linewidth": 0,
+        }
         if len(self.ticks) == 1:
             self.ax.fill_between(self.ticks[0], -0.25, 0.25, where=inside, **options, zorder=0)
         else:
@@ -216,7 +250,9 @@ class _Canvas:
                 if len(self.ticks) == 1:
                     changes = np.flatnonzero(np.diff(np.sign(view.value(poly, self.grid))))
                     spots = (self.ticks[0][changes] + self.ticks[0][changes + 1]) / 2
-                    entries.append((self.ax.plot(spots, 0 * spots, "x", color=GREY, markersize=9, zorder=5)[0], text))
+                    entries.append(
+                        (self.ax.plot(spots, 0 * spots, "x", color=GREY, markersize=9, zorder=5)[0], text)
+                    )
                 else:
                     for line in self._zeros(poly):
                         self.ax.plot(*line.T, ":", color=GREY, linewidth=1.5, zorder=1)

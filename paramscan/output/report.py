@@ -28,7 +28,8 @@ _FIGURES = {
 _STYLE = (
     "body{font:16px/1.5 system-ui,sans-serif;max-width:60em;margin:2em auto;padding:0 1em}img{max-width:100%}"
     "table{border-collapse:collapse}td,th{border-top:1px solid #ccc;padding:.4em .7em;text-align:left}"
-    "p,pre,div{overflow-x:auto;overflow-y:hidden;padding:.15em 0}pre{background:#f5f5f5;padding:1em}math{math-style:normal}"
+    "p,pre,div{overflow-x:auto;overflow-y:hidden;padding:.15em 0}"
+    "pre{background:#f5f5f5;padding:1em}math{math-style:normal}"
 )
 
 
@@ -57,7 +58,11 @@ def _blocks(result: Result, images: Mapping[str, bytes]) -> Iterator[_Heading | 
     described += [" The parameters are ", *joined(equation.parameters), "."] if equation.parameters else []
     yield described + ([" Throughout, ", *restrictions(result), "."] if restrictions(result) else [])
     if result.rationalisation:
-        yield ["The equation is made rational by taking ", *joined(result.rationalisation, " and "), " as a new variable."]
+        yield [
+            "The equation is made rational by taking ",
+            *joined(result.rationalisation, " and "),
+            " as a new variable.",
+        ]
     else:
         yield ["The equation is rational as it stands."]
     yield [" ".join([*bounds(result), "An absence from the table holds within these bounds only."])]
@@ -81,7 +86,12 @@ def _verification(result: Result) -> _Code:
     names, variables = names_in(result), [*map(str, result.equation.variables)]
     document = result_document(result)
     claims = [
-        {"branch": branch["id"], "integral": integral, "solved": branch["solved"], "witness": branch["witness"]}
+        {
+            "branch": branch["id"],
+            "integral": integral,
+            "solved": branch["solved"],
+            "witness": branch["witness"],
+        }
         for branch in document["branches"]
         for integral in branch["first_integrals"]
     ]
@@ -113,7 +123,9 @@ def report_notebook(result: Result, images: Mapping[str, bytes]) -> str:
             cells.append(v4.new_markdown_cell(markdown_table(result)))
             cells.append(v4.new_code_cell(loader, metadata={"jupyter": {"source_hidden": True}}))
         elif isinstance(block, _Heading):
-            cells.append(v4.new_markdown_cell("#" * block.level + " " + typeset(result, block.line, markdown_text)))
+            cells.append(
+                v4.new_markdown_cell("#" * block.level + " " + typeset(result, block.line, markdown_text))
+            )
         else:
             cells[-1].source += "\n\n" + typeset(result, block, markdown_text)
     for number, cell in enumerate(cells):
@@ -142,13 +154,20 @@ def _html(result: Result, line: Line) -> str:
 
 
 def report_html(result: Result, images: Mapping[str, bytes]) -> str:
-    parts = [f'<!doctype html><html lang="en"><meta charset="utf-8"><title>Integrability report</title><style>{_STYLE}</style>']
+    parts = [
+        '<!doctype html><html lang="en"><meta charset="utf-8">',
+        f"<title>Integrability report</title><style>{_STYLE}</style>",
+    ]
     for block in _blocks(result, images):
         if isinstance(block, _Code) and block.image:
-            parts.append(f'<img alt="figure" src="data:image/png;base64,{base64.b64encode(block.image).decode()}">')
+            parts.append(
+                f'<img alt="figure" src="data:image/png;base64,{base64.b64encode(block.image).decode()}">'
+            )
         elif isinstance(block, _Code):
             parts.append(f"<pre>{html.escape(block.text)}</pre>")
-            parts.append(f"<details><summary>The code</summary><pre>{html.escape(block.source)}</pre></details>")
+            parts.append(
+                f"<details><summary>The code</summary><pre>{html.escape(block.source)}</pre></details>"
+            )
         elif isinstance(block, _Table):
             rows = ["".join(f"<th>{heading}</th>" for heading in HEADINGS)]
             rows += ["".join(f"<td>{_html(result, cell)}</td>" for cell in row) for row in summary(result)]

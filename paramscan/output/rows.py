@@ -20,10 +20,30 @@ from .wording import equation_line, where
 if TYPE_CHECKING:
     import pandas as pd
 
-COLUMNS = (
-    "branch parents status dimension real where conditions nonzero solved auxiliary ranges exceptions witness "
-    "first_integral second_integral sigmas symmetries reduction solution equation degree complete"
-).split()
+COLUMNS = [
+    "branch",
+    "parents",
+    "status",
+    "dimension",
+    "real",
+    "where",
+    "conditions",
+    "nonzero",
+    "solved",
+    "auxiliary",
+    "ranges",
+    "exceptions",
+    "witness",
+    "first_integral",
+    "second_integral",
+    "sigmas",
+    "symmetries",
+    "reduction",
+    "solution",
+    "equation",
+    "degree",
+    "complete",
+]
 COLLECTION_COLUMNS = ["name", *COLUMNS, "error"]
 _EXPRESSIONS = ("first_integral", "second_integral")
 Row = dict[str, Any]
@@ -37,13 +57,19 @@ def result_rows(result: Result) -> list[Row]:
             return "{" + ", ".join(f"{key}: {text(item)}" for key, item in value.items()) + "}"
         if isinstance(value, tuple):
             return "[" + ", ".join(map(text, value)) + "]"
-        return f"Eq({text(value.lhs)}, {text(value.rhs)})" if isinstance(value, sp.Eq) else to_text(value, names)
+        return (
+            f"Eq({text(value.lhs)}, {text(value.rhs)})" if isinstance(value, sp.Eq) else to_text(value, names)
+        )
 
     def row(branch: Branch) -> Row:
         integrals = [*map(text, branch.first_integrals), None, None]
         reduction = branch.reduction
         lists = ("conditions", "nonzero", "solved", "auxiliary", "ranges", "exceptions", "witness", "sigmas")
-        defined = [] if reduction is None else [sp.Eq(*pair, evaluate=False) for pair in reduction.variables.items()]
+        defined = (
+            []
+            if reduction is None
+            else [sp.Eq(*pair, evaluate=False) for pair in reduction.variables.items()]
+        )
         return {
             "branch": branch.id,
             "parents": " ".join(branch.parents) or None,
@@ -68,7 +94,11 @@ def collection_rows(collection: Collection) -> list[Row]:
     return [
         {"name": name, **row}
         for name, result in collection.results.items()
-        for row in ([{"status": "error", "complete": False, "error": result}] if isinstance(result, str) else result_rows(result))
+        for row in (
+            [{"status": "error", "complete": False, "error": result}]
+            if isinstance(result, str)
+            else result_rows(result)
+        )
     ]
 
 

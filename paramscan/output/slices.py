@@ -46,7 +46,11 @@ class Piece:
         loose = [name for name in point.field.free if name not in base.free]
         random = np.random.default_rng(0)
         for _ in range(_HIDDEN_SAMPLES if loose and (point.field.tower or view.margins) else 1):
-            values = {**given, **view.pinned, **{name: random.choice([-1, 1]) * 10 ** random.uniform(-2, 2) for name in loose}}
+            values = {
+                **given,
+                **view.pinned,
+                **{name: random.choice([-1, 1]) * 10 ** random.uniform(-2, 2) for name in loose},
+            }
             for lifted in _with_roots(point.field, values):
                 yield self._masked(point, lifted)
 
@@ -65,7 +69,9 @@ class Piece:
 
 def _evaluated(poly: Poly, values: dict[str, Array]) -> Array:
     symbols = {name: sp.Symbol(name) for name in degrees(poly)}
-    return array_function(expanded(poly, symbols), list(symbols.values()))(*(values[name] for name in symbols))
+    return array_function(expanded(poly, symbols), list(symbols.values()))(
+        *(values[name] for name in symbols)
+    )
 
 
 def _with_roots(field: Field, values: dict[str, Array]) -> list[dict[str, Array]]:
@@ -73,7 +79,9 @@ def _with_roots(field: Field, values: dict[str, Array]) -> list[dict[str, Array]
     for name in field.roots:
         larger = []
         for known in found:
-            parts = np.broadcast_arrays(*(_evaluated(part, known) + 0j for part in coefficients(field.minimal[name], name)))
+            parts = np.broadcast_arrays(
+                *(_evaluated(part, known) + 0j for part in coefficients(field.minimal[name], name))
+            )
             order = len(parts) - 1
             if order == 2:
                 roots = [np.sqrt(-parts[0]), -np.sqrt(-parts[0])]
@@ -91,10 +99,17 @@ class View:
 
     def __init__(self, result: Result, axes: Sequence[sp.Symbol], fixed: dict[sp.Expr, sp.Expr]) -> None:
         margins = [relation.gts - relation.lts for relation in result.assumptions]
-        typed = [*axes, *result.nonzero, *margins, *(c for branch in result.branches for c in branch.conditions)]
+        typed = [
+            *axes,
+            *result.nonzero,
+            *margins,
+            *(c for branch in result.branches for c in branch.conditions),
+        ]
         exprs, known = stand_in([expr.xreplace(fixed) for expr in typed], ())
         if any(entangled.has(*axes) for entangled in known.entangled):
-            raise InputError("a parameter that occurs inside a sine, exponential or logarithm cannot be an axis")
+            raise InputError(
+                "a parameter that occurs inside a sine, exponential or logarithm cannot be an axis"
+            )
         others = {s for expr in [*exprs, *known.relations] for s in expr.free_symbols} - {*axes}
         self.images = {f"p{j:02}": s for j, s in enumerate([*axes, *sorted(others, key=str)])}
         self.field = Field(tuple(self.images))
@@ -111,10 +126,15 @@ class View:
         self._polys = dict(zip(typed, map(poly, exprs)))
         self._relations = [*map(poly, known.relations)]
         self.nonzero = [self._polys[expr] for expr in result.nonzero]
-        self.margins = [*(self._polys[expr] for expr in margins), *map(poly, [*known.positive, *known.nonnegative])]
+        self.margins = [
+            *(self._polys[expr] for expr in margins),
+            *map(poly, [*known.positive, *known.nonnegative]),
+        ]
         self.assumed = list(zip(result.assumptions, self.margins))
         self.excluded = list(zip(result.nonzero, self.nonzero))
-        if any(p.is_zero() for p in self.nonzero) or any(p.is_constant() and p.leading_coefficient() < 0 for p in self.margins):
+        if any(p.is_zero() for p in self.nonzero) or any(
+            p.is_constant() and p.leading_coefficient() < 0 for p in self.margins
+        ):
             raise InputError("the fixed values lie outside what was scanned")
 
     @cached_property
@@ -131,7 +151,9 @@ class View:
     def pieces(self, branch: Branch) -> list[Piece]:
         names, generic = tuple(self.images), tuple(self.pinned)
         equations = [*self._relations, *(self._polys[condition] for condition in branch.conditions)]
-        system = System(equations, (), [name for name in names if name not in generic], Field(generic), self.nonzero)
+        system = System(
+            equations, (), [name for name in names if name not in generic], Field(generic), self.nonzero
+        )
         found = components(system, names)
         return [Piece(v, project(v.solved(self.nonzero, generic), self._kept), self) for v in found]
 

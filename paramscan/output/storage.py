@@ -30,7 +30,11 @@ def load(folder: Folder) -> Result | Collection:
 
 
 def _owner(command: str, equation: Equation) -> dict[str, Any]:
-    rhs = to_text(from_text(to_text(equation.rhs)).expand(mul=True, power_exp=False, power_base=False, multinomial=False))
+    rhs = to_text(
+        from_text(to_text(equation.rhs)).expand(
+            mul=True, power_exp=False, power_base=False, multinomial=False
+        )
+    )
     return {"command": command, "variables": [*map(str, equation.variables)], "rhs": rhs}
 
 
@@ -40,12 +44,20 @@ def _check_owner(folder: Path, owner: dict[str, Any]) -> None:
         found = [json.loads(path.read_bytes()) for path in [folder / WORK / OWNER] if path.exists()]
         if (folder / RESULT).exists():
             saved = load(folder)
-            found.append(_owner(saved.search.command, saved.equation) if isinstance(saved, Result) else {"command": "many"})
+            found.append(
+                _owner(saved.search.command, saved.equation)
+                if isinstance(saved, Result)
+                else {"command": "many"}
+            )
     except (OSError, ValueError) as error:
-        raise InputError(f"{folder} holds files that would be overwritten ({error}); choose another folder") from None
+        raise InputError(
+            f"{folder} holds files that would be overwritten ({error}); choose another folder"
+        ) from None
     for other in found:
         if not isinstance(other, dict) or any(owner.get(key) != value for key, value in other.items()):
-            raise InputError(f"{folder} holds saved work for another equation or command; choose another folder, or empty it")
+            raise InputError(
+                f"{folder} holds work for another equation or command; choose another folder, or empty it"
+            )
 
 
 def _claim(out: Folder, owner: dict[str, Any]) -> Path:

@@ -1,4 +1,4 @@
-"""One look for every figure. Series differ in dash and marker as well as colour, so they survive grey print."""
+"""One look for every figure. Series differ in dash and marker too, so they survive grey print."""
 
 from __future__ import annotations
 

@@ -40,7 +40,9 @@ def plain(result: Result, line: Line) -> str:
 
 def _columns(rows: Sequence[Sequence[str]], indent: str = "") -> list[str]:
     widths = [max(map(len, column)) for column in zip(*rows)]
-    return [indent + "  ".join(cell.ljust(width) for cell, width in zip(row, widths)).rstrip() for row in rows]
+    return [
+        indent + "  ".join(cell.ljust(width) for cell, width in zip(row, widths)).rstrip() for row in rows
+    ]
 
 
 def result_table(result: Result, unfold: bool = False) -> str:
@@ -48,12 +50,18 @@ def result_table(result: Result, unfold: bool = False) -> str:
     header = [
         ("equation", plain(result, equation_line(result))),
         ("variables", f"{equation.dependent}({equation.independent})"),
-        ("parameters", (", ".join(map(str, equation.parameters)) or "none") + (f"; {limits}" if limits else "")),
+        (
+            "parameters",
+            (", ".join(map(str, equation.parameters)) or "none") + (f"; {limits}" if limits else ""),
+        ),
     ]
     # A complex branch has integrals only if they were asked for.
     branches = [b for b in result.branches if unfold or b.real is not False or b.first_integrals]
     rows = [("branch", "status", "dim", "real", "within", "where")]
-    rows += [(b.id, b.status, str(b.dimension), reality(b), ",".join(b.parents), plain(result, where(result, b))) for b in branches]
+    rows += [
+        (b.id, b.status, str(b.dimension), reality(b), ",".join(b.parents), plain(result, where(result, b)))
+        for b in branches
+    ]
     lines = [*_columns(header), "", *_columns(rows)]
     if folded := len(result.branches) - len(branches):
         lines.append(f"({folded} more with no real point; --complex integrates and shows them)")

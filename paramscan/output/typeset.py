@@ -13,12 +13,14 @@ from ..equation.notation import GREEK
 from ..result import Result
 from .wording import SECOND_DERIVATIVE, Line, bounds, equation_line, restrictions, where
 
-_CAPITALS = "Gamma Delta Theta Lamda Xi Pi Sigma Upsilon Phi Psi Omega".split()
+_CAPITALS = ["Gamma", "Delta", "Theta", "Lamda", "Xi", "Pi", "Sigma", "Upsilon", "Phi", "Psi", "Omega"]
 _COMMANDS = {name for name in GREEK.values() if name.islower() and name != "omicron"} | {*_CAPITALS, "varphi"}
 _ESCAPES = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 _ESCAPES |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "*": "{*}"}
 _ESCAPES |= {character: f"\\{character}" for character in "#$%&_{}"}
-_ESCAPES |= {letter: f"$\\{name.replace('amda', 'ambda')}$" for letter, name in GREEK.items() if name in _COMMANDS}
+_ESCAPES |= {
+    letter: f"$\\{name.replace('amda', 'ambda')}$" for letter, name in GREEK.items() if name in _COMMANDS
+}
 _ESCAPES |= {"–": "--", "—": "---"}
 
 
@@ -62,7 +64,9 @@ def markdown_text(text: str) -> str:
 def latex_text(text: str) -> str:
     def character(c: str) -> str:
         plain = unicodedata.normalize("NFKD", c).encode("ascii", "ignore").decode()
-        return _ESCAPES.get(c) or "".join(_ESCAPES.get(p, p if p.isprintable() else " ") for p in plain) or "?"
+        return (
+            _ESCAPES.get(c) or "".join(_ESCAPES.get(p, p if p.isprintable() else " ") for p in plain) or "?"
+        )
 
     return "".join(map(character, text))
 
@@ -88,18 +92,26 @@ def caption(result: Result) -> Line:
 
 
 def markdown_table(result: Result) -> str:
-    rows = [[typeset(result, cell, markdown_text).replace("|", r"\vert ") for cell in row] for row in summary(result)]
+    rows = [
+        [typeset(result, cell, markdown_text).replace("|", r"\vert ") for cell in row]
+        for row in summary(result)
+    ]
     return "\n".join("| " + " | ".join(row) + " |" for row in [HEADINGS, ["---"] * len(HEADINGS), *rows])
 
 
 def result_markdown(result: Result) -> str:
-    parts = (typeset(result, caption(result), markdown_text), markdown_table(result), markdown_text(" ".join(bounds(result))))
+    parts = (
+        typeset(result, caption(result), markdown_text),
+        markdown_table(result),
+        markdown_text(" ".join(bounds(result))),
+    )
     return "\n\n".join(parts)
 
 
 def collection_markdown(collection: Collection) -> str:
     return "\n\n".join(
-        f"**{markdown_text(name)}**: " + (markdown_text(result) if isinstance(result, str) else result_markdown(result))
+        f"**{markdown_text(name)}**: "
+        + (markdown_text(result) if isinstance(result, str) else result_markdown(result))
         for name, result in collection.results.items()
     )
 
@@ -142,5 +154,9 @@ def collection_latex(collection: Collection) -> str:
     rows = []
     for name, result in collection.results.items():
         title = rf"\textbf{{{latex_text(name)}}}: "
-        rows += [_spanning(title + latex_text(result)), r"\hline"] if isinstance(result, str) else _latex_rows(result, title)
+        rows += (
+            [_spanning(title + latex_text(result)), r"\hline"]
+            if isinstance(result, str)
+            else _latex_rows(result, title)
+        )
     return _longtable(rows)

@@ -28,7 +28,9 @@ def equation_line(result: Result) -> Line:
 def restrictions(result: Result) -> Line:
     signed = {relation.gts - relation.lts for relation in result.assumptions if "=" not in relation.rel_op}
     nonzero = (sp.Ne(expr, 0, evaluate=False) for expr in result.nonzero if signed.isdisjoint((expr, -expr)))
-    return joined([*nonzero, *result.assumptions, *(equals(name, value) for name, value in result.fixed.items())])
+    return joined(
+        [*nonzero, *result.assumptions, *(equals(name, value) for name, value in result.fixed.items())]
+    )
 
 
 def where(result: Result, branch: Branch) -> Line:
@@ -47,21 +49,39 @@ def details(result: Result, branch: Branch) -> list[tuple[str, Line]]:
     lines: list[tuple[str, Line]] = [("first integral", [integral]) for integral in branch.first_integrals]
     if branch.auxiliary and branch.conditions:
         lines.append(("conditions", joined(equals(condition, sp.S.Zero) for condition in branch.conditions)))
-    lines += [("auxiliary", [sp.Symbol(name), " from ", equals(poly, sp.S.Zero)]) for name, poly in branch.auxiliary.items()]
+    lines += [
+        ("auxiliary", [sp.Symbol(name), " from ", equals(poly, sp.S.Zero)])
+        for name, poly in branch.auxiliary.items()
+    ]
     if branch.ranges:
         lines.append(("real range", joined(branch.ranges)))
-    lines += [("formulas fail at", joined(equals(c, sp.S.Zero) for c in locus)) for locus in branch.exceptions if locus]
+    lines += [
+        ("formulas fail at", joined(equals(c, sp.S.Zero) for c in locus))
+        for locus in branch.exceptions
+        if locus
+    ]
     symmetries = {symmetry.sigma: symmetry for symmetry in branch.symmetries}
     for sigma, strategy in zip(branch.sigmas, branch.strategies):
-        lines.append(("sigma", [sigma, *([f"   (by {strategy})"] if result.search.command == "solve" else [])]))
+        lines.append(
+            ("sigma", [sigma, *([f"   (by {strategy})"] if result.search.command == "solve" else [])])
+        )
         if (symmetry := symmetries.get(sigma)) is not None:
-            parts = {"xi": symmetry.xi, "eta": symmetry.eta} if symmetry.kind == "point" else {"nu": symmetry.nu}
-            lines.append(("symmetry", joined([symmetry.kind, *(equals(k, v) for k, v in parts.items() if v is not None)])))
+            parts = (
+                {"xi": symmetry.xi, "eta": symmetry.eta} if symmetry.kind == "point" else {"nu": symmetry.nu}
+            )
+            lines.append(
+                (
+                    "symmetry",
+                    joined([symmetry.kind, *(equals(k, v) for k, v in parts.items() if v is not None)]),
+                )
+            )
     if branch.integrating_factor is not None:
         lines.append(("integrating factor", [branch.integrating_factor]))
     if branch.reduction is not None:
         variables = joined(equals(name, value) for name, value in branch.reduction.variables.items())
-        lines.append(("reduces to", [branch.reduction.equation, *([", with ", *variables] if variables else [])]))
+        lines.append(
+            ("reduces to", [branch.reduction.equation, *([", with ", *variables] if variables else [])])
+        )
     if branch.solution is not None:
         lines.append(("solution", [branch.solution]))
     if branch.conditions and branch.witness:
@@ -75,14 +95,25 @@ def bounds(result: Result) -> list[str]:
     if search.command == "conserved":
         sentences = ["Every listed quantity was checked exactly."]
     elif search.command == "scan":
-        darboux = f" and Darboux polynomials up to degree {search.darboux_degree}" if search.darboux_degree else ""
+        darboux = (
+            f" and Darboux polynomials up to degree {search.darboux_degree}" if search.darboux_degree else ""
+        )
         sentences = [f"Searched exactly for sigma with a denominator up to degree {degree}{darboux}."]
     elif result.branches[0].sigmas:
-        sentences = [f"Searched for sigma with a denominator up to degree {degree}; the parameters were generic."]
+        sentences = [
+            f"Searched for sigma with a denominator up to degree {degree}; the parameters were generic."
+        ]
     else:
         scope = "" if search.strategy in ("auto", "cofactor") else f" by {search.strategy}"
-        certainty = "exact" if search.certainty == "exact" else "probabilistic (a random solution modulo a 61-bit prime)"
-        sentences = [f"No sigma was found{scope} at degrees 0 to {degree}." + f" That answer is {certainty}." * result.complete]
+        certainty = (
+            "exact"
+            if search.certainty == "exact"
+            else "probabilistic (a random solution modulo a 61-bit prime)"
+        )
+        sentences = [
+            f"No sigma was found{scope} at degrees 0 to {degree}."
+            + f" That answer is {certainty}." * result.complete
+        ]
     if search.checked_points:
         verdict = "DISAGREES" if search.disagreements else "agrees"
         sentences.append(f"The self-check at {search.checked_points} points {verdict}.")

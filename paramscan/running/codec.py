@@ -17,10 +17,36 @@ _PACKAGE = __name__.partition(".")[0]
 _CONSTANTS = {"I": sp.I, "pi": sp.pi, "E": sp.E}
 _HEADS = {
     name: getattr(sp, name)
-    for name in (
-        "Add Mul Pow exp log sin cos tan cot sec csc sinh cosh tanh coth sech csch atan atan2 atanh Ei erf Abs "
-        "Equality GreaterThan LessThan StrictGreaterThan StrictLessThan"
-    ).split()
+    for name in [
+        "Add",
+        "Mul",
+        "Pow",
+        "exp",
+        "log",
+        "sin",
+        "cos",
+        "tan",
+        "cot",
+        "sec",
+        "csc",
+        "sinh",
+        "cosh",
+        "tanh",
+        "coth",
+        "sech",
+        "csch",
+        "atan",
+        "atan2",
+        "atanh",
+        "Ei",
+        "erf",
+        "Abs",
+        "Equality",
+        "GreaterThan",
+        "LessThan",
+        "StrictGreaterThan",
+        "StrictLessThan",
+    ]
 }
 _CONTAINERS = {"Integral": sp.Integral, "Tuple": sp.Tuple, "And": sp.And, "Or": sp.Or}
 
@@ -88,7 +114,11 @@ def _built(data: Any) -> Any:
             return {_built(key): _built(item) for key, item in pairs}
         case ["record", module, name, *fields]:
             kind = getattr(sys.modules[module], name)
-            if not (isinstance(kind, type) and dataclasses.is_dataclass(kind) and kind.__module__.startswith(_PACKAGE)):
+            if not (
+                isinstance(kind, type)
+                and dataclasses.is_dataclass(kind)
+                and kind.__module__.startswith(_PACKAGE)
+            ):
                 raise TypeError
             return kind(*map(_built, fields))
         case [head, *arguments] if head in _CONTAINERS:

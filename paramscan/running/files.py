@@ -27,5 +27,7 @@ def writable_folder(path: str | os.PathLike[str]) -> Path:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
     except (OSError, ValueError) as error:
-        raise InputError(f"cannot write to the folder {folder}: {getattr(error, 'strerror', error)}") from None
+        raise InputError(
+            f"cannot write to the folder {folder}: {getattr(error, 'strerror', error)}"
+        ) from None
     return folder

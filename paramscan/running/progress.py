@@ -24,7 +24,9 @@ class Progress:
             from tqdm import tqdm
 
             tqdm.monitor_interval = 0
-            self._bar = tqdm(leave=False, bar_format="{bar:20} {n}/{total} tasks, {elapsed} {desc}", total=self.total)
+            self._bar = tqdm(
+                leave=False, bar_format="{bar:20} {n}/{total} tasks, {elapsed} {desc}", total=self.total
+            )
         self._bar.total = self.total
         self._bar.set_description_str(label[:50], refresh=False)
         self._bar.update(self.done - self._bar.n)

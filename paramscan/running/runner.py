@@ -19,6 +19,7 @@ from .workers import ExecutorLane, Lane, LocalLane
 
 T = TypeVar("T")
 INTERRUPTED, TIME_LIMIT = "interrupted", "time limit"
+_DIED = "its worker died"
 _POLL = 0.05
 _EXECUTOR_SLOTS = 256
 # A second process is started only once the first has had this long to finish alone.
@@ -45,14 +46,21 @@ class Runner:
     """`unfinished` maps the label of each task that gave no result to the cause."""
 
     def __init__(
-        self, deadline: float, memory: int, jobs: int, executor: Executor | None, store: Store | None, progress: bool
+        self,
+        deadline: float,
+        memory: int,
+        jobs: int,
+        executor: Executor | None,
+        store: Store | None,
+        progress: bool,
     ) -> None:
         self.unfinished: dict[str, str] = {}
-        self.interrupted = False
         self._deadline, self._memory, self._store = deadline, memory, store
         self._ramp_up = time.monotonic() + _ALONE * (executor is None)
         self._lanes: list[Lane] = (
-            [ExecutorLane(executor) for _ in range(_EXECUTOR_SLOTS)] if executor else [LocalLane() for _ in range(jobs)]
+            [ExecutorLane(executor) for _ in range(_EXECUTOR_SLOTS)]
+            if executor
+            else [LocalLane() for _ in range(jobs)]
         )
         self._progress = Progress(progress)
         self._results: dict[str, Any] = {}
@@ -62,15 +70,15 @@ class Runner:
     def __enter__(self) -> Runner:
         return self
 
-    def __exit__(self, kind: type[BaseException] | None, *_: object) -> bool:
-        """Ctrl-C ends the block, and is then reported like any other unfinished work."""
+    def __exit__(self, _: object, error: BaseException | None, __: object) -> bool:
+        """Ctrl-C or a failed computation ends the block, and is reported like other unfinished work."""
         for lane in self._lanes:
             lane.stop()
         self._progress.close()
-        if kind is KeyboardInterrupt:
-            self.interrupted = True
-            self.unfinished["all later work"] = INTERRUPTED
-        return kind is KeyboardInterrupt
+        if isinstance(error, KeyboardInterrupt | ArithmeticError | GaveUp):
+            self.unfinished["all later work"] = _cause(error)
+            return True
+        return False
 
     @property
     def ran_out_of_time(self) -> bool:
@@ -135,9 +143,11 @@ class Runner:
             running[lane.submit(job.task.function, job.arguments)] = lane, job
         except BrokenExecutor:
             lane.stop()
-            self._fail(job, "its worker died")
+            self._fail(job, _DIED)
 
-    def _enforce_limits(self, running: dict[Future[str], tuple[Lane, _Job]], queue: deque[_Job], until: float) -> None:
+    def _enforce_limits(
+        self, running: dict[Future[str], tuple[Lane, _Job]], queue: deque[_Job], until: float
+    ) -> None:
         sizes = {future: lane.memory() for future, (lane, _) in running.items()}
         largest = max(sizes, key=sizes.__getitem__) if sum(sizes.values()) > self._memory else None
         now = time.monotonic()
@@ -160,15 +170,19 @@ class Runner:
             self._progress.done += 1
             if self._store:
                 self._store.put(job.key, future.result())
-        elif isinstance(error, BrokenExecutor | CancelledError) or type(error).__name__ == "KilledWorker":
-            lane.stop()
-            self._fail(job, "its worker died")
-        elif isinstance(error, GaveUp | MemoryError):
-            self._fail(job, "beyond the method" if isinstance(error, GaveUp) else "memory limit")
         else:
-            self._fail(job, f"a fault in paramscan, {type(error).__name__}: {error}")
+            if (cause := _cause(error)) == _DIED:
+                lane.stop()
+            self._fail(job, cause)
 
     def _fail(self, job: _Job, cause: str) -> None:
         self._failed.add(job.key)
         self._progress.done += 1
         self.unfinished.setdefault(job.task.label, cause)
+
+
+def _cause(error: BaseException) -> str:
+    if isinstance(error, BrokenExecutor | CancelledError) or type(error).__name__ == "KilledWorker":
+        return _DIED
+    known = {KeyboardInterrupt: INTERRUPTED, MemoryError: "memory limit", GaveUp: "beyond the method"}
+    return known.get(type(error), f"a fault in paramscan ({type(error).__name__} {error})")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ctypes
+import gc
 import multiprocessing
 import os
 import signal
@@ -78,6 +79,9 @@ class LocalLane:
 def _attach(parent: int) -> None:
     """Leave Ctrl-C to the parent, and die with it."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # Collecting would only walk, and so copy, everything that the fork shares with its parent.
+    gc.freeze()
+    gc.set_threshold(20_000)
     if sys.platform == "linux":
         # Only the kernel can end a process that is inside a FLINT call.
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice, product
 from math import prod
 
@@ -15,6 +16,7 @@ from ..equation.flow import Flow
 _MOST_DIVISORS = 24
 # Beyond this many unknowns a special case saves nothing on the generic ansatz that contains it.
 _WORTH_A_SHORTCUT = 45
+_CHEAP = 300
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,10 @@ class _Builder:
     def one(self) -> Poly:
         return self.flow.field.ring.constant(1)
 
+    @cached_property
+    def excess(self) -> int:
+        return excess(self.flow)
+
     def space(self, order: int, factor: Poly | None = None, with_z: bool = True) -> Space:
         """The multiples of a factor that have at most this degree."""
         factor = self.one if factor is None else factor
@@ -55,7 +61,7 @@ class _Builder:
         return Space(factor, tuple(monomials_up_to(left, (left, left, left * with_z))) if left >= 0 else ())
 
     def numerators(self, order: int, factor: Poly | None = None) -> Space:
-        return self.space(order + excess(self.flow), factor)
+        return self.space(order + self.excess, factor)
 
     def divisors(self, poly: Poly) -> list[Poly]:
         """Non-constant divisors, the whole among them."""
@@ -133,7 +139,13 @@ def plan(flow: Flow, order: int, strategy: str = "auto") -> list[Ansatz]:
             ansatz = Ansatz(name, p, q, name == "asymm-1.1")
             if p.monomials and q.monomials and not (optional and ansatz.size > _WORTH_A_SHORTCUT):
                 found.setdefault(repr((p, q, ansatz.divisible)), ansatz)
-    return sorted(found.values(), key=lambda ansatz: ansatz.size)
+    ordered = sorted(found.values(), key=lambda ansatz: ansatz.size)
+    # A generic ansatz contains those below it. Among the large ones, halving the size is step enough.
+    sizes = [ansatz.size for ansatz in ordered if ansatz.strategy == "asymm"]
+    kept = sizes[-1:]
+    for size in reversed(sizes):
+        kept += [size] if size <= max(kept[-1] // 2, _CHEAP) else []
+    return [ansatz for ansatz in ordered if ansatz.strategy != "asymm" or ansatz.size in kept]
 
 
 def generic(flow: Flow, order: int) -> Ansatz:

@@ -167,8 +167,12 @@ class CofactorForm:
         """Factors without parameters that K can always absorb, because L·Df/f is a polynomial."""
         flow = self.flow
         polys = distinct([*flow.poles, *(flow.field(name).num for name in STATE)])
-        derivatives = ((f, sum((s * f.derivative(n) for s, n in zip(self.speeds, STATE)), f * 0)) for f in polys)
-        return [f for f, derivative in derivatives if set(STATE) >= set(degrees(f)) and (derivative % f).is_zero()]
+        derivatives = (
+            (f, sum((s * f.derivative(n) for s, n in zip(self.speeds, STATE)), f * 0)) for f in polys
+        )
+        return [
+            f for f, derivative in derivatives if set(STATE) >= set(degrees(f)) and (derivative % f).is_zero()
+        ]
 
 
 def narrowed(chart: Chart, present: set[str]) -> Chart:

@@ -12,7 +12,17 @@ from ..algebra.decompose import System, decompose
 from ..algebra.fields import STATE, Field, Fraction
 from ..algebra.modular import rational_number
 from ..algebra.points import Point
-from ..algebra.polynomials import Poly, Ring, collect, common_multiple, degree, generator, monomial, move, ring_of
+from ..algebra.polynomials import (
+    Poly,
+    Ring,
+    collect,
+    common_multiple,
+    degree,
+    generator,
+    monomial,
+    move,
+    ring_of,
+)
 from ..algebra.primitives import state_factors
 from ..equation.flow import Flow
 from .ansatz import Ansatz, Space
@@ -42,7 +52,7 @@ def members(system: System, budget: int | None = None) -> Iterator[Point]:
 
 
 def with_conjugate(value: Fraction, base: Field) -> list[Fraction]:
-    """The element in the smallest field that holds it and the base, and its conjugate if that is quadratic."""
+    """The element in the least extension of the base that holds it, and its conjugate if quadratic."""
     needed = Point(value.field, {"value": value}).restricted(["value"]).field.roots
     field = Field(base.free, tuple(e for e in value.field.tower if e[0] in (*needed, *base.roots)))
     if len(field.tower) == len(base.tower):
@@ -62,7 +72,9 @@ def chart_solutions(
         return [wide.evaluate(poly, values).num for poly in polys]
 
     equations, avoid = form.equations(chart)
-    system = System(specialised(equations), chart.unknowns, base=point.field, avoid=[*map(specialised, avoid)])
+    system = System(
+        specialised(equations), chart.unknowns, base=point.field, avoid=[*map(specialised, avoid)]
+    )
     q, cofactor = chart.polynomials(wide.ring)
     for solution in members(system, budget):
         yield solution(q), solution(cofactor)
@@ -74,7 +86,9 @@ def chart_sigmas(
     """σ = K/L − Dq/q for each solution, and for the sum of two q that share their K."""
     pairs = list(solutions)
     plain = [(flow.field(q), flow.field(k)) for q, k in pairs if len(q.field.tower) == len(flow.field.tower)]
-    pairs += [(q + r, k) for j, (q, k) in enumerate(plain) for r, other in plain[:j] if not k - other and q + r][:1]
+    pairs += [
+        (q + r, k) for j, (q, k) in enumerate(plain) for r, other in plain[:j] if not k - other and q + r
+    ][:1]
     sigmas = ((k / point(form.multiplier) - flow.over(q.field).total(q) / q).tidy() for q, k in pairs)
     return [image for sigma in sigmas for image in with_conjugate(sigma, flow.field)]
 
@@ -109,7 +123,9 @@ def lifted(flow: Flow, sigma: ModularSigma, budget: int | None = None) -> Iterat
 def _reconstructed(field: Field, poly: nmod_mpoly) -> Poly | None:
     result = field.ring.constant(0)
     for powers, value in poly.terms():
-        if (number := rational_number(int(value), poly.context().modulus())) is None or number.height_bits() > _SMALL_BITS:
+        if (
+            number := rational_number(int(value), poly.context().modulus())
+        ) is None or number.height_bits() > _SMALL_BITS:
             return None
         result += monomial(field.ring, STATE, tuple(map(int, powers))) * number
     return result
@@ -135,7 +151,9 @@ def paper_system(flow: Flow, ansatz: Ansatz) -> tuple[list[Poly], list[str], Pol
     equations = list(collect(residual, STATE).values())
     if ansatz.divisible:
         bottom = move(flow.phi.den, ring)
-        equations += collect((q * bottom.derivative("y") - p * bottom.derivative("z")) % bottom, STATE).values()
+        equations += collect(
+            (q * bottom.derivative("y") - p * bottom.derivative("z")) % bottom, STATE
+        ).values()
     return equations, [*p_names, *q_names], p, q
 
 

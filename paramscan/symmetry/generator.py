@@ -4,7 +4,15 @@ from collections.abc import Iterator, Sequence
 
 from ..algebra.fields import STATE, Fraction
 from ..algebra.polynomials import Poly, degree, monomials_up_to, move
-from ..algebra.primitives import Condition, Fit, Log, Primitive, logarithmic_terms, state_degree, state_factors
+from ..algebra.primitives import (
+    Condition,
+    Fit,
+    Log,
+    Primitive,
+    logarithmic_terms,
+    state_degree,
+    state_factors,
+)
 from ..equation.flow import Flow
 
 _EXPONENT_DEGREE = 3
@@ -43,5 +51,7 @@ def _fits(flow: Flow, target: Fraction, polys: list[Poly], in_z: int) -> Iterato
     for bottom in [flow.field.ring.constant(1), *(poly**power for power in (1, 2) for poly in poles)]:
         size = _EXPONENT_DEGREE + state_degree(bottom)
         monomials = monomials_up_to(size, (size, size, in_z))
-        if (found := Fit([Condition(flow.components, target)], monomials, terms, bottom).solution()) is not None:
+        if (
+            found := Fit([Condition(flow.components, target)], monomials, terms, bottom).solution()
+        ) is not None:
             yield found

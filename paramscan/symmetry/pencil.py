@@ -3,8 +3,10 @@
 Along one solution, σ = −Dν/ν with ν = ν₁ + s·ν₂ for some constant s. So p·ν + q·Dν = 0 is a matrix
 pencil (A + s·B)v = 0 in the coefficients v of p and q, and each eigenvalue is a σ. The pencil is singular
 if the σ form a continuous family, or if the solution lies on an algebraic surface, which means a
-rational first integral; its kernels are then sifted on further solutions. An unlucky choice can hide a σ; the chance is of the order of degree/prime for
-the solution, and of degree/2³⁰ for the values given to generic parameters.
+rational first integral; its kernels are then sifted on further solutions.
+
+An unlucky choice can hide a σ. The chance is of the order of a degree over the prime for the solution, and
+of a degree over 2³⁰ for the values given to generic parameters.
 """
 
 from __future__ import annotations
@@ -91,7 +93,12 @@ class Pencil:
         return found
 
     def _search(
-        self, ansatz: Ansatz, basis: nmod_mat | None, depth: int, found: Spectrum, matrices: dict[int, list[nmod_mat]]
+        self,
+        ansatz: Ansatz,
+        basis: nmod_mat | None,
+        depth: int,
+        found: Spectrum,
+        matrices: dict[int, list[nmod_mat]],
     ) -> None:
         """Add the σ in the span of a basis. Vectors that fit one solution alone are sifted on the next."""
         found.pencils += 1
@@ -115,7 +122,9 @@ class Pencil:
             if found.family:
                 return
 
-    def _eigenspaces(self, first: nmod_mat, second: nmod_mat, found: Spectrum) -> Iterator[tuple[nmod_mat, bool]]:
+    def _eigenspaces(
+        self, first: nmod_mat, second: nmod_mat, found: Spectrum
+    ) -> Iterator[tuple[nmod_mat, bool]]:
         """The kernels of first + s·second: at a random s if there is one, then where it jumps."""
         prime = self.image.prime
         shifted = first + second * self._random.randrange(prime)
@@ -142,7 +151,11 @@ class Pencil:
         path.extend(len(monomials) + _SPARE_ROWS)
         matrix = _series_matrix([path.monomial(m) for m in monomials], len(monomials) + _SPARE_ROWS)
         kernel = _kernel(matrix)
-        return self._ring.from_dict({m: int(kernel[j, 0]) for j, m in enumerate(monomials)}) if kernel.ncols() else None
+        return (
+            self._ring.from_dict({m: int(kernel[j, 0]) for j, m in enumerate(monomials)})
+            if kernel.ncols()
+            else None
+        )
 
     def _sigma_of_integral(self, surface: nmod_mpoly, monomials: Sequence[Monomial]) -> ModularSigma | None:
         """Two level surfaces of a rational integral A/B span A and B, and σ = I_y/I_z."""
@@ -180,7 +193,11 @@ class Pencil:
             for powers in space.monomials
         ]
         rows = sorted({powers for column in columns for powers in column})
-        return nmod_mat([[int(c.get(row, 0)) for c in columns] for row in rows], self.image.prime) if rows else None
+        return (
+            nmod_mat([[int(c.get(row, 0)) for c in columns] for row in rows], self.image.prime)
+            if rows
+            else None
+        )
 
     def _projection(self, size: int, rows: int) -> nmod_mat:
         """Keeps the first rows, and mixes the others into them at random."""
@@ -200,7 +217,9 @@ class Pencil:
 
     def _sigma(self, ansatz: Ansatz, vector: list[int]) -> ModularSigma:
         split = len(ansatz.p.monomials)
-        return _cancelled(self._combination(ansatz.p, vector[:split]), self._combination(ansatz.q, vector[split:]))
+        return _cancelled(
+            self._combination(ansatz.p, vector[:split]), self._combination(ansatz.q, vector[split:])
+        )
 
     def reduced(self, value: Fraction) -> tuple[nmod_mpoly, nmod_mpoly]:
         return self._ring.from_dict(self.image(value.num)), self._ring.from_dict(self.image(value.den))

@@ -51,12 +51,16 @@ class Trajectory:
         return self._monomials[powers]
 
     def polynomial(self, terms: Terms) -> nmod_poly:
-        return sum((self.monomial(powers) * value for powers, value in terms.items()), nmod_poly([], self.prime))
+        return sum(
+            (self.monomial(powers) * value for powers, value in terms.items()), nmod_poly([], self.prime)
+        )
 
     def variations(self) -> Matrix:
         """ν and Dν, in the rows, for two independent solutions of the linearised equation."""
         scales = (self._ratio(slope[::-1]) for slope in self._slopes[1:])
-        return [[entry.mul_low(scale, self.length) for entry in row] for row, scale in zip(self._matrix, scales)]
+        return [
+            [entry.mul_low(scale, self.length) for entry in row] for row, scale in zip(self._matrix, scales)
+        ]
 
     def _ratio(self, pair: tuple[Terms, ...]) -> nmod_poly:
         top, bottom = map(self.polynomial, pair)
@@ -65,7 +69,9 @@ class Trajectory:
     def _advance(self, length: int) -> None:
         self.length, self._monomials = length, {}
         self._advance_clock()
-        defect = [[self._ratio(speed) - u.derivative()] for speed, u in zip(self._speeds[1:], self._state[1:])]
+        defect = [
+            [self._ratio(speed) - u.derivative()] for speed, u in zip(self._speeds[1:], self._state[1:])
+        ]
         (a, b), (c, d) = self._matrix
         scale = (a * d - b * c).inverse_series_trunc(length)
         inverse = [[entry.mul_low(scale, length) for entry in row] for row in ((d, -b), (-c, a))]
@@ -85,8 +91,13 @@ class Trajectory:
 
     def _correction(self, inverse: Matrix, defect: Matrix) -> Matrix:
         """Variation of constants: Φ ∫ Φ⁻¹ · defect."""
-        inner = [[entry.truncate(self.length - 1).integral() for entry in row] for row in self._product(inverse, defect)]
+        inner = [
+            [entry.truncate(self.length - 1).integral() for entry in row]
+            for row in self._product(inverse, defect)
+        ]
         return self._product(self._matrix, inner)
 
     def _product(self, left: Matrix, right: Matrix) -> Matrix:
-        return [[a.mul_low(c, self.length) + b.mul_low(d, self.length) for c, d in zip(*right)] for a, b in left]
+        return [
+            [a.mul_low(c, self.length) + b.mul_low(d, self.length) for c, d in zip(*right)] for a, b in left
+        ]
