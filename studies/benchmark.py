@@ -60,9 +60,15 @@ def measure(words: list[str], cap: float = CAP, interval: float = 0.02) -> Run:
     return Run(seconds, peak / 2**20, text)
 
 
+def unwatched(words: list[str]) -> float:
+    start = time.perf_counter()
+    subprocess.run(words, capture_output=True, check=True)
+    return time.perf_counter() - start
+
+
 def job(*arguments: object, cap: float = CAP) -> Run:
     """A job reports its own time, which leaves out Python's imports."""
-    run = measure([*JOBS, *map(str, arguments)], cap + 2, 0.1)
+    run = measure([*JOBS, *map(str, arguments)], cap + 2, 0.25)
     return run._replace(seconds=cap if run.capped else json.loads(run.output)["seconds"])
 
 
@@ -90,17 +96,19 @@ def whole_commands() -> Iterator[str]:
             "1",
         ]
     commands["`--help`"] = [*SCAN, "--help"]
-    rounds = [[measure(words) for words in commands.values()] for _ in range(REPEATS)]
-    medians = [sorted(runs)[REPEATS // 2] for runs in zip(*rounds)]
+    # Watching memory slows a short command, so the timed runs are not watched.
+    rounds = [[unwatched(words) for words in commands.values()] for _ in range(REPEATS)]
+    medians = [statistics.median(times) for times in zip(*rounds)]
     rows = [
-        [n, f"{r.seconds:.2f}", f"{r.seconds / medians[0].seconds:.2f}", round(r.mebibytes)]
-        for n, r in zip(commands, medians)
+        [name, f"{seconds:.2f}", f"{seconds / medians[0]:.2f}", round(measure(words).mebibytes)]
+        for (name, words), seconds in zip(commands.items(), medians)
     ]
     yield table(["whole command", "seconds", "ratio to the import", "MiB"], *rows)
     one, two = (job("scan", "forced modified Duffing-van der Pol", 4, jobs, cap=300) for jobs in (1, 2))
     yield (
-        f"Forced modified Duffing-van der Pol at degree 4 takes {one.seconds:.1f} s with one job and "
-        f"{two.seconds:.1f} s with two: {one.seconds / two.seconds:.2f} times faster, in {two.mebibytes:.0f} MiB.\n"
+        f"Forced modified Duffing-van der Pol at degree 4 takes {one.seconds:.1f} s with one job "
+        f"and {two.seconds:.1f} s with two: {one.seconds / two.seconds:.2f} times faster, "
+        f"in {two.mebibytes:.0f} MiB.\n"
     )
     paper = job("paper")
     times = json.loads(paper.output)["each"]
@@ -133,7 +141,7 @@ def comparison() -> Iterator[str]:
     yield table(["family, degree (seconds)", *columns], *rows)
     solved = [job("sympy-dsolve", family, cap=SHORT_CAP) for family in FAMILIES]
     answered = sum(not run.capped and json.loads(run.output)["answered"] for run in solved)
-    yield f"SymPy's `dsolve` answers {answered} of the {len(solved)} at an integrable point, in {SHORT_CAP} s each.\n"
+    yield f"SymPy's `dsolve` answers {answered} of {len(solved)} at an integrable point, in {SHORT_CAP} s.\n"
 
 
 def chart(path: Path) -> None:

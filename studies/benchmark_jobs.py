@@ -6,7 +6,6 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -30,7 +29,7 @@ from paramscan.analysis.request import read_request
 from paramscan.analysis.searching import search_chart, survey, whole_space
 from paramscan.equation.family import Family
 from paramscan.equation.flow import Flow
-from paramscan.symmetry.ansatz import excess, generic
+from paramscan.symmetry.ansatz import Ansatz, Space, excess
 from paramscan.symmetry.cofactor import CofactorForm
 from paramscan.symmetry.exact import paper_system
 
@@ -62,9 +61,11 @@ def systems(family: Family, degree: int, form: str) -> Iterator[tuple[list[Poly]
         charts = (chart for order in range(degree + 1) for chart in ours.charts("sigma", order))
         yield from ((ours.equations(chart)[0], chart.unknowns) for chart in charts)
         return
-    whole = generic(flow, degree)
-    for size, lead in enumerate(whole.q.monomials, 1):
-        ansatz = replace(generic(flow, sum(lead)), q=replace(whole.q, monomials=whole.q.monomials[:size]))
+    one, denominators = flow.field(1).num, monomials_up_to(degree, [degree] * 3)
+    for size, lead in enumerate(denominators, 1):
+        bound = sum(lead) + excess(flow)
+        numerators = monomials_up_to(bound, [bound] * 3)
+        ansatz = Ansatz("asymm", Space(one, tuple(numerators)), Space(one, tuple(denominators[:size])))
         equations, unknowns, p, q = paper_system(flow, ansatz)
         yield (equations, unknowns) if form == "plain" else cofactor_system(flow, unknowns, p, q)
 

@@ -47,7 +47,7 @@ def test_scan_then_show(tmp_path, capsys):
         (["scan", "x'' + log(x) = 0"], "log(x)"),
         (["scan", DUFFING, "--nonzero", "q"], "a, b, c"),
         (["scan", DUFFING, "--degree", "99"], "limit"),
-        (["scan", "x'' = x^60", "--degree", "3"], "ansatz"),
+        (["scan", "x'' = (t*x*x')^20", "--degree", "3"], "ansatz"),
         (["scan", DUFFING, "--assume", "c"], "inequality"),
         (["scan", DUFFING, "--assume", "c > 0", "--assume", "c < 0"], "no open set"),
         (["scan", DUFFING, "--set", "a"], "NAME=VALUE"),

@@ -15,6 +15,7 @@ import sympy as sp
 
 from .. import limits
 from ..algebra.expressions import expanded
+from ..algebra.primitives import state_degree
 from ..algebra.varieties import Variety
 from ..equation.instance import Instance
 from ..equation.printing import to_text
@@ -22,7 +23,7 @@ from ..errors import InputError
 from ..options import STRATEGIES
 from ..result import Branch, Result, Search
 from ..running.runner import Runner
-from ..symmetry.ansatz import excess, plan
+from ..symmetry.ansatz import numerator_size, plan
 from .assembly import branch_of, branches_of, identify, result_of, settled
 from .conserving import conservation_loci
 from .findings import Integrals
@@ -224,8 +225,12 @@ def _add_conserving_branches(branches: list[Branch], whole: Site, request: Reque
 
 def _checked_size(request: Request, degree: int) -> int:
     degree = check_degree(degree)
-    unknowns = comb(degree + 3, 3) + comb(degree + excess(request.family.flow) + 3, 3)
-    limits.check("the size of the ansatz", unknowns, limits.ANSATZ)
+    flow = request.family.flow
+    # The paper's known denominators, and the scan's cofactor, grow with N whatever the degree.
+    for order in (degree, state_degree(flow.phi.den)):
+        limits.check(
+            "the size of the ansatz", numerator_size(flow, order) + comb(degree + 3, 3), limits.ANSATZ
+        )
     return degree
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice, product
-from math import prod
+from math import comb, prod
 
 from ..algebra.fields import STATE
 from ..algebra.polynomials import Monomial, Poly, collect, degree, factorisation, graded, monomials_up_to
@@ -60,8 +60,19 @@ class _Builder:
         left = order - state_degree(factor)
         return Space(factor, tuple(monomials_up_to(left, (left, left, left * with_z))) if left >= 0 else ())
 
+    @cached_property
+    def partial_excess(self) -> list[int]:
+        """The paper's bound holds for any weights, so also for each variable on its own."""
+        components = list(zip(STATE, self.flow.components))
+        return [
+            max(0, *(degree(c.num, name) - degree(c.den, name) - (name == own) for own, c in components if c))
+            for name in STATE
+        ]
+
     def numerators(self, order: int, factor: Poly | None = None) -> Space:
-        return self.space(order + self.excess, factor)
+        factor = self.one if factor is None else factor
+        caps = [order + extra - degree(factor, name) for name, extra in zip(STATE, self.partial_excess)]
+        return Space(factor, tuple(monomials_up_to(order + self.excess - state_degree(factor), caps)))
 
     def divisors(self, poly: Poly) -> list[Poly]:
         """Non-constant divisors, the whole among them."""
@@ -151,3 +162,11 @@ def plan(flow: Flow, order: int, strategy: str = "auto") -> list[Ansatz]:
 def generic(flow: Flow, order: int) -> Ansatz:
     builder = _Builder(flow, order)
     return Ansatz("asymm", builder.numerators(order), builder.space(order))
+
+
+def numerator_size(flow: Flow, order: int) -> int:
+    """A bound on the number of coefficients of p, found without listing them."""
+    builder = _Builder(flow, order)
+    return min(
+        comb(order + builder.excess + 3, 3), prod(order + extra + 1 for extra in builder.partial_excess)
+    )
