@@ -10,14 +10,18 @@ elimination). The process ends, because each step lowers this measure, read lexi
 3. the multiset, over the equations, of (degree in the focus, total degree, number of terms);
 4. the number of leading coefficients not yet known to be non-zero.
 
+A cell whose equations swell is started again in another order, under a ceiling that keeps rising.
+
 A cell without equations is a triangular set, and its components are found by factoring up the chain.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache
 from itertools import pairwise
 from math import prod
 from operator import attrgetter
+from random import Random
 from typing import NamedTuple
 
 from ..errors import GaveUp
@@ -63,21 +67,42 @@ def decompose(system: System, budget: int | None = None) -> Iterator[Point]:
             start.require_some_nonzero(Constraint(start.reduced(move(poly, ring))) for poly in group)
     except Empty:
         return
-    pending, spent = [start], 0
+    # Each entry: a cell, and the retry that it belongs to.
+    pending: list[tuple[Cell, _Retry | None]] = [(start, None)]
+    spent = 0
     while pending:
-        cell = pending.pop()
+        cell, retry = pending.pop()
         if not cell.equations and not cell.deferred:
             yield from _components(cell, names)
             continue
-        if (
-            budget is not None
-            and (spent := spent + sum(e.size**2 // _SPARSE + e.size for e in cell.equations)) > budget
-        ):
+        sizes = [equation.size for equation in cell.equations] or [0]
+        if budget is not None and (spent := spent + sum(n * n // _SPARSE + n for n in sizes)) > budget:
             raise GaveUp
+        if retry is None and min(sizes) >= _TANGLED:
+            retry = _Retry(cell.copy(), max(sizes))
+        if retry is not None and max(sizes) > retry.ceiling:
+            while pending and pending[-1][1] is retry:
+                pending.pop()
+            pending.append((retry.cell.copy(), replace(retry, attempt=retry.attempt + 1)))
+            continue
         try:
-            pending += reversed(chooser.step(cell))
+            pending += [(part, retry) for part in reversed(chooser.step(cell, retry.attempt if retry else 0))]
         except Empty:
             continue
+
+
+@dataclass(frozen=True)
+class _Retry:
+    """A cell to come back to if its equations swell. The order of elimination decides whether they do."""
+
+    cell: Cell
+    size: int
+    attempt: int = 0
+
+    @property
+    def ceiling(self) -> int:
+        """It grows without bound, so that some attempt is allowed to finish."""
+        return max(_SWOLLEN, 4 * self.size) << self.attempt // _ATTEMPTS_PER_DOUBLING
 
 
 def _components(cell: Cell, names: Sequence[str]) -> Iterator[Point]:
@@ -96,6 +121,7 @@ class _Option(NamedTuple):
 
 # Relative costs per term, tuned on the benchmark's families.
 _SPLIT, _PARAMETER, _DOUBTFUL_PIVOT, _ALGEBRAIC = 4, 6, 12, 1000
+_TANGLED, _SWOLLEN, _ATTEMPTS_PER_DOUBLING = 3, 400, 4
 _LARGE, _COSTLY, _RESULTANTS = 20, 200, 4
 # Work on a polynomial grows faster than its length once it has about this many terms.
 _SPARSE = 20
@@ -106,7 +132,7 @@ class _Chooser:
     unknowns: frozenset[str]
     rank: dict[str, int]
 
-    def step(self, cell: Cell) -> list[Cell]:
+    def step(self, cell: Cell, attempt: int) -> list[Cell]:
         """Cells whose union is this one."""
         if not cell.equations:
             return [cell.without_deferral()]
@@ -133,6 +159,7 @@ class _Chooser:
             else:
                 options = [_Option(_SPLIT * (len(parts) + equation.size), equation, None)]
             for option in options:
+                option = option._replace(cost=option.cost * _whim(attempt, option.variable))
                 if best is None or option.cost < best.cost:
                     best = option
         if zeros:
@@ -192,6 +219,12 @@ class _Chooser:
             cell.moduli.pop(name, None)
             cell.chain.append((name, divisor.poly))
         return [cell]
+
+
+@cache
+def _whim(attempt: int, variable: str | None) -> float:
+    """A fixed factor on each variable's cost, different in each retry."""
+    return 2 ** Random(f"{attempt} {variable}").uniform(0, 6) if attempt and variable else 1.0
 
 
 def _merge_univariate(cell: Cell) -> bool:

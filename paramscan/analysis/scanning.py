@@ -19,12 +19,14 @@ from ..running.runner import TIME_LIMIT, Runner, Task
 from ..symmetry.cofactor import Chart, CofactorForm, Kind
 from .findings import Description, Findings, Integrals, RootNeeded, describe, examine, integrate_briefly
 from .placement import find_witness, place, special_loci, with_root
-from .searching import Case, Survey, integral_loci, search_chart, survey
+from .searching import Case, Harvest, Survey, integral_loci, search_chart, survey
 from .selfcheck import self_check
 from .sites import Inheritance, Site, inheritance
 
 _RANDOM_CHECKS = 2
 _MOST_LEAVES = 3
+# Idle workers search this many degrees ahead, which is wasted only if a solved branch turns up meanwhile.
+_FORESIGHT = 3
 # Above this degree a chart of Darboux polynomials has a budget, and the bound that is reported drops if
 # it runs out. The σ search has none.
 _SURE_DARBOUX_DEGREE = 2
@@ -70,10 +72,10 @@ class Scanner:
             if self._runner.ran_out_of_time:
                 self._runner.unfinished[f"the search from degree {order} on"] = TIME_LIMIT
                 break
-            self._search(order)
+            self._search(order, degree)
             self._visit_all()
             while self._open_regions():
-                self._search(order)
+                self._search(order, degree)
                 self._visit_all()
         self._finish(degree)
 
@@ -89,28 +91,32 @@ class Scanner:
     def _is_degenerate(self, site: Site) -> bool:
         return any(map(site.lies_in, self._survey.linear))
 
-    def _search(self, order: int) -> None:
-        tasks, families = [], []
-        for key, (region, reached) in self._regions.items():
-            self._regions[key] = region, order
+    def _searches(self, order: int) -> list[Task[Harvest]]:
+        """The charts that each region still lacks up to this degree."""
+        tasks = []
+        for region, reached in self._regions.values():
             solved = [site.variety for site in self.listed if site.is_solved and site.family is region.family]
             avoid = (*self._survey.linear, *(variety for variety in solved if not region.lies_in(variety)))
             for chart in self._charts(region.family, reached, order) if not region.is_solved else ():
                 what = "σ" if chart.kind == "sigma" else "Darboux polynomials"
                 label = f"{what} of degree {chart.degree}, chart {chart.q[-1]}, for {region.label}"
-                budget = (
-                    _DARBOUX_BUDGET
-                    if chart.kind == "darboux" and chart.degree > _SURE_DARBOUX_DEGREE
-                    else None
+                bounded = chart.kind == "darboux" and chart.degree > _SURE_DARBOUX_DEGREE
+                arguments = (
+                    region.family,
+                    region.variety,
+                    chart,
+                    avoid,
+                    _DARBOUX_BUDGET if bounded else None,
                 )
-                tasks.append(Task(label, search_chart, (region.family, region.variety, chart, avoid, budget)))
-                families.append(region.family)
-        # The largest systems start first, so that workers finish together.
-        places = sorted(range(len(tasks)), key=lambda j: -len(tasks[j].arguments[2].q))
-        harvests = self._runner.run([tasks[j] for j in places])
-        results = dict(zip(places, harvests))
-        for number, family in enumerate(families):
-            harvest, chart = results[number], tasks[number].arguments[2]
+                tasks.append(Task(label, search_chart, arguments))
+        return tasks
+
+    def _search(self, order: int, degree: int) -> None:
+        tasks = self._searches(order)
+        self._runner.foresee(self._searches(min(order + _FORESIGHT, degree)))
+        self._regions = {key: (region, order) for key, (region, _) in self._regions.items()}
+        for task, harvest in zip(tasks, self._runner.run(tasks)):
+            family, _, chart, *_ = task.arguments
             if chart.kind == "darboux" and (harvest is None or not harvest.whole):
                 self.darboux_degree = min(self.darboux_degree, chart.degree - 1)
             for leaf in harvest.leaves if harvest else ():
@@ -280,6 +286,7 @@ class Scanner:
 
     def _finish(self, degree: int) -> None:
         listed = self.listed
+        self._runner.foresee([])
         tasks = []
         for site in listed:
             others = [other.variety for other in listed if not site.lies_in(other.variety)] + site.exceptions

@@ -6,7 +6,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Executor, Future, wait
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from hashlib import sha256
 from typing import Any, Generic, TypeVar
 
@@ -40,6 +40,7 @@ class _Job:
     arguments: list[str]
     until: float = 0.0
     deferred: bool = False
+    wanted: bool = True
 
 
 class Runner:
@@ -64,6 +65,8 @@ class Runner:
         )
         self._progress = Progress(progress)
         self._results: dict[str, Any] = {}
+        self._running: dict[Future[str], tuple[Lane, _Job]] = {}
+        self._guesses: deque[_Job] = deque()
         self._failed: set[str] = set()
         self._encoded: dict[int, tuple[Any, str]] = {}
 
@@ -118,56 +121,80 @@ class Runner:
             self._results[job.key] = decode(text)
         return job.key in self._results or job.key in self._failed
 
+    def foresee(self, tasks: Sequence[Task[Any]]) -> None:
+        """Name tasks that will probably be asked for. Idle workers start on them, and drop earlier guesses."""
+        if len(self._lanes) > 1 and isinstance(self._lanes[0], LocalLane):
+            jobs = {job.key: replace(job, wanted=False) for job in map(self._job, tasks)}
+            for future, (lane, job) in list(self._running.items()):
+                if jobs.pop(job.key, None) is None:
+                    lane.stop()
+                    del self._running[future]
+            self._guesses = deque(job for job in jobs.values() if not self._is_settled(job))
+
     def _drain(self, queue: deque[_Job]) -> None:
         # Some time is held back, so that what this batch did find can still be turned into branches.
         left = self._deadline - time.monotonic()
         until = self._deadline - min(left / 5, 15.0) if left > 0.05 else 0.0
-        running: dict[Future[str], tuple[Lane, _Job]] = {}
-        while queue or running:
+        for _, job in self._running.values():
+            if (same := next((other for other in queue if other.key == job.key), None)) is not None:
+                queue.remove(same)
+                job.wanted, job.until = True, until
+        while queue or any(job.wanted for _, job in self._running.values()):
             now = time.monotonic()
-            busy = {id(lane) for lane, _ in running.values()}
-            for lane in self._lanes if now >= self._ramp_up else self._lanes[:1]:
-                if queue and id(lane) not in busy and now < until:
-                    job = queue.popleft()
-                    # One hard task must not starve those that wait behind it.
-                    job.until = now + 0.6 * (until - now) if queue and not job.deferred else until
-                    self._start(lane, job, running)
+            if now < until:
+                self._fill_lanes(queue, now, until)
             while queue and now >= until:
                 self._fail(queue.popleft(), TIME_LIMIT)
-            for future in wait(running, _POLL, FIRST_COMPLETED).done:
-                self._collect(future, *running.pop(future))
-            self._enforce_limits(running, queue, until)
+            for future in wait(self._running, _POLL, FIRST_COMPLETED).done:
+                self._collect(future, *self._running.pop(future))
+            self._enforce_limits(queue, until)
 
-    def _start(self, lane: Lane, job: _Job, running: dict[Future[str], tuple[Lane, _Job]]) -> None:
+    def _fill_lanes(self, queue: deque[_Job], now: float, until: float) -> None:
+        busy = {id(lane) for lane, _ in self._running.values()}
+        idle = [lane for lane in self._lanes[: None if now >= self._ramp_up else 1] if id(lane) not in busy]
+        for lane in idle:
+            if queue:
+                job = queue.popleft()
+                # One hard task must not starve those that wait behind it.
+                job.until = now + 0.6 * (until - now) if queue and not job.deferred else until
+                self._start(lane, job)
+            elif (
+                self._guesses and sum(not j.wanted for _, j in self._running.values()) < len(self._lanes) - 1
+            ):
+                guess = self._guesses.popleft()
+                if not self._is_settled(guess) and all(guess.key != j.key for _, j in self._running.values()):
+                    self._start(lane, guess)
+
+    def _start(self, lane: Lane, job: _Job) -> None:
         try:
-            running[lane.submit(job.task.function, job.arguments)] = lane, job
+            self._running[lane.submit(job.task.function, job.arguments)] = lane, job
         except BrokenExecutor:
             lane.stop()
             self._fail(job, _DIED)
 
-    def _enforce_limits(
-        self, running: dict[Future[str], tuple[Lane, _Job]], queue: deque[_Job], until: float
-    ) -> None:
-        sizes = {future: lane.memory() for future, (lane, _) in running.items()}
-        largest = max(sizes, key=sizes.__getitem__) if sum(sizes.values()) > self._memory else None
+    def _enforce_limits(self, queue: deque[_Job], until: float) -> None:
+        sizes = {future: (not job.wanted, lane.memory()) for future, (lane, job) in self._running.items()}
+        crowded = sum(size for _, size in sizes.values()) > self._memory
+        victim = max(sizes, key=sizes.__getitem__) if crowded else None
         now = time.monotonic()
-        for future, (lane, job) in list(running.items()):
-            self._progress.show(job.task.label)
-            if future is largest or now >= until:
-                self._fail(job, "memory limit" if future is largest else TIME_LIMIT)
-            elif now >= job.until and queue and isinstance(lane, LocalLane):
+        for future, (lane, job) in list(self._running.items()):
+            if job.wanted:
+                self._progress.show(job.task.label)
+            if future is victim or now >= until:
+                self._fail(job, "memory limit" if future is victim else TIME_LIMIT)
+            elif job.wanted and now >= job.until and queue and isinstance(lane, LocalLane):
                 job.deferred = True
                 queue.append(job)
             else:
                 continue
             lane.stop()
-            del running[future]
+            del self._running[future]
 
     def _collect(self, future: Future[str], lane: Lane, job: _Job) -> None:
         error = CancelledError() if future.cancelled() else future.exception()
         if error is None:
             self._results[job.key] = decode(future.result())
-            self._progress.done += 1
+            self._progress.done += job.wanted
             if self._store:
                 self._store.put(job.key, future.result())
         else:
@@ -176,9 +203,11 @@ class Runner:
             self._fail(job, cause)
 
     def _fail(self, job: _Job, cause: str) -> None:
-        self._failed.add(job.key)
-        self._progress.done += 1
-        self.unfinished.setdefault(job.task.label, cause)
+        """A guess that fails is forgotten: it runs again if it is ever asked for."""
+        if job.wanted:
+            self._failed.add(job.key)
+            self._progress.done += 1
+            self.unfinished.setdefault(job.task.label, cause)
 
 
 def _cause(error: BaseException) -> str:
