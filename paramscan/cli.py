@@ -6,12 +6,12 @@ import gc
 import io
 import os
 import sys
-import time
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import contextmanager
 from functools import partial
+from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -19,6 +19,7 @@ from .errors import InputError
 from .flags import build_parser
 
 if TYPE_CHECKING:
+    from .analysis.sheets import Row
     from .collection import Collection
     from .result import Result
 
@@ -46,11 +47,13 @@ def main(words: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("paramscan: interrupted", file=sys.stderr)
         return CUT_SHORT
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return FINISHED
     except OSError as error:
         print(f"paramscan: {error}", file=sys.stderr)
+        return FAULT
+    except Exception as error:  # A bug of ours. The Python API shows its traceback.
+        print(
+            f"paramscan: an internal fault stopped the run ({type(error).__name__}: {error})", file=sys.stderr
+        )
         return FAULT
 
 
@@ -64,31 +67,32 @@ def _run(flags: Namespace) -> Result | Collection:
     if flags.command != "batch":
         _check_syntax(flags.equation)
     from .analysis.batch import Item, read_settings, run_items, sweep
+    from .analysis.sheets import Row, read_rows
 
     choices = list(sweep(read_settings(flags.set)))
+    rows, notes = (
+        read_rows(Path(flags.file), flags.encoding)
+        if flags.command == "batch"
+        else ([Row(flags.equation)], [])
+    )
+    for note in notes:
+        print(f"note: {note}", file=sys.stderr)
     with _cluster(flags.scheduler) as executor:
+        analyse = partial(_analyse, flags, executor)
         if flags.command != "batch" and len(choices) == 1:
-            return _analyse(flags, executor, choices[0][1], flags.out)
-        from .output.storage import claim_collection
+            return analyse(rows[0], choices[0][1], flags.out)
+        from .output.storage import claim_collection, save_tables
 
-        if flags.command == "batch":
-            items = _batch_items(flags, executor, choices)
-        else:
-            items = [
-                Item(name, repr((flags.equation, v)), partial(_analyse, flags, executor, v))
-                for name, v in choices
-            ]
-        collection = run_items(
-            items, flags.out and claim_collection(flags.out, flags.command == "batch" or flags.equation)
-        )
-        reasons = (
-            set(collection.results.values())
-            if all(isinstance(r, str) for r in collection.results.values())
-            else ()
-        )
-        if flags.command != "batch" and len(reasons) == 1:
-            raise InputError(*reasons)
-        return collection
+        items = []
+        for (number, row), (setting, values) in product(enumerate(rows, 1), choices):
+            names = [row.name or f"row {number}"] * (flags.command == "batch") + [setting] * bool(setting)
+            items.append(Item(", ".join(names), repr((row.equation, values)), partial(analyse, row, values)))
+        folder = flags.out and claim_collection(flags.out, flags.command == "batch" or flags.equation)
+        collection = run_items(items, folder, save_tables)
+    first, *others = collection.results.values()
+    if flags.command != "batch" and isinstance(first, str) and all(other == first for other in others):
+        raise InputError(first)
+    return collection
 
 
 def _check_syntax(equation: str) -> None:
@@ -99,55 +103,23 @@ def _check_syntax(equation: str) -> None:
     parse(text, tokenise(text))
 
 
-def _analyse(flags: Namespace, executor: Executor | None, values: dict[str, str], out: Path | None) -> Result:
+def _analyse(
+    flags: Namespace, executor: Executor | None, row: Row, values: dict[str, str], out: Path | None
+) -> Result:
     from .analysis import commands
+    from .analysis.batch import row_degree
 
-    names = ("nonzero", "assume", "independent", "dependent", "time_limit", "memory_limit", "jobs")
+    if row.fault:
+        raise InputError(row.fault)
+    names = ("assume", "independent", "dependent", "time_limit", "memory_limit", "jobs")
     shared: dict[str, Any] = {name: getattr(flags, name) for name in names}
-    shared |= {"set": values, "executor": executor, "out": out}
+    shared |= {"nonzero": [*flags.nonzero, row.nonzero], "set": values, "executor": executor}
+    shared["out"] = None if out is None else commands.WorkOnly(out)
     if flags.command == "conserved":
-        return commands.conserved(flags.equation, flags.quantity, **shared)
+        return commands.conserved(row.equation, flags.quantity, **shared)
     if flags.command == "solve":
-        return commands.solve(flags.equation, degree=flags.degree, strategy=flags.strategy, **shared)
-    return commands.scan(flags.equation, degree=flags.degree, complex=flags.complex, **shared)
-
-
-def _batch_items(
-    flags: Namespace, executor: Executor | None, choices: list[tuple[str, dict[str, str]]]
-) -> list[Any]:
-    from .analysis.batch import Item, row_degree
-    from .analysis.commands import scan_request
-    from .analysis.request import Resources, read_request
-    from .analysis.sheets import Row, read_rows
-    from .output.storage import save_tables
-
-    def run(row: Row, values: dict[str, str], folder: Path | None) -> Result:
-        if row.fault:
-            raise InputError(row.fault)
-        resources = Resources(
-            flags.time_limit, flags.memory_limit, flags.jobs, executor, None, time.monotonic()
-        )
-        nonzero = [*flags.nonzero, row.nonzero]
-        request = read_request(
-            row.equation, nonzero, flags.assume, values, flags.independent, flags.dependent
-        )
-        result = scan_request(request, row_degree(row, flags.degree), flags.complex, resources, folder)
-        if folder is not None:
-            save_tables(result, folder)
-        return result
-
-    rows, notes = read_rows(Path(flags.file), flags.encoding)
-    for note in notes:
-        print(f"note: {note}", file=sys.stderr)
-    return [
-        Item(
-            ", ".join(filter(None, [row.name or f"row {number}", name])),
-            repr((row.equation, values)),
-            partial(run, row, values),
-        )
-        for number, row in enumerate(rows, 1)
-        for name, values in choices
-    ]
+        return commands.solve(row.equation, degree=flags.degree, strategy=flags.strategy, **shared)
+    return commands.scan(row.equation, degree=row_degree(row, flags.degree), complex=flags.complex, **shared)
 
 
 @contextmanager
@@ -177,7 +149,10 @@ def _report(outcome: Result | Collection, flags: Namespace) -> int:
     else:
         unfold = getattr(flags, "complex", False)
         text = result_table(outcome, unfold) if isinstance(outcome, Result) else collection_table(outcome)
-    print(text.rstrip("\n"), flush=True)
+    try:
+        print(text.rstrip("\n"), flush=True)
+    except BrokenPipeError:  # The reader has seen enough; the files are still to be written.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     results = {"": outcome} if isinstance(outcome, Result) else outcome.results
     for name, result in results.items():
         for remark in [f"error: {result}"] if isinstance(result, str) else remarks(result):
@@ -185,8 +160,8 @@ def _report(outcome: Result | Collection, flags: Namespace) -> int:
     if flags.out is not None:
         if not isinstance(outcome, Result):
             outcome.save(flags.out, overwrite=flags.command != "show")
-        elif flags.html or flags.command == "show":
-            outcome.save(flags.out, html=flags.html)
+        else:
+            outcome.save(flags.out, html=flags.html, overwrite=flags.command != "show")
         print(f"saved in {flags.out}", file=sys.stderr)
     if any(isinstance(result, str) and result != INTERRUPTED for result in results.values()):
         return BAD_INPUT

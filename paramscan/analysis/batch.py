@@ -27,7 +27,7 @@ class Item:
     run: Callable[[Path | None], Result]
 
 
-def run_items(items: Sequence[Item], out: Path | None) -> Collection:
+def run_items(items: Sequence[Item], out: Path | None, keep: Callable[[Result, Path], None]) -> Collection:
     results: dict[str, Result | str] = {}
     stopped = False
     for item in items:
@@ -37,9 +37,10 @@ def run_items(items: Sequence[Item], out: Path | None) -> Collection:
         try:
             if stopped:
                 raise KeyboardInterrupt
-            results[name] = result = item.run(
-                None if out is None else out / "rows" / _folder_name(name, item.identity)
-            )
+            folder = None if out is None else out / "rows" / _folder_name(name, item.identity)
+            results[name] = result = item.run(folder)
+            if folder is not None:
+                keep(result, folder)
             stopped = any(entry.endswith(INTERRUPTED) for entry in result.unfinished)
         except InputError as error:
             results[name] = str(error).partition("\n")[0]

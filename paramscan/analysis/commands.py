@@ -27,15 +27,21 @@ from ..symmetry.ansatz import numerator_size, plan
 from .assembly import branch_of, branches_of, identify, result_of, settled
 from .conserving import conservation_loci
 from .findings import Integrals
-from .placement import find_witness, place, special_loci
+from .finishing import Checks, finish
+from .placement import place, special_loci
 from .request import Request, Resources, check_degree, read_request
 from .scanning import Scanner
 from .searching import whole_space
 from .sites import Site
 from .solving import Solver
+from .witness import find_witness
 
 Names: TypeAlias = str | sp.Basic | Iterable[str | sp.Basic]
 Folder = str | os.PathLike[str]
+
+
+class WorkOnly(str):
+    """An `out` folder in which only the tasks are kept. The command prints first, and saves afterwards."""
 
 
 def scan(
@@ -90,24 +96,18 @@ def scan(
     """
     resources = Resources(time_limit, memory_limit, jobs, executor, progress, time.monotonic())
     request = read_request(equation, nonzero, assume, set, independent, dependent)
-    return _saved(scan_request(request, degree, complex, resources, out), out)
-
-
-def scan_request(
-    request: Request, degree: int, with_complex: bool, resources: Resources, out: Folder | None
-) -> Result:
     degree = _checked_size(request, degree)
     _refuse_entangled(request)
-    space = _space(request)
+    space, checks = _space(request), Checks()
     with resources.runner(_work_folder(out, request, "scan")) as runner:
-        scanner = Scanner(request.family, space, runner, with_complex)
+        scanner = Scanner(request.family, space, runner, complex)
         scanner.run(degree)
+        finish(scanner, runner, degree, checks)
     ids = identify(scanner.listed if any(site.variety.key == space.key for site in scanner.listed) else [])
-    disagreements = tuple(f"{ids[site]}: {text}" for site, text in scanner.disagreements)
-    search = Search(
-        "scan", scanner.darboux_degree, "exact", "cofactor", scanner.checked_points, disagreements
-    )
-    return result_of(request, degree, branches_of(ids, request, scanner.is_linear), search, runner)
+    disagreements = tuple(f"{ids[site]}: {text}" for site, text in checks.disagreements)
+    search = Search("scan", scanner.darboux_degree, "exact", "cofactor", checks.points, disagreements)
+    branches = branches_of(ids, request, scanner.is_linear)
+    return _saved(result_of(request, degree, branches, search, runner), out)
 
 
 def solve(
@@ -277,6 +277,6 @@ def _work_folder(out: Folder | None, request: Request, command: str) -> Path | N
 
 
 def _saved(result: Result, out: Folder | None) -> Result:
-    if out is not None:
+    if out is not None and not isinstance(out, WorkOnly):
         result.save(out, overwrite=True)
     return result

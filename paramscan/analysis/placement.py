@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import sympy as sp
-from flint import fmpq
 
-from ..algebra.expressions import expanded, opaque_parts, quotient, to_fraction
-from ..algebra.fields import Field, Fraction
+from ..algebra.expressions import expanded, quotient, to_fraction
+from ..algebra.fields import Field
 from ..algebra.groebner import eliminate, groebner
 from ..algebra.points import Point
 from ..algebra.polynomials import Poly, coefficients, degree, degrees, distinct, factors, integral
@@ -20,7 +19,7 @@ from ..algebra.varieties import Variety, components, project
 from ..equation.family import Family
 from ..equation.instance import AUXILIARY, Instance
 from ..errors import GaveUp
-from ..integrals.checks import Formula, Guard
+from ..integrals.checks import Guard
 from .findings import RootNeeded
 
 _BUDGET = 100_000
@@ -43,14 +42,6 @@ class Placement:
     conditions: list[sp.Expr]
     solved: dict[sp.Symbol, sp.Expr]
     ranges: list[sp.Basic]
-
-
-@dataclass(frozen=True)
-class Witness:
-    """An exact point: `values` for the user, and `free` for the field's generators."""
-
-    values: dict[str, sp.Expr] = field(default_factory=dict)
-    free: dict[str, fmpq] = field(default_factory=dict)
 
 
 def subsets(
@@ -238,45 +229,3 @@ def special_loci(instance: Instance, placement: Placement, guards: Sequence[Guar
         polys = [to_fraction(expr, field, symbols.__getitem__).num for expr in guard]
         found += subsets(family, variety, [*polys, *filter(None, [defining])], _own(defining))
     return list({subset.key: subset for subset in found}.values())
-
-
-def find_witness(
-    instance: Instance, placement: Placement, formulas: Sequence[Formula], away_from: Sequence[Variety]
-) -> Witness:
-    """A point at which the formulas are defined, and real if they can be."""
-    point, family = instance.point, instance.family
-
-    def element(expr: sp.Expr) -> Fraction:
-        return to_fraction(expr, point.field, instance.values.__getitem__)
-
-    unit_free = [_without_unit(family, group) for group in family.required]
-    polys = [*unit_free, *(other.ideal for other in away_from)]
-    polys += [] if placement.defining is None else [[coefficients(placement.defining, AUXILIARY)[-1]]]
-    groups = [[point(poly) for poly in group] for group in polys]
-    groups += [[point.field(point[name].den)] for name in point.values]
-    groups += [[element(expr) for expr in guard] for formula in formulas for guard in formula.guards]
-    roots = {
-        power.base for formula in formulas for power in formula.expr.atoms(sp.Pow) if not power.exp.is_Integer
-    }
-    radicands = [
-        element(base)
-        for base in sorted(roots, key=sp.default_sort_key)
-        if opaque_parts(base) <= {*instance.values}
-    ]
-    sample = instance.region.witness([group for group in groups if any(group)], radicands)
-    exact = instance.region.exact(sample)
-    numbers = {
-        symbol: sp.expand(expanded(value.num, exact) / expanded(value.den, exact))
-        for symbol, value in ((symbol, value.tidy()) for symbol, value in instance.values.items())
-    }
-    numbers |= {
-        parameter: inverse.xreplace(numbers) for parameter, inverse in family.stand_ins.recovered.items()
-    }
-    values = {s.name: value for s, value in numbers.items() if s not in family.stand_ins.meanings}
-    return Witness(dict(sorted(values.items())), dict(sample.free))
-
-
-def _without_unit(family: Family, group: Sequence[Poly]) -> list[Poly]:
-    """Real and imaginary parts. A list that is free of i is unchanged."""
-    roots = [name for poly in group for name in degrees(poly) if name not in family.names]
-    return [part for poly in group for part in (coefficients(poly, roots[0]) if roots else [poly])]

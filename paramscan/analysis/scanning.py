@@ -17,13 +17,12 @@ from ..algebra.varieties import Variety
 from ..equation.family import Family
 from ..running.runner import TIME_LIMIT, Runner, Task
 from ..symmetry.cofactor import Chart, CofactorForm, Kind
-from .findings import Description, Findings, Integrals, RootNeeded, describe, examine, integrate_briefly
-from .placement import find_witness, place, special_loci, with_root
+from .findings import Findings, Integrals, RootNeeded, examine, integrate_briefly
+from .placement import place, special_loci, with_root
 from .searching import Case, Harvest, Survey, integral_loci, search_chart, survey
-from .selfcheck import self_check
 from .sites import Inheritance, Site, inheritance
+from .witness import find_witness
 
-_RANDOM_CHECKS = 2
 _MOST_LEAVES = 3
 # Idle workers search this many degrees ahead, which is wasted only if a solved branch turns up meanwhile.
 _FORESIGHT = 3
@@ -41,8 +40,7 @@ def darboux_degree(degree: int) -> int:
 class Scanner:
     def __init__(self, family: Family, space: Variety, runner: Runner, with_complex: bool) -> None:
         self.sites: dict[str, Site] = {}
-        self.checked_points = self.darboux_degree = 0
-        self.disagreements: list[tuple[Site, str]] = []
+        self.darboux_degree = 0
         self._family, self._space, self._runner, self._with_complex = family, space, runner, with_complex
         self._survey = Survey(Case(space, family, []), [], False)
         self._regions: dict[str, tuple[Site, int]] = {}
@@ -77,7 +75,6 @@ class Scanner:
             while self._open_regions():
                 self._search(order, degree)
                 self._visit_all()
-        self._finish(degree)
 
     def _site(self, variety: Variety, point: Point | None = None) -> Site:
         if variety.key not in self.sites:
@@ -138,7 +135,7 @@ class Scanner:
         """Searches avoid solved branches, so a locus on which their formulas fail needs its own."""
         before = len(self._regions)
         for site in sorted(self.sites.values(), key=lambda site: -site.variety.dimension):
-            if site.findings is None or site.is_solved or not self._is_integrated(site):
+            if site.findings is None or site.is_solved or not self.is_integrated(site):
                 continue
             solved = [s.variety for s in self.listed if s.is_solved and site.lies_in(s.variety)]
             searched = (
@@ -148,7 +145,7 @@ class Scanner:
                 self._regions.setdefault(site.variety.key, (site, -1))
         return len(self._regions) > before
 
-    def _is_integrated(self, site: Site) -> bool:
+    def is_integrated(self, site: Site) -> bool:
         return self._with_complex or site.placement.real is not False
 
     def _visit_all(self) -> None:
@@ -178,7 +175,7 @@ class Scanner:
         """A branch that is folded away gives nothing to one that is shown."""
         return inheritance(
             site,
-            [s for s in around if s.listed and (self._is_integrated(s) or not self._is_integrated(site))],
+            [s for s in around if s.listed and (self.is_integrated(s) or not self.is_integrated(site))],
         )
 
     def _visit(self, wave: list[Site]) -> None:
@@ -212,7 +209,7 @@ class Scanner:
 
     def _integrate(self, wave: list[Site], given: dict[Site, Inheritance]) -> None:
         found = {site: site.findings for site in wave if site.findings is not None}
-        chosen = [site for site in found if self._is_integrated(site)]
+        chosen = [site for site in found if self.is_integrated(site)]
         tasks = [
             Task(
                 f"first integrals for {s.label}",
@@ -283,54 +280,6 @@ class Scanner:
                 site.exceptions = [] if site.linear else varieties or []
                 for variety in site.exceptions:
                     self._site(variety).reasons.add("special")
-
-    def _finish(self, degree: int) -> None:
-        listed = self.listed
-        self._runner.foresee([])
-        tasks = []
-        for site in listed:
-            others = [other.variety for other in listed if not site.lies_in(other.variety)] + site.exceptions
-            arguments = (site.instance, site.placement, site.formulas, others)
-            tasks.append(Task(f"a typical witness for {site.label}", find_witness, arguments))
-        for site, witness in zip(listed, self._runner.run(tasks)):
-            site.witness = witness or site.witness
-        studied = [site for site in listed if not site.linear and self._is_integrated(site)]
-        descriptions = self._runner.run([describing(site) for site in studied])
-        for site, description in zip(studied, descriptions):
-            site.description = description or site.description
-        if not self._runner.unfinished and not self._survey.is_linear:
-            self._self_check(studied, degree)
-
-    def _self_check(self, sites: list[Site], degree: int) -> None:
-        points = [(site, site.witness.free, 0) for site in sites if site.witness is not None]
-        points += [
-            (s, {}, seed + 1)
-            for s in sites
-            if s.variety.key == self._space.key
-            for seed in range(_RANDOM_CHECKS)
-        ]
-        tasks = []
-        for site, free, seed in points:
-            claims = [sigma.degree for sigma in site.integrals.sigmas], len(site.integrals.formulas)
-            tasks.append(
-                Task(
-                    f"the self-check for {site.label}",
-                    self_check,
-                    (site.instance, free, seed, degree, *claims),
-                )
-            )
-        for (site, _, seed), verdict in zip(points, self._runner.run(tasks)):
-            self.checked_points += verdict is not None
-            if verdict:
-                self.disagreements.append(
-                    (site, f"at {'a random point' if seed else 'its witness'}, {verdict}")
-                )
-
-
-def describing(site: Site) -> Task[Description]:
-    darboux = site.findings.darboux if site.findings else []
-    arguments = (site.instance, site.integrals.sigmas, darboux, [f.expr for f in site.integrals.formulas])
-    return Task(f"symmetries and solution for {site.label}", describe, arguments)
 
 
 def _cases(case: Case) -> Iterator[Case]:

@@ -19,7 +19,8 @@ from ..equation.printing import to_text
 from ..integrals.checks import Formula, Guard, count_distinct, direction, probe
 from ..symmetry.cofactor import Chart
 from .findings import MOST_SIGMAS, Description, Findings, Integrals, Sigma
-from .placement import Placement, Witness
+from .placement import Placement
+from .witness import Witness
 
 
 @dataclass(eq=False)

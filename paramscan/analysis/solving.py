@@ -17,9 +17,10 @@ from ..symmetry.cofactor import CofactorForm, Kind
 from ..symmetry.exact import ansatz_sigmas, chart_sigmas, chart_solutions, darboux_factors, lifted
 from ..symmetry.pencil import ModularSigma, Pencil
 from .findings import MOST_SIGMAS, Findings, Integrals, RootNeeded, Sigma, integrate, with_new_sigmas
-from .placement import find_witness, special_loci, with_root
-from .scanning import describing
+from .finishing import describing
+from .placement import special_loci, with_root
 from .sites import Site
+from .witness import find_witness
 
 DARBOUX_DEGREE = 4
 _EXTRA_DEGREE = 3

@@ -106,6 +106,7 @@ class Text:
 def normalise(original: str) -> Text:
     limits.check("the length of the text", len(original), limits.LENGTH)
     text = Text(original)
+    text.sub(r"(?:∂|\\partial) ?_\{?([a-z])(\1?)\}?(?:\^\{?(\d)\}?|(²))?", _subscripted_operator)
     text.sub(r"[^ !#-_a-~]+", lambda match: _unicode(match[0]))
     text.sub(r"\s+", " ")
     _computer_algebra(text)
@@ -116,6 +117,11 @@ def normalise(original: str) -> Text:
     text.sub(rf"(['{DOT}]{{1,9}})({_SUBSCRIPT})", r"\2\1")
     _leibniz(text)
     return text
+
+
+def _subscripted_operator(match: re.Match[str]) -> str:
+    order = match[3] or (2 if match[2] or match[4] else 1)
+    return f" d^{order}/d{match[1]}^{order} "
 
 
 def _unicode(run: str) -> str:
@@ -169,6 +175,7 @@ def _latex(text: Text) -> None:
         text.sub(r"\\\\|\\[,;: \[\]()]|\\q?quad|[$&~]", " ")
         text.sub(r"\\([{}])", lambda match: "(" if match[1] == "{" else ")")
         font = r"\\(?:mathrm|operatorname|text|textrm|mathit|mathsf) ?\{ ?(\w+) ?\}|\{\\(?:rm|it) (\w+)\}"
+        text.sub(r"\\mathrm (?=[A-Za-z])", "")
         text.sub(font, lambda match: _one_name(match[1] or match[2]))
         text.sub(r"\^ ?\{((?: ?\\prime){1,9}) ?\}|\^ ?(\\prime)", lambda m: "'" * m[0].count("prime"))
         text.sub(r"\^\{\((\d)\)\}", lambda match: "'" * int(match[1]))

@@ -122,7 +122,7 @@ class Runner:
         return job.key in self._results or job.key in self._failed
 
     def foresee(self, tasks: Sequence[Task[Any]]) -> None:
-        """Name tasks that will probably be asked for. Idle workers start on them, and drop earlier guesses."""
+        """Name the tasks that will probably come next, for idle workers. Earlier guesses are dropped."""
         if len(self._lanes) > 1 and isinstance(self._lanes[0], LocalLane):
             jobs = {job.key: replace(job, wanted=False) for job in map(self._job, tasks)}
             for future, (lane, job) in list(self._running.items()):
