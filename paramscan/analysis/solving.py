@@ -39,7 +39,7 @@ class Step:
     sigmas: list[Sigma]
     position: int | None
     doubtful: bool
-    algebraic: bool = False
+    algebraic: bool
 
 
 def pencil_step(instance: Instance, order: int, strategy: str, start: int, known: Sequence[Sigma]) -> Step:
@@ -61,9 +61,9 @@ def pencil_step(instance: Instance, order: int, strategy: str, start: int, known
             ):
                 seen.add(shape)
                 name = "rational-integral" if modular is spectrum.of_integral else ansatz.strategy
-                sigmas = with_new_sigmas(instance, sigmas, _lifted(instance, modular), name)
+                sigmas = with_new_sigmas(instance, sigmas, _lifted(pencil, modular), name)
         if len(sigmas) > len(known):
-            return Step(sigmas, position + 1, doubtful)
+            return Step(sigmas, position + 1, doubtful, algebraic)
         if strategy == "auto" and ansatz.strategy == "asymm" and not spectrum.exhaustive and known:
             break  # Every larger pencil is worse.
     return Step(list(known), None, doubtful, algebraic)
@@ -80,8 +80,8 @@ def _matches(pencil: Pencil, sigma: Sigma, modular: ModularSigma) -> bool:
     return bool(top * modular.q == bottom * modular.p)
 
 
-def _lifted(instance: Instance, modular: ModularSigma) -> list[Fraction]:
-    found = list(lifted(instance.flow, modular))
+def _lifted(pencil: Pencil, modular: ModularSigma) -> list[Fraction]:
+    found = list(lifted(pencil.flow, modular, pencil.chart_of(modular)))
     if not found:
         raise ArithmeticError("a σ that exists modulo a prime did not lift")
     return found
@@ -130,14 +130,13 @@ class Solver:
         self.certainty, self.darboux_degree = "probabilistic", 0
         self._site, self._runner, self._with_integrals = site, runner, with_integrals
         self._found = site.findings = Findings()
-        self._bound = 0
 
     @property
     def _is_done(self) -> bool:
         return len(self._site.integrals.formulas) == 2 if self._with_integrals else bool(self._found.sigmas)
 
     def run(self, degree: int, strategy: str) -> None:
-        site, self._bound = self._site, degree
+        site = self._site
         try:
             self._search(degree, strategy)
         except RootNeeded as needed:
@@ -158,10 +157,17 @@ class Solver:
         self._accept(Integrals())
         if strategy == "cofactor":
             self._exact_search(degree, False)
-        elif self._pencil_search(degree, strategy) and strategy == "auto":
-            # With no σ known, the exact search must go all the way.
-            bounded = bool(self._found.sigmas)
-            self._exact_search(min(degree, _EXTRA_DEGREE) if bounded else degree, bounded)
+            return
+        doubtful, algebraic = self._pencil_search(degree, strategy)
+        if strategy != "auto":
+            return
+        if doubtful or algebraic or (self._found.sigmas and not self._site.integrals.formulas):
+            # The cofactor form reaches every denominator that is N times a small polynomial.
+            self._exact_search(min(degree, _EXTRA_DEGREE), True)
+        if algebraic and not self._found.sigmas:  # A rational integral has a σ, just beyond the bound.
+            self._pencil_search(degree + _EXTRA_DEGREE, strategy)
+        if doubtful and not self._found.sigmas:
+            self._exact_search(degree, False)
 
     def _step(self, label: str, name: str, arguments: tuple[Any, ...]) -> Any:
         outcome = self._runner.one(label, asking_for_roots, name, *arguments)
@@ -169,21 +175,19 @@ class Solver:
             raise outcome
         return outcome
 
-    def _pencil_search(self, degree: int, strategy: str) -> bool:
-        """Whether some pencil may have hidden a σ."""
+    def _pencil_search(self, degree: int, strategy: str) -> tuple[bool, bool]:
+        """Whether some pencil may have hidden a σ, and whether one showed a rational integral."""
         position: int | None = 0
-        doubtful = False
+        doubtful = algebraic = False
         while position is not None and not self._is_done and len(self._found.sigmas) < MOST_SIGMAS:
             arguments = (self._site.instance, degree, strategy, position, self._found.sigmas)
             step = self._step(f"σ up to degree {degree}", "pencil", arguments)
             if step is None:
                 break
-            position, doubtful = step.position, doubtful or step.doubtful
+            position = step.position
+            doubtful, algebraic = doubtful or step.doubtful, algebraic or step.algebraic
             self._integrate(Findings(step.sigmas))
-            if step.algebraic and not step.sigmas and strategy == "auto" and degree == self._bound:
-                # A rational integral has been seen, so a σ exists just beyond the bound.
-                return self._pencil_search(degree + _EXTRA_DEGREE, strategy)
-        return doubtful
+        return doubtful, algebraic
 
     def _exact_search(self, degree: int, bounded: bool) -> None:
         for order in range(degree + 1):

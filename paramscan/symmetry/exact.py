@@ -102,22 +102,27 @@ def darboux_factors(q: Fraction, base: Field) -> list[Poly]:
     return state_factors([base.normalise(move(poly, base.ring))])
 
 
-def ansatz_sigmas(flow: Flow, ansatz: Ansatz, budget: int | None = None) -> Iterator[Fraction]:
+def ansatz_sigmas(flow: Flow, ansatz: Ansatz) -> Iterator[Fraction]:
     """Solve the paper's system AE exactly, one leading monomial of q at a time."""
     for size in range(1, len(ansatz.q.monomials) + 1):
         q = replace(ansatz.q, monomials=ansatz.q.monomials[:size])
-        yield from _solve(flow, replace(ansatz, q=q), False, budget)
+        yield from _solve(flow, replace(ansatz, q=q), False)
 
 
-def lifted(flow: Flow, sigma: ModularSigma, budget: int | None = None) -> Iterator[Fraction]:
-    """Exact σ with the same monomials as a modular one."""
+def lifted(flow: Flow, sigma: ModularSigma, chart: Chart | None) -> Iterator[Fraction]:
+    """Exact σ with the same monomials as a modular one, or as its chart."""
     field = flow.field
     top, bottom = (_reconstructed(field, poly) for poly in sigma)
     if top is not None and bottom is not None and flow.admits(candidate := field.ratio(top, bottom)):
         yield candidate
         return
+    if chart is not None:
+        form, point = CofactorForm(flow), Point(field, {})
+        if found := chart_sigmas(form, flow, point, list(chart_solutions(form, chart, point))):
+            yield from found
+            return
     p, q = (Space(field.ring.constant(1), tuple(tuple(map(int, m)) for m in f.monoms()[::-1])) for f in sigma)
-    yield from _solve(flow, Ansatz("", p, q), True, budget)
+    yield from _solve(flow, Ansatz("", p, q), True)
 
 
 def _reconstructed(field: Field, poly: nmod_mpoly) -> Poly | None:
@@ -157,8 +162,8 @@ def paper_system(flow: Flow, ansatz: Ansatz) -> tuple[list[Poly], list[str], Pol
     return equations, [*p_names, *q_names], p, q
 
 
-def _solve(flow: Flow, ansatz: Ansatz, dense: bool, budget: int | None) -> Iterator[Fraction]:
+def _solve(flow: Flow, ansatz: Ansatz, dense: bool) -> Iterator[Fraction]:
     equations, unknowns, p, q = paper_system(flow, ansatz)
     nonzero = [generator(p.context(), name) for name in unknowns] if dense else []
-    for solution in members(System(equations, unknowns, base=flow.field, nonzero=nonzero), budget):
+    for solution in members(System(equations, unknowns, base=flow.field, nonzero=nonzero)):
         yield from with_conjugate((solution(p) / solution(q)).tidy(), flow.field)

@@ -22,9 +22,10 @@ from flint import fmpq, nmod_mat, nmod_mpoly, nmod_mpoly_ctx, nmod_poly
 from ..algebra.fields import STATE, Fraction
 from ..algebra.linear import pivot_columns
 from ..algebra.modular import Residues, residues
-from ..algebra.polynomials import Monomial
+from ..algebra.polynomials import Monomial, graded
 from ..equation.flow import Flow
 from .ansatz import Ansatz, Space
+from .cofactor import Chart, CofactorForm
 from .series import Trajectory
 
 _SPARE_ROWS = 8
@@ -108,35 +109,35 @@ class Pencil:
         if depth not in matrices:
             matrices[depth] = self._matrices(ansatz, self._path(depth))
         first, second = (matrix if basis is None else matrix * basis for matrix in matrices[depth])
-        for kernel, for_every_s in self._eigenspaces(first, second, found):
+        for kernel in self._eigenspaces(first, second, found):
             kernel = kernel if basis is None else basis * kernel
-            before = len(found.sigmas)
             if self._holds(sigma := self._sigma(ansatz, [int(kernel[row, 0]) for row in range(ansatz.size)])):
                 found.sigmas += [sigma] * (sigma not in found.sigmas)
             else:
                 found.algebraic = True
                 if kernel.ncols() > 1:
                     self._search(ansatz, kernel, depth + 1, found, matrices)
-            if for_every_s and len(found.sigmas) > before:
-                found.family = True
             if found.family:
                 return
 
-    def _eigenspaces(
-        self, first: nmod_mat, second: nmod_mat, found: Spectrum
-    ) -> Iterator[tuple[nmod_mat, bool]]:
+    def _eigenspaces(self, first: nmod_mat, second: nmod_mat, found: Spectrum) -> Iterator[nmod_mat]:
         """The kernels of first + s·second: at a random s if there is one, then where it jumps."""
         prime = self.image.prime
         shifted = first + second * self._random.randrange(prime)
         reduced, rank = shifted.rref()
         tall, moving = shifted, second
         if rank < shifted.ncols():
-            yield _kernel(shifted), True
+            # A multiple of one σ by a level surface fits every s too. In a family, another s gives another σ.
+            before = len(found.sigmas)
+            yield _kernel(shifted)
+            if (once := len(found.sigmas)) > before:
+                yield _kernel(first + second * self._random.randrange(prime))
+                found.family |= len(found.sigmas) > once
             picker = nmod_mat(shifted.ncols(), rank, prime)
             for place, column in enumerate(pivot_columns(reduced, rank)):
                 picker[column, place] = 1
             tall, moving = shifted * picker, second * picker
-        if not rank:
+        if found.family or not rank:
             return
         squares = (self._projection(rank, shifted.nrows()) for _ in range(2))
         one, other = ((square * tall).solve(square * moving).charpoly() for square in squares)
@@ -144,7 +145,21 @@ class Pencil:
         found.split &= not any(factor.degree() in (2, 3) for factor in parts)
         for value in sorted(int(-factor[0]) for factor in parts if factor.degree() == 1 and factor[0]):
             if (kernel := _kernel(shifted * value - second)).ncols() > shifted.ncols() - rank:
-                yield kernel, False
+                yield kernel
+
+    def chart_of(self, sigma: ModularSigma) -> Chart | None:
+        """The monomials of q and K in σ = K/L − Dq/q, a far smaller system to lift than p and q."""
+        form = CofactorForm(self.flow)
+        multiplier, *speeds = (
+            self._ring.from_dict(self.image(poly)) for poly in (form.multiplier, *form.speeds)
+        )
+        q = sigma.q / sigma.q.gcd(multiplier)
+        along = sum((speed * q.derivative(name) for speed, name in zip(speeds, STATE)), q * 0)
+        cofactor, rest = divmod(multiplier * sigma.p * q + along * sigma.q, sigma.q * q)
+        supports = (
+            tuple(sorted((tuple(map(int, m)) for m in poly.monoms()), key=graded)) for poly in (q, cofactor)
+        )
+        return Chart("sigma", *supports) if rest.is_zero() else None
 
     def _surface(self, path: Trajectory, monomials: Sequence[Monomial]) -> nmod_mpoly | None:
         """The polynomial with the lowest leading monomial that vanishes along a solution."""
