@@ -40,7 +40,7 @@ def read_rows(path: Path, encoding: str | None = None) -> tuple[list[Row], list[
     rows = _table_rows(text)
     if rows is None:
         lines = [line.strip() for line in text.split("\n")]
-        lines = [line for line in lines if line and not line.startswith("#")]
+        lines = [line for line in lines if line and not line.startswith(("#", "```"))]
         if path.suffix.lower() in (".csv", ".tsv") and any(re.search(r"[,;\t]", line) for line in lines):
             raise InputError(f"{path} has no header row with a column named 'equation'")
         rows = [Row(line) for line in lines]
@@ -69,6 +69,9 @@ def _decoded(path: Path, encoding: str | None) -> tuple[str, list[str]]:
     except UnicodeError as error:
         if chosen:
             raise InputError(f"{path} is not valid {chosen}: {error}") from None
+    damaged = data.decode("utf-8", "replace")
+    if sum(not character.isascii() for character in damaged) > 2 * damaged.count("\ufffd"):
+        return damaged, [f"{path} is UTF-8 with some invalid bytes, each read as \ufffd"]
     note = f"{path} is not UTF-8 and is read as Windows-1252; if names look wrong, pass --encoding"
     return data.decode("cp1252", "replace"), [note]
 
@@ -108,7 +111,7 @@ def _records(lines: list[str], mark: str) -> list[list[str]]:
 
     def parsed(text: str, strict: bool) -> list[list[str]]:
         reader = csv.reader(io.StringIO(text), delimiter=mark, skipinitialspace=True, strict=strict)
-        return [[cell.strip() for cell in cells] for cells in reader]
+        return [[" ".join(cell.split()) for cell in cells] for cells in reader]
 
     lines = [line[: 2 * limits.LENGTH] for line in lines]
     try:

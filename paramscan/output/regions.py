@@ -27,6 +27,7 @@ from .wording import Line, joined, where
 
 _GRID = 400
 _CANDIDATE_AXES = 5
+_EVERYWHERE = Patch(visible=False)
 Drawn = list[tuple[Branch, list[Piece]]]
 
 
@@ -42,7 +43,7 @@ def _drawn(result: Result, view: View) -> Drawn:
 
 
 def default_axes(result: Result, fixed: dict[sp.Expr, sp.Expr]) -> list[sp.Symbol]:
-    """The pair on which most integrable branches are curves or points. A solved parameter goes upright."""
+    """The pair on which the integrable branches give the most curves. A solved parameter goes upright."""
     integrable = [b for b in result.branches if b.status == "integrable" and b.real is not False]
     uses = Counter(
         s for b in integrable or result.branches for s in {s for c in b.conditions for s in c.free_symbols}
@@ -53,8 +54,12 @@ def default_axes(result: Result, fixed: dict[sp.Expr, sp.Expr]) -> list[sp.Symbo
 
     def merit(pair: Sequence[sp.Symbol]) -> tuple[int, int]:
         view = View(result, pair, fixed)
-        sizes = [view.dimension(piece) for branch in integrable for piece in view.pieces(branch)]
-        return -sizes.count(2), sizes.count(1)
+        pieces = [piece for branch in integrable for piece in view.pieces(branch)]
+        shadows = {piece.shadow.key: piece for piece in pieces if view.dimension(piece) < 2}.values()
+        interest = (
+            1 + view.dimension(piece) * int(piece.shadow.ideal[0].total_degree()) for piece in shadows
+        )
+        return sum(interest), -sum(view.dimension(piece) == 2 for piece in pieces)
 
     pairs = combinations(ranked[:_CANDIDATE_AXES], 2)
     solved = Counter(name for b in integrable for name, value in b.solved.items() if value.free_symbols)
@@ -167,7 +172,8 @@ class _Canvas:
             look = style(number)
             handles = [handle for piece in pieces if (handle := self._piece(piece, look, branch)) is not None]
             if handles:
-                status = "" if branch.status == "integrable" else f" ({branch.status})"
+                remark = ", over the whole view" if handles[0] is _EVERYWHERE else ""
+                status = "" if branch.status == "integrable" else f" ({branch.status}{remark})"
                 entries.append(
                     (handles[0], label(self.result, [f"{branch.id}: ", *where(self.result, branch), status]))
                 )
@@ -178,7 +184,7 @@ class _Canvas:
     def _piece(self, piece: Piece, look: Style, branch: Branch) -> Artist | None:
         size, strong = self.view.dimension(piece), branch.status == "integrable"
         if size == len(self.view.axes):
-            return self._region(piece, look)
+            return self._region(piece, look, strong)
         if size == 1:
             lines = [self._real_part(piece, line) for line in self._zeros(piece.shadow.ideal[0])]
             lines = [line for line in lines if np.isfinite(line).any()]
@@ -215,13 +221,14 @@ class _Canvas:
                     keep |= real & (abs(coordinates[1 - axis] - line[:, 1 - axis]) < tolerance)
         return np.where(keep[:, None], line, np.nan)
 
-    def _region(self, piece: Piece, look: Style) -> Artist | None:
+    def _region(self, piece: Piece, look: Style, strong: bool) -> Artist | None:
         inside = np.zeros(self.grid[0].shape, bool)
         for _, real in piece.real_points(dict(zip(self.view.axes, self.grid))):
             inside |= real
             if inside.all():
                 break
-        return self._shade(inside, look.colour, look.hatch)
+        # A branch with no integral that fills the whole view would only hide the others.
+        return self._shade(inside, look.colour, look.hatch) if strong or not inside.all() else _EVERYWHERE
 
     def _shade(self, inside: Array, colour: str, hatch: str) -> Artist | None:
         if not inside.any():
@@ -235,7 +242,10 @@ class _Canvas:
         if len(self.ticks) == 1:
             self.ax.fill_between(self.ticks[0], -0.25, 0.25, where=inside, **options, zorder=0)
         else:
-            self.ax.contourf(*self.ticks, inside * 1.0, [0.5, 2], zorder=0).set(**options)
+            fill = {"colors": [options["facecolor"]], "hatches": [hatch]}
+            self.ax.contourf(*self.ticks, inside * 1.0, [0.5, 2], **fill, zorder=0).set_edgecolor(
+                options["edgecolor"]
+            )
         return Patch(**options)
 
     def _exclusions(self) -> list[tuple[Artist, str]]:

@@ -146,8 +146,10 @@ def _html(result: Result, line: Line) -> str:
         if isinstance(item, str):
             return html.escape(item)
         text = str(mathml(item.xreplace(renamed), printer="presentation"))
-        for symbol, primes in zip(renamed.values(), ("&#x2032;", "&#x2033;")):
-            text = text.replace(f"<mi>{symbol}</mi>", f"<msup>{unknown}<mo>{primes}</mo></msup>")
+        # Primes, because a browser without a mathematics font all but loses a dot.
+        for symbol, prime in zip(renamed.values(), "′″"):
+            text = text.replace(f"<mi>{symbol}</mi>", f"<mrow>{unknown}<mi>{prime}</mi></mrow>")
+        text = text.replace("<mo>-</mo>", "<mo>−</mo>")
         return f'<math aria-label="{html.escape(latex(result, item))}">{text}</math>'
 
     return "".join(map(part, line))

@@ -131,11 +131,14 @@ def _latex_rows(result: Result, title: str = "") -> list[str]:
 
 
 def _longtable(rows: list[str]) -> str:
-    ragged = r">{\raggedright\arraybackslash}"
+    # Fixed widths line up in one run of LaTeX.
+    columns = "".join(
+        rf">{{\raggedright\arraybackslash}}p{{{width}\linewidth}}" for width in (0.08, 0.13, 0.24, 0.4)
+    )
     return "\n".join(
         [
             r"% Needs \usepackage{amsmath,array,longtable}",
-            rf"\begin{{longtable}}{{ll{ragged}p{{0.25\linewidth}}{ragged}p{{0.4\linewidth}}}}",
+            rf"\begin{{longtable}}{{{columns}}}",
             r"\hline",
             " & ".join(HEADINGS) + r" \\",
             r"\hline",
