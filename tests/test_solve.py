@@ -87,8 +87,9 @@ def test_algebraic_coefficients_are_lifted():
     assert all(sigma.has(sp.sqrt(5)) for sigma in branch.sigmas[:2])
 
 
-def test_two_integrals_are_independent():
-    result, branch = solved("x'' + 3*x*x' + x^3 = 0")
+@pytest.mark.parametrize("equation", ["x'' + 3*x*x' + x^3 = 0", "y'' = y'^2/y - y'/x"])
+def test_two_integrals_are_independent(equation):
+    result, branch = solved(equation)
     t, x, v = result.equation.variables
     assert sp.simplify(sp.Matrix(branch.first_integrals).jacobian([x, v]).det()) != 0
 

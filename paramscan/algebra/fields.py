@@ -24,7 +24,6 @@ from .polynomials import (
     generator,
     graded,
     move,
-    numeric_content,
     primitive,
     ring_of,
     with_values,
@@ -199,14 +198,6 @@ class Fraction:
         parts = collect(self.den, STATE)
         cofactor = self.field.conjugates(parts[max(parts, key=graded)])
         return self.field.ratio(self.num * cofactor, self.den * cofactor)
-
-    def cleared(self) -> tuple[Poly, Poly]:
-        """Numerator and denominator with coprime integer coefficients."""
-        if not self:
-            return self.num, self.den
-        bottom = numeric_content(self.den)
-        scale = (numeric_content(self.num) / bottom).q / bottom
-        return self.num * scale, self.den * scale
 
     def at(self, field: Field, values: Mapping[str, Fraction]) -> Fraction:
         return field.evaluate(self.num, values) / field.evaluate(self.den, values)

@@ -69,7 +69,6 @@ class Image:
             self._functions: list[tuple[object, list[Fraction], Fraction]] = []
             self.basis: list[Exponential] = []
             self.radicals: list[tuple[str, Poly]] = []
-            self.arguments: dict[str, set[str]] = {}
             try:
                 self.values = [self._convert(expr) for expr in exprs]
                 return
@@ -106,23 +105,19 @@ class Image:
             return self._exp(self._convert(expr.exp) * self._log(self._convert(expr.base)))
         if isinstance(expr, sp.Function):
             return self._function(expr.func, [self._convert(argument) for argument in expr.args])[0]
-        known = (self.field(self._symbols[s]) for s in expr.free_symbols if s in self._symbols)
-        return self._fresh(*known)
+        return self._fresh()
 
-    def _fresh(self, *arguments: Fraction) -> Fraction:
+    def _fresh(self) -> Fraction:
         if not self._spare:
             raise _Refine
-        name = self._spare.pop()
-        direct = {variable for argument in arguments for variable in argument.variables()}
-        self.arguments[name] = direct.union(*(self.arguments.get(variable, ()) for variable in direct))
-        return self.field(name)
+        return self.field(self._spare.pop())
 
     def _function(self, head: object, arguments: list[Fraction]) -> tuple[Fraction, bool]:
         """The variable for a function's value, and whether it is new."""
         for known_head, known, value in self._functions:
             if known_head == head and not any(a - b for a, b in zip(known, arguments)):
                 return value, False
-        self._functions.append((head, arguments, self._fresh(*arguments)))
+        self._functions.append((head, arguments, self._fresh()))
         return self._functions[-1][2], True
 
     def _log(self, value: Fraction) -> Fraction:
@@ -143,7 +138,7 @@ class Image:
     def _add_exponential(self, exponent: Fraction, value: Fraction | None) -> None:
         divisor = self._divisors.get(len(self.basis), 1)
         if value is None or divisor > 1:
-            root = self._fresh(exponent)
+            root = self._fresh()
             if value is not None:
                 self.radicals.append((next(iter(degrees(root.num))), (root**divisor - value).num))
             value = root

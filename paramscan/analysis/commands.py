@@ -92,7 +92,7 @@ def scan(
     --------
     >>> result = scan("x'' + a*x' + b*x + c*x^3 = 0", nonzero=["c"])
     >>> [branch.solved for branch in result.branches if branch.status == "integrable"]
-    [{'a': 0}, {'b': 2*a**2/9}]
+    [{'a': 0}, {'b': 2*a**2/9}, {'a': 0, 'b': 0}]
     """
     resources = Resources(time_limit, memory_limit, jobs, executor, progress, time.monotonic())
     request = read_request(equation, nonzero, assume, set, independent, dependent)
@@ -135,8 +135,8 @@ def solve(
 
     Examples
     --------
-    >>> solve("x'' + x^3 = 0").branches[0].first_integrals
-    (x**4/4 + x_t**2/2,)
+    >>> solve("x'' + x^3 = 0").branches[0].first_integrals[0]
+    x**4/4 + x_t**2/2
     """
     resources = Resources(time_limit, memory_limit, jobs, executor, progress, time.monotonic())
     request = read_request(equation, nonzero, assume, set, independent, dependent)

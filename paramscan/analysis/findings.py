@@ -24,7 +24,7 @@ from ..integrals.checks import (
 )
 from ..integrals.first import blemishes, darboux_integrals, independent, integrate_sigma
 from ..integrals.reduction import Reduction, by_integral, by_invariant, by_point_symmetry, slope_from
-from ..integrals.solution import general_solution
+from ..integrals.solution import general_solution, integrals_from
 from ..integrals.symmetries import Symmetry, canonical_coordinates, symmetry_of
 from ..symmetry.cofactor import Chart, CofactorForm
 from ..symmetry.exact import chart_sigmas, chart_solutions, darboux_factors
@@ -202,6 +202,16 @@ def integrate_briefly(
             )
     result.formulas = closed_forms(result.formulas) or result.formulas[:1]
     return _with_independence(instance, result)
+
+
+def with_second_integral(instance: Instance, known: Integrals, solution: sp.Eq) -> Integrals:
+    """A solution in closed form gives a second integral, even one whose σ is not rational."""
+    closed = closed_forms(known.formulas)
+    candidates = integrals_from(instance, solution, [formula.expr for formula in closed])
+    checked = filter(None, (checked_integral(instance, candidate) for candidate in candidates))
+    return _with_independence(
+        instance, Integrals(known.sigmas, independent(instance, [*known.formulas, *checked]))
+    )
 
 
 def _with_independence(instance: Instance, result: Integrals) -> Integrals:

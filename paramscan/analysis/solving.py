@@ -16,7 +16,17 @@ from ..symmetry.ansatz import plan
 from ..symmetry.cofactor import CofactorForm, Kind
 from ..symmetry.exact import ansatz_sigmas, chart_sigmas, chart_solutions, darboux_factors, lifted
 from ..symmetry.pencil import ModularSigma, Pencil
-from .findings import MOST_SIGMAS, Findings, Integrals, RootNeeded, Sigma, integrate, with_new_sigmas
+from .findings import (
+    MOST_SIGMAS,
+    Findings,
+    Integrals,
+    RootNeeded,
+    Sigma,
+    closed_forms,
+    integrate,
+    with_new_sigmas,
+    with_second_integral,
+)
 from .finishing import describing
 from .placement import special_loci, with_root
 from .sites import Site
@@ -148,6 +158,13 @@ class Solver:
         if self._with_integrals:
             self._darboux_search(DARBOUX_DEGREE if self._found.sigmas else 0)
             site.description = self._runner.run([describing(site)])[0] or site.description
+            if (solution := site.description.solution) is not None and len(
+                closed_forms(site.integrals.formulas)
+            ) == 1:
+                arguments = (site.instance, site.integrals, solution)
+                self._accept(
+                    self._runner.one("a second integral", with_second_integral, *arguments) or site.integrals
+                )
             loci = self._runner.one(
                 "the special loci", special_loci, site.instance, site.placement, site.guards
             )

@@ -137,3 +137,12 @@ def _by_symmetry(instance: Instance, integral: sp.Expr, chart: Canonical) -> sp.
         }
         along = along.xreplace({**pending, u: chart.invariant})
     return along - chart.shift
+
+
+def integrals_from(instance: Instance, solution: sp.Eq, integrals: Sequence[sp.Expr]) -> Iterator[sp.Expr]:
+    """C2 as a function of the state, for each integral that C1 may stand for. These are unverified."""
+    first, second = constants(instance)
+    level = solution.lhs if solution.rhs == second else solved_for(solution.rhs, second, solution.lhs)
+    if level is not None and not level.has(sp.Integral):
+        candidates = (_inner_simplified(level.xreplace({first: integral})) for integral in integrals)
+        yield from filter(is_small, candidates)

@@ -116,10 +116,6 @@ class CofactorForm:
         """For each variable, whether D is free of it."""
         return [all(degree(speed, name) <= 0 for speed in [*self.speeds, self.multiplier]) for name in STATE]
 
-    @property
-    def is_symmetric(self) -> bool:
-        return bool(self._scalings) or any(self.translations)
-
     def charts(self, kind: Kind, order: int, only_x: bool = False) -> list[Chart]:
         """One chart for each leading monomial of q of exactly this degree."""
         caps = [1 if absent else order for absent in self.translations]
