@@ -30,7 +30,8 @@ def finish(scanner: Scanner, runner: Runner, degree: int, checks: Checks) -> Non
     for site, witness in zip(listed, runner.run(tasks)):
         site.witness = witness or site.witness
     studied = [site for site in listed if not site.linear and scanner.is_integrated(site)]
-    for site, description in zip(studied, runner.run([describing(site) for site in studied])):
+    descriptions = runner.run([describing(site) for site in studied])
+    for site, description in zip(studied, descriptions):
         site.description = description or site.description
     if not runner.unfinished and not scanner.is_linear:
         _check(studied, runner, degree, checks)

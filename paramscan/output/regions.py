@@ -242,7 +242,7 @@ class _Canvas:
         if len(self.ticks) == 1:
             self.ax.fill_between(self.ticks[0], -0.25, 0.25, where=inside, **options, zorder=0)
         else:
-            fill = {"colors": [options["facecolor"]], "hatches": [hatch]}
+            fill: dict[str, Any] = {"colors": [options["facecolor"]], "hatches": [hatch]}
             self.ax.contourf(*self.ticks, inside * 1.0, [0.5, 2], **fill, zorder=0).set_edgecolor(
                 options["edgecolor"]
             )
