@@ -25,7 +25,10 @@ class Progress:
 
             tqdm.monitor_interval = 0
             self._bar = tqdm(
-                leave=False, bar_format="{bar:20} {n}/{total} tasks, {elapsed} {desc}", total=self.total
+                leave=False,
+                miniters=0,
+                bar_format="{bar:20} {n}/{total} tasks, {elapsed} {desc}",
+                total=self.total,
             )
         self._bar.total = self.total
         self._bar.set_description_str(label[:50], refresh=False)
