@@ -245,7 +245,7 @@ def _refuse_entangled(request: Request) -> None:
 def _space(request: Request) -> Variety:
     family = request.family
     space = whole_space(family)
-    if Instance(family, space.solved(family.nonzero, tuple(family.pinned))).region.is_dense is False:
+    if Instance(family, family.generic_point(space)).region.is_dense is False:
         raise InputError(
             "the assumptions leave no open set of real parameters; fix a value with --set instead"
         )
@@ -254,7 +254,7 @@ def _space(request: Request) -> Variety:
 
 def _generic_site(request: Request) -> Site:
     family, space = request.family, _space(request)
-    return Site(space, family, space.solved(family.nonzero, tuple(family.pinned)))
+    return Site(space, family, family.generic_point(space))
 
 
 def _placed(site: Site, runner: Runner) -> bool:

@@ -26,7 +26,7 @@ from .placement import Placement, place
 
 @dataclass(frozen=True)
 class Conservation:
-    """`placement` includes the quantity's own constants; `conditions` and `dimension` do not."""
+    """`placement` includes the quantity's own constants; `shadow` is its image without them."""
 
     placement: Placement
     formula: Formula
@@ -87,7 +87,7 @@ def _system(family: Family, variety: Variety, equations: Sequence[Poly]) -> Syst
 def _systems(family: Family, variety: Variety) -> Iterator[tuple[list[Poly], bool]]:
     """Systems on a set: the one that conserves the quantity (True), and those where functions meet."""
     assert family.quantity is not None
-    point = variety.solved(family.nonzero, tuple(family.pinned))
+    point = family.generic_point(variety)
     instance = Instance(family, point)
     try:
         image = Image([family.equation.total_derivative(family.quantity)], point.field, instance.values)
@@ -96,8 +96,8 @@ def _systems(family: Family, variety: Variety) -> Iterator[tuple[list[Poly], boo
     constants = {*point.field.free, *image.field.roots}
     top = image.reduced(image.values[0].num)
     moving = [name for name in image.field.ring.names() if name not in constants]
-    terms = collect(top, [name for name in moving if degree(top, name) > 0])
     names = [name for name in moving if degree(top, name) > 0]
+    terms = collect(top, names)
     # Each root is tied to the parameters, so that a solution picks out the right conjugate.
     ties = [*image.field.minimal.values()]
     wide = image.field.with_free(family.names)

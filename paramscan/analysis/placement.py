@@ -155,7 +155,7 @@ def _edges(instance: Instance) -> list[Poly]:
 
 def _coordinates(family: Family, variety: Variety, leaves: Sequence[Point]) -> tuple[Point, Poly | None]:
     """Some parameters in terms of the others, unless one auxiliary covers more of the real points."""
-    solved = variety.solved(family.nonzero, tuple(family.pinned))
+    solved = family.generic_point(variety)
     try:
         return _best_coordinates(family, variety, solved, leaves)
     except GaveUp:  # The choice is a matter of taste, and not worth a long computation.
@@ -172,7 +172,7 @@ def _best_coordinates(
             for part in factors(poly)
             for s in subsets(family, variety, [part], (), _BUDGET)
         }
-        points = (subset.solved(family.nonzero, tuple(family.pinned)) for subset in missed.values())
+        points = (family.generic_point(subset) for subset in missed.values())
         return sum(Instance(family, point).region.is_dense is not False for point in points)
 
     best: tuple[Point, Poly | None] = solved, None

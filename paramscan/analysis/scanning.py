@@ -37,6 +37,10 @@ def darboux_degree(degree: int) -> int:
     return max(degree, min(degree + 2, 4))
 
 
+def _darboux_budget(degree: int) -> int | None:
+    return _DARBOUX_BUDGET if degree > _SURE_DARBOUX_DEGREE else None
+
+
 class Scanner:
     def __init__(self, family: Family, space: Variety, runner: Runner, with_complex: bool) -> None:
         self.sites: dict[str, Site] = {}
@@ -78,7 +82,7 @@ class Scanner:
 
     def _site(self, variety: Variety, point: Point | None = None) -> Site:
         if variety.key not in self.sites:
-            point = point or variety.solved(self._family.nonzero, tuple(self._family.pinned))
+            point = point or self._family.generic_point(variety)
             case = self._survey.case
             while inner := next((c for c in case.inner if point.satisfies(c.variety.ideal)), None):
                 case = inner
@@ -97,15 +101,8 @@ class Scanner:
             for chart in self._charts(region.family, reached, order) if not region.is_solved else ():
                 what = "σ" if chart.kind == "sigma" else "Darboux polynomials"
                 label = f"{what} of degree {chart.degree}, chart {chart.q[-1]}, for {region.label}"
-                bounded = chart.kind == "darboux" and chart.degree > _SURE_DARBOUX_DEGREE
-                arguments = (
-                    region.family,
-                    region.variety,
-                    chart,
-                    avoid,
-                    _DARBOUX_BUDGET if bounded else None,
-                )
-                tasks.append(Task(label, search_chart, arguments))
+                budget = _darboux_budget(chart.degree) if chart.kind == "darboux" else None
+                tasks.append(Task(label, search_chart, (region.family, region.variety, chart, avoid, budget)))
         return tasks
 
     def _search(self, order: int, degree: int) -> None:
@@ -248,8 +245,7 @@ class Scanner:
         tasks, degrees = [], []
         for site, (integrals, findings) in known.items():
             degrees.append(max(map(state_degree, findings.darboux), default=0))
-            budget = _DARBOUX_BUDGET if degrees[-1] > _SURE_DARBOUX_DEGREE else None
-            arguments = (site.instance, integrals, findings.darboux, budget)
+            arguments = (site.instance, integrals, findings.darboux, _darboux_budget(degrees[-1]))
             tasks.append(Task(f"integrable cases within {site.label}", integral_loci, arguments))
         for site, degree, outcome in zip(known, degrees, self._runner.run(tasks)):
             varieties, whole = outcome or ([], True)

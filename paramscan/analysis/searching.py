@@ -56,7 +56,7 @@ def whole_space(family: Family) -> Variety:
     if not family.conditions:
         return Variety(family.names, ())
     found = components(family.system([]), family.names)
-    points = (variety.solved(family.nonzero, tuple(family.pinned)) for variety in found)
+    points = (family.generic_point(variety) for variety in found)
     real = [
         variety
         for variety, point in zip(found, points)

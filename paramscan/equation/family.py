@@ -65,6 +65,10 @@ class Family:
     def nonzero(self) -> list[Poly]:
         return [group[0] for group in self.required if len(group) == 1]
 
+    def generic_point(self, variety: Variety) -> Point:
+        """A set's solved form, with the transcendental numbers left free."""
+        return variety.solved(self.nonzero, tuple(self.pinned))
+
     def system(
         self, equations: Sequence[Poly], unknowns: Sequence[str] = (), avoid: Sequence[Sequence[Poly]] = ()
     ) -> System:
@@ -101,7 +105,7 @@ class Family:
     def unsubstituted(self, axis: int, variety: Variety) -> Family | None:
         """The family on a set where one substitution degenerates. None if it is undefined there."""
         flow, field = self.flow, self.flow.field
-        point = variety.solved(self.nonzero, tuple(self.pinned))
+        point = self.generic_point(variety)
         full = self.point_with_unit(point)
         # Where the rate vanishes the exponential is 1. Otherwise φ is free of it, and any value will do.
         levels = [1] if not full(flow.slopes[axis].num) else range(1, degree(flow.phi.den, STATE[axis]) + 2)
