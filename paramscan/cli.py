@@ -7,7 +7,7 @@ import io
 import os
 import sys
 from argparse import Namespace
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import contextmanager
 from functools import partial
@@ -40,7 +40,11 @@ def main(words: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     flags = build_parser().parse_args(words)
     try:
-        return _report(_run(flags), flags)
+        failures: list[OSError] = []
+        status = _report(_run(flags, failures), flags)
+        for failure in failures:
+            print(f"paramscan: {failure}", file=sys.stderr)
+        return FAULT if failures else status
     except InputError as error:
         print(f"paramscan: {error}", file=sys.stderr)
         return BAD_INPUT
@@ -57,7 +61,17 @@ def main(words: Sequence[str] | None = None) -> int:
         return FAULT
 
 
-def _run(flags: Namespace) -> Result | Collection:
+def _keep_row(
+    save: Callable[[Result, Path], None], failures: list[OSError], result: Result, folder: Path
+) -> None:
+    """A file that cannot be written must not cost the rows that follow."""
+    try:
+        save(result, folder)
+    except OSError as error:
+        failures.append(error)
+
+
+def _run(flags: Namespace, failures: list[OSError]) -> Result | Collection:
     if getattr(flags, "html", False) and flags.out is None:
         raise InputError("--html needs --out")
     if flags.command == "show":
@@ -88,7 +102,7 @@ def _run(flags: Namespace) -> Result | Collection:
             names = [row.name or f"row {number}"] * (flags.command == "batch") + [setting] * bool(setting)
             items.append(Item(", ".join(names), repr((row.equation, values)), partial(analyse, row, values)))
         folder = flags.out and claim_collection(flags.out, flags.command == "batch" or flags.equation)
-        collection = run_items(items, folder, save_tables)
+        collection = run_items(items, folder, partial(_keep_row, save_tables, failures))
     first, *others = collection.results.values()
     if flags.command != "batch" and isinstance(first, str) and all(other == first for other in others):
         raise InputError(first)
@@ -140,22 +154,25 @@ def _cluster(address: str | None) -> Iterator[Executor | None]:
 
 
 def _report(outcome: Result | Collection, flags: Namespace) -> int:
-    from .output.table import collection_table, remarks, result_table
+    from .output.table import collection_table, printable, remarks, result_table
     from .result import Result
     from .running.runner import INTERRUPTED
 
     if flags.format != "table":
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(encoding="utf-8")  # Data is read by programs, whatever the locale.
         text = getattr(outcome, f"to_{flags.format}")()
     else:
         unfold = getattr(flags, "complex", False)
         text = result_table(outcome, unfold) if isinstance(outcome, Result) else collection_table(outcome)
     try:
-        print(text.rstrip("\n"), flush=True)
+        print(printable(text).rstrip("\n"), flush=True)
     except BrokenPipeError:  # The reader has seen enough; the files are still to be written.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     results = {"": outcome} if isinstance(outcome, Result) else outcome.results
+    on_screen = flags.format == "table" and isinstance(outcome, Result) and sys.stdout.isatty()
     for name, result in results.items():
-        for remark in [f"error: {result}"] if isinstance(result, str) else remarks(result):
+        for remark in [f"error: {result}"] if isinstance(result, str) else remarks(result, not on_screen):
             print(f"{name}: {remark}" if name else remark, file=sys.stderr)
     if flags.out is not None:
         if not isinstance(outcome, Result):

@@ -24,9 +24,9 @@ class Collection:
         return all(isinstance(result, Result) and result.complete for result in self.results.values())
 
     def __repr__(self) -> str:
-        from .output.table import collection_table
+        from .output.table import collection_table, printable
 
-        return collection_table(self)
+        return printable(collection_table(self))
 
     def _repr_markdown_(self) -> str:
         from .output.typeset import collection_markdown

@@ -1,4 +1,4 @@
-"""The two ways in which work stops on purpose."""
+"""The ways in which work stops."""
 
 
 class InputError(ValueError):
@@ -7,3 +7,7 @@ class InputError(ValueError):
 
 class GaveUp(Exception):
     """A heuristic ran out of its work budget. Nothing was proved impossible."""
+
+
+class TaskFault(Exception):
+    """A task raised an exception that it should not have. The message names it."""

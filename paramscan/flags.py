@@ -16,7 +16,7 @@ _EXAMPLES = {
 }
 _SUMMARIES = {
     "scan": "find the parameter values at which an equation is integrable",
-    "solve": "find σ, symmetries, integrals and the solution, with the parameters generic",
+    "solve": "find sigma, symmetries, integrals and the solution, with the parameters generic",
     "conserved": "find the parameter values for which a quantity is conserved",
     "batch": "scan each equation of a text file or a CSV",
     "show": "print or export a saved result",
@@ -84,7 +84,7 @@ def _add_problem_flags(command: argparse.ArgumentParser, name: str) -> None:
             type=int,
             default=default,
             metavar="N",
-            help=f"bound on σ's denominator (default: {default})",
+            help=f"bound on sigma's denominator (default: {default})",
         )
     add("--complex", action="store_true", help="integrate and show branches with no real point")
     add("--independent", metavar="t", help="the independent variable")

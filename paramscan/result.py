@@ -52,7 +52,10 @@ class Branch:
 
 @dataclass(frozen=True)
 class Search:
-    """The bounds of a search. `certainty` says whether an absence within them is exact or probabilistic."""
+    """The bounds that a search finished. `certainty` says whether an absence within them is exact.
+
+    `sigma_degree` is below the result's degree if the search was cut short, and −1 if no degree finished.
+    """
 
     command: str
     darboux_degree: int = 0
@@ -60,6 +63,7 @@ class Search:
     strategy: str = "auto"
     checked_points: int = 0
     disagreements: tuple[str, ...] = ()
+    sigma_degree: int = -1
 
 
 @dataclass(frozen=True, repr=False)
@@ -79,8 +83,8 @@ class Result:
 
     @property
     def complete(self) -> bool:
-        """Whether every task finished."""
-        return not self.unfinished
+        """Whether every task finished, and the self-check agrees."""
+        return not self.unfinished and not self.search.disagreements
 
     @property
     def graph(self) -> nx.DiGraph:
@@ -104,9 +108,9 @@ class Result:
         return iter(self.branches)
 
     def __repr__(self) -> str:
-        from .output.table import result_table
+        from .output.table import printable, result_table
 
-        return result_table(self)
+        return printable(result_table(self))
 
     def _repr_markdown_(self) -> str:
         from .output.typeset import result_markdown

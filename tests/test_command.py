@@ -1,14 +1,17 @@
 """The command: exit statuses, sweeps and batches."""
 
 import json
+import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pandas as pd
 import pytest
-from helpers import DUFFING, DVDP, HELMHOLTZ, scanned
+from helpers import COMMAND, DUFFING, DVDP, HELMHOLTZ, scanned
 
 import paramscan
+from paramscan.analysis.batch import row_degree
 from paramscan.analysis.sheets import Row, read_rows
 from paramscan.cli import main
 
@@ -127,3 +130,52 @@ def test_a_batch_resumes(tmp_path, capsys):
     assert main(words) == 0
     assert capsys.readouterr().out == first
     assert stamps and stamps == {p: p.stat().st_mtime_ns for p in tmp_path.rglob("*.task")}
+
+
+def test_notes_stand_at_the_top():
+    result = scanned("f'' + f'/r + f^3 = 0", degree=0)
+    for text in (repr(result), result._repr_markdown_(), result.to_latex()):
+        assert text.index("r is read as the variable") < text.index("B0")
+
+
+@pytest.mark.parametrize("cell", ["2", "2.0", "2,00", "2E+00", "2.00E+00", "20e-1", "'2"])
+def test_a_degree_as_a_spreadsheet_saves_it(cell):
+    assert row_degree(Row("", degree=cell), 7) == 2
+    with pytest.raises(paramscan.InputError, match="whole number"):
+        row_degree(Row("", degree="2.5E+00"), 7)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig"])
+def test_a_stray_byte_garbles_no_name(encoding, tmp_path):
+    (tmp_path / "rows.csv").write_bytes(
+        "name,equation\nLiénard,x''=x^2\n".encode(encoding) + b"b\xff,x''=x\n"
+    )
+    rows, notes = read_rows(tmp_path / "rows.csv")
+    assert rows[0].name == "Liénard" and "invalid bytes" in notes[0]
+
+
+def test_csv_is_utf8_and_results_print_in_a_legacy_console(tmp_path):
+    (tmp_path / "rows.csv").write_text("name,equation\nLiénard σ,x''=x^2\n", "utf-8")
+    legacy = {**os.environ, "PYTHONIOENCODING": "cp1252"}
+    words = ["batch", tmp_path / "rows.csv", "--out", tmp_path / "out", "--format", "csv"]
+    assert (
+        "Liénard σ,B0" in subprocess.run([*COMMAND, *words], capture_output=True, env=legacy).stdout.decode()
+    )
+    code = f"import paramscan; print(paramscan.load({str(tmp_path / 'out')!r}))"
+    printed = subprocess.run([sys.executable, "-c", code], capture_output=True, env=legacy).stdout
+    assert "Liénard sigma" in printed.decode("cp1252")
+
+
+def test_a_locked_file_is_named_and_costs_no_other(tmp_path, monkeypatch, capsys):
+    replace = Path.replace
+
+    def locked(source, target):
+        if target.name == "branches.csv":
+            raise PermissionError(13, "Access is denied", str(source))
+        return replace(source, target)
+
+    monkeypatch.setattr(Path, "replace", locked)
+    assert main(["scan", HELMHOLTZ, "--nonzero", "c", "--out", str(tmp_path)]) == 1
+    errors = capsys.readouterr().err
+    assert str(tmp_path / "branches.csv") in errors and "partial" not in errors
+    assert {"integrable.csv", "regions.png", "report.ipynb"} <= {path.name for path in tmp_path.iterdir()}

@@ -4,11 +4,12 @@ import random
 from itertools import product
 
 import pytest
+import sympy as sp
 from flint import fmpq
 
 from paramscan.algebra.decompose import System, decompose
 from paramscan.algebra.fields import Field
-from paramscan.algebra.polynomials import ring_of
+from paramscan.algebra.polynomials import move, ring_of
 from paramscan.algebra.real import RealRegion
 from paramscan.algebra.roots import imaginary_unit
 from paramscan.algebra.varieties import components, project
@@ -41,18 +42,32 @@ def planted_component(rng):
     )
 
 
+def sympy_basis(polys):
+    exprs = [sp.sympify(str(poly).replace("^", "**")) for poly in polys]
+    return sp.groebner(exprs, *sp.symbols(NAMES), order="grevlex", domain="QQ")
+
+
 @pytest.mark.parametrize("seed", range(60))
 def test_planted_components_come_back(seed):
+    """The planted ideals are prime, so SymPy's reduced bases say what must come back."""
     rng = random.Random(seed)
     ideals = [planted_component(rng) for _ in range(2)]
     equations = [f * g for f, g in product(*ideals)]
     for place in range(1, len(equations)):
         equations[place] += rng.randrange(-2, 3) * equations[place - 1]
-    found = solve(equations)
-    planted = [solve(ideal)[0] for ideal in ideals]
-    assert {variety.key for variety in found} <= {variety.key for variety in planted}
-    for variety in planted:
-        assert any(variety.solved().satisfies(other.ideal) for other in found)
+    planted = [sympy_basis(ideal) for ideal in ideals]
+    largest = {
+        tuple(basis.exprs)
+        for basis in planted
+        if not any(other != basis and all(map(basis.contains, other.exprs)) for other in planted)
+    }
+    assert {tuple(sympy_basis(variety.ideal).exprs) for variety in solve(equations)} == largest
+
+
+def test_a_variable_is_never_dropped():
+    assert move(a * b, ring_of("ba")) == ring_of("ba").from_dict({(1, 1): 1})
+    with pytest.raises(ValueError, match="no variable c"):
+        move(a + c, ring_of("ab"))
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -77,9 +92,9 @@ def test_every_small_integer_solution_is_covered(seed):
 def test_a_vanishing_leading_coefficient_is_a_case_of_its_own():
     """b·a² + c·a + 1 = 0 with b·c = 0 needs the linear equation that is left at b = 0."""
     found = solve([b * a**2 + c * a + 1, b * c])
-    assert {variety.key for variety in found} == {
-        solve([b, a * c + 1])[0].key,
-        solve([c, b * a**2 + 1])[0].key,
+    assert {frozenset(map(str, v.ideal)) for v in found} == {
+        frozenset(["b", "a*c + 1"]),
+        frozenset(["c", "a^2*b + 1"]),
     }
 
 
@@ -90,7 +105,7 @@ def test_polynomials_split_over_an_algebraic_coefficient():
 
 
 def test_inequations_remove_components_and_projection_saturates():
-    assert [v.key for v in solve([a * b, a * c], nonzero=[a])] == [v.key for v in solve([b, c])]
+    assert [set(map(str, v.ideal)) for v in solve([a * b, a * c], nonzero=[a])] == [{"b", "c"}]
     (cubic,) = solve([b * b - a * c, a * a - b], nonzero=[a])
     assert cubic.dimension == 1
     assert any(poly(fmpq(0), fmpq(0), fmpq(5)) for poly in cubic.ideal)

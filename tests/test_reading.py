@@ -221,3 +221,32 @@ def test_any_text_is_read_or_refused(text, start):
 def test_saved_text_is_never_evaluated(text):
     with pytest.raises(InputError):
         from_text(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "variable"),
+    [
+        ("f'' + (d - 1)*f'/r - n^2*f/r^2 + a*f = f^3", "r"),
+        ("r^2*w'' + k*w*(1 - w^2) = 0", "r"),
+        ("(r*u')'/r + u^3 = 0", "r"),
+        ("r*u'' + u' + r*exp(u) = 0", "r"),
+        ("θ'' + 2θ'/ξ + θ^5 = 0", "xi"),
+        ("R'' + R'/ρ + R = R^3", "rho"),
+        ("u'' + (2/r + E)*u = u^3", "r"),
+        ("phi'' = phi^(3/2)/sqrt(r)", "r"),
+        ("u'' + c*u' + r*u*(1 - u) = 0", "t"),
+        ("x'' + 2*xi*w*x' + w^2*x + x^3 = 0", "t"),
+        ("rho*x'' + c*x' + k*x^3 = 0", "t"),
+        ("theta'' + a*theta' + g/r*sin(theta) = 0", "t"),
+        ("R*R'' + 3/2*R'^2 + 4*mu*R'/(rho*R) = p/rho", "t"),
+    ],
+)
+def test_a_radius_is_the_variable_and_a_rate_is_not(text, variable):
+    equation, notes = read_equation(text)
+    assert equation.independent.name == variable
+    assert "--independent" in notes[0]
+
+
+def test_a_name_that_a_flag_restricts_is_a_parameter():
+    request = read_request("f'' + f'/r + f^3", "r", (), None, None, None)
+    assert request.equation.independent.name == "t" and "read as a parameter" in request.notes[0]

@@ -1,6 +1,7 @@
 """Limits hold, work resumes, and the output does not depend on who did the work."""
 
 import json
+import multiprocessing
 import os
 import signal
 import subprocess
@@ -8,12 +9,14 @@ import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 
+import joblib
 import psutil
 import pytest
 from helpers import COMMAND, DUFFING, DVDP, HELMHOLTZ, run, scanned
 
 import paramscan
 from paramscan.analysis.request import Resources
+from paramscan.running import workers
 from paramscan.running.runner import Task
 
 ENDLESS = ["scan", DVDP, "--nonzero", "f,omega", "--degree", "9", "--format", "json", "--jobs", "2"]
@@ -174,3 +177,47 @@ def test_a_dask_cluster_survives_the_loss_of_a_worker(tmp_path):
         os.kill(victim, signal.SIGKILL)
         output, _ = process.communicate(timeout=250)
     assert process.returncode == 0 and output == scanned(DUFFING, "c", degree=3).to_json()
+
+
+def rows_of(equation):
+    return len(paramscan.scan(equation, nonzero="c", jobs=2).branches)
+
+
+def test_a_scan_runs_inside_other_peoples_workers():
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        assert pool.map(rows_of, [HELMHOLTZ]) == [5]
+    with ThreadPoolExecutor(1) as threads:
+        assert threads.submit(rows_of, HELMHOLTZ).result() == 5
+    scans = [joblib.delayed(paramscan.scan)(HELMHOLTZ, nonzero="c")]
+    assert joblib.Parallel(n_jobs=2)(scans) == [scanned(HELMHOLTZ, "c")]
+
+
+def test_a_dask_client_runs_tasks_and_whole_scans():
+    distributed = pytest.importorskip("distributed")
+    options = {"n_workers": 1, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    with distributed.LocalCluster(**options) as cluster, distributed.Client(cluster) as client:
+        assert paramscan.scan(HELMHOLTZ, nonzero="c", executor=client) == scanned(HELMHOLTZ, "c")
+        assert client.submit(paramscan.scan, HELMHOLTZ, nonzero="c").result() == scanned(HELMHOLTZ, "c")
+
+
+def grow(megabytes):
+    HOARD.append(os.urandom(megabytes * 10**6))
+    return os.getpid()
+
+
+HOARD = []
+
+
+@pytest.mark.parametrize("forked", [True, False])
+def test_the_memory_limit_watches_a_worker_that_has_grown(forked, monkeypatch):
+    monkeypatch.setattr(workers, "can_fork", lambda: forked)
+    limit = psutil.Process().memory_info().rss / 2**20 + 600
+    with Resources(120, limit, 1, None, False, time.monotonic()).runner(None) as runner:
+        first, second, _ = runner.run([Task("a", grow, (400,)), Task("b", grow, (1,)), Task("c", hog, ())])
+    assert first == second and runner.unfinished == {"c": "memory limit"}
+
+
+@pytest.mark.parametrize("verb", ["scan", "solve"])
+def test_the_time_limit_covers_the_constants(verb):
+    done = run(verb, "x'' + (2^(1/7)+3^(1/7)+5^(1/7)+7^(1/7))*x' + x^3 = 0", "--time-limit", 3)
+    assert done.returncode == 3 and "finished at no degree" in done.stdout

@@ -18,7 +18,8 @@ from helpers import (
 )
 
 import paramscan
-from paramscan.analysis import scanning
+from paramscan.analysis import scanning, searching, sites, visiting
+from paramscan.cli import main
 
 # Equation, non-zero parameters, integrable points, points that are not.
 FAMILIES = [
@@ -160,11 +161,97 @@ def test_at_gives_real_integrals_where_a_root_turns_imaginary():
     assert len(integrals) == 2 and not any(integral.has(sp.I) for integral in integrals)
 
 
-def test_the_self_check_reports_a_search_that_lost_a_sigma(monkeypatch):
+def test_the_self_check_reports_a_search_that_lost_a_sigma(monkeypatch, capsys):
     monkeypatch.setattr(scanning.Scanner, "_charts", lambda *_: iter(()))
+    assert main(["scan", DUFFING, "--nonzero", "c"]) == 3
+    assert "DISAGREES" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("equation", [HELMHOLTZ, "x'' + a*x' + 7*x + c*x^3 = 0"])
+def test_the_self_check_sees_a_row_that_the_search_never_met(equation, monkeypatch):
+    """Only the generic solutions are let through. No small rational point lies on 2a² = 63."""
+    site = visiting.Visitor.site
+
+    def only_the_whole_space(self, variety, point):
+        return site(self, variety, point) if not variety.ideal else sites.Site(variety, None, point)
+
+    monkeypatch.setattr(visiting.Visitor, "site", only_the_whole_space)
+    result = paramscan.scan(equation, nonzero="c")
+    assert len(result.branches) == 1 and result.search.disagreements and not result.complete
+
+
+def test_the_self_check_sees_a_row_that_was_dropped(monkeypatch):
+    rule = visiting.is_a_row
+    monkeypatch.setattr(
+        visiting, "is_a_row", lambda site, *rest: site.variety.dimension > 1 and rule(site, *rest)
+    )
+    result = paramscan.scan(HELMHOLTZ, nonzero="c")
+    assert len(result.branches) == 4 and not result.complete
+    assert "continuous family" in result.search.disagreements[0]
+
+
+def test_a_cubic_root_over_a_square_root():
+    result = scanned("2*u*u'' + 2*u'^2 + a*u^3*u' + u^6 + sqrt(2)*u^2 + 1 = 0")
+    assert result.complete
+    assert_true_rows(result)
+    assert integrable_at(result, a=6) and integrable_at(result, a=-6)
+
+
+@pytest.mark.parametrize("size", ["1.05e-34", "3e-150", "7e60"])
+def test_the_size_of_a_constant_changes_no_row(size):
+    result = scanned(f"x'' + {size}*a*x' + b*x + c*x^2 = 0", "c")
+    assert result.complete
+    assert [len(branch.sigmas) for branch in result.branches] == [1, 1, 2, 2, 3]
+
+
+@pytest.mark.parametrize(
+    ("damping", "stiffness", "assumed"),
+    [
+        ("log(8)", "log(2)*log(4)", False),
+        ("3*log(6)", "2*(log(4/3) + log(9/2))^2", True),
+        ("3*2^pi", "2*4^pi", True),
+        ("3*cos(pi/9)", "2*(4*cos(pi/9)^3 - 1/2)^2/9", False),
+    ],
+)
+def test_related_constants_are_recognised(damping, stiffness, assumed):
+    result = scanned(f"x'' + {damping}*x' + {stiffness}*x + c*x^3 = 0", "c")
+    assert_true_rows(result)
+    assert result.complete and result.branches[0].status == "integrable"
+    assert any("assumed" in note for note in result.notes) == assumed
+
+
+@pytest.mark.parametrize(
+    ("equation", "solved"),
+    [("x'' + (x^2 - a)*x' + (x^2 - b)*x = 0", {"a": -4, "b": -3})],
+)
+def test_a_symmetry_that_turns_local_is_a_row(equation, solved):
+    result = scanned(equation)
+    (branch,) = [branch for branch in result.branches if branch.solved == solved]
+    assert result.complete and branch.solution is not None
+    assert [symmetry.kind for symmetry in branch.symmetries] == ["point", "point"]
+    assert paramscan.solve(equation, set=solved).complete
+
+
+def test_a_narrow_interval_has_its_witnesses():
+    result = scanned("x'' + a*x' + c*x + x^3 = 0", assume=("1 < c < 1 + 1e-40",))
+    assert result.complete and len(result.branches) == 3
+    assert all(0 < (branch.witness["c"] - 1) * 10**40 < 1 for branch in result.branches)
+
+
+def test_a_stalled_chart_costs_no_cheap_row_and_lowers_the_bound(monkeypatch):
+    monkeypatch.setattr(scanning, "search_chart", stalls_at_the_velocity)
     result = paramscan.scan(DUFFING, nonzero="c")
-    assert result.search.disagreements
-    assert "DISAGREES" in repr(result)
+    assert not result.complete and result.search.sigma_degree == 0
+    assert result.branches[0].status == "symmetry" and integrable_at(result, a=0, b=1, c=1)
+    assert "up to degree 0 (of 2 asked for)" in repr(result)
+
+
+def stalls_at_the_velocity(family, region, chart, avoid, budget):
+    if chart.kind == "sigma" and chart.q[-1] == (0, 0, 1):
+        if budget is None:
+            raise MemoryError
+        return searching.Harvest([], False)
+    return searching.search_chart(family, region, chart, avoid, budget)
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -1,12 +1,15 @@
 """Our solution sets against Singular's, by radical membership in both directions."""
 
+import random
 import shutil
 import subprocess
 
 import pytest
 
 from paramscan.algebra.decompose import System, decompose
-from paramscan.algebra.varieties import project
+from paramscan.algebra.groebner import eliminate
+from paramscan.algebra.polynomials import ring_of
+from paramscan.algebra.varieties import components, project
 from paramscan.analysis.request import read_request
 from paramscan.symmetry.cofactor import CofactorForm
 
@@ -52,7 +55,58 @@ def test_solution_sets_equal_singulars(equation):
         script += f"for (int i{number} = 1; i{number} <= size(pieces); i{number}++)"
         script += f"{{ theirs = intersect(theirs, pieces[i{number}]); }}"
         script += "print(string(inradical(ours, theirs)) + string(inradical(theirs, ours))); kill pieces;\n"
+    assert singular(script) == ["11"] * len(charts)
+
+
+def singular(script):
     done = subprocess.run(
         ["Singular", "-q", "--no-warn"], input=script + "quit;", capture_output=True, text=True, timeout=200
     )
-    assert done.stdout.split() == ["11"] * len(charts)
+    return done.stdout.split()
+
+
+def random_system(seed, count):
+    rng = random.Random(seed)
+    a, b, c, d = ring_of("abcd").gens()
+    monomials = [a**0, a, b, c, d, a * b, b * c, a * d, c * d, a**2, c**2, a * b * c]
+    return [sum(rng.choice([-2, -1, 1, 3]) * m for m in rng.sample(monomials, 3)) for _ in range(count)]
+
+
+def listed(polys):
+    return ",".join(map(str, polys)) or "0"
+
+
+@pytest.mark.parametrize("dropped", ["", "a", "ab"])
+def test_reduced_bases_equal_singulars(dropped):
+    kept, script = (
+        [name for name in "abcd" if name not in dropped],
+        "ring r = 0, (a,b,c,d), dp; option(redSB);",
+    )
+    script += "ideal ours; ideal theirs;"
+    for seed in range(25):
+        polys = random_system(seed, 3)
+        given = f"ideal({listed(polys)})"
+        given = f"eliminate({given}, {'*'.join(dropped)})" if dropped else given
+        script += f"theirs = simplify(std({given}), 1);"
+        script += f"ours = simplify(ideal({listed(eliminate(polys, dropped, kept))}), 1);"
+        script += "print(size(ours) == size(theirs) && size(simplify(ours + theirs, 6)) == size(theirs));"
+    assert singular(script) == ["1"] * 25
+
+
+def test_components_are_singulars_minimal_primes():
+    script = 'LIB "primdec.lib"; ring r = 0, (a,b,c,d), dp; list pieces; ideal ours; int j; int matches;'
+    expected = []
+    for seed in range(25):
+        first, second, third = random_system(seed, 3)
+        polys = [first * second, third]
+        found = components(System(polys, parameters="abcd"), "abcd")
+        script += f"pieces = minAssGTZ(ideal({listed(polys)})); print(size(pieces));"
+        expected.append(str(len(found)))
+        for variety in found:
+            script += f"ours = std(ideal({listed(variety.ideal)})); matches = 0;"
+            script += "for (j = 1; j <= size(pieces); j++) { matches = matches + "
+            script += (
+                "(size(reduce(pieces[j], ours)) + size(reduce(ours, std(pieces[j]))) == 0); } print(matches);"
+            )
+            expected.append("1")
+    assert singular(script) == expected

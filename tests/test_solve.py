@@ -84,7 +84,7 @@ def test_algebraic_coefficients_are_lifted():
     _, branch = solved("y'' = y'^2/y + y' + y*(y'/y)^2 - y", degree=2)
     assert len(branch.first_integrals) == 2
     _, branch = solved("y'' = y' + y", degree=0)
-    assert all(sigma.has(sp.sqrt(5)) for sigma in branch.sigmas[:2])
+    assert {sp.expand(sigma) for sigma in branch.sigmas} == {(sign * sp.sqrt(5) - 1) / 2 for sign in (1, -1)}
 
 
 @pytest.mark.parametrize("equation", ["x'' + 3*x*x' + x^3 = 0", "y'' = y'^2/y - y'/x"])

@@ -76,7 +76,7 @@ def decompose(system: System, budget: int | None = None) -> Iterator[Point]:
             yield from _components(cell, names)
             continue
         sizes = [equation.size for equation in cell.equations] or [0]
-        if budget is not None and (spent := spent + sum(n * n // _SPARSE + n for n in sizes)) > budget:
+        if budget is not None and (spent := spent + sum(map(_work, cell.equations))) > budget:
             raise GaveUp
         if retry is None and min(sizes) >= _TANGLED:
             retry = _Retry(cell.copy(), max(sizes))
@@ -89,6 +89,12 @@ def decompose(system: System, budget: int | None = None) -> Iterator[Point]:
             pending += [(part, retry) for part in reversed(chooser.step(cell, retry.attempt if retry else 0))]
         except Empty:
             continue
+
+
+def _work(equation: Constraint) -> int:
+    """The cost of one step on an equation. It grows with the number of terms and with their digits."""
+    words = 1 + equation.poly.leading_coefficient().height_bits() // _SHORT_BITS
+    return (equation.size**2 // _SPARSE + equation.size) * words**2
 
 
 @dataclass(frozen=True)
@@ -125,6 +131,7 @@ _TANGLED, _SWOLLEN, _ATTEMPTS_PER_DOUBLING = 3, 400, 4
 _LARGE, _COSTLY, _RESULTANTS = 20, 200, 4
 # Work on a polynomial grows faster than its length once it has about this many terms.
 _SPARSE = 20
+_SHORT_BITS = 256
 
 
 @dataclass(frozen=True)

@@ -1,55 +1,153 @@
-"""High-precision values of field elements and expressions. They choose and count; they never certify."""
+"""Values of field elements and expressions at a point. They choose and count; they never certify a formula.
+
+A rational value is computed exactly. Any other is a ball that is proved to hold it, so two values that
+compare unequal are unequal. A ball counts as zero when it still holds zero at BITS bits, which is six
+times the precision of the longest number that an equation may have.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+import os
+import threading
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
+from math import prod
 from random import Random
 from typing import Any, TypeAlias
 
-import mpmath
 import sympy as sp
-from flint import fmpq
+from flint import acb, acb_mat, acb_poly, arb, ctx, fmpq, fmpq_poly
 
 from .fields import Field, Fraction
 from .polynomials import Poly, coefficients, with_values
 
+# An fmpq, or an acb that does not hold zero.
 Number: TypeAlias = Any
-mp = mpmath.mp.clone()
-mp.dps = 80
-TINY = mp.mpf(10) ** -30
+
+BITS = 8192
+ZERO = fmpq(0)
+_CONSTANTS = {sp.I: lambda: acb(0, 1), sp.pi: acb.pi, sp.E: lambda: acb(1).exp()}
+_METHODS = {"Ei": "ei", "LambertW": "lambertw", "Si": "si", "Ci": "ci"}
+_lock = threading.RLock()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_lock.__init__)
 
 
-def total(terms: list[Number]) -> Number:
-    """A sum, taken as exactly zero when it cancels far below its terms."""
-    result = mp.fsum(terms)
-    return result if abs(result) > TINY * max(map(abs, terms), default=0) else mp.zero
+@contextmanager
+def precision(bits: int = BITS) -> Iterator[None]:
+    """FLINT's precision is global, so threads take turns."""
+    with _lock, ctx.workprec(bits):
+        yield
+
+
+def _snapped(value: Any) -> Number:
+    """With an exact zero for each part whose ball holds zero, so that no ball straddles a branch cut."""
+    if isinstance(value, fmpq):
+        return value
+    if not value.is_finite():
+        raise ZeroDivisionError("a function is evaluated at a singular point")
+    real, imaginary = (arb(0) if part.contains(0) else part for part in (value.real, value.imag))
+    return ZERO if real.is_zero() and imaginary.is_zero() else acb(real, imaginary)
+
+
+def total(terms: Iterable[Number]) -> Number:
+    with precision():
+        return _snapped(sum(terms, ZERO))
+
+
+def ratio(top: Number, bottom: Number) -> Number:
+    if not bottom:
+        raise ZeroDivisionError("a denominator vanishes at this point")
+    with precision():
+        return _snapped(top / bottom)
+
+
+def are_equal(first: Number, second: Number) -> bool:
+    with precision():
+        return not _snapped(first - second)
 
 
 def is_real(value: Number) -> bool:
-    return bool(abs(mp.im(value)) <= TINY * abs(value))
+    return isinstance(value, fmpq) or bool(value.imag.is_zero())
+
+
+def is_positive(value: Number) -> bool:
+    return is_real(value) and bool((value if isinstance(value, fmpq) else value.real) > 0)
+
+
+def nearest_fraction(value: Number, denominator: int) -> fmpq:
+    """The multiple of 1/denominator that is nearest to the real part."""
+    with precision():
+        scaled = (acb(value).real * denominator + fmpq(1, 2)).mid()
+        return fmpq(scaled.floor().fmpq().p, denominator)
+
+
+def rank(rows: Iterable[Iterable[Number]]) -> int:
+    """The rank of a matrix, by Gaussian elimination."""
+    pending, found = [list(row) for row in rows], 0
+    with precision():
+        while pending:
+            row = pending.pop()
+            column = next((j for j, entry in enumerate(row) if entry), None)
+            if column is not None:
+                found += 1
+                pending = [
+                    [_snapped(a - b * other[column] / row[column]) for a, b in zip(other, row)]
+                    for other in pending
+                ]
+    return found
 
 
 def evaluate(expr: sp.Expr, values: Mapping[sp.Expr, Number]) -> Number:
     """The value on principal branches. Raises ZeroDivisionError at a pole."""
+    with precision():
+        return _value(expr, dict(values))
+
+
+def _value(expr: sp.Expr, known: dict[sp.Expr, Number]) -> Number:
     if expr.is_Rational:
-        return mp.mpf(expr.p) / expr.q
-    if expr.is_Symbol:
-        return values[expr]
+        return fmpq(int(expr.p), int(expr.q))
+    if expr.is_Symbol or expr in known:
+        return known[expr]
+    known[expr] = _snapped(_computed(expr, known))
+    return known[expr]
+
+
+def _computed(expr: sp.Expr, known: dict[sp.Expr, Number]) -> Any:
+    if expr in _CONSTANTS:
+        return _CONSTANTS[expr]()
+    if isinstance(expr, sp.CRootOf):
+        candidates = simple_roots([_value(c / expr.poly.LC(), {}) for c in expr.poly.all_coeffs()[::-1]])
+        estimate = acb(*(str(part) for part in expr.eval_approx(40).as_real_imag()))
+        return min(candidates, key=lambda root: abs(root - estimate).mid())
+    if not expr.args:
+        raise ZeroDivisionError(f"{expr} is not a number")
+    parts = [_value(argument, known) for argument in expr.args]
     if expr.is_Add:
-        return total([evaluate(term, values) for term in expr.args])
+        return sum(parts, ZERO)
     if expr.is_Mul:
-        return mp.fprod(evaluate(factor, values) for factor in expr.args)
+        return prod(parts)
     if expr.is_Pow:
-        return evaluate(expr.base, values) ** (
-            int(expr.exp) if expr.exp.is_Integer else evaluate(expr.exp, values)
-        )
-    if isinstance(expr, sp.Function):
-        value = getattr(mp, expr.func.__name__.lower())(*(evaluate(a, values) for a in expr.args))
-        # The sine of a rounded multiple of π is a zero, not a small number.
-        return mp.zero if isinstance(expr, sp.sin | sp.cos) and abs(value) < TINY**2 else value
-    real, imaginary = expr.evalf(mp.dps).as_real_imag()
-    return mp.mpc(str(real), str(imaginary)) if imaginary else mp.mpf(str(real))
+        return _power(*parts)
+    if isinstance(expr, sp.Abs):
+        return abs(parts[0]) if isinstance(parts[0], fmpq) else acb(abs(parts[0]))
+    if isinstance(expr, sp.atan2):
+        return acb(arb.atan2(*(acb(part).real for part in parts)))
+    name = expr.func.__name__
+    return getattr(acb(parts[0]), _METHODS.get(name, name))()
+
+
+def _power(base: Number, exponent: Number) -> Any:
+    if not base:
+        if not is_positive(exponent):
+            raise ZeroDivisionError("a denominator vanishes at this point")
+        return ZERO
+    if isinstance(exponent, fmpq) and exponent.q == 1:
+        return base ** int(exponent.p)
+    if isinstance(exponent, fmpq) and exponent.q == 2:
+        return acb(base).sqrt() ** int(exponent.p)
+    return acb(base) ** exponent
 
 
 @dataclass(frozen=True)
@@ -62,48 +160,69 @@ class Sample:
 
     def __call__(self, value: Fraction | Poly) -> Number:
         if isinstance(value, Fraction):
-            return self(value.num) / self(value.den)
-        roots = [self.roots.get(name, 0) for name in self.field.minimal]
-        return total(
-            [
-                mp.fprod(root ** int(power) for root, power in zip(roots, powers)) * int(c.p) / int(c.q)
-                for powers, c in (with_values(value, self.free) if self.free else value).terms()
-            ]
-        )
+            return ratio(self(value.num), self(value.den))
+        roots = [self.roots.get(name, ZERO) for name in self.field.minimal]
+        in_roots = with_values(value, self.free) if self.free else value
+        with precision():
+            return total(
+                prod((root ** int(power) for root, power in zip(roots, powers) if power), start=number)
+                for powers, number in in_roots.terms()
+            )
 
     @property
     def is_real(self) -> bool:
         return all(map(is_real, self.roots.values()))
 
 
-def samples_over(field: Field, free: Mapping[str, fmpq]) -> list[Sample]:
+def samples_over(field: Field, free: Mapping[str, fmpq]) -> Iterator[Sample]:
     """Every way to give the roots values, apart from those at which two of them meet."""
-    found = [Sample(field, free, {})]
-    for name in field.roots:
-        found = [
-            Sample(field, free, {**sample.roots, name: root})
-            for sample in found
-            for root in simple_roots([sample(part) for part in coefficients(field.minimal[name], name)])
-        ]
-    return found
+
+    def completed(sample: Sample) -> Iterator[Sample]:
+        if len(sample.roots) == len(field.roots):
+            yield sample
+            return
+        name = field.roots[len(sample.roots)]
+        for root in simple_roots([sample(part) for part in coefficients(field.minimal[name], name)]):
+            yield from completed(Sample(field, free, {**sample.roots, name: root}))
+
+    return completed(Sample(field, free, {}))
 
 
 def simple_roots(parts: list[Number]) -> list[Number]:
-    """The roots of a monic polynomial, real ones first. Empty if two of them meet."""
-    if len(parts) == 2:
-        return [-parts[0]]
-    if len(parts) == 3 and not parts[1]:
-        return [mp.sqrt(-parts[0]), -mp.sqrt(-parts[0])] if parts[0] else []
-    companion = mp.zeros(len(parts) - 1)
-    for j, part in enumerate(parts[:-1]):
-        companion[j, len(parts) - 2] = -part
-        if j:
-            companion[j, j - 1] = 1
-    found = [mp.re(r) if is_real(r) else r for r in mp.eig(companion, right=False)]
-    found = [root if abs(root) > TINY * max(map(abs, found)) else mp.zero for root in found]
-    if any(abs(a - b) < mp.mpf(10) ** -10 for j, a in enumerate(found) for b in found[:j]):
-        return []
-    return sorted(found, key=lambda root: (float(abs(mp.im(root))), -float(mp.re(root)), float(mp.im(root))))
+    """The roots of a monic polynomial, lowest coefficient first, real ones first. Empty if two meet."""
+    with precision():
+        if len(parts) == 2:
+            return [-parts[0]]
+        if not _discriminant(parts):
+            return []
+        found: list[Any] = []
+        if all(isinstance(part, fmpq) for part in parts):
+            rest = fmpq_poly(parts)
+            for root, _ in rest.roots():
+                found.append(root)
+                rest //= fmpq_poly([-root, 1])
+            parts = rest.coeffs()
+        if len(parts) == 3 and not parts[1]:
+            found += [sign * acb(-parts[0]).sqrt() for sign in (1, -1)]
+        elif len(parts) > 1:
+            found += acb_poly(parts).roots(tol=arb(2) ** -(BITS * 3 // 4), maxprec=4 * BITS)
+        return sorted(map(_snapped, found), key=_real_and_large_first)
+
+
+def _real_and_large_first(root: Number) -> tuple[bool, float, float]:
+    return not is_real(root), -float(acb(root).real), float(acb(root).imag)
+
+
+def _discriminant(parts: list[Number]) -> Number:
+    """Up to a factor: the determinant of Sylvester's matrix for the polynomial and its derivative."""
+    slope = [part * power for power, part in enumerate(parts)][1:]
+    size = len(parts) + len(slope) - 2
+    rows = [
+        [*[0] * shift, *row, *[0] * (size - shift - len(row))]
+        for row in (parts, slope)
+        for shift in range(size - len(row) + 1)
+    ]
+    return _snapped(acb_mat(rows).det())
 
 
 def random_samples(field: Field, seed: int = 0) -> Iterator[Sample]:

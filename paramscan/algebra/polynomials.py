@@ -28,8 +28,20 @@ def _generators(ring: Ring) -> dict[str, Poly]:
 
 
 def move(poly: Poly, ring: Ring) -> Poly:
-    """The same polynomial in another ring, which must have all the variables that it uses."""
-    return poly if poly.context() is ring else poly.project_to_context(ring)
+    """The same polynomial in another ring. Raises ValueError if that lacks a variable that it uses."""
+    if poly.context() is ring:
+        return poly
+    if absent := _absent(poly.context(), ring):
+        powers = poly.degrees()
+        if lost := [name for place, name in absent if powers[place] > 0]:
+            raise ValueError(f"the ring has no variable {', '.join(lost)}")
+    return poly.project_to_context(ring)
+
+
+@lru_cache(maxsize=4096)
+def _absent(source: Ring, target: Ring) -> tuple[tuple[int, str], ...]:
+    kept = set(target.names())
+    return tuple((place, name) for place, name in enumerate(source.names()) if name not in kept)
 
 
 def with_values(poly: Poly, values: Mapping[str, fmpq | int]) -> Poly:

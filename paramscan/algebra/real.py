@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations, count, islice, pairwise
 from typing import Any
 
 import sympy as sp
-from flint import fmpq, fmpq_poly
+from flint import acb, arb, fmpq, fmpq_poly
 
 from ..errors import GaveUp
 from .expressions import expanded, rational
 from .fields import Field, Fraction
-from .numerics import Sample, evaluate, mp, samples_over
+from .numerics import Number, Sample, evaluate, is_positive, nearest_fraction, precision, samples_over
 from .polynomials import Poly, coefficients, degree, degrees, distinct, factors, univariate, with_values
 from .roots import norm
 
@@ -93,25 +93,21 @@ class RealRegion:
                 candidates = poly.all_roots() if poly.domain.is_QQ or poly.domain.is_ZZ else sp.roots(poly)
             if not candidates:
                 raise GaveUp
-            values[name] = min(
-                candidates, key=lambda c: abs(complex(c.evalf(20)) - complex(sample.roots[name]))
-            )
+            values[name] = _nearest(candidates, sample.roots[name])
         return values
 
     def _inside(self, sample: Sample) -> bool:
-        return sample.is_real and all(mp.re(sample(f.num) * sample(f.den)) > 0 for f in self.positive)
+        return sample.is_real and all(is_positive(sample(f.num * f.den)) for f in self.positive)
 
     def _is_rational(self, sample: Sample) -> bool:
-        multiples = (root * 720**4 for root in sample.roots.values())
-        return sample.is_real and all(abs(value - mp.nint(mp.re(value))) < 1e-25 for value in multiples)
+        return all(isinstance(root, fmpq) for root in sample.roots.values())
 
     @cached_property
     def _approximations(self) -> dict[str, fmpq]:
-        scale = 10**70
         known = {name: value for name, value in self.pinned.items() if name in self.field.free}
-        return {name: fmpq(int(mp.nint(evaluate(value, {}) * scale)), scale) for name, value in known.items()}
+        return {name: nearest_fraction(evaluate(value, {}), 10**70) for name, value in known.items()}
 
-    def _over(self, free: Mapping[str, fmpq]) -> list[Sample]:
+    def _over(self, free: Mapping[str, fmpq]) -> Iterator[Sample]:
         return samples_over(
             self.field, {**dict.fromkeys(self.field.free, fmpq(1)), **free, **self._approximations}
         )
@@ -127,7 +123,8 @@ class RealRegion:
         for nudge in range(6):
             for free in islice(self._cells(), _MOST_CELLS - 1):
                 moved = {**dict.fromkeys(self.field.free, fmpq(1)), **free}
-                step = fmpq(min(nudge, 1), 7**nudge)
+                # A narrow cell has a point with a large denominator, and needs a small step.
+                step = fmpq(min(nudge, 1), 7**nudge * max((value.q for value in moved.values()), default=1))
                 yield from self._over({n: v + step / (2 * j + 3) for j, (n, v) in enumerate(moved.items())})
 
     def _cells(self) -> Iterator[dict[str, fmpq]]:
@@ -141,6 +138,11 @@ class RealRegion:
             if number >= _MOST_CELLS:
                 raise GaveUp
             yield free
+
+
+def _nearest(candidates: Iterable[sp.Expr], target: Number) -> sp.Expr:
+    with precision():
+        return min(candidates, key=lambda candidate: abs(acb(evaluate(candidate, {}) - target)).mid())
 
 
 def _any_nonzero(sample: Sample, group: Sequence[Fraction]) -> bool:
@@ -180,15 +182,27 @@ def between_roots(polys: Sequence[fmpq_poly]) -> list[fmpq]:
     whole = fmpq_poly([1])
     for poly in polys:
         whole *= poly
-    isolated: list[Any] = whole.complex_roots()
-    balls = sorted((root.real for root, _ in isolated if root.imag.is_zero()), key=lambda b: b.mid())
-    if not balls:
+    for bits in (64 << doubling for doubling in count()):
+        with precision(bits):
+            isolated: list[Any] = whole.complex_roots()
+            intervals = sorted(_ends(root.real) for root, _ in isolated if root.imag.is_zero())
+        if all(left[1] < right[0] for left, right in pairwise(intervals)):
+            break
+    if not intervals:
         return [fmpq(1)]
-    found = [fmpq(balls[0].lower().floor().unique_fmpz() - 1)]
-    for left, right in pairwise(balls):
-        for scale in (2**j for j in count()):
-            candidate = fmpq((left.upper() * scale).floor().unique_fmpz() + 1, scale)
-            if right.lower() > candidate:
-                found.append(candidate)
-                break
-    return [*found, fmpq(balls[-1].upper().floor().unique_fmpz() + 1)]
+    gaps = [_dyadic_between(left[1], right[0]) for left, right in pairwise(intervals)]
+    return [fmpq(intervals[0][0].floor() - 1), *gaps, fmpq(intervals[-1][1].floor() + 1)]
+
+
+def _ends(ball: arb) -> tuple[fmpq, fmpq]:
+    """The ends of a ball, exactly."""
+    middle, radius = (
+        fmpq(2) ** int(exponent) * digits for digits, exponent in (ball.mid().man_exp(), ball.rad().man_exp())
+    )
+    return middle - radius, middle + radius
+
+
+def _dyadic_between(low: fmpq, high: fmpq) -> fmpq:
+    """A fraction strictly between two others, whose denominator is the least power of two."""
+    candidates = (fmpq((low * 2**j).floor() + 1, 2**j) for j in count())
+    return next(candidate for candidate in candidates if candidate < high)

@@ -125,7 +125,7 @@ def branch_of(site: Site, name: str, parents: Sequence[str], request: Request, i
         reduction=reduction
         and Reduction(user(reduction.equation), {k: user(v) for k, v in reduction.variables.items()}),
         solution=user(described.solution),
-        guards=tuple(tuple(tuple(map(user, guard)) for guard in formula.guards) for formula in site.formulas),
+        guards=tuple(tuple(tuple(map(user, guard)) for guard in formula.guards) for formula in found.claims),
     )
 
 
@@ -133,6 +133,15 @@ def _nonzero(family: Family) -> tuple[sp.Expr, ...]:
     polys = (poly for poly in family.nonzero if set(degrees(poly)) <= set(family.names))
     exprs = {settled(expanded(poly, family.symbols).xreplace(family.stand_ins.meanings)) for poly in polys}
     return tuple(sorted((e for e in exprs if e.free_symbols and not isinstance(e, sp.exp)), key=to_text))
+
+
+def _independence_note(family: Family) -> list[str]:
+    """One number that is known to be transcendental needs no assumption."""
+    numbers = sorted(map(to_text, family.pinned.values()))
+    if len(numbers) > 1:
+        return [f"{', '.join(numbers[:-1])} and {numbers[-1]} are assumed to be algebraically independent"]
+    proved = all(number.is_transcendental for number in family.pinned.values())
+    return [] if proved else [f"{numbers[0]} is assumed to be transcendental"]
 
 
 def result_of(
@@ -150,6 +159,7 @@ def result_of(
         ):
             where = " = ".join(map(to_text, exprs))
             notes.append(f"{where} = 0 is left out: the equation is undefined or not of second order there")
+    notes += _independence_note(family)
     if not branches:
         # Cut short before anything was placed: the whole space is still the first branch.
         branches = [Branch("B0", (), "none", (), nonzero, len(equation.parameters), None, {}, {})]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from hashlib import sha256
 from itertools import count, product
 from math import prod
@@ -58,9 +59,12 @@ def _folder_name(name: str, identity: str) -> str:
 def row_degree(row: Row, default: int) -> int:
     if not row.degree:
         return default
-    if (match := re.fullmatch(r"'?\+?([0-9]{1,9})(?:[.,]0*)?", row.degree)) is None:
+    # A spreadsheet may have saved 2 as 2.0, 2,00 or 2E+00.
+    match = re.fullmatch(r"'?\+?([0-9]{1,9}(?:[.,][0-9]{0,20})?(?:[eE][-+]?[0-9]{1,3})?)", row.degree)
+    number = Fraction(match[1].replace(",", ".")) if match else None
+    if number is None or number.denominator != 1:
         raise InputError(f"the degree must be a whole number from 0 up, not {row.degree!r}")
-    return int(match[1])
+    return int(number)
 
 
 def read_settings(texts: Sequence[str]) -> dict[str, list[str]]:

@@ -16,8 +16,6 @@ import sympy as sp
 from .. import limits
 from ..algebra.expressions import expanded
 from ..algebra.primitives import state_degree
-from ..algebra.varieties import Variety
-from ..equation.instance import Instance
 from ..equation.printing import to_text
 from ..errors import InputError
 from ..options import STRATEGIES
@@ -27,11 +25,12 @@ from ..symmetry.ansatz import numerator_size, plan
 from .assembly import branch_of, branches_of, identify, result_of, settled
 from .conserving import conservation_loci
 from .findings import Integrals
-from .finishing import Checks, finish
+from .finishing import finish
 from .placement import place, special_loci
 from .request import Request, Resources, check_degree, read_request
 from .scanning import Scanner
-from .searching import whole_space
+from .searching import parameter_space, survey
+from .selfcheck import Checks, self_check
 from .sites import Site
 from .solving import Solver
 from .witness import find_witness
@@ -98,15 +97,22 @@ def scan(
     request = read_request(equation, nonzero, assume, set, independent, dependent)
     degree = _checked_size(request, degree)
     _refuse_entangled(request)
-    space, checks = _space(request), Checks()
+    scanner, checks = None, Checks()
     with resources.runner(_work_folder(out, request, "scan")) as runner:
-        scanner = Scanner(request.family, space, runner, complex)
-        scanner.run(degree)
-        finish(scanner, runner, degree, checks)
-    ids = identify(scanner.listed if any(site.variety.key == space.key for site in scanner.listed) else [])
+        surveyed = runner.one("the parameter space and its degenerate cases", survey, request.family)
+        if surveyed is not None:
+            scanner = Scanner(surveyed, runner, complex)
+            scanner.run(degree)
+            finish(scanner.visitor, runner)
+            if not runner.unfinished and not surveyed.is_linear:
+                checks = self_check(scanner.visitor, runner, degree, scanner.finished_degree("darboux"))
+    if scanner is None or not scanner.visitor.whole.listed:
+        return _saved(result_of(request, degree, [], Search("scan", strategy="cofactor"), runner), out)
+    ids = identify(scanner.visitor.listed)
     disagreements = tuple(f"{ids[site]}: {text}" for site, text in checks.disagreements)
-    search = Search("scan", scanner.darboux_degree, "exact", "cofactor", checks.points, disagreements)
-    branches = branches_of(ids, request, scanner.is_linear)
+    darboux, sigma = scanner.finished_degree("darboux"), scanner.finished_degree("sigma")
+    search = Search("scan", darboux, "exact", "cofactor", checks.points, disagreements, sigma)
+    branches = branches_of(ids, request, scanner.visitor.survey.is_linear)
     return _saved(result_of(request, degree, branches, search, runner), out)
 
 
@@ -147,14 +153,18 @@ def solve(
         raise InputError(
             f"the strategy {strategy} does not apply at this degree: it needs {STRATEGIES[strategy]}"
         )
-    site = _generic_site(request)
+    site, solver = None, None
     with resources.runner(_work_folder(out, request, "solve")) as runner:
-        solver = Solver(site, runner, integrals)
-        if _placed(site, runner):
+        if (site := _generic_site(request, runner)) is not None:
+            solver = Solver(site, runner, integrals)
             solver.run(degree, strategy)
-    is_linear = not request.family.flow.nonlinear_terms()
-    branches = [branch_of(site, "B0", [], request, is_linear)] if site.listed else []
-    search = Search("solve", solver.darboux_degree, solver.certainty, strategy)
+    if site is None or solver is None or not site.listed:
+        search = Search("solve", certainty="probabilistic", strategy=strategy)
+        return _saved(result_of(request, degree, [], search, runner), out)
+    branches = [branch_of(site, "B0", [], request, not request.family.flow.nonlinear_terms())]
+    search = Search(
+        "solve", solver.darboux_degree, solver.certainty, strategy, sigma_degree=solver.sigma_degree
+    )
     return _saved(result_of(request, degree, branches, search, runner), out)
 
 
@@ -187,9 +197,10 @@ def conserved(
     resources = Resources(time_limit, memory_limit, jobs, executor, progress, time.monotonic())
     request = read_request(equation, nonzero, assume, set, independent, dependent, quantity)
     _refuse_entangled(request)
-    whole, branches = _generic_site(request), list[Branch]()
+    branches: list[Branch] = []
     with resources.runner(_work_folder(out, request, "conserved")) as runner:
-        if _placed(whole, runner) and _witnessed(whole, runner):
+        whole = _generic_site(request, runner)
+        if whole is not None and _witnessed(whole, runner):
             branches.append(branch_of(whole, "B0", [], request, False))
             _add_conserving_branches(branches, whole, request, runner)
     return _saved(result_of(request, 0, branches, Search("conserved"), runner), out)
@@ -205,12 +216,9 @@ def _add_conserving_branches(branches: list[Branch], whole: Site, request: Reque
         )
         conditions = [expanded(poly, family.symbols) for poly in found.shadow.generators()]
         site.adopt(replace(found.placement, conditions=conditions))
-        site.exceptions = (
-            runner.one(
-                f"special loci of {site.label}", special_loci, site.instance, site.placement, site.guards
-            )
-            or []
-        )
+        arguments = (site.instance, site.placement, site.integrals.guards)
+        loci = runner.one(f"special loci of {site.label}", special_loci, *arguments)
+        site.exceptions = [locus.variety for locus in loci or []]
         if _witnessed(site, runner):
             branch = replace(
                 branch_of(site, f"B{len(branches)}", ["B0"], request, False),
@@ -242,28 +250,18 @@ def _refuse_entangled(request: Request) -> None:
         )
 
 
-def _space(request: Request) -> Variety:
-    family = request.family
-    space = whole_space(family)
-    if Instance(family, family.generic_point(space)).region.is_dense is False:
-        raise InputError(
-            "the assumptions leave no open set of real parameters; fix a value with --set instead"
-        )
-    return space
-
-
-def _generic_site(request: Request) -> Site:
-    family, space = request.family, _space(request)
-    return Site(space, family, family.generic_point(space))
-
-
-def _placed(site: Site, runner: Runner) -> bool:
-    return site.adopt(runner.one("the parameter space", place, site.family, site.variety, []))
+def _generic_site(request: Request, runner: Runner) -> Site | None:
+    space = runner.one("the parameter space", parameter_space, request.family)
+    if space is None:
+        return None
+    site = Site(space.variety, request.family, space.point)
+    placement = runner.one("the parameter space", place, site.family, site.variety, [])
+    return site if site.adopt(placement) else None
 
 
 def _witnessed(site: Site, runner: Runner) -> bool:
     site.witness = runner.one(
-        f"a witness for {site.label}", find_witness, site.instance, site.placement, site.formulas, []
+        f"a witness for {site.label}", find_witness, site.instance, site.placement, site.integrals.claims, []
     )
     return site.witness is not None
 

@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import sympy as sp
 
-from ..algebra.fields import Fraction
+from ..algebra.fields import Field, Fraction
 from ..algebra.polynomials import Poly, distinct
 from ..algebra.primitives import state_degree
-from ..equation.instance import AUXILIARY, Instance
-from ..errors import GaveUp
+from ..equation.instance import Instance
 from ..integrals.checks import (
     Formula,
     Guard,
@@ -28,24 +27,20 @@ from ..integrals.solution import general_solution, integrals_from
 from ..integrals.symmetries import Symmetry, canonical_coordinates, symmetry_of
 from ..symmetry.cofactor import Chart, CofactorForm
 from ..symmetry.exact import chart_sigmas, chart_solutions, darboux_factors
+from ..symmetry.generator import point_generator
 
 # An equation has at most two σ, or else a continuous family of them. Three stand for the family.
 MOST_SIGMAS = 3
 
 
-@dataclass
-class RootNeeded(Exception):
-    """Square roots cannot express a σ's coefficients. A task returns this to ask for the root."""
-
-    name: str
-    relation: Poly
-
-
 @dataclass(frozen=True)
 class Sigma:
+    """`is_point` says whether its symmetry is a point symmetry. It is None until a scan has asked."""
+
     value: Fraction
     formula: Formula
     strategy: str
+    is_point: bool | None = None
 
     @property
     def degree(self) -> int:
@@ -54,11 +49,16 @@ class Sigma:
 
 @dataclass
 class Findings:
-    """`productive` holds the charts that gave a σ or a Darboux polynomial that no earlier one gave."""
+    """`productive` holds the charts that gave a σ or a Darboux polynomial that no earlier one gave.
+
+    `unwritten` is the field of a σ that square roots cannot express. The caller must then give the set an
+    auxiliary root and ask again, or report the σ as lost.
+    """
 
     sigmas: list[Sigma] = field(default_factory=list)
     darboux: list[Poly] = field(default_factory=list)
     productive: list[Chart] = field(default_factory=list)
+    unwritten: Field | None = None
 
 
 @dataclass
@@ -70,6 +70,15 @@ class Integrals:
     independence: tuple[Guard, ...] = ()
     factor: sp.Expr | None = None
 
+    @property
+    def claims(self) -> list[Formula]:
+        return [*(sigma.formula for sigma in self.sigmas), *self.formulas]
+
+    @property
+    def guards(self) -> list[Guard]:
+        own = (guard for formula in self.claims for guard in formula.guards)
+        return list(dict.fromkeys([*own, *self.independence]))
+
 
 @dataclass(frozen=True)
 class Description:
@@ -79,35 +88,42 @@ class Description:
 
 
 def with_new_sigmas(
-    instance: Instance, known: Sequence[Sigma], values: Iterable[Fraction], strategy: str
-) -> list[Sigma]:
+    instance: Instance, known: Findings, values: Iterable[Fraction], strategy: str
+) -> Findings:
     """The known σ, then those of the values that differ from them, each checked in the user's equation."""
-    equation, numbers, found = instance.family.equation, instance.generic_numbers, list(known)
+    equation, numbers = instance.family.equation, instance.generic_numbers
+    found, unwritten = list(known.sigmas), known.unwritten
     for value in values:
         if len(found) >= MOST_SIGMAS and (
             _has_radical(instance, value) or not _with_radicals(instance, found)
         ):
             continue
-        try:
-            expr = instance.writer(value.field)(value)
-        except GaveUp:
-            # A root of degree three or more. Two other σ would make this one a mere member of their family.
-            name, relation = value.field.tower[0]
-            if len(found) < 2 and AUXILIARY not in instance.symbols and len(value.field.tower) == 1:
-                raise RootNeeded(name, relation) from None
-            if not found:
-                raise
+        if not instance.can_write(value.field):
+            unwritten = unwritten or value.field
             continue
-        if count_distinct(
-            probe(equation, e, numbers) for e in [*(s.formula.expr for s in found), expr]
-        ) > len(found):
+        expr = instance.writer(value.field)(value)
+        exprs = [*(sigma.formula.expr for sigma in found), expr]
+        if count_distinct(probe(equation, other, numbers) for other in exprs) > len(found):
             formula = checked_sigma(instance, expr)
             if formula is None:
                 raise ArithmeticError("a σ failed its exact check")
             if len(found) >= MOST_SIGMAS:
                 found.remove(_with_radicals(instance, found)[-1])
             found.append(Sigma(value, formula, strategy))
-    return found
+    # Three σ already stand for the whole family.
+    return replace(known, sigmas=found, unwritten=unwritten if len(found) < MOST_SIGMAS else None)
+
+
+def classified(instance: Instance, sigmas: Sequence[Sigma], darboux: Sequence[Poly]) -> list[Sigma]:
+    """The σ with `is_point` decided. The members of a continuous family are too arbitrary to be asked."""
+    if len(sigmas) >= MOST_SIGMAS:
+        return list(sigmas)
+    return [
+        replace(sigma, is_point=point_generator(instance.flow, sigma.value, darboux) is not None)
+        if sigma.is_point is None
+        else sigma
+        for sigma in sigmas
+    ]
 
 
 def _has_radical(instance: Instance, value: Fraction) -> bool:
@@ -119,7 +135,7 @@ def _with_radicals(instance: Instance, sigmas: Sequence[Sigma]) -> list[Sigma]:
     return [sigma for sigma in sigmas if _has_radical(instance, sigma.value)]
 
 
-def examine(instance: Instance, charts: Sequence[Chart]) -> Findings | RootNeeded:
+def examine(instance: Instance, charts: Sequence[Chart]) -> Findings:
     """Solve, on one set of parameters, the charts of the family that are known to have solutions there."""
     form, point, flow = CofactorForm(instance.family.search_flow), instance.complex_point, instance.flow
     found, solutions = Findings(), list[tuple[Fraction, Fraction]]()
@@ -133,13 +149,11 @@ def examine(instance: Instance, charts: Sequence[Chart]) -> Findings | RootNeede
         elif len(found.sigmas) < MOST_SIGMAS or len(_with_radicals(instance, found.sigmas)) > 1:
             solutions += chart_solutions(form, chart, point)
             values = chart_sigmas(form, flow, point, solutions)
-            try:
-                found.sigmas = with_new_sigmas(instance, found.sigmas, values, "cofactor")
-            except RootNeeded as needed:
-                return needed
+            found = with_new_sigmas(instance, found, values, "cofactor")
         if found.sigmas != before[0] or len(found.darboux) > len(before[1]):
             found.productive.append(chart)
     found.sigmas.sort(key=lambda sigma: _has_radical(instance, sigma.value))
+    found.sigmas = classified(instance, found.sigmas, found.darboux)
     return found
 
 
@@ -179,12 +193,12 @@ def integrate(
             )
             attempt = integrate_sigma(instance, sigma.value, darboux, thorough, closed)
             result.formulas = independent(instance, [*result.formulas, *attempt.integrals])
-            result.factor = attempt.factor if sigma is sigmas[0] else result.factor
+            result.factor = result.factor or attempt.factor
     if len(result.formulas) < 2 or any(any(blemishes(instance, formula)) for formula in result.formulas):
         for value, formulas in darboux_integrals(instance, darboux):
             if (better := independent(instance, [*result.formulas, *formulas])) != result.formulas:
                 result.formulas = better
-                result.sigmas = with_new_sigmas(instance, result.sigmas, [value], "darboux")
+                result.sigmas = with_new_sigmas(instance, Findings(result.sigmas), [value], "darboux").sigmas
     return _with_independence(instance, result)
 
 
@@ -201,6 +215,7 @@ def integrate_briefly(
                 instance, [*result.formulas, *filter(None, [checked_integral(instance, expr)])]
             )
     result.formulas = closed_forms(result.formulas) or result.formulas[:1]
+    result.sigmas = classified(instance, result.sigmas, found.darboux)
     return _with_independence(instance, result)
 
 

@@ -7,22 +7,32 @@ from dataclasses import dataclass, replace
 
 import sympy as sp
 
+from .. import budgets
 from ..algebra.expressions import expanded, quotient, to_fraction
-from ..algebra.fields import Field
+from ..algebra.fields import SCRATCH, Field, Fraction
 from ..algebra.groebner import eliminate, groebner
 from ..algebra.points import Point
-from ..algebra.polynomials import Poly, coefficients, degree, degrees, distinct, factors, integral
+from ..algebra.polynomials import Poly, coefficients, degree, degrees, distinct, factors, integral, move
 from ..algebra.ranges import real_ranges
 from ..algebra.real import RealRegion
-from ..algebra.roots import norm
+from ..algebra.roots import norm, roots
 from ..algebra.varieties import Variety, components, project
 from ..equation.family import Family
 from ..equation.instance import AUXILIARY, Instance
 from ..errors import GaveUp
 from ..integrals.checks import Guard
-from .findings import RootNeeded
 
-_BUDGET = 100_000
+
+@dataclass(frozen=True)
+class Locus:
+    """An irreducible set with a generic point. Finding the point can be slow, so tasks hand over both."""
+
+    variety: Variety
+    point: Point
+
+
+def locus_of(family: Family, variety: Variety) -> Locus:
+    return Locus(variety, family.generic_point(variety))
 
 
 @dataclass(frozen=True)
@@ -38,7 +48,7 @@ class Placement:
     defining: Poly | None
     real: bool | None
     ruled_out: bool
-    thin: list[Variety]
+    thin: list[Locus]
     conditions: list[sp.Expr]
     solved: dict[sp.Symbol, sp.Expr]
     ranges: list[sp.Basic]
@@ -61,20 +71,61 @@ def place(family: Family, variety: Variety, leaves: Sequence[Point]) -> Placemen
     return _placement(family, variety, *_coordinates(family, variety, leaves))
 
 
-def with_root(family: Family, placement: Placement, needed: RootNeeded) -> Placement:
-    """The same set, with a root that has no radical form as its auxiliary."""
+def bare_placement(locus: Locus) -> Placement:
+    """Just enough to evaluate other sets' formulas at a real point."""
+    return Placement(locus.variety, locus.point, None, True, False, [], [], {}, [])
+
+
+def with_root(family: Family, placement: Placement, unwritten: Field) -> Placement | None:
+    """The same set, with the first root of `unwritten` that has no radical form as its auxiliary.
+
+    None if the set has such a root already. A free auxiliary is given up for the solved form.
+    """
     old = placement.point
-    field = Field(old.field.free, ((needed.name, needed.relation),))
-    rooted = Point(field, {**old.values, AUXILIARY: field(needed.name)})
-    wide = Field((AUXILIARY, *old.field.free))
-    defining = wide.evaluate(needed.relation, {needed.name: wide(AUXILIARY)}).num
-    for point in _unrooted(Point(field, old.values))[:1]:
-        rooted = _renamed(point, needed.name, 1, 1)
+    if AUXILIARY in old.values:
+        return None
+    if AUXILIARY in old.field.free:
+        return _placement(family, placement.variety, family.generic_point(placement.variety), None)
+    root = _first_high_root(old.field, unwritten)
+    name = root.field.roots[-1]
+    rooted = Point(root.field, {**old.values, AUXILIARY: root.field(name)})
+    defining = _in_parameters(rooted, name)
+    for point in _unrooted(Point(root.field, old.values))[:1]:
+        rooted = _renamed(point, name, 1, 1)
     return replace(
         _placement(family, placement.variety, rooted, defining),
         solved=placement.solved,
         ranges=placement.ranges,
     )
+
+
+def _first_high_root(base: Field, extension: Field) -> Fraction:
+    """The extension's first added root of degree above two, adjoined directly to the base."""
+    added = [name for name in extension.roots if name not in base.roots]
+    name = next(name for name in added if degree(extension.minimal[name], name) > 2)
+    poly = extension.evaluate(extension.minimal[name], {name: extension(SCRATCH)}).num
+    for lower in reversed(added[: added.index(name)]):
+        if degree(poly, lower) > 0:
+            poly = extension.reduce(extension.minimal[lower].resultant(poly, lower))
+    return next(root for root in roots(base, move(poly, base.ring)) if root.field is not base)
+
+
+def _in_parameters(point: Point, root: str) -> Poly:
+    """The top root's minimal polynomial in AUXILIARY and the parameters, with no lower root left in it."""
+    field = point.field
+    wide = Field((AUXILIARY, *field.free, *(name for name in point.values if name != AUXILIARY)))
+    images = {root: wide(AUXILIARY)}
+    for height, lower in enumerate(field.roots[:-1]):
+        # The parameter for which a root was adjoined is linear in it, over the field below.
+        later = set(field.roots[height + 1 :])
+        name, value = next(
+            (name, value)
+            for name, value in ((name, point[name].tidy()) for name in point.values)
+            if degree(value.num, lower) == 1 and later.isdisjoint(value.variables())
+        )
+        shift, scale = (wide.evaluate(part, images) for part in coefficients(value.num, lower))
+        images[lower] = (wide(name) * wide.evaluate(value.den, images) - shift) / scale
+    return integral(wide.evaluate(field.minimal[root], images).num)
 
 
 def _renamed(point: Point, name: str, sign: int, power: int) -> Point:
@@ -89,7 +140,11 @@ def _placement(family: Family, variety: Variety, point: Point, defining: Poly | 
     real = instance.region.is_dense
     ruled_out = real is False and RealRegion(point.field, (), family.pinned).is_dense is True
     thin = (
-        [s for poly in _edges(instance) for s in subsets(family, variety, [poly], _own(defining))]
+        [
+            locus_of(family, s)
+            for poly in _edges(instance)
+            for s in subsets(family, variety, [poly], _own(defining))
+        ]
         if real is False
         else []
     )
@@ -170,7 +225,7 @@ def _best_coordinates(
             s.key: s
             for poly in polys
             for part in factors(poly)
-            for s in subsets(family, variety, [part], (), _BUDGET)
+            for s in subsets(family, variety, [part], (), budgets.COORDINATES)
         }
         points = (family.generic_point(subset) for subset in missed.values())
         return sum(Instance(family, point).region.is_dense is not False for point in points)
@@ -190,7 +245,10 @@ def _best_coordinates(
             f for value in point.values.values() for f in factors(value.den) if AUXILIARY not in degrees(f)
         ]
         graph = groebner(
-            project(point, [AUXILIARY, *family.names], _BUDGET).ideal, [AUXILIARY], family.names, _BUDGET
+            project(point, [AUXILIARY, *family.names], budgets.COORDINATES).ideal,
+            [AUXILIARY],
+            family.names,
+            budgets.COORDINATES,
         )
         for defining in sorted((poly for poly in graph if degree(poly, AUXILIARY) == 1), key=len):
             if (missed := gaps([coefficients(defining, AUXILIARY)[1], *poles])) < cost:
@@ -219,7 +277,7 @@ def _awkwardness(point: Point) -> tuple[int, int]:
     )
 
 
-def special_loci(instance: Instance, placement: Placement, guards: Sequence[Guard]) -> list[Variety]:
+def special_loci(instance: Instance, placement: Placement, guards: Sequence[Guard]) -> list[Locus]:
     """The largest subsets on which a formula has a pole, turns constant or loses its auxiliary."""
     family, variety, defining = instance.family, placement.variety, placement.defining
     field = Field(tuple(instance.symbols))
@@ -228,4 +286,4 @@ def special_loci(instance: Instance, placement: Placement, guards: Sequence[Guar
     for guard in guards:
         polys = [to_fraction(expr, field, symbols.__getitem__).num for expr in guard]
         found += subsets(family, variety, [*polys, *filter(None, [defining])], _own(defining))
-    return list({subset.key: subset for subset in found}.values())
+    return [locus_of(family, subset) for subset in {subset.key: subset for subset in found}.values()]

@@ -68,7 +68,7 @@ def read_numbers(result: Result, given: Mapping[Any, Any], where: str) -> Values
 
 
 def is_zero(expr: sp.Expr, values: Values) -> bool:
-    """Exactly for rational values, and otherwise to thirty digits."""
+    """Exactly for rational values, and otherwise in ball arithmetic."""
     number = expr.xreplace(values)
     if number.is_Rational or number.free_symbols:
         return bool(number == 0)

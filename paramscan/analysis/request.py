@@ -25,6 +25,7 @@ from ..errors import InputError
 from ..running.progress import is_watched
 from ..running.runner import Runner
 from ..running.store import Store
+from ..running.workers import as_executor
 
 _RELATIONS = {">": sp.Gt, ">=": sp.Ge, "<": sp.Lt, "<=": sp.Le}
 
@@ -56,8 +57,15 @@ def read_request(
         s.name for value in values.values() for s in value.free_symbols if s.name in values
     ):
         raise InputError(f"--set gives a value in terms of {circular[0]}, which is itself set")
+    nonzero, assume = _items(nonzero), _items(assume)
+    named = {
+        str(s)
+        for text in (*nonzero, *assume)
+        for side in read_relations(text, values)[0]
+        for s in side.free_symbols
+    }
     equation, notes = read_equation(
-        source, values, independent and str(independent), dependent and str(dependent)
+        source, values, independent and str(independent), dependent and str(dependent), named
     )
     for name, value in values.items():
         if value.has(*equation.variables):
@@ -70,13 +78,13 @@ def read_request(
 
     known = [symbol.name for symbol in wider.parameters]
     excluded, relations = [], []
-    for text in _items(nonzero):
+    for text in nonzero:
         (expr, *others), _ = read_relations(text, values)
         if others:
             raise InputError(f"--nonzero takes names or expressions, not {text!r}")
         check_known(sorted(map(str, expr.free_symbols)), known, "--nonzero")
         excluded.append(expr)
-    for text in _items(assume):
+    for text in assume:
         sides, signs = read_relations(text, values)
         check_known(sorted(str(s) for side in sides for s in side.free_symbols), known, "--assume")
         if not signs or "=" in signs:
@@ -137,7 +145,7 @@ class Resources:
             if value is not None and (not isinstance(value, int | float) or math.isnan(value) or value <= 0):
                 raise InputError(f"the {name} must be a positive number, not {value!r}")
         if self.executor is not None and not hasattr(self.executor, "submit"):
-            raise InputError("executor must be a concurrent.futures executor")
+            raise InputError("executor must be a concurrent.futures executor or a Dask client")
 
     def runner(self, work: Path | None) -> Runner:
         memory = self.memory_limit * 2**20 if self.memory_limit else psutil.virtual_memory().total / 2
@@ -146,7 +154,7 @@ class Resources:
             self.started + (self.time_limit or math.inf),
             int(min(memory, 2**62)),
             max(int(min(self.jobs or min(cores, 4), 1024)), 1),
-            self.executor,
+            as_executor(self.executor),
             None if work is None else Store(work),
             is_watched() if self.progress is None else self.progress,
         )

@@ -13,9 +13,12 @@ from ..algebra.varieties import Variety, components, project
 from ..equation.family import Family
 from ..equation.instance import Instance
 from ..errors import GaveUp, InputError
-from ..integrals.conditions import factor_loci, product_loci
+from ..integrals.conditions import factor_loci, point_symmetry_loci, product_loci
+from ..symmetry.ansatz import plan
 from ..symmetry.cofactor import Chart, CofactorForm, narrowed
+from ..symmetry.pencil import Pencil
 from .findings import Integrals, unintegrated
+from .placement import Locus, locus_of
 
 
 @dataclass(frozen=True)
@@ -37,9 +40,13 @@ class Harvest:
 class Case:
     """A set on which `family` is the right rational form, apart from the cases inside it."""
 
-    variety: Variety
+    locus: Locus
     family: Family
     inner: list[Case]
+
+    def family_at(self, point: Point) -> Family:
+        inner = next((case for case in self.inner if point.satisfies(case.locus.variety.ideal)), None)
+        return self.family if inner is None else inner.family_at(point)
 
 
 @dataclass(frozen=True)
@@ -47,11 +54,21 @@ class Survey:
     """`linear` lists the largest sets on which a nonlinear equation turns linear."""
 
     case: Case
-    linear: list[Variety]
+    linear: list[Locus]
     is_linear: bool
 
 
-def whole_space(family: Family) -> Variety:
+def parameter_space(family: Family) -> Locus:
+    """All that is to be scanned. Raises InputError if the assumptions leave nothing."""
+    space = locus_of(family, _whole_space(family))
+    if Instance(family, space.point).region.is_dense is False:
+        raise InputError(
+            "the assumptions leave no open set of real parameters; fix a value with --set instead"
+        )
+    return space
+
+
+def _whole_space(family: Family) -> Variety:
     """The parameter space. It has equations only if some constants are algebraic."""
     if not family.conditions:
         return Variety(family.names, ())
@@ -69,11 +86,12 @@ def whole_space(family: Family) -> Variety:
     return real[0]
 
 
-def survey(family: Family, space: Variety) -> Survey:
+def survey(family: Family) -> Survey:
+    space = parameter_space(family).variety
     nonlinear = family.flow.nonlinear_terms()
     linear = components(family.system([*space.ideal, *nonlinear]), family.names)
     is_linear = any(variety.key == space.key for variety in linear)
-    return Survey(_case(family, space), [] if is_linear else linear, is_linear)
+    return Survey(_case(family, space), [] if is_linear else [locus_of(family, v) for v in linear], is_linear)
 
 
 def _case(family: Family, variety: Variety) -> Case:
@@ -82,7 +100,7 @@ def _case(family: Family, variety: Variety) -> Case:
         for subset in components(family.system([*variety.ideal, *polys]), family.names):
             if subset.key not in inner and (narrower := family.unsubstituted(axis, subset)) is not None:
                 inner[subset.key] = _case(narrower, subset)
-    return Case(variety, family, list(inner.values()))
+    return Case(locus_of(family, variety), family, list(inner.values()))
 
 
 def search_chart(
@@ -107,17 +125,40 @@ def search_chart(
     return Harvest(list(leaves.values()), True)
 
 
-def integral_loci(
+def generic_charts(instance: Instance, order: int) -> list[Chart]:
+    """The monomials of each σ that the set has at a random point. A pencil finds them, and cannot stall."""
+    pencil = Pencil(instance.flow)
+    found = (sigma for ansatz in plan(instance.flow, order) for sigma in pencil.spectrum(ansatz).sigmas)
+    return list(dict.fromkeys(filter(None, map(pencil.chart_of, found))))
+
+
+@dataclass(frozen=True)
+class Suspects:
+    """Sets that may gain an integral or a point symmetry, and whether the budget sufficed to list all."""
+
+    integrable: list[Locus]
+    local: list[Locus]
+    whole: bool
+
+
+def suspect_loci(
     instance: Instance, integrals: Integrals, darboux: Sequence[Poly], budget: int | None
-) -> tuple[list[Variety], bool]:
-    """Where a first integral appears although no new σ does, and whether the budget sufficed."""
+) -> Suspects:
+    """Where a first integral or a point symmetry appears although no new σ does."""
     open_sigmas = unintegrated(instance, integrals.sigmas, integrals.formulas)
-    searches = [factor_loci(instance, sigma.value, darboux, budget) for sigma in open_sigmas]
-    found: dict[str, Variety] = {}
+    nonlocal_sigmas = [sigma for sigma in integrals.sigmas if sigma.is_point is False]
+    with_factor = [factor_loci(instance, sigma.value, darboux, budget) for sigma in open_sigmas]
+    with_symmetry = [point_symmetry_loci(instance, sigma.value, darboux, budget) for sigma in nonlocal_sigmas]
+    integrable: dict[str, Locus] = {}
+    local: dict[str, Locus] = {}
     try:
-        for point in chain(*searches, product_loci(instance, darboux, budget)):
-            variety = project(point, instance.family.names, budget)
-            found[variety.key] = variety
+        for loci, searches in (
+            (integrable, [*with_factor, product_loci(instance, darboux, budget)]),
+            (local, with_symmetry),
+        ):
+            for point in chain(*searches):
+                variety = project(point, instance.family.names, budget)
+                loci[variety.key] = loci.get(variety.key) or locus_of(instance.family, variety)
     except GaveUp:
-        return list(found.values()), False
-    return list(found.values()), True
+        return Suspects([*integrable.values()], [*local.values()], False)
+    return Suspects([*integrable.values()], [*local.values()], True)

@@ -67,10 +67,12 @@ def _decoded(path: Path, encoding: str | None) -> tuple[str, list[str]]:
     except LookupError:
         raise InputError(f"there is no encoding {encoding!r}") from None
     except UnicodeError as error:
-        if chosen:
+        if chosen and codecs.lookup(chosen).name not in ("utf-8", "utf-8-sig"):
             raise InputError(f"{path} is not valid {chosen}: {error}") from None
     damaged = data.decode("utf-8", "replace")
-    if sum(not character.isascii() for character in damaged) > 2 * damaged.count("\ufffd"):
+    invalid = damaged.count("\ufffd")
+    # A code page's bytes almost never form a valid sequence, so a few of those outweigh as many strays.
+    if chosen or sum(not character.isascii() for character in damaged) - invalid >= min(invalid, 3):
         return damaged, [f"{path} is UTF-8 with some invalid bytes, each read as \ufffd"]
     note = f"{path} is not UTF-8 and is read as Windows-1252; if names look wrong, pass --encoding"
     return data.decode("cp1252", "replace"), [note]

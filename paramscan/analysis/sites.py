@@ -2,25 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from textwrap import shorten
 
 import sympy as sp
 
 from ..algebra.expressions import expanded
-from ..algebra.numerics import Number, evaluate, simple_roots
+from ..algebra.numerics import Number, evaluate, ratio, simple_roots
 from ..algebra.points import Point
 from ..algebra.polynomials import coefficients
 from ..algebra.varieties import Variety
 from ..equation.family import Family
 from ..equation.instance import AUXILIARY, Instance
 from ..equation.printing import to_text
-from ..integrals.checks import Formula, Guard, count_distinct, direction, probe
+from ..running.runner import BEYOND, Runner
 from ..symmetry.cofactor import Chart
-from .findings import MOST_SIGMAS, Description, Findings, Integrals, Sigma
-from .placement import Placement
+from .findings import Description, Findings, Integrals
+from .placement import Placement, with_root
 from .witness import Witness
+
+_LONGEST_LABEL = 120
 
 
 @dataclass(eq=False)
@@ -60,18 +63,17 @@ class Site:
         }
         shortest = sorted(self.variety.ideal, key=len)[: len(self.variety.names) - self.variety.dimension]
         conditions = [f"{to_text(expr)} = 0" for poly in shortest if (expr := expanded(poly, images)) != 0]
-        return (
-            ", ".join(conditions + ["…"] * (len(shortest) < len(self.variety.ideal))) or "generic parameters"
-        )
+        text = ", ".join(conditions + ["..."] * (len(shortest) < len(self.variety.ideal)))
+        return shorten(text, _LONGEST_LABEL, placeholder=" ...") or "generic parameters"
 
     @property
-    def formulas(self) -> list[Formula]:
-        return [*(sigma.formula for sigma in self.integrals.sigmas), *self.integrals.formulas]
+    def has_root(self) -> bool:
+        """Whether the auxiliary is an algebraic function of the parameters."""
+        return AUXILIARY in self.placement.point.values
 
-    @property
-    def guards(self) -> list[Guard]:
-        own = (guard for formula in self.formulas for guard in formula.guards)
-        return list(dict.fromkeys([*own, *self.integrals.independence]))
+    def add_chart(self, chart: Chart) -> None:
+        if chart not in self.charts:
+            self.charts.append(chart)
 
     @property
     def is_solved(self) -> bool:
@@ -89,7 +91,7 @@ class Site:
         parts = [
             evaluate(expanded(p, symbols), numbers) for p in coefficients(self.placement.defining, AUXILIARY)
         ]
-        roots = simple_roots([part / parts[-1] for part in parts]) if parts[-1] else []
+        roots = simple_roots([ratio(part, parts[-1]) for part in parts]) if parts[-1] else []
         return [{**numbers, symbols[AUXILIARY]: root} for root in roots]
 
     def adopt(self, placement: Placement | None) -> bool:
@@ -98,50 +100,13 @@ class Site:
             self.placed = placement, Instance(self.family, placement.point)
         return placement is not None
 
-
-@dataclass(frozen=True)
-class Inheritance:
-    """What the formulas of larger branches already give on a site. The last two ignore poles."""
-
-    values: list[Number]
-    sigmas_of_one: int
-    integrals: int
-    portable: list[sp.Expr]
-    most_sigmas_listed: int
-    within_integrable: bool
-
-    @property
-    def sigmas(self) -> int:
-        return min(count_distinct(self.values), MOST_SIGMAS)
-
-    def familiar(self, site: Site, sigmas: Sequence[Sigma]) -> list[bool]:
-        """For each σ, whether a larger branch has it. In a continuous family, none counts as such."""
-        numbers, known = site.instance.generic_numbers, count_distinct(self.values)
-        values = [probe(site.family.equation, sigma.formula.expr, numbers) for sigma in sigmas]
-        return [
-            len(sigmas) < MOST_SIGMAS and count_distinct([*self.values, value]) == known for value in values
-        ]
-
-
-def inheritance(site: Site, ancestors: Sequence[Site]) -> Inheritance:
-    equation = site.family.equation
-    sigmas: list[list[Number]] = [[]]
-    directions, portable = [], []
-    for ancestor, numbers in ((a, n) for a in ancestors for n in a.numbers_at(site.instance.generic_numbers)):
-        valid = [sigma.formula for sigma in ancestor.integrals.sigmas if sigma.formula.holds_at(numbers)]
-        sigmas.append([probe(equation, formula.expr, numbers) for formula in valid])
-        for formula in ancestor.integrals.formulas:
-            if (
-                formula.holds_at(numbers)
-                and (value := direction(equation, formula.expr, numbers)) is not None
-            ):
-                directions.append(value)
-                portable += [formula.expr] if ancestor.placement.defining is None else []
-    return Inheritance(
-        [value for values in sigmas for value in values],
-        max(map(count_distinct, sigmas)),
-        min(count_distinct(directions), 2),
-        portable,
-        max((len(ancestor.integrals.sigmas) for ancestor in ancestors), default=0),
-        any(ancestor.integrals.formulas for ancestor in ancestors),
-    )
+    def ask_for_root(self, runner: Runner) -> bool:
+        """Take new coordinates if a σ could not be written in these. If none will do, that is reported."""
+        if self.findings is None or self.findings.unwritten is None:
+            return False
+        label = f"a sigma with algebraic coefficients for {self.label}"
+        if self.adopt(runner.one(label, with_root, self.family, self.placement, self.findings.unwritten)):
+            self.listed, self.findings, self.integrals = False, None, Integrals()
+            return True
+        runner.unfinished.setdefault(label, BEYOND)
+        return False

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
 
+from .. import budgets
 from ..algebra.fields import Fraction
 from ..algebra.points import Point
 from ..algebra.polynomials import Poly, distinct
@@ -20,7 +19,6 @@ from .findings import (
     MOST_SIGMAS,
     Findings,
     Integrals,
-    RootNeeded,
     Sigma,
     closed_forms,
     integrate,
@@ -28,55 +26,49 @@ from .findings import (
     with_second_integral,
 )
 from .finishing import describing
-from .placement import special_loci, with_root
+from .placement import special_loci
 from .sites import Site
 from .witness import find_witness
 
 DARBOUX_DEGREE = 4
 _EXTRA_DEGREE = 3
-# Terms that the decomposer may handle in a search that only adds to an answer we already have.
-_BUDGET = 400_000
-_MOST_UNKNOWNS = 70
 
 
 @dataclass(frozen=True)
 class Step:
-    """`position` is where the plan goes on. `doubtful` means that some pencil may have hidden a σ.
-
-    `algebraic` means that the equation has a rational first integral.
+    """`position` is where the plan goes on. `doubtful` is the least degree at which a pencil may have
+    hidden a σ. `algebraic` means that the equation has a rational first integral.
     """
 
-    sigmas: list[Sigma]
+    findings: Findings
     position: int | None
-    doubtful: bool
+    doubtful: int | None
     algebraic: bool
 
 
-def pencil_step(instance: Instance, order: int, strategy: str, start: int, known: Sequence[Sigma]) -> Step:
+def pencil_step(instance: Instance, order: int, strategy: str, start: int, known: Findings) -> Step:
     """Follow the plan until it gives a new σ."""
-    flow, doubtful, algebraic = instance.flow, False, False
-    pencil, seen = Pencil(flow), set()
+    flow, algebraic = instance.flow, False
+    pencil, seen, doubts = Pencil(flow), set(), []
     for position, ansatz in list(enumerate(plan(flow, order, strategy)))[start:]:
         spectrum = pencil.spectrum(ansatz)
-        doubtful, algebraic = doubtful or not spectrum.exhaustive, algebraic or spectrum.algebraic
-        sigmas = list(known)
+        algebraic |= spectrum.algebraic
+        doubts += [] if spectrum.exhaustive else [sum(ansatz.q.monomials[-1])]
+        found = known
         if not spectrum.exhaustive and strategy != "auto":
-            sigmas = with_new_sigmas(instance, sigmas, ansatz_sigmas(flow, ansatz), ansatz.strategy)
-        for modular in [
-            *spectrum.sigmas,
-            *filter(None, [spectrum.of_integral if strategy == "auto" else None]),
-        ]:
-            if (shape := _shape(modular)) not in seen and not any(
-                _matches(pencil, s, modular) for s in sigmas
-            ):
+            found = with_new_sigmas(instance, found, ansatz_sigmas(flow, ansatz), ansatz.strategy)
+        of_integral = [spectrum.of_integral] if spectrum.of_integral and strategy == "auto" else []
+        for modular in [*spectrum.sigmas, *of_integral]:
+            shape = _shape(modular)
+            if shape not in seen and not any(_matches(pencil, sigma, modular) for sigma in found.sigmas):
                 seen.add(shape)
                 name = "rational-integral" if modular is spectrum.of_integral else ansatz.strategy
-                sigmas = with_new_sigmas(instance, sigmas, _lifted(pencil, modular), name)
-        if len(sigmas) > len(known):
-            return Step(sigmas, position + 1, doubtful, algebraic)
-        if strategy == "auto" and ansatz.strategy == "asymm" and not spectrum.exhaustive and known:
+                found = with_new_sigmas(instance, found, _lifted(pencil, modular), name)
+        if len(found.sigmas) > len(known.sigmas) or found.unwritten is not known.unwritten:
+            return Step(found, position + 1, min(doubts, default=None), algebraic)
+        if strategy == "auto" and ansatz.strategy == "asymm" and not spectrum.exhaustive and known.sigmas:
             break  # Every larger pencil is worse.
-    return Step(list(known), None, doubtful, algebraic)
+    return Step(known, None, min(doubts, default=None), algebraic)
 
 
 def _shape(sigma: ModularSigma) -> str:
@@ -112,32 +104,24 @@ def cofactor_step(instance: Instance, kind: Kind, order: int, known: Findings, b
     whole = True
     for chart in form.charts(kind, order):
         try:
-            if bounded and len(chart.unknowns) > _MOST_UNKNOWNS:
+            if bounded and len(chart.unknowns) > budgets.CHART_UNKNOWNS:
                 raise GaveUp
-            solutions += chart_solutions(form, chart, point, _BUDGET if bounded else None)
+            solutions += chart_solutions(form, chart, point, budgets.CHART if bounded else None)
         except GaveUp:
             whole = False
             break
     if kind == "darboux":
         polys: list[Poly] = [poly for q, _ in solutions for poly in darboux_factors(q, flow.field)]
-        return Exhaustive(Findings(known.sigmas, distinct([*known.darboux, *polys])), whole)
-    sigmas = with_new_sigmas(instance, known.sigmas, chart_sigmas(form, flow, point, solutions), "cofactor")
-    return Exhaustive(Findings(sigmas, known.darboux), whole)
-
-
-def asking_for_roots(name: str, *arguments: Any) -> Any:
-    """Run one of the two steps, and return a request for a root in place of raising it."""
-    try:
-        return {"pencil": pencil_step, "cofactor": cofactor_step}[name](*arguments)  # type: ignore[operator]
-    except RootNeeded as needed:
-        return needed
+        return Exhaustive(replace(known, darboux=distinct([*known.darboux, *polys])), whole)
+    sigmas = chart_sigmas(form, flow, point, solutions)
+    return Exhaustive(with_new_sigmas(instance, known, sigmas, "cofactor"), whole)
 
 
 class Solver:
-    """`certainty` and `darboux_degree` describe how far the searches went."""
+    """`certainty`, `sigma_degree` and `darboux_degree` describe how far the searches went."""
 
     def __init__(self, site: Site, runner: Runner, with_integrals: bool) -> None:
-        self.certainty, self.darboux_degree = "probabilistic", 0
+        self.certainty, self.sigma_degree, self.darboux_degree = "probabilistic", -1, 0
         self._site, self._runner, self._with_integrals = site, runner, with_integrals
         self._found = site.findings = Findings()
 
@@ -147,14 +131,9 @@ class Solver:
 
     def run(self, degree: int, strategy: str) -> None:
         site = self._site
-        try:
+        self._search(degree, strategy)
+        while not self._is_done and site.ask_for_root(self._runner):
             self._search(degree, strategy)
-        except RootNeeded as needed:
-            if site.adopt(
-                self._runner.one("an auxiliary root", with_root, site.family, site.placement, needed)
-            ):
-                self._found = site.findings = Findings()
-                self._search(degree, strategy)
         if self._with_integrals:
             self._darboux_search(DARBOUX_DEGREE if self._found.sigmas else 0)
             site.description = self._runner.run([describing(site)])[0] or site.description
@@ -166,11 +145,12 @@ class Solver:
                     self._runner.one("a second integral", with_second_integral, *arguments) or site.integrals
                 )
             loci = self._runner.one(
-                "the special loci", special_loci, site.instance, site.placement, site.guards
+                "the special loci", special_loci, site.instance, site.placement, site.integrals.guards
             )
-            site.exceptions = loci or []
+            site.exceptions = [locus.variety for locus in loci or []]
 
     def _search(self, degree: int, strategy: str) -> None:
+        self._found = self._site.findings = Findings()
         self._accept(Integrals())
         if strategy == "cofactor":
             self._exact_search(degree, False)
@@ -185,38 +165,41 @@ class Solver:
             self._pencil_search(degree + _EXTRA_DEGREE, strategy)
         if doubtful and not self._found.sigmas:
             self._exact_search(degree, False)
+        self.sigma_degree = degree if self._is_full else min(self.sigma_degree, degree)
 
-    def _step(self, label: str, name: str, arguments: tuple[Any, ...]) -> Any:
-        outcome = self._runner.one(label, asking_for_roots, name, *arguments)
-        if isinstance(outcome, RootNeeded):
-            raise outcome
-        return outcome
+    @property
+    def _is_full(self) -> bool:
+        """Whether a further σ would add nothing."""
+        return self._is_done or len(self._found.sigmas) >= MOST_SIGMAS
 
     def _pencil_search(self, degree: int, strategy: str) -> tuple[bool, bool]:
         """Whether some pencil may have hidden a σ, and whether one showed a rational integral."""
         position: int | None = 0
-        doubtful = algebraic = False
-        while position is not None and not self._is_done and len(self._found.sigmas) < MOST_SIGMAS:
-            arguments = (self._site.instance, degree, strategy, position, self._found.sigmas)
-            step = self._step(f"σ up to degree {degree}", "pencil", arguments)
+        doubts, algebraic = [], False
+        while position is not None and not self._is_full:
+            arguments = (self._site.instance, degree, strategy, position, self._found)
+            step = self._runner.one(f"sigma up to degree {degree}", pencil_step, *arguments)
             if step is None:
-                break
-            position = step.position
-            doubtful, algebraic = doubtful or step.doubtful, algebraic or step.algebraic
-            self._integrate(Findings(step.sigmas))
-        return doubtful, algebraic
+                return False, algebraic
+            position, algebraic = step.position, algebraic or step.algebraic
+            doubts += [] if step.doubtful is None or strategy != "auto" else [step.doubtful]
+            self._integrate(step.findings)
+        self.sigma_degree = max(self.sigma_degree, min(doubts, default=degree + 1) - 1)
+        return bool(doubts), algebraic
 
     def _exact_search(self, degree: int, bounded: bool) -> None:
         for order in range(degree + 1):
-            if self._is_done or len(self._found.sigmas) >= MOST_SIGMAS:
+            if self._is_full:
+                self.sigma_degree = max(self.sigma_degree, degree)
                 return
             arguments = (self._site.instance, "sigma", order, self._found, bounded)
-            outcome = self._step(f"σ of degree {order} in cofactor form", "cofactor", arguments)
+            outcome = self._runner.one(f"sigma of degree {order} in cofactor form", cofactor_step, *arguments)
             if outcome is None:
                 return
             self._integrate(outcome.findings)
             if not outcome.whole:
                 return
+            self.sigma_degree = max(self.sigma_degree, order)
         self.certainty = "probabilistic" if bounded else "exact"
 
     def _darboux_search(self, degree: int) -> None:
@@ -235,9 +218,9 @@ class Solver:
     def _integrate(self, found: Findings) -> None:
         site, before = self._site, self._found
         tried = 0 if len(found.darboux) > len(before.darboux) else len(before.sigmas)
+        self._found = site.findings = found
         if tried == len(found.sigmas):
             return
-        self._found = site.findings = found
         known = site.integrals
         self._accept(Integrals(found.sigmas, known.formulas, known.independence, known.factor))
         if self._with_integrals:
@@ -246,13 +229,13 @@ class Solver:
                 outcome = Integrals(
                     outcome.sigmas, outcome.formulas, outcome.independence, outcome.factor or known.factor
                 )
-                self._found = site.findings = Findings(outcome.sigmas, found.darboux)
+                self._found = site.findings = replace(found, sigmas=outcome.sigmas)
                 self._accept(outcome)
 
     def _accept(self, integrals: Integrals) -> None:
         """Formulas count as found once there is a witness at which they are defined."""
         site = self._site
-        formulas = [*(sigma.formula for sigma in integrals.sigmas), *integrals.formulas]
+        formulas = integrals.claims
         if (
             witness := self._runner.one(
                 "a witness", find_witness, site.instance, site.placement, formulas, []

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 from functools import reduce
+from math import gcd
 
 import sympy as sp
 
@@ -37,7 +38,7 @@ class StandIns:
 
 def stand_in(exprs: Sequence[sp.Expr], variables: Collection[sp.Symbol]) -> tuple[list[sp.Expr], StandIns]:
     """The expressions with only rational functions of symbols as constants. Phases must be split off."""
-    found, exprs = StandIns(), list(exprs)
+    found, exprs = StandIns(), _in_prime_logarithms(exprs)
     arguments: dict[sp.Symbol, tuple[sp.Expr, sp.Expr]] = {}
     while parts := sorted({p for e in exprs for p in _innermost(e, variables)}, key=sp.default_sort_key):
         images = _stand_in_for(parts, found, arguments)
@@ -54,6 +55,46 @@ def stand_in(exprs: Sequence[sp.Expr], variables: Collection[sp.Symbol]) -> tupl
         else:
             found.entangled.append(found.meanings[symbol])
     return exprs, found
+
+
+def _in_prime_logarithms(exprs: Sequence[sp.Expr]) -> list[sp.Expr]:
+    """With log 8 as 3 log 2, and 4^π as 2^(2π), so that related constants share their stand-ins."""
+
+    def is_transcendental_power(part: sp.Basic) -> bool:
+        return bool(part.is_Pow and part.base.is_Rational and part.base > 0 and not part.exp.is_Rational)
+
+    def is_numeric_logarithm(part: sp.Basic) -> bool:
+        return isinstance(part, sp.log) and part.is_number and bool(part.args[0].is_positive)
+
+    exprs = [
+        expr.replace(is_numeric_logarithm, lambda part: sp.expand_log(part, force=True)) for expr in exprs
+    ]
+    numbers = {part.args[0] for expr in exprs for part in expr.atoms(sp.log) if part.args[0].is_Rational}
+    powers = {part for expr in exprs for part in expr.atoms(sp.Pow) if is_transcendental_power(part)}
+    numbers = {number for number in numbers if number > 0} | {power.base for power in powers}
+    basis = _coprime_basis([whole for number in numbers for whole in (number.p, number.q)])
+    images = {
+        sp.log(number): sp.Add(*(sp.multiplicity(factor, number) * sp.log(factor) for factor in basis))
+        for number in numbers
+    }
+    for power in powers:
+        images[power] = sp.Mul(*(sp.Pow(f, sp.multiplicity(f, power.base) * power.exp) for f in basis))
+    return [expr.xreplace(images) for expr in exprs]
+
+
+def _coprime_basis(numbers: list[int]) -> list[int]:
+    """Coprime numbers, none a perfect power, of which all these are products. No factoring is needed."""
+    basis: list[int] = []
+    while numbers:
+        number = numbers.pop()
+        partner = next((other for other in basis if gcd(other, number) > 1), None)
+        if partner is not None:
+            basis.remove(partner)
+            shared = gcd(partner, number)
+            numbers += [shared, partner // shared, number // shared]
+        elif number > 1:
+            basis.append(int((sp.perfect_power(number) or [number])[0]))
+    return sorted(basis)
 
 
 def _innermost(expr: sp.Expr, variables: Collection[sp.Symbol]) -> set[sp.Expr]:
@@ -91,10 +132,14 @@ def _stand_in_for(
     if first is sp.E or isinstance(first, sp.exp | sp.sin | sp.cos):
         return _harmonics(parts, found, arguments)
     if first.is_Pow:
-        symbol = found.add(first)
+        body = first.exp.as_coeff_Mul()[1]
+        kin = [p for p in parts if p.is_Pow and p.base == first.base and p.exp.as_coeff_Mul()[1] == body]
+        unit = common_measure([part.exp.as_coeff_Mul()[0] for part in kin]) * body
+        limits.check("a multiple of one exponent", int(max(abs(p.exp / unit) for p in kin)), limits.EXPONENT)
+        symbol = found.add(first.base**unit)
         found.positive.append(symbol)
-        arguments[symbol] = (first.exp * sp.log(first.base), sp.log(symbol))
-        return {first: symbol}
+        arguments[symbol] = (unit * sp.log(first.base), sp.log(symbol))
+        return {part: symbol ** (part.exp / unit) for part in kin}
     if isinstance(first, sp.log | sp.NumberSymbol):
         symbol = found.add(first)
         arguments[symbol] = (first.args[0] if first.args else sp.S.One, sp.exp(symbol))
@@ -131,13 +176,26 @@ def _harmonics(
     found.relations.append(cosine**2 + sine**2 - 1)
     if body.xreplace(found.meanings).is_number:
         found.positive.append(sp.sign(found.meanings[sine].evalf()) * sine)
-    arguments[cosine] = (unit * body, sp.atan2(sine, cosine))
+    turn = (unit * body).xreplace(found.meanings) / sp.pi
+    if turn.is_Rational:
+        _pin_algebraic_cosine(cosine, turn, found)
+    else:
+        arguments[cosine] = (unit * body, sp.atan2(sine, cosine))
     return {
         part: sp.chebyshevt(abs(weight) / unit, cosine)
         if isinstance(part, sp.cos)
         else sp.sign(weight) * sine * sp.chebyshevu(abs(weight) / unit - 1, cosine)
         for part, weight in weights.items()
     }
+
+
+def _pin_algebraic_cosine(cosine: sp.Symbol, turn: sp.Rational, found: StandIns) -> None:
+    """cos(π·turn) is a root of its minimal polynomial, and the only one in a narrow interval."""
+    limits.check("the denominator of a multiple of pi", turn.q, limits.EXPONENT)
+    value = found.meanings[cosine]
+    found.relations.append(sp.minimal_polynomial(value, cosine))
+    estimate, width = sp.Rational(str(value.evalf(12))), sp.Rational(1, 10**8)
+    found.nonnegative += [cosine - estimate + width, estimate + width - cosine]
 
 
 def _exponential_of_sum(part: sp.Expr) -> sp.Expr:

@@ -76,6 +76,11 @@ class Instance:
         opposite = RealRegion(region.field, [*region.positive, region.field(constant)], region.pinned)
         return bool(region.is_dense) and opposite.is_dense is False
 
+    def can_write(self, field: Field) -> bool:
+        """Whether square roots express what an extension adds to the point's field."""
+        added = (name for name in field.roots if name not in self.point.field.roots)
+        return all(degree(field.minimal[name], name) == 2 for name in added)
+
     def writer(self, field: Field) -> Writer:
         """A writer for an extension of the point's field."""
         images: dict[str, sp.Expr] = dict(self.symbols)

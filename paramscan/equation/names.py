@@ -22,12 +22,13 @@ _OFTEN_INDEPENDENT = {"r", "z", "tau", "xi", "eta", "rho"}
 
 @dataclass(frozen=True)
 class Reading:
-    """Tokens in which every name has one meaning."""
+    """Tokens in which every name has one meaning. `candidates` might be the variable in its place."""
 
     tokens: list[Token]
     dependent: str
     independent: str
     notes: list[str]
+    candidates: list[str]
 
 
 def canonical(name: str) -> str:
@@ -82,11 +83,9 @@ def resolve(text: Text, tokens: list[Token], dependent: str | None, independent:
     visible = stated or suspects & names
     if len(visible) > 1:
         raise InputError("both x and t appear: say which is the independent variable with --independent")
-    if not visible:
-        for name in sorted(names & _OFTEN_INDEPENDENT - {dependent}):
-            notes.append(f"{name} is read as a parameter; if it is the variable, pass --independent {name}")
+    candidates = [] if visible else sorted(names & _OFTEN_INDEPENDENT - {dependent})
     chosen = visible.pop() if visible else "x" if dependent in ("y", "t") else "t"
-    return Reading(tokens, dependent, chosen, list(dict.fromkeys(notes)))
+    return Reading(tokens, dependent, chosen, list(dict.fromkeys(notes)), candidates)
 
 
 def _spelled_derivatives(tokens: list[Token], dependent: str | None) -> list[Token]:

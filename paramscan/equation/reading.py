@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from fractions import Fraction
 from numbers import Integral, Rational, Real
 from typing import Any
@@ -15,8 +15,9 @@ from ..algebra.identities import vanishes
 from ..errors import InputError
 from .meaning import Interpreter
 from .model import Equation
-from .names import canonical, is_function, is_reserved, plain_name, resolve
-from .notation import normalise
+from .names import Reading, canonical, is_function, is_reserved, plain_name, resolve
+from .notation import Text, normalise
+from .radius import RADII, is_radial
 from .size import check_size
 from .syntax import parse, tokenise
 
@@ -26,20 +27,44 @@ def read_equation(
     values: Mapping[str, sp.Expr] | None = None,
     independent: str | None = None,
     dependent: str | None = None,
+    parameters: Collection[str] = (),
 ) -> tuple[Equation, list[str]]:
-    """The equation with `values` put in for some names, and notes on choices made in reading it."""
+    """The equation with `values` put in for some names, and notes on choices made in reading it.
+
+    `parameters` are names that the user has treated as such elsewhere, and so are not the variable.
+    """
     values = values or {}
     if isinstance(source, sp.Equality | sp.Expr):
         return _from_sympy(source, values), []
     if not isinstance(source, str):
         raise InputError(f"an equation is text or a SymPy Eq, not {type(source).__name__}")
     text = normalise(source)
-    reading = resolve(
-        text,
-        tokenise(text),
-        dependent and plain_name(dependent, "--dependent"),
-        independent and plain_name(independent, "--independent"),
-    )
+    tokens, dependent = tokenise(text), dependent and plain_name(dependent, "--dependent")
+    reading = resolve(text, tokens, dependent, independent and plain_name(independent, "--independent"))
+    for name in reading.candidates:
+        if name in RADII and name not in (*values, *parameters):
+            radial = _as_radial(text, resolve(text, tokens, dependent, name), values)
+            if radial is not None:
+                remedy = f"pass --independent {reading.independent}"
+                note = f"{name} is read as the variable; if it is a parameter, {remedy}"
+                return radial, [note, *reading.notes]
+    doubts = [
+        f"{name} is read as a parameter; if it is the variable, pass --independent {name}"
+        for name in reading.candidates
+        if name not in values
+    ]
+    return _interpreted(text, reading, values), [*reading.notes, *doubts]
+
+
+def _as_radial(text: Text, reading: Reading, values: Mapping[str, sp.Expr]) -> Equation | None:
+    try:
+        equation = _interpreted(text, reading, values)
+    except InputError:  # The other reading is tried next, and reports whatever is wrong with the text.
+        return None
+    return equation if is_radial(equation) else None
+
+
+def _interpreted(text: Text, reading: Reading, values: Mapping[str, sp.Expr]) -> Equation:
     x, jet = sp.Symbol(reading.independent), _jet(reading.dependent, reading.independent)
     interpreter = Interpreter(text, x, jet, values)
     sides, relations = interpreter.sides(parse(text, reading.tokens))
@@ -51,7 +76,7 @@ def read_equation(
         )
     check_known(values, interpreter.names - {x.name, jet[0].name}, "--set")
     residual = sides[0] - sides[1] if relations else sides[0]
-    return _solved(residual, x, jet, interpreter.divisors), reading.notes
+    return _solved(residual, x, jet, interpreter.divisors)
 
 
 def read_quantity(source: str | sp.Expr, equation: Equation, values: Mapping[str, sp.Expr]) -> sp.Expr:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import count
+
 import sympy as sp
 
 from ..algebra.expressions import as_fraction, derivative, expanded, opaque_parts, quotient, simplified
@@ -61,7 +63,7 @@ def _hyperexponential(term: sp.Expr, variable: sp.Symbol) -> sp.Expr | None:
     zero = rational * 0
     if not rate:
         found = integrate(Primitive(zero), [rational, zero, zero])
-        return found and weight * Forms(write, sp.Dummy("s")).antiderivative(found)
+        return found and weight * Forms(write, _unused("s", term)).antiderivative(found)
     monomials = [m for m in monomials_like([rational.num * rate.den, rational.den], 1) if not any(m[1:])]
     body = Fit([Condition([zero + 1, zero, zero], rational, rate)], monomials, (), rational.den).solution()
     return body and weight * write(body.rational)
@@ -152,3 +154,8 @@ def at_regular_value(expr: sp.Expr, symbol: sp.Symbol) -> sp.Expr | None:
         ):
             return simplified(fixed)
     return None
+
+
+def _unused(stem: str, expr: sp.Expr) -> sp.Symbol:
+    taken = {symbol.name for symbol in expr.atoms(sp.Symbol)}
+    return sp.Symbol(next(name for name in (stem + "_0" * j for j in count()) if name not in taken))

@@ -7,18 +7,19 @@ from dataclasses import dataclass
 from math import prod
 
 import sympy as sp
+from flint import fmpq
 
 from ..algebra.expressions import derivative, expanded
 from ..algebra.fields import Field
 from ..algebra.identities import Image
-from ..algebra.numerics import Number, evaluate, mp, total
+from ..algebra.numerics import Number, are_equal, evaluate, ratio
 from ..algebra.polynomials import Poly, collect, degree, degrees, distinct, factors
 from ..algebra.roots import norm
 from ..equation.instance import Instance
 from ..equation.model import Equation
 
 Guard = tuple[sp.Expr, ...]
-_PROBE = ("0.6180339887498949", "0.8414709848078965", "1.2020569031595942")
+_PROBE = (fmpq(618033989, 10**9), fmpq(841470983, 10**9), fmpq(1202056903, 10**9))
 
 
 @dataclass(frozen=True)
@@ -64,19 +65,19 @@ def independence_guards(instance: Instance, first: sp.Expr, second: sp.Expr) -> 
 
 def probe(equation: Equation, expr: sp.Expr, numbers: Mapping[sp.Expr, Number]) -> Number:
     """The value at a fixed state with no special property."""
-    return evaluate(expr, {**numbers, **dict(zip(equation.variables, map(mp.mpf, _PROBE)))})
+    return evaluate(expr, {**numbers, **dict(zip(equation.variables, _PROBE))})
 
 
 def direction(equation: Equation, integral: sp.Expr, numbers: Mapping[sp.Expr, Number]) -> Number | None:
     """I_y/I_z at the probe: equal for two integrals exactly when they are dependent. None if I_z = 0."""
     along_y, along_z = (probe(equation, derivative(integral, v), numbers) for v in equation.variables[1:])
-    return along_y / along_z if along_z else None
+    return ratio(along_y, along_z) if along_z else None
 
 
 def count_distinct(values: Iterable[Number]) -> int:
     kept: list[Number] = []
     for value in values:
-        if all(total([value, -other]) for other in kept):
+        if not any(are_equal(value, other) for other in kept):
             kept.append(value)
     return len(kept)
 

@@ -1,4 +1,4 @@
-"""Where in parameter space a linear problem for an integral becomes solvable."""
+"""Where in parameter space a linear problem for an integral or a symmetry becomes solvable."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from ..algebra.points import Point
 from ..algebra.polynomials import Poly, collect, degree, generator, move, ring_of
 from ..algebra.primitives import Fit, Log
 from ..equation.instance import Instance
+from ..symmetry.generator import point_fits
 from .first import darboux_candidates, darboux_fit
 from .foliation import Foliation
 
@@ -26,6 +27,14 @@ def factor_loci(
     monomials = foliation.exponent_monomials(field.ring.constant(1), _EXPONENT_DEGREE)[1:]
     fit = Fit(foliation.conditions, monomials, terms)
     return _solvable(instance, fit, fit.size, range(fit.size), budget)
+
+
+def point_symmetry_loci(
+    instance: Instance, sigma: Fraction, darboux: Sequence[Poly], budget: int | None
+) -> Iterator[Point]:
+    """Where the symmetry of σ becomes a point symmetry, with no new invariant polynomial."""
+    for fit in point_fits(instance.flow, sigma, darboux):
+        yield from _solvable(instance, fit, fit.size, range(fit.size), budget)
 
 
 def product_loci(instance: Instance, darboux: Sequence[Poly], budget: int | None) -> Iterator[Point]:

@@ -7,10 +7,11 @@ from dataclasses import dataclass, field
 from itertools import islice
 
 import sympy as sp
+from flint import fmpq
 
 from ..algebra.expressions import derivative
 from ..algebra.fields import Fraction
-from ..algebra.numerics import Number, mp
+from ..algebra.numerics import Number
 from ..equation.instance import Instance, Writer
 from .calculus import at_regular_value, solved_for
 from .checks import probe
@@ -43,7 +44,7 @@ def constants(instance: Instance) -> tuple[sp.Symbol, sp.Symbol]:
 
 def _value(instance: Instance, expr: sp.Expr) -> Number | None:
     """At a state and constants with no special property. None at a pole."""
-    numbers = {**instance.generic_numbers, **dict(zip(constants(instance), (mp.mpf("0.37"), mp.mpf("0.91"))))}
+    numbers = {**instance.generic_numbers, **dict(zip(constants(instance), (fmpq(37, 100), fmpq(91, 100))))}
     try:
         return probe(instance.family.equation, expr, numbers)
     except ZeroDivisionError:
@@ -51,23 +52,23 @@ def _value(instance: Instance, expr: sp.Expr) -> Number | None:
 
 
 def depends_on(instance: Instance, expr: sp.Expr, symbol: sp.Symbol) -> bool:
-    return bool(_value(instance, derivative(expr, symbol)))
+    return bool(_value(instance, _without_quadratures(derivative(expr, symbol))))
 
 
 def is_small(expr: sp.Expr, limit: int = _READABLE) -> bool:
     return sum(1 for _ in islice(sp.preorder_traversal(expr), limit + 1)) <= limit
 
 
+def _without_quadratures(expr: sp.Expr) -> sp.Expr:
+    """A quadrature's constant is free, so any number may stand for its value."""
+    parts = sorted(expr.atoms(sp.Integral), key=sp.default_sort_key)
+    return expr.xreplace({part: sp.Rational(3 + j, 7) for j, part in enumerate(parts)})
+
+
 def proved_zero(instance: Instance, expr: sp.Expr) -> bool:
     """For guesses: most are wrong, and numbers show that far sooner than algebra does."""
-    stand_ins = {
-        part: sp.Rational(3 + j, 7) for j, part in enumerate(sorted(expr.atoms(sp.Integral), key=str))
-    }
-    return (
-        is_small(expr, _PROVABLE)
-        and _value(instance, expr.xreplace(stand_ins)) == 0
-        and instance.vanishes(expr)
-    )
+    value = _value(instance, _without_quadratures(expr)) if is_small(expr, _PROVABLE) else None
+    return value is not None and not value and instance.vanishes(expr)
 
 
 def is_general_slope(instance: Instance, slope: sp.Expr) -> bool:

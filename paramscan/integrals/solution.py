@@ -133,7 +133,9 @@ def _by_symmetry(instance: Instance, integral: sp.Expr, chart: Canonical) -> sp.
     along = antiderivative(1 / speed, u)
     if u != chart.invariant:
         pending = {
-            part: sp.Integral(part.function, (u, chart.invariant)) for part in along.atoms(sp.Integral)
+            part: sp.Integral(part.function, (u, chart.invariant))
+            for part in along.atoms(sp.Integral)
+            if len(part.limits[0]) == 1
         }
         along = along.xreplace({**pending, u: chart.invariant})
     return along - chart.shift

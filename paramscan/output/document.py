@@ -17,7 +17,7 @@ from ..integrals.reduction import Reduction
 from ..integrals.symmetries import Symmetry
 from ..result import Branch, Result, Search
 
-FORMAT = 1
+FORMAT = 2
 _STATUSES = ("integrable", "symmetry", "linear", "none")
 # Fields of a branch that hold expressions, however deep in lists and dictionaries.
 _EXPRESSIONS = [
@@ -119,7 +119,7 @@ def result_document(result: Result) -> dict[str, Any]:
 def from_json(text: str | bytes) -> Result | Collection:
     try:
         document = json.loads(text)
-        if document["format"] != FORMAT:
+        if document["format"] not in range(1, FORMAT + 1):
             raise InputError(
                 f"its format is {document['format']!r}, and we read up to {FORMAT}; upgrade paramscan"
             )
@@ -145,7 +145,17 @@ def _name(text: str) -> str:
     return text
 
 
+def _from_format_1(document: dict[str, Any]) -> dict[str, Any]:
+    """Format 1 did not record which degree had finished, so an incomplete search vouches for none."""
+    finished = document["search"]["command"] != "conserved" and not document["unfinished"]
+    return {
+        **document,
+        "search": {**document["search"], "sigma_degree": document["degree"] if finished else -1},
+    }
+
+
 def _result(document: dict[str, Any]) -> Result:
+    document = _from_format_1(document) if document["format"] == 1 else document
     described = document["equation"]
     variables = [described[key] for key in ("independent", "dependent", "velocity")]
     names = {*variables, *described["parameters"], *(n for b in document["branches"] for n in b["witness"])}

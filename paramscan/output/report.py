@@ -54,6 +54,7 @@ def _blocks(result: Result, images: Mapping[str, bytes]) -> Iterator[_Heading | 
     equation = result.equation
     yield _Heading(1, ["Integrability report"])
     yield equation_line(result)
+    yield from ([f"Note: {note}."] for note in result.notes)
     described: Line = ["The unknown is ", equation.dependent, ", a function of ", equation.independent, "."]
     described += [" The parameters are ", *joined(equation.parameters), "."] if equation.parameters else []
     yield described + ([" Throughout, ", *restrictions(result), "."] if restrictions(result) else [])
@@ -67,7 +68,6 @@ def _blocks(result: Result, images: Mapping[str, bytes]) -> Iterator[_Heading | 
         yield ["The equation is rational as it stands."]
     yield [" ".join([*bounds(result), "An absence from the table holds within these bounds only."])]
     yield from ([f"Unfinished: {entry}"] for entry in result.unfinished)
-    yield from ([f"Note: {note}"] for note in result.notes)
     yield _Heading(2, ["Branches"])
     yield _Table()
     for name, image in images.items():

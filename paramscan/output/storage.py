@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ from ..equation.model import Equation
 from ..equation.printing import from_text, to_text
 from ..errors import InputError
 from ..result import Result
-from ..running.files import writable_folder, write_atomically
+from ..running.files import writable_folder, write_all, write_atomically
 from .document import from_json
 
 Folder = str | os.PathLike[str]
@@ -78,13 +79,17 @@ def claim_collection(out: Folder, source: str | bool) -> Path:
     return _claim(out, {"command": "many", "source": source}).parent
 
 
-def save_tables(outcome: Result | Collection, folder: Path) -> None:
-    write_atomically(folder / RESULT, outcome.to_json())
+def _tables(outcome: Result | Collection) -> Iterator[tuple[str, str]]:
+    yield RESULT, outcome.to_json()
     for name, integrable_only in (("branches.csv", False), ("integrable.csv", True)):
         text = outcome.to_csv(integrable_only=integrable_only)
         # Without the mark, spreadsheets read UTF-8 as a code page.
-        write_atomically(folder / name, text if text.isascii() else f"\ufeff{text}")
-    write_atomically(folder / "branches.tex", outcome.to_latex())
+        yield name, text if text.isascii() else f"\ufeff{text}"
+    yield "branches.tex", outcome.to_latex()
+
+
+def save_tables(outcome: Result | Collection, folder: Path) -> None:
+    write_all(folder, _tables(outcome))
 
 
 def save_collection(collection: Collection, out: Folder, overwrite: bool) -> None:
@@ -100,16 +105,19 @@ def save(result: Result, out: Folder, html: bool, overwrite: bool) -> None:
     folder = writable_folder(out)
     if not overwrite:
         _check_owner(folder, _owner(result.search.command, result.equation))
-    save_tables(result, folder)
+    write_all(folder, _files(result, html or (folder / "report.html").exists()))
+
+
+def _files(result: Result, html: bool) -> Iterator[tuple[str, str | bytes]]:
+    yield from _tables(result)
     # The tables are safe on disk before matplotlib is even imported.
     from .figures import standard_figures
     from .report import report_html, report_notebook
 
     figures = standard_figures(result)
     for name, formats in figures.items():
-        for suffix, content in formats.items():
-            write_atomically(folder / f"{name}.{suffix}", content)
+        yield from ((f"{name}.{suffix}", content) for suffix, content in formats.items())
     images = {name: formats["png"] for name, formats in figures.items()}
-    write_atomically(folder / "report.ipynb", report_notebook(result, images))
-    if html or (folder / "report.html").exists():
-        write_atomically(folder / "report.html", report_html(result, images))
+    yield "report.ipynb", report_notebook(result, images)
+    if html:
+        yield "report.html", report_html(result, images)

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Sequence
 
 import sympy as sp
 
 from ..collection import Collection
+from ..equation.notation import GREEK
 from ..equation.printing import shown
 from ..result import Result
 from .document import names_in
@@ -55,6 +57,7 @@ def result_table(result: Result, unfold: bool = False) -> str:
             (", ".join(map(str, equation.parameters)) or "none") + (f"; {limits}" if limits else ""),
         ),
     ]
+    header += [("note", note) for note in result.notes]
     # A complex branch has integrals only if they were asked for.
     branches = [b for b in result.branches if unfold or b.real is not False or b.first_integrals]
     rows = [("branch", "status", "dim", "real", "within", "where")]
@@ -90,9 +93,20 @@ def collection_table(collection: Collection) -> str:
     return "\n".join([*_columns(equations), *[""] * bool(equations), *_columns(rows)])
 
 
-def remarks(result: Result) -> list[str]:
+def printable(text: str) -> str:
+    """With whatever standard output cannot encode spelled out or escaped, as a Windows console needs."""
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+
+    def character(c: str) -> str:
+        escaped = c.encode(encoding, "backslashreplace").decode(encoding)
+        return c if escaped == c else GREEK.get(c, escaped)
+
+    return text if text.isascii() else "".join(map(character, text))
+
+
+def remarks(result: Result, with_notes: bool) -> list[str]:
     """For standard error."""
-    found = [f"note: {note}" for note in result.notes]
+    found = [f"note: {note}" for note in result.notes if with_notes]
     found += [f"warning: the self-check disagrees on {entry}" for entry in result.search.disagreements]
     causes = sorted({entry.rpartition(": ")[2] for entry in result.unfinished})
-    return found + ([f"warning: cut short ({'; '.join(causes)}); the result is incomplete"] if causes else [])
+    return found + ([f"warning: the result is incomplete ({'; '.join(causes)})"] if causes else [])

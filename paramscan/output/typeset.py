@@ -102,6 +102,7 @@ def markdown_table(result: Result) -> str:
 def result_markdown(result: Result) -> str:
     parts = (
         typeset(result, caption(result), markdown_text),
+        *(markdown_text(f"Note: {note}.") for note in result.notes),
         markdown_table(result),
         markdown_text(" ".join(bounds(result))),
     )
@@ -127,7 +128,8 @@ def _latex_rows(result: Result, title: str = "") -> list[str]:
 
     rows = [" & ".join(map(cell, row)) + r" \\[3pt]" for row in summary(result)]
     notes = _spanning(r"\footnotesize " + latex_text(" ".join(bounds(result))))
-    return [_spanning(title + cell(caption(result))), r"\hline", *rows, notes, r"\hline"]
+    remarks = [_spanning(r"\footnotesize " + latex_text(f"Note: {note}.")) for note in result.notes]
+    return [_spanning(title + cell(caption(result))), *remarks, r"\hline", *rows, notes, r"\hline"]
 
 
 def _longtable(rows: list[str]) -> str:

@@ -20,7 +20,7 @@ def verify(names: list[str], rhs: str, claims: list[dict[str, Any]]) -> list[str
         point |= {t: sp.Rational(5, 13), x: sp.Rational(7, 11), v: sp.Rational(19, 17)}
         values = [term.xreplace(point).evalf(50) for term in terms]
         assert integral.diff(v).xreplace(point).evalf(50) != 0, f"{claim['branch']}: constant"
-        assert abs(sum(values)) <= 1e-40 * (1 + sum(map(abs, values))), f"{claim['branch']}: not conserved"
+        assert abs(sum(values)) <= 1e-40 * sum(map(abs, values)), f"{claim['branch']}: not conserved"
         rate = sp.Add(*terms).xreplace(solved)
         exact = sp.count_ops(rate) < 700 and sp.expand(sp.numer(sp.together(sp.expand_power_exp(rate)))) == 0
         verdicts.append(f"{claim['branch']}: dI/d{t} = 0 " + ("identically" if exact else "to 40 digits"))

@@ -91,29 +91,27 @@ def details(result: Result, branch: Branch) -> list[tuple[str, Line]]:
 
 def bounds(result: Result) -> list[str]:
     """What was searched, and what an absence means."""
-    search, degree = result.search, result.degree
+    search = result.search
+    reached = f"{max(search.sigma_degree, 0)}" + f" (of {result.degree} asked for)" * (
+        search.sigma_degree < result.degree
+    )
+    darboux = f" and Darboux polynomials up to degree {search.darboux_degree}" * (search.darboux_degree > 0)
     if search.command == "conserved":
         sentences = ["Every listed quantity was checked exactly."]
+    elif search.sigma_degree < 0 and not result.complete:
+        sentences = ["The search for sigma finished at no degree."]
     elif search.command == "scan":
-        darboux = (
-            f" and Darboux polynomials up to degree {search.darboux_degree}" if search.darboux_degree else ""
-        )
-        sentences = [f"Searched exactly for sigma with a denominator up to degree {degree}{darboux}."]
+        sentences = [f"Searched exactly for sigma with a denominator up to degree {reached}{darboux}."]
     elif result.branches[0].sigmas:
         sentences = [
-            f"Searched for sigma with a denominator up to degree {degree}; the parameters were generic."
+            f"Searched for sigma with a denominator up to degree {reached}; the parameters were generic."
         ]
     else:
         scope = "" if search.strategy in ("auto", "cofactor") else f" by {search.strategy}"
-        certainty = (
-            "exact"
-            if search.certainty == "exact"
-            else "probabilistic (a random solution modulo a 61-bit prime)"
-        )
-        sentences = [
-            f"No sigma was found{scope} at degrees 0 to {degree}."
-            + f" That answer is {certainty}." * result.complete
-        ]
+        sentences = [f"No sigma was found{scope} at degrees 0 to {reached}."]
+        if result.complete:
+            modular = "probabilistic (a random solution modulo a 61-bit prime)"
+            sentences[0] += f" That answer is {'exact' if search.certainty == 'exact' else modular}."
     if search.checked_points:
         verdict = "DISAGREES" if search.disagreements else "agrees"
         sentences.append(f"The self-check at {search.checked_points} points {verdict}.")

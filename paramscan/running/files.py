@@ -2,6 +2,7 @@
 
 import os
 import tempfile
+from collections.abc import Iterable
 from pathlib import Path
 
 from ..errors import InputError
@@ -16,8 +17,25 @@ def write_atomically(path: Path, content: str | bytes) -> None:
             stream.flush()
             os.fsync(stream.fileno())
         partial.replace(path)
+    except OSError as error:  # It would name the partial file, of which the user knows nothing.
+        raise OSError(error.errno, error.strerror, str(path)) from None
     finally:
         partial.unlink(missing_ok=True)
+
+
+def write_all(folder: Path, files: Iterable[tuple[str, str | bytes]]) -> None:
+    """Write every file that can be written, then raise OSError with the names of the others."""
+    failures = []
+    for name, content in files:
+        try:
+            write_atomically(folder / name, content)
+        except OSError as error:
+            failures.append(f"{folder / name} ({error.strerror})")
+    if failures:
+        raise OSError(
+            f"cannot write {', '.join(failures)}; the other files were saved. "
+            "If another program holds it open, close it there and run again"
+        )
 
 
 def writable_folder(path: str | os.PathLike[str]) -> Path:

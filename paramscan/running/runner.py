@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from hashlib import sha256
 from typing import Any, Generic, TypeVar
 
-from ..errors import GaveUp
+from ..errors import GaveUp, InputError, TaskFault
 from ..version import __version__
 from .codec import decode, encode
 from .progress import Progress
@@ -18,7 +18,7 @@ from .store import Store
 from .workers import ExecutorLane, Lane, LocalLane
 
 T = TypeVar("T")
-INTERRUPTED, TIME_LIMIT = "interrupted", "time limit"
+INTERRUPTED, TIME_LIMIT, BEYOND = "interrupted", "time limit", "beyond the method"
 _DIED = "its worker died"
 _POLL = 0.05
 _EXECUTOR_SLOTS = 256
@@ -197,6 +197,8 @@ class Runner:
             self._progress.done += job.wanted
             if self._store:
                 self._store.put(job.key, future.result())
+        elif isinstance(error, InputError):
+            raise error
         else:
             if (cause := _cause(error)) == _DIED:
                 lane.stop()
@@ -213,5 +215,6 @@ class Runner:
 def _cause(error: BaseException) -> str:
     if isinstance(error, BrokenExecutor | CancelledError) or type(error).__name__ == "KilledWorker":
         return _DIED
-    known = {KeyboardInterrupt: INTERRUPTED, MemoryError: "memory limit", GaveUp: "beyond the method"}
-    return known.get(type(error), f"a fault in paramscan ({type(error).__name__} {error})")
+    known = {KeyboardInterrupt: INTERRUPTED, MemoryError: "memory limit", GaveUp: BEYOND}
+    fault = error if isinstance(error, TaskFault) else f"{type(error).__name__} {error}"
+    return known.get(type(error), f"a fault in paramscan ({fault})")

@@ -22,26 +22,49 @@ _POLYNOMIAL_DEGREE = 5
 def local_generator(flow: Flow, sigma: Fraction, darboux: Sequence[Poly]) -> Primitive | None:
     """log ν. A point symmetry, ν = η − zξ, is tried first."""
     flow = flow.over(sigma.field)
-    field = flow.field
-    polys = [*(field(name).num for name in STATE), sigma.den, flow.phi.num, *flow.poles]
-    known = state_factors([*polys, *(move(poly, field.ring) for poly in darboux)])
-    return next(_attempts(flow, sigma, known), None)
+    others = _fits(flow, -sigma, _known_factors(flow, sigma, darboux), _EXPONENT_DEGREE)
+    return point_generator(flow, sigma, darboux) or next(others, None)
 
 
-def _attempts(flow: Flow, sigma: Fraction, known: list[Poly]) -> Iterator[Primitive]:
+def point_generator(flow: Flow, sigma: Fraction, darboux: Sequence[Poly]) -> Primitive | None:
+    """log ν for a ν = q·exp(T) that is linear in z: q is, and T is a primitive in x and y alone."""
+    flow = flow.over(sigma.field)
     field = flow.field
+    known = _known_factors(flow, sigma, darboux)
     planar = [poly for poly in known if degree(poly, "z") == 0]
-    linear = [poly for poly in known if degree(poly, "z") == 1]
-    for poly in [None, *([p for p in linear if (sigma.den % p).is_zero()] or linear)]:
-        start = () if poly is None else ((field(1), Log(field(poly))),)
-        target = -sigma if poly is None else -sigma - flow.total(field(poly)) / poly
+    for q, target in _targets(flow, sigma, known):
         for found in _fits(flow, target, planar, 0):
-            yield Primitive(found.rational, (*start, *found.terms))
+            start = () if q.is_constant() else ((field(1), Log(field(q))),)
+            return Primitive(found.rational, (*start, *found.terms))
     size = _POLYNOMIAL_DEGREE
     polynomial = Fit([Condition(flow.components, field(0), sigma)], monomials_up_to(size, (size, size, 1)))
     for found in polynomial.kernel():
-        yield Primitive(field(0), ((field(1), Log(field(found.rational.num))),))
-    yield from _fits(flow, -sigma, known, _EXPONENT_DEGREE)
+        return Primitive(field(0), ((field(1), Log(field(found.rational.num))),))
+    return None
+
+
+def point_fits(flow: Flow, sigma: Fraction, darboux: Sequence[Poly]) -> list[Fit]:
+    """The linear problems for T with a polynomial rational part. Special parameters may solve them."""
+    flow = flow.over(sigma.field)
+    known = _known_factors(flow, sigma, darboux)
+    logs = [Log(flow.field(poly)) for poly in known if degree(poly, "z") == 0]
+    monomials = monomials_up_to(_EXPONENT_DEGREE, (_EXPONENT_DEGREE, _EXPONENT_DEGREE, 0))[1:]
+    targets = _targets(flow, sigma, known)
+    return [Fit([Condition(flow.components, target)], monomials, logs) for _, target in targets]
+
+
+def _known_factors(flow: Flow, sigma: Fraction, darboux: Sequence[Poly]) -> list[Poly]:
+    field = flow.field
+    polys = [*(field(name).num for name in STATE), sigma.den, flow.phi.num, *flow.poles]
+    return state_factors([*polys, *(move(poly, field.ring) for poly in darboux)])
+
+
+def _targets(flow: Flow, sigma: Fraction, known: list[Poly]) -> Iterator[tuple[Poly, Fraction]]:
+    """Each likely q, with the value −σ − Dq/q that D T must then have."""
+    linear = [poly for poly in known if degree(poly, "z") == 1]
+    poles = [poly for poly in linear if (sigma.den % poly).is_zero()]
+    for q in [flow.field.ring.constant(1), *(poles or linear)]:
+        yield q, -sigma - flow.total(flow.field(q)) / q
 
 
 def _fits(flow: Flow, target: Fraction, polys: list[Poly], in_z: int) -> Iterator[Primitive]:
