@@ -8,3 +8,11 @@ CHART_UNKNOWNS = 70
 COORDINATES = 100_000
 # One chart along the self-check's line.
 SELF_CHECK = 30_000
+
+
+# One chart of point symmetries, sought to replace the arbitrary members of a family of σ.
+POINT_SYMMETRIES = 20_000
+
+
+# The terms in one step of the proof of a solution. One that needs more would help no reader.
+SOLUTION_PROOF = 2_500

@@ -111,10 +111,13 @@ def _run(flags: Namespace, failures: list[OSError]) -> Result | Collection:
 
 def _check_syntax(equation: str) -> None:
     from .equation.notation import normalise
+    from .equation.pasted import unpack
     from .equation.syntax import parse, tokenise
 
-    text = normalise(equation)
-    parse(text, tokenise(text))
+    parts = unpack(equation).parts
+    if len(parts) == 1:
+        text = normalise(parts[0])
+        parse(text, tokenise(text))
 
 
 def _analyse(

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
-from .equation.model import Equation
+from .equation.model import Equation, Start
 from .errors import InputError
-from .integrals.reduction import Reduction
 from .integrals.symmetries import Symmetry
+from .solutions.reduction import Reduction
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -48,6 +48,8 @@ class Branch:
     reduction: Reduction | None = None
     solution: sp.Eq | None = None
     guards: tuple[tuple[tuple[sp.Expr, ...], ...], ...] = field(default=(), repr=False)
+    local_integrals: tuple[int, ...] = ()
+    particular: sp.Eq | None = None
 
 
 @dataclass(frozen=True)
@@ -80,6 +82,7 @@ class Result:
     fixed: dict[str, sp.Expr] = field(default_factory=dict)
     rationalisation: tuple[sp.Expr, ...] = ()
     notes: tuple[str, ...] = ()
+    initial: Start | None = None
 
     @property
     def complete(self) -> bool:
@@ -117,11 +120,16 @@ class Result:
 
         return result_markdown(self)
 
-    def at(self, /, **values: Any) -> PointAnswer:
-        """The branches through a point, specialised; and the nearest integrable points if it is on none."""
+    def at(self, initial: Any = None, /, **values: Any) -> PointAnswer:
+        """The branches through a point, specialised; and the nearest integrable points if it is on none.
+
+        With initial values, such as "y(0) = 1, y'(0) = 0", the answer has the particular solution.
+        """
         from .analysis.point import answer_at
 
-        return answer_at(self, values)
+        if "initial" in values and sp.Symbol("initial") not in self.equation.parameters:
+            initial = values.pop("initial")
+        return answer_at(self, values, initial)
 
     def to_frame(self) -> pd.DataFrame:
         """One row a branch."""
@@ -154,10 +162,15 @@ class Result:
 
         return result_latex(self)
 
-    def to_numpy(self, branch: str, index: int = 0, /, **values: Any) -> Callable[..., Any]:
-        """A first integral as a NumPy function of (t, x, x'), at the given values or else the witness."""
-        from .output.numeric import integral_function
+    def to_numpy(self, branch: str, index: int | str = 0, /, **values: Any) -> Callable[..., Any]:
+        """A formula as a NumPy function, at the given values or else the witness.
 
+        A number picks a first integral, of (t, x, x'). "solution" gives x(t, C1, C2), and "particular" x(t).
+        """
+        from .output.numeric import integral_function, solution_function
+
+        if isinstance(index, str):
+            return solution_function(self, self[branch], index, values)
         return integral_function(self, self[branch], index, values)
 
     def save(self, folder: str | os.PathLike[str], *, html: bool = False, overwrite: bool = False) -> None:
@@ -201,6 +214,20 @@ class Result:
         from .output.evidence import plot_drift
 
         return plot_drift(self, self[branch], at or {}, start, duration, offset, ax)
+
+    def plot_solution(
+        self,
+        branch: str = "B0",
+        *,
+        at: Mapping[str, Any] | None = None,
+        initial: Any = None,
+        duration: float = 10.0,
+        ax: Axes | None = None,
+    ) -> Axes:
+        """The particular solution's formula, drawn over the numerical orbit."""
+        from .output.evidence import plot_solution
+
+        return plot_solution(self, self[branch], at or {}, initial, duration, ax)
 
     def plot_phase(
         self,

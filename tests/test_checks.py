@@ -8,7 +8,7 @@ from paramscan.analysis.searching import parameter_space
 from paramscan.equation.instance import Instance
 from paramscan.integrals import symmetries
 from paramscan.integrals.checks import checked_integral, checked_sigma
-from paramscan.integrals.reduction import is_general_slope
+from paramscan.solutions.reduction import is_general_slope
 
 t, x, v, a, C1 = sp.symbols("t x x_t a C1")
 SLIPS = [1, sp.Rational(1, 10**3000)]

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable, Mapping, Sequence
-from functools import reduce
+from functools import partial, reduce
 from typing import Any
 
 import numpy as np
 import sympy as sp
 from scipy import integrate, special
 
+from .elliptic import ELLIPTIC
+from .functions import AIRY, apply, mp
 from .identities import in_sines_and_exponentials
 
 _Node = Callable[[Mapping[sp.Expr, Any]], Any]
@@ -19,6 +21,40 @@ _Node = Callable[[Mapping[sp.Expr, Any]], Any]
 def _log(value: Any) -> Any:
     """log|u| for real u. It differs from the principal value by a constant, and keeps an integral real."""
     return np.log(value if np.iscomplexobj(value) else np.abs(value))
+
+
+def _by_mpmath(function: Any, *arguments: Any) -> Any:
+    """Slow, but defined for all arguments."""
+
+    def value(*numbers: Any) -> complex:
+        return complex(apply(function, *map(mp.convert, numbers))) if np.isfinite(numbers).all() else np.nan
+
+    values = np.vectorize(value, otypes=[complex])(*arguments)
+    return values if values.imag.any() else values.real
+
+
+def _airy(place: int, u: Any) -> Any:
+    return special.airy(u)[place]
+
+
+def _jacobi(function: Any, place: int, u: Any, m: Any) -> Any:
+    standard = np.isrealobj(u) and np.isrealobj(m) and np.all((m >= 0) & (m <= 1))
+    return special.ellipj(u, m)[place] if standard else _by_mpmath(function, u, m)
+
+
+def _weierstrass(function: Any, u: Any, g2: Any, g3: Any) -> Any:
+    """A solution often starts at the pole, which cancels in its formula. So we step just beside it."""
+    return _by_mpmath(function, np.where(u == 0, 1e-20, u), g2, g3)
+
+
+def _hypergeometric(expr: sp.hyper) -> _Node:
+    parts = [_node(part) for part in (*expr.ap, *expr.bq, expr.argument)]
+    split = len(expr.ap)
+
+    def value(*numbers: Any) -> complex:
+        return complex(mp.hyper(numbers[:split], numbers[split:-1], numbers[-1]))
+
+    return lambda values: np.vectorize(value)(*(part(values) for part in parts))
 
 
 _FUNCTIONS: dict[Any, Callable[..., Any]] = {
@@ -32,6 +68,18 @@ _FUNCTIONS: dict[Any, Callable[..., Any]] = {
     sp.Ei: special.expi,
     sp.erf: special.erf,
     sp.Abs: np.abs,
+    sp.asin: np.emath.arcsin,
+    sp.acos: np.emath.arccos,
+    sp.asinh: np.arcsinh,
+    sp.erfi: special.erfi,
+    sp.gamma: special.gamma,
+    sp.besselj: special.jv,
+    sp.bessely: special.yv,
+    sp.besseli: special.iv,
+    sp.besselk: special.kv,
+    **{function: partial(_airy, place) for function, place in zip(AIRY, (0, 2, 1, 3))},
+    **{function: partial(_jacobi, function, place) for place, function in enumerate(ELLIPTIC[:4])},
+    **{function: partial(_weierstrass, function) for function in ELLIPTIC[4:]},
 }
 
 
@@ -62,6 +110,8 @@ def _node(expr: sp.Expr) -> _Node:
         return lambda _: constant
     if isinstance(expr, sp.Integral):
         return _quadrature(expr)
+    if isinstance(expr, sp.hyper):
+        return _hypergeometric(expr)
     parts = [_node(argument) for argument in expr.args]
     if expr.is_Add or expr.is_Mul:
         combine = operator.add if expr.is_Add else operator.mul
@@ -69,7 +119,7 @@ def _node(expr: sp.Expr) -> _Node:
     if expr.is_Pow and expr.exp.is_Integer:
         power = int(expr.exp)
         return lambda values: parts[0](values) ** power
-    function = np.emath.power if expr.is_Pow else _FUNCTIONS[expr.func]
+    function = np.emath.power if expr.is_Pow else _FUNCTIONS.get(expr.func, partial(_by_mpmath, expr.func))
     return lambda values: function(*(part(values) for part in parts))
 
 

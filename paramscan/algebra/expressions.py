@@ -1,11 +1,12 @@
 """Conversion between SymPy expressions and field elements."""
 
-from collections.abc import Callable, Mapping
-from functools import lru_cache
+from collections.abc import Callable, Iterable, Mapping
+from functools import cache, lru_cache, reduce
 
 import sympy as sp
 from flint import fmpq
 
+from ..errors import GaveUp
 from .fields import Field, Fraction
 from .polynomials import Poly, degrees, factorisation, move, ring_of
 
@@ -55,26 +56,49 @@ def quotient(value: Fraction, images: Mapping[str, sp.Expr]) -> sp.Expr:
     return product(factored(value.num, images), 1 / number, 1 / bottom)
 
 
-def to_fraction(expr: sp.Expr, field: Field, atom: Callable[[sp.Expr], Fraction]) -> Fraction:
-    """Evaluate sums, products and integer powers in the field. `atom` gives the value of anything else."""
-    if expr.is_Rational:
-        return field(fmpq(int(expr.p), int(expr.q)))
-    if expr.is_Add:
-        by_denominator: dict[str, Fraction] = {}
-        for term in expr.args:
-            value = to_fraction(term, field, atom)
-            if (other := by_denominator.get(key := str(value.den))) is not None:
-                value = Fraction(field, value.num + other.num, value.den)
-            by_denominator[key] = value
-        return sum(by_denominator.values(), field(0))
-    if expr.is_Mul:
-        result = field(1)
-        for factor in expr.args:
-            result *= to_fraction(factor, field, atom)
-        return result
-    if expr.is_Pow and expr.exp.is_Integer:
-        return to_fraction(expr.base, field, atom) ** int(expr.exp)
-    return atom(expr)
+def to_fraction(
+    expr: sp.Expr, field: Field, atom: Callable[[sp.Expr], Fraction], most_terms: int | None = None
+) -> Fraction:
+    """Evaluate sums, products and integer powers in the field. `atom` gives the value of anything else.
+
+    Raises GaveUp rather than combine parts that have more than `most_terms` terms.
+    """
+    known: dict[sp.Expr, Fraction] = {}
+
+    def checked(value: Fraction) -> Fraction:
+        if most_terms is not None and len(value.num) + len(value.den) > most_terms:
+            raise GaveUp
+        return value
+
+    def converted(part: sp.Expr) -> Fraction:
+        if part not in known:
+            known[part] = checked(combined(part))
+        return known[part]
+
+    def combined(part: sp.Expr) -> Fraction:
+        if part.is_Rational:
+            return field(fmpq(int(part.p), int(part.q)))
+        if part.is_Add:
+            return reduce(lambda a, b: checked(a + b), _by_denominator(map(converted, part.args)), field(0))
+        if part.is_Mul:
+            return reduce(lambda a, b: checked(a * b), map(converted, part.args))
+        if part.is_Pow and part.exp.is_Integer:
+            return converted(part.base) ** int(part.exp)
+        return atom(part)
+
+    return converted(expr)
+
+
+def _by_denominator(terms: Iterable[Fraction]) -> list[Fraction]:
+    """The sums of the terms that share a denominator, which need no gcd. They are not in lowest terms."""
+    sums: list[Fraction] = []
+    for term in terms:
+        place = next((j for j, other in enumerate(sums) if other.den == term.den), None)
+        if place is None:
+            sums.append(term)
+        else:
+            sums[place] = Fraction(term.field, term.num + sums[place].num, term.den)
+    return sums
 
 
 @lru_cache(maxsize=20_000)
@@ -82,6 +106,10 @@ def derivative(expr: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
     """What expr.diff gives, without the bookkeeping that makes it several times slower."""
     if not expr.args:
         return sp.S.One if expr == symbol else sp.S.Zero
+    if isinstance(expr, sp.Function) and len(expr.args) > 1:
+        # Only the arguments that move are asked for: an order or a modulus has no known derivative.
+        rates = [(j, derivative(a, symbol)) for j, a in enumerate(expr.args, 1) if a.has(symbol)]
+        return sp.Add(*(expr.fdiff(place) * rate for place, rate in rates))
     if isinstance(expr, sp.Integral | sp.CRootOf) or not (
         expr.is_Add or expr.is_Mul or expr.is_Pow or len(expr.args) == 1
     ):
@@ -113,14 +141,93 @@ def opaque_parts(expr: sp.Expr) -> set[sp.Expr]:
     return set() if expr.is_Rational else {expr}
 
 
-def as_fraction(expr: sp.Expr) -> tuple[Fraction, dict[str, sp.Expr]]:
-    """The expression as a rational function of its opaque parts, and the part that each variable names."""
-    parts = sorted(opaque_parts(expr), key=sp.default_sort_key)
-    names = {part: f"g{j}" for j, part in enumerate(parts)}
-    field = Field(tuple(names.values()))
-    return to_fraction(expr, field, lambda part: field(names[part])), {n: p for p, n in names.items()}
+def as_fraction(
+    expr: sp.Expr, base: Field | None = None, values: Mapping[sp.Expr, Fraction] | None = None
+) -> tuple[Fraction, dict[str, sp.Expr]]:
+    """The expression as a rational function of its opaque parts, and the part that each variable names.
+
+    Related exponentials and powers, such as e^x and e^(2x), share a variable. Symbols that have `values`
+    take those, in an extension of `base`.
+    """
+    known = values or {}
+    monomials = _in_common_powers(opaque_parts(expr) - set(known))
+    atoms = {atom for factors in monomials.values() for factor, _ in factors for atom in opaque_parts(factor)}
+    names = {atom: f"g{j}" for j, atom in enumerate(sorted(atoms - set(known), key=sp.default_sort_key))}
+    field = (base or Field()).with_free(names.values())
+
+    def variable(atom: sp.Expr) -> Fraction:
+        return field(known[atom] if atom in known else names[atom])
+
+    @cache
+    def value(part: sp.Expr) -> Fraction:
+        result = field(1)
+        for factor, power in monomials.get(part, [(part, 1)]):
+            result *= to_fraction(factor, field, variable) ** power
+        return result
+
+    return to_fraction(expr, field, value), {name: atom for atom, name in names.items()}
+
+
+def _in_common_powers(parts: set[sp.Expr]) -> dict[sp.Expr, list[tuple[sp.Expr, int]]]:
+    """Each part as a product of whole powers. b^(r·t) is a power of b^(g·t), where g divides every such r."""
+    terms: dict[sp.Expr, list[tuple[sp.Expr, sp.Expr, sp.Rational]]] = {}
+    measures: dict[tuple[sp.Expr, sp.Expr], sp.Rational] = {}
+    for part in parts:
+        if isinstance(part, sp.exp) or (part.is_Pow and not part.base.is_Number):
+            base, exponent = part.as_base_exp()
+            pairs = (term.as_coeff_Mul() for term in sp.Add.make_args(sp.expand_mul(exponent)))
+            terms[part] = [(base, body, number) for number, body in pairs]
+            for _, body, number in terms[part]:
+                measures[base, body] = measures.get((base, body), sp.S.Zero).gcd(number)
+    found = {part: [(part, 1)] for part in parts}
+    for part, triples in terms.items():
+        found[part] = []
+        for base, body, number in triples:
+            unit = measures[base, body]
+            if body == 1 and base is not sp.E:
+                unit, whole = sp.Rational(1, unit.q), int(number)
+                found[part] += [(base, whole)] if whole else []
+                number -= whole
+            found[part] += [(base ** (unit * body), int(number / unit))] if number else []
+    # A symbol beside its own root is a power of that root.
+    for (base, body), unit in measures.items():
+        if body == 1 and base.is_Symbol and unit.q > 1:
+            root = base ** sp.Rational(1, unit.q)
+            for factors in found.values():
+                factors[:] = [(root, n * unit.q) if f == base else (f, n) for f, n in factors]
+    return found
 
 
 def simplified(expr: sp.Expr) -> sp.Expr:
     """Cancelled and factored, with every function and radical left as it is."""
     return quotient(*as_fraction(expr))
+
+
+def size(expr: sp.Basic) -> int:
+    """The number of operations, near enough to SymPy's count_ops and far quicker."""
+    if expr.is_Rational:
+        return int(expr.q != 1)
+    own = len(expr.args) - 1 if expr.is_Add or expr.is_Mul else int(bool(expr.args))
+    is_free = (expr.is_Pow and expr.exp == -1) or (expr.is_Mul and expr.args[0] == -1)
+    return own - int(is_free) + sum(map(size, expr.args))
+
+
+def tidy_products(expr: sp.Expr) -> sp.Expr:
+    """With e^a · e^b as e^(a + b), y · yⁿ as y^(n + 1), and as few minus signs as can be, in every product."""
+    return expr.replace(lambda part: part.is_Mul, _tidy_product)
+
+
+def _tidy_product(term: sp.Expr) -> sp.Expr:
+    number, exponents = term.as_coeff_Mul()[0], dict[sp.Expr, sp.Expr]()
+    for factor in (factor for factor in term.args if not factor.is_Number):
+        base, exponent = factor.as_base_exp()
+        exponents[base] = exponents.get(base, sp.S.Zero) + exponent
+    factors = []
+    for base, exponent in exponents.items():
+        signs = [part.could_extract_minus_sign() for part in base.args] if base.is_Add else [False]
+        if exponent.is_Integer and (
+            all(signs) or (number < 0 and exponent.is_odd and 2 * sum(signs) >= len(signs))
+        ):
+            number, base = number * (-1) ** exponent, -base
+        factors.append(base**exponent)
+    return product(number, *factors)

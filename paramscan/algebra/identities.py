@@ -1,21 +1,26 @@
 """An exact zero test for expressions with exponentials, powers, logarithms and quadratures.
 
 Every exponential, sine and power f^n = exp(n log f) is written in a basis of the lattice that the
-exponents span. Any other function becomes an independent variable. Only true identities are used, so
+exponents span. Any other function becomes a variable, tied only by the algebraic relations of the elliptic
+functions and by the exponential of an inverse function. Only true identities are used, so
 "zero" is a proof; "not zero" may mean that a deeper identity was needed.
 """
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import sympy as sp
 
+from ..errors import GaveUp
+from .elliptic import jacobi_am, jacobi_cn, jacobi_dn, jacobi_sn, weierstrass_p, weierstrass_p_prime
 from .expressions import to_fraction
 from .fields import Field, Fraction
 from .linear import rational_weights
 from .polynomials import Poly, degrees, numeric_content, pseudo_remainder
+from .recurrences import with_contiguous_reduced
 from .roots import imaginary_unit
 
 _IN_SINES_AND_EXPONENTIALS = {
@@ -30,6 +35,23 @@ _IN_SINES_AND_EXPONENTIALS = {
     sp.sech: lambda u: 2 / (sp.exp(u) + sp.exp(-u)),
     sp.csch: lambda u: 2 / (sp.exp(u) - sp.exp(-u)),
 }
+
+
+_SQUARES: dict[Any, Callable[..., sp.Expr]] = {
+    jacobi_cn: lambda u, m: 1 - jacobi_sn(u, m) ** 2,
+    jacobi_dn: lambda u, m: 1 - m * jacobi_sn(u, m) ** 2,
+    weierstrass_p_prime: lambda u, g2, g3: 4 * (p := weierstrass_p(u, g2, g3)) ** 3 - g2 * p - g3,
+}
+# For each function f, a number k and the value of exp(k·f).
+_EXPONENTIALS: dict[Any, Callable[..., tuple[sp.Expr, sp.Expr]]] = {
+    sp.asin: lambda u: (sp.I, sp.sqrt(1 - u**2) + sp.I * u),
+    sp.acos: lambda u: (sp.I, u + sp.I * sp.sqrt(1 - u**2)),
+    sp.atan: lambda u: (2 * sp.I, (1 + sp.I * u) / (1 - sp.I * u)),
+    sp.asinh: lambda u: (sp.S.One, sp.sqrt(1 + u**2) + u),
+    sp.atanh: lambda u: (sp.Integer(2), (1 + u) / (1 - u)),
+    jacobi_am: lambda u, m: (sp.I, jacobi_cn(u, m) + sp.I * jacobi_sn(u, m)),
+}
+_TIED = (*_SQUARES, *_EXPONENTIALS)
 
 
 def in_sines_and_exponentials(expr: sp.Expr) -> sp.Expr:
@@ -52,15 +74,25 @@ class Exponential:
 class Image:
     """Expressions as elements of one field. `symbols` gives values; other symbols are independent."""
 
-    def __init__(self, exprs: Sequence[sp.Expr], field: Field, symbols: Mapping[sp.Expr, Fraction]) -> None:
-        exprs = [in_sines_and_exponentials(expr) for expr in exprs]
+    def __init__(
+        self,
+        exprs: Sequence[sp.Expr],
+        field: Field,
+        symbols: Mapping[sp.Expr, Fraction],
+        most_terms: int | None = None,
+    ) -> None:
+        self._most_terms = most_terms
+        exprs = [in_sines_and_exponentials(with_contiguous_reduced(expr)) for expr in exprs]
         needs_unit = any(expr.has(sp.I, sp.sin, sp.cos) for expr in exprs)
         unit = imaginary_unit(field) if needs_unit else field(0)
         kinds = (sp.Symbol, sp.NumberSymbol, sp.Function, sp.Integral, sp.CRootOf)
         others = {atom for expr in exprs for atom in expr.atoms(*kinds)} - set(symbols)
         powers = {power for expr in exprs for power in expr.atoms(sp.Pow) if not power.exp.is_Integer}
         self._symbols, self._divisors = symbols, dict[int, int]()
-        room = len(others) + 3 * len(powers) + 1
+        room = len(others) + 3 * len(powers) + 1 + 3 * sum(isinstance(atom, _TIED) for atom in others)
+        # Only a sine or an exponential of an inverse function needs to know its exponential.
+        outer = [atom for atom in others if isinstance(atom, sp.exp | sp.sin | sp.cos)]
+        self._exponentiated = {inner for atom in outer for inner in atom.atoms(*_EXPONENTIALS)}
         while True:
             self._spare = [f"g{j}" for j in reversed(range(room))]
             self.field = unit.field.with_free(reversed(self._spare))
@@ -82,7 +114,7 @@ class Image:
         return poly
 
     def _convert(self, expr: sp.Expr) -> Fraction:
-        return to_fraction(expr, self.field, self._atom)
+        return to_fraction(expr, self.field, self._atom, self._most_terms)
 
     def _atom(self, expr: sp.Expr) -> Fraction:
         if expr not in self._seen:
@@ -103,9 +135,19 @@ class Image:
             return self._log(self._convert(expr.args[0]))
         if expr.is_Pow:
             return self._exp(self._convert(expr.exp) * self._log(self._convert(expr.base)))
-        if isinstance(expr, sp.Function):
-            return self._function(expr.func, [self._convert(argument) for argument in expr.args])[0]
-        return self._fresh()
+        return self._special(expr) if isinstance(expr, sp.Function) else self._fresh()
+
+    def _special(self, expr: sp.Function) -> Fraction:
+        arguments = [*expr.ap, *expr.bq, expr.argument] if isinstance(expr, sp.hyper) else expr.args
+        value, new = self._function((expr.func, len(arguments)), [self._convert(a) for a in arguments])
+        if new and expr.func in _SQUARES:
+            square = self._convert(_SQUARES[expr.func](*expr.args))
+            self.radicals.append((next(iter(degrees(value.num))), (value**2 - square).num))
+        if new and expr in self._exponentiated:
+            rate, exponential = _EXPONENTIALS[expr.func](*expr.args)
+            if not rate.has(sp.I) or self._unit:
+                self._add_exponential(value * self._convert(rate), self._convert(exponential))
+        return value
 
     def _fresh(self) -> Fraction:
         if not self._spare:
@@ -159,14 +201,17 @@ class Image:
 
 
 def vanishes(
-    expr: sp.Expr, field: Field | None = None, symbols: Mapping[sp.Expr, Fraction] | None = None
+    expr: sp.Expr,
+    field: Field | None = None,
+    symbols: Mapping[sp.Expr, Fraction] | None = None,
+    most_terms: int | None = None,
 ) -> bool:
-    """Whether the expression is proved to be defined and identically zero."""
+    """Whether the expression is proved to be defined and identically zero, within `most_terms` if that is given."""
     if expr.has(sp.zoo, sp.nan, sp.oo):
         return False
     try:
-        image = Image([expr], field or Field(), symbols or {})
-    except ZeroDivisionError:
+        image = Image([expr], field or Field(), symbols or {}, most_terms)
+    except (ZeroDivisionError, GaveUp):
         return False
     value = image.values[0]
     return image.reduced(value.num).is_zero() and not image.reduced(value.den).is_zero()

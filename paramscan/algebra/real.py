@@ -51,21 +51,28 @@ class RealRegion:
         except GaveUp:
             return None
 
-    def witness(self, groups: Sequence[Sequence[Fraction]], preferred: Sequence[Fraction] = ()) -> Sample:
+    def witness(
+        self, groups: Sequence[Sequence[Fraction]], preferred: Sequence[Fraction] = (), typical: bool = False
+    ) -> Sample:
         """A simple point at which no group vanishes whole.
 
         In order of weight: it lies in the region, the `preferred` are positive, and its roots are rational.
+        A `typical` point instead has coordinates near simple ones, that satisfy no simple relation.
         """
         stricter = RealRegion(self.field, [*self.positive, *preferred], self.pinned)
 
         def flaws(sample: Sample) -> tuple[bool, bool, bool]:
-            return not self._inside(sample), not stricter._inside(sample), not self._is_rational(sample)
+            return (
+                not self._inside(sample),
+                not stricter._inside(sample),
+                not (typical or self._is_rational(sample)),
+            )
 
         def usable(samples: Iterator[Sample]) -> Iterator[Sample]:
             return (sample for sample in samples if all(_any_nonzero(sample, group) for group in groups))
 
         found: list[Sample] = []
-        for sample in islice(usable(self._simple_samples()), _TRIES):
+        for sample in islice(usable(self._simple_samples(typical)), _TRIES):
             if not any(flaws(sample)):
                 return sample
             found.append(sample)
@@ -112,11 +119,12 @@ class RealRegion:
             self.field, {**dict.fromkeys(self.field.free, fmpq(1)), **free, **self._approximations}
         )
 
-    def _simple_samples(self) -> Iterator[Sample]:
+    def _simple_samples(self, nudged: bool = False) -> Iterator[Sample]:
         names = [name for name in self.field.free if name not in self.pinned]
         for places in islice(_by_sum(len(names)), 10 * _TRIES):
             values = (_SIMPLE[j] if j < len(_SIMPLE) else fmpq(j - 6) for j in places)
-            yield from self._over(dict(zip(names, values)))
+            nudges = (fmpq(int(nudged), 11 + 6 * place) for place in count())
+            yield from self._over({name: value + nudge for name, value, nudge in zip(names, values, nudges)})
 
     def _cell_samples(self) -> Iterator[Sample]:
         """A point of each cell, then points nudged off whatever curves those may lie on."""

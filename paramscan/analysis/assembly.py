@@ -13,11 +13,13 @@ from ..algebra.polynomials import degrees
 from ..algebra.varieties import Variety
 from ..equation.family import Family
 from ..equation.instance import AUXILIARY
+from ..equation.model import Start
 from ..equation.printing import from_text, to_text
-from ..integrals.reduction import Reduction
 from ..integrals.symmetries import Symmetry
 from ..result import Branch, Result, Search
 from ..running.runner import Runner
+from ..solutions.reduction import Reduction
+from .answering import bare_answer
 from .request import Request
 from .sites import Site
 
@@ -93,8 +95,10 @@ def branch_of(site: Site, name: str, parents: Sequence[str], request: Request, i
     def equations(variety: Variety) -> tuple[sp.Expr, ...]:
         return conditions([expanded(poly, symbols) for poly in variety.ideal if site.point(poly)])
 
-    status = "integrable" if found.formulas else "symmetry" if found.sigmas else "none"
-    described, reduction = site.description, site.description.reduction
+    shown = site.answer or bare_answer(found)
+    status = "integrable" if shown.integrals else "symmetry" if shown.sigmas else "none"
+    reduction, symmetries = shown.reduction, [s.symmetry for s in shown.sigmas if s.symmetry is not None]
+    claims = [*(sigma.formula for sigma in shown.sigmas), *shown.integrals]
     solved = {user(symbol): user(value) for symbol, value in placement.solved.items()}
     ranges = (relation.xreplace(meanings) for relation in placement.ranges)
     assert site.witness is not None
@@ -112,20 +116,22 @@ def branch_of(site: Site, name: str, parents: Sequence[str], request: Request, i
         if placement.defining is None
         else {symbols[AUXILIARY].name: user(expanded(placement.defining, symbols))},
         witness={key: settled(value) for key, value in site.witness.values.items()},
-        sigmas=tuple(user(sigma.formula.expr) for sigma in found.sigmas),
-        first_integrals=tuple(user(formula.expr) for formula in found.formulas),
+        sigmas=tuple(user(sigma.formula.expr) for sigma in shown.sigmas),
+        first_integrals=tuple(user(formula.expr) for formula in shown.integrals),
         solved={key.name: value for key, value in solved.items() if key.is_Symbol and not value.has(key)},
         ranges=tuple(settled(r) for r in ranges if r is not sp.true and parents and not meanings),
         exceptions=tuple(equations(variety) for variety in site.exceptions),
         symmetries=tuple(
-            Symmetry(user(s.sigma), s.kind, user(s.nu), user(s.xi), user(s.eta)) for s in described.symmetries
+            Symmetry(user(s.sigma), s.kind, user(s.nu), user(s.xi), user(s.eta)) for s in symmetries
         ),
-        strategies=tuple(sigma.strategy for sigma in found.sigmas),
+        strategies=tuple(sigma.strategy for sigma in shown.sigmas),
         integrating_factor=None if found.formulas else user(found.factor),
         reduction=reduction
         and Reduction(user(reduction.equation), {k: user(v) for k, v in reduction.variables.items()}),
-        solution=user(described.solution),
-        guards=tuple(tuple(tuple(map(user, guard)) for guard in formula.guards) for formula in found.claims),
+        solution=user(shown.solution),
+        local_integrals=shown.local,
+        particular=user(shown.particular),
+        guards=tuple(tuple(tuple(map(user, guard)) for guard in formula.guards) for formula in claims),
     )
 
 
@@ -179,4 +185,5 @@ def result_of(
         {name: settled(value) for name, value in request.fixed.items()},
         tuple(map(settled, images)),
         tuple(dict.fromkeys(notes)),
+        request.start and Start(*map(settled, request.start.values)),
     )

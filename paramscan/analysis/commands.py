@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
 from math import comb
@@ -36,6 +36,7 @@ from .solving import Solver
 from .witness import find_witness
 
 Names: TypeAlias = str | sp.Basic | Iterable[str | sp.Basic]
+Initial: TypeAlias = str | Sequence[Any] | Mapping[Any, Any]
 Folder = str | os.PathLike[str]
 
 
@@ -51,6 +52,7 @@ def scan(
     set: Mapping[Any, Any] | None = None,
     degree: int = 2,
     complex: bool = False,
+    initial: Initial | None = None,
     independent: str | None = None,
     dependent: str | None = None,
     time_limit: float = 300,
@@ -74,6 +76,8 @@ def scan(
         The bound on the degree of σ's denominator.
     complex : bool
         Integrate branches with no real point too.
+    initial : str, tuple or dict
+        Initial values, as ``"y(0) = 1, y'(0) = 0"`` or ``(0, 1, 0)``. They may also follow the equation.
     independent, dependent : str
         The variables, where the equation leaves them open.
     time_limit, memory_limit : float
@@ -94,7 +98,7 @@ def scan(
     [{'a': 0}, {'b': 2*a**2/9}, {'a': 0, 'b': 0}]
     """
     resources = Resources(time_limit, memory_limit, jobs, executor, progress, time.monotonic())
-    request = read_request(equation, nonzero, assume, set, independent, dependent)
+    request = read_request(equation, nonzero, assume, set, independent, dependent, initial=initial)
     degree = _checked_size(request, degree)
     _refuse_entangled(request)
     scanner, checks = None, Checks()
@@ -103,7 +107,7 @@ def scan(
         if surveyed is not None:
             scanner = Scanner(surveyed, runner, complex)
             scanner.run(degree)
-            finish(scanner.visitor, runner)
+            finish(scanner.visitor, runner, request.start)
             if not runner.unfinished and not surveyed.is_linear:
                 checks = self_check(scanner.visitor, runner, degree, scanner.finished_degree("darboux"))
     if scanner is None or not scanner.visitor.whole.listed:
@@ -125,6 +129,7 @@ def solve(
     degree: int = 6,
     strategy: str = "auto",
     integrals: bool = True,
+    initial: Initial | None = None,
     independent: str | None = None,
     dependent: str | None = None,
     time_limit: float = 300,
@@ -145,7 +150,7 @@ def solve(
     x**4/4 + x_t**2/2
     """
     resources = Resources(time_limit, memory_limit, jobs, executor, progress, time.monotonic())
-    request = read_request(equation, nonzero, assume, set, independent, dependent)
+    request = read_request(equation, nonzero, assume, set, independent, dependent, initial=initial)
     degree = _checked_size(request, degree)
     if strategy not in STRATEGIES:
         raise InputError(f"there is no strategy {strategy!r}: choose from {', '.join(STRATEGIES)}")
@@ -157,7 +162,7 @@ def solve(
     with resources.runner(_work_folder(out, request, "solve")) as runner:
         if (site := _generic_site(request, runner)) is not None:
             solver = Solver(site, runner, integrals)
-            solver.run(degree, strategy)
+            solver.run(degree, strategy, request.start)
     if site is None or solver is None or not site.listed:
         search = Search("solve", certainty="probabilistic", strategy=strategy)
         return _saved(result_of(request, degree, [], search, runner), out)

@@ -1,4 +1,4 @@
-"""Tasks on one equation with generic parameters: collect its σ, integrate them, describe the outcome."""
+"""Tasks on one equation with generic parameters: collect its σ and its Darboux polynomials."""
 
 from __future__ import annotations
 
@@ -14,17 +14,10 @@ from ..equation.instance import Instance
 from ..integrals.checks import (
     Formula,
     Guard,
-    checked_integral,
     checked_sigma,
     count_distinct,
-    direction,
-    independence_guards,
     probe,
 )
-from ..integrals.first import blemishes, darboux_integrals, independent, integrate_sigma
-from ..integrals.reduction import Reduction, by_integral, by_invariant, by_point_symmetry, slope_from
-from ..integrals.solution import general_solution, integrals_from
-from ..integrals.symmetries import Symmetry, canonical_coordinates, symmetry_of
 from ..symmetry.cofactor import Chart, CofactorForm
 from ..symmetry.exact import chart_sigmas, chart_solutions, darboux_factors
 from ..symmetry.generator import point_generator
@@ -63,12 +56,19 @@ class Findings:
 
 @dataclass
 class Integrals:
-    """`sigmas` are those given, and any that a product of Darboux polynomials brought with it."""
+    """`sigmas` are those given, and any that a product of Darboux polynomials brought with it.
+
+    `local` holds the places of the formulas that may jump. `others` are further integrals, not independent of
+    those. `tried` are the σ whose integration was attempted.
+    """
 
     sigmas: list[Sigma] = field(default_factory=list)
     formulas: list[Formula] = field(default_factory=list)
     independence: tuple[Guard, ...] = ()
     factor: sp.Expr | None = None
+    local: tuple[int, ...] = ()
+    others: list[sp.Expr] = field(default_factory=list)
+    tried: list[sp.Expr] = field(default_factory=list)
 
     @property
     def claims(self) -> list[Formula]:
@@ -80,13 +80,6 @@ class Integrals:
         return list(dict.fromkeys([*own, *self.independence]))
 
 
-@dataclass(frozen=True)
-class Description:
-    symmetries: tuple[Symmetry, ...] = ()
-    reduction: Reduction | None = None
-    solution: sp.Eq | None = None
-
-
 def with_new_sigmas(
     instance: Instance, known: Findings, values: Iterable[Fraction], strategy: str
 ) -> Findings:
@@ -95,7 +88,7 @@ def with_new_sigmas(
     found, unwritten = list(known.sigmas), known.unwritten
     for value in values:
         if len(found) >= MOST_SIGMAS and (
-            _has_radical(instance, value) or not _with_radicals(instance, found)
+            has_radical(instance, value) or not _with_radicals(instance, found)
         ):
             continue
         if not instance.can_write(value.field):
@@ -126,13 +119,13 @@ def classified(instance: Instance, sigmas: Sequence[Sigma], darboux: Sequence[Po
     ]
 
 
-def _has_radical(instance: Instance, value: Fraction) -> bool:
+def has_radical(instance: Instance, value: Fraction) -> bool:
     """Such a σ may be complex on part of a real branch, so one without is preferred."""
     return len(value.field.tower) > len(instance.flow.field.tower)
 
 
 def _with_radicals(instance: Instance, sigmas: Sequence[Sigma]) -> list[Sigma]:
-    return [sigma for sigma in sigmas if _has_radical(instance, sigma.value)]
+    return [sigma for sigma in sigmas if has_radical(instance, sigma.value)]
 
 
 def examine(instance: Instance, charts: Sequence[Chart]) -> Findings:
@@ -152,102 +145,6 @@ def examine(instance: Instance, charts: Sequence[Chart]) -> Findings:
             found = with_new_sigmas(instance, found, values, "cofactor")
         if found.sigmas != before[0] or len(found.darboux) > len(before[1]):
             found.productive.append(chart)
-    found.sigmas.sort(key=lambda sigma: _has_radical(instance, sigma.value))
+    found.sigmas.sort(key=lambda sigma: has_radical(instance, sigma.value))
     found.sigmas = classified(instance, found.sigmas, found.darboux)
     return found
-
-
-def unintegrated(instance: Instance, sigmas: Sequence[Sigma], integrals: Sequence[Formula]) -> list[Sigma]:
-    """The σ that belong to none of the integrals. With two integrals, nothing is left to find."""
-    equation, numbers = instance.family.equation, instance.generic_numbers
-    taken = [direction(equation, formula.expr, numbers) for formula in integrals]
-    fresh = (
-        s for s in sigmas if count_distinct([*taken, probe(equation, s.formula.expr, numbers)]) > len(taken)
-    )
-    return list(fresh) if len(integrals) < 2 else []
-
-
-def closed_forms(formulas: Sequence[Formula]) -> list[Formula]:
-    return [formula for formula in formulas if not formula.expr.has(sp.Integral)]
-
-
-def integrate(
-    instance: Instance,
-    found: Findings,
-    tried: int,
-    known: Sequence[Formula],
-    familiar: Sequence[bool] | None = None,
-) -> Integrals:
-    """Up to two independent integrals, closed forms first, from the σ after the first `tried`.
-
-    A scan passes `familiar`, to mark the σ that a larger set has too. Those get the cheaper searches
-    only, and a quadrature is sought only for want of a closed form.
-    """
-    sigmas, darboux = found.sigmas, found.darboux
-    result = Integrals(list(sigmas), list(known))
-    for place, sigma in list(enumerate(sigmas))[tried:]:
-        if unintegrated(instance, [sigma], closed_forms(result.formulas)):
-            thorough, closed = (
-                not (familiar and familiar[place]),
-                familiar is not None and bool(result.formulas),
-            )
-            attempt = integrate_sigma(instance, sigma.value, darboux, thorough, closed)
-            result.formulas = independent(instance, [*result.formulas, *attempt.integrals])
-            result.factor = result.factor or attempt.factor
-    if len(result.formulas) < 2 or any(any(blemishes(instance, formula)) for formula in result.formulas):
-        for value, formulas in darboux_integrals(instance, darboux):
-            if (better := independent(instance, [*result.formulas, *formulas])) != result.formulas:
-                result.formulas = better
-                result.sigmas = with_new_sigmas(instance, Findings(result.sigmas), [value], "darboux").sigmas
-    return _with_independence(instance, result)
-
-
-def integrate_briefly(
-    instance: Instance, found: Findings, familiar: Sequence[bool], inherited: Sequence[sp.Expr]
-) -> Integrals:
-    """For a table: a quadrature is kept only for want of a closed form. `inherited` are a last resort."""
-    result = integrate(instance, found, 0, [], familiar)
-    for expr in inherited:
-        if len(independent(instance, [*closed_forms(result.formulas), Formula(expr)])) > len(
-            closed_forms(result.formulas)
-        ):
-            result.formulas = independent(
-                instance, [*result.formulas, *filter(None, [checked_integral(instance, expr)])]
-            )
-    result.formulas = closed_forms(result.formulas) or result.formulas[:1]
-    result.sigmas = classified(instance, result.sigmas, found.darboux)
-    return _with_independence(instance, result)
-
-
-def with_second_integral(instance: Instance, known: Integrals, solution: sp.Eq) -> Integrals:
-    """A solution in closed form gives a second integral, even one whose σ is not rational."""
-    closed = closed_forms(known.formulas)
-    candidates = integrals_from(instance, solution, [formula.expr for formula in closed])
-    checked = filter(None, (checked_integral(instance, candidate) for candidate in candidates))
-    return _with_independence(
-        instance, Integrals(known.sigmas, independent(instance, [*known.formulas, *checked]))
-    )
-
-
-def _with_independence(instance: Instance, result: Integrals) -> Integrals:
-    exprs = [formula.expr for formula in result.formulas]
-    result.independence = independence_guards(instance, *exprs) if len(exprs) == 2 else ()
-    return result
-
-
-def describe(
-    instance: Instance, sigmas: Sequence[Sigma], darboux: Sequence[Poly], integrals: Sequence[sp.Expr]
-) -> Description:
-    symmetries = [symmetry_of(instance, sigma.value, sigma.formula.expr, darboux) for sigma in sigmas]
-    charts = [
-        chart for symmetry in symmetries if (chart := canonical_coordinates(instance, symmetry)) is not None
-    ]
-    if integrals:
-        slopes = [slope_from(instance, integral) for integral in integrals]
-        solution = general_solution(instance, integrals, slopes, charts)
-        return Description(tuple(symmetries), by_integral(instance, integrals, slopes), solution)
-    reduction = next(filter(None, (by_point_symmetry(instance, chart) for chart in charts)), None)
-    reduction = reduction or next(
-        filter(None, (by_invariant(instance, sigma.value) for sigma in sigmas)), None
-    )
-    return Description(tuple(symmetries), reduction)

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+from ..equation.model import Start
 from ..running.runner import Runner, Task
-from .findings import Description, describe
+from .answering import Answer, answer
 from .sites import Site
 from .visiting import Visitor
 from .witness import find_witness
 
 
-def finish(visitor: Visitor, runner: Runner) -> None:
+def finish(visitor: Visitor, runner: Runner, start: Start | None) -> None:
     listed, tasks = visitor.listed, []
     runner.foresee([])
     for site in listed:
@@ -19,12 +20,10 @@ def finish(visitor: Visitor, runner: Runner) -> None:
     for site, witness in zip(listed, runner.run(tasks)):
         site.witness = witness or site.witness
     studied = [site for site in listed if not site.linear and visitor.is_integrated(site)]
-    descriptions = runner.run([describing(site) for site in studied])
-    for site, description in zip(studied, descriptions):
-        site.description = description or site.description
+    for site, found in zip(studied, runner.run([answering(site, start) for site in studied])):
+        site.answer = found
 
 
-def describing(site: Site) -> Task[Description]:
-    darboux = site.findings.darboux if site.findings else []
-    arguments = (site.instance, site.integrals.sigmas, darboux, [f.expr for f in site.integrals.formulas])
-    return Task(f"symmetries and solution for {site.label}", describe, arguments)
+def answering(site: Site, start: Start | None) -> Task[Answer]:
+    arguments = (site.instance, site.integrals, site.findings.darboux if site.findings else [], start)
+    return Task(f"symmetries and solution for {site.label}", answer, arguments)

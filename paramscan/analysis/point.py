@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -11,15 +12,16 @@ import sympy as sp
 from ..algebra.complexes import real_and_imaginary
 from ..algebra.identities import vanishes
 from ..algebra.numerics import evaluate
-from ..equation.model import Equation
+from ..equation.initial import given_conditions, start_of
+from ..equation.model import Equation, Start
 from ..equation.names import plain_name
 from ..equation.printing import to_text
 from ..equation.reading import check_known, read_value
 from ..errors import InputError
 from ..integrals.checks import count_distinct, direction
-from ..integrals.reduction import Reduction
 from ..integrals.symmetries import Symmetry
 from ..result import Branch, Result
+from ..solutions.reduction import Reduction
 
 Values = dict[sp.Expr, sp.Expr]
 
@@ -35,9 +37,13 @@ class Nearest:
 
 
 class PointAnswer(list[Branch]):
-    """The branches through a point. If none has a first integral, `nearest` lists points that do."""
+    """The branches through a point. If none has a first integral, `nearest` lists points that do.
+
+    With initial values, `particular` is the solution through them, if one was found.
+    """
 
     nearest: tuple[Nearest, ...] = ()
+    particular: sp.Eq | None = None
 
     @property
     def first_integrals(self) -> list[sp.Expr]:
@@ -50,6 +56,8 @@ class PointAnswer(list[Branch]):
                 f"{branch.id}: {branch.status}",
                 *(f"  I = {to_text(i)}" for i in branch.first_integrals),
             ]
+        if self.particular is not None:
+            lines.append(f"particular: {to_text(self.particular.lhs)} = {to_text(self.particular.rhs)}")
         for near in self.nearest:
             where = ", ".join(f"{name} = {value:.6g}" for name, value in near.values.items())
             lines.append(f"nearest on {near.branch} (numerical): {where}; distance {near.distance:.3g}")
@@ -75,7 +83,7 @@ def is_zero(expr: sp.Expr, values: Values) -> bool:
     return not evaluate(expr, {symbol: evaluate(value, {}) for symbol, value in values.items()})
 
 
-def answer_at(result: Result, given: Mapping[str, Any]) -> PointAnswer:
+def answer_at(result: Result, given: Mapping[str, Any], initial: Any = None) -> PointAnswer:
     values = {s: v for s, v in read_numbers(result, given, "at").items() if s in result.equation.parameters}
     if missing := [symbol.name for symbol in result.equation.parameters if symbol not in values]:
         raise InputError(f"at needs a value for every parameter; missing: {', '.join(missing)}")
@@ -90,11 +98,39 @@ def answer_at(result: Result, given: Mapping[str, Any]) -> PointAnswer:
         raise InputError("the equation is not defined at this point")
     through = (b for b in result.branches if all(is_zero(condition, values) for condition in b.conditions))
     answer = PointAnswer(specialised(result, branch, values) for branch in through)
+    if (start := start_at(result, values, initial)) is not None:
+        answer.particular = particular_at(result, values, start)
+        answer[-1] = replace(answer[-1], particular=answer.particular)
     if not answer.first_integrals and all(value.is_real for value in values.values()):
         from .nearest import nearest_points
 
         answer.nearest = nearest_points(result, values)
     return answer
+
+
+def start_at(result: Result, values: Values, initial: Any) -> Start | None:
+    """The initial values that are given, or else the result's own, at a point."""
+    start = result.initial
+    if initial is not None:
+        start, notes = start_of(given_conditions(initial, result.equation), result.equation, result.fixed)
+        if notes:
+            raise InputError(notes[0])
+    return start and Start(*(value.xreplace(values) for value in start.values))
+
+
+def particular_at(result: Result, values: Values, start: Start) -> sp.Eq | None:
+    """Solved afresh: the form of a solution changes with the point, as it does on a separatrix."""
+    from .commands import solve
+
+    if start == result.initial and not values:
+        return result.branches[0].particular
+    x, y, z = result.equation.variables
+    unknown = sp.Function(y.name)(x)
+    rhs = result.equation.rhs.xreplace(values).xreplace({y: unknown, z: unknown.diff(x)})
+    fresh = solve(sp.Eq(unknown.diff(x, 2), rhs), initial=start.values, jobs=1, progress=False)
+    if not fresh.complete:
+        warnings.warn(f"the particular solution was cut short: {fresh.unfinished[0]}", stacklevel=4)
+    return fresh.branches[0].particular
 
 
 def with_auxiliaries(branch: Branch, values: Values) -> Values:
@@ -147,13 +183,24 @@ def specialised(result: Result, branch: Branch, point: Values) -> Branch:
         reduction = None
     sigmas = tuple(put(sigma) for sigma, good in zip(branch.sigmas, valid) if good)
     status = "integrable" if integrals else "symmetry" if sigmas else "none"
+    real = _real_and_independent(equation, integrals)
+    steady = {put(f) for place, f in enumerate(branch.first_integrals) if place not in branch.local_integrals}
     return replace(
         branch,
+        local_integrals=tuple(
+            j
+            for j, f in enumerate(real)
+            if f not in steady
+            and f.has(sp.atan, sp.Integral, sp.log, sp.atan2)
+            or f in integrals
+            and f not in steady
+        ),
+        particular=None,
         status="linear" if branch.status == "linear" else status,
         witness={symbol.name: value for symbol, value in values.items()},
         sigmas=sigmas,
         strategies=tuple(name for name, good in zip(branch.strategies, valid) if good),
-        first_integrals=_real_and_independent(equation, integrals),
+        first_integrals=real,
         symmetries=tuple(
             Symmetry(put(s.sigma), s.kind, put(s.nu), put(s.xi), put(s.eta))
             for s in branch.symmetries
@@ -161,7 +208,7 @@ def specialised(result: Result, branch: Branch, point: Values) -> Branch:
         ),
         integrating_factor=put(branch.integrating_factor) if defined(branch.integrating_factor) else None,
         reduction=reduction,
-        solution=put(branch.solution) if defined(branch.solution) and reduction is not None else None,
+        solution=put(branch.solution) if defined(branch.solution) else None,
         guards=(),
     )
 

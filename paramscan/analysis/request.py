@@ -17,10 +17,14 @@ import sympy as sp
 from .. import limits
 from ..algebra.expressions import simplified
 from ..equation.family import Assumption, Family, rationalise
-from ..equation.model import Equation
-from ..equation.names import plain_name
+from ..equation.initial import Condition, given_conditions, separated, start_of
+from ..equation.model import Equation, Start
+from ..equation.names import canonical, plain_name
+from ..equation.notation import normalise
+from ..equation.pasted import unpack
 from ..equation.printing import to_text
 from ..equation.reading import check_known, read_equation, read_quantity, read_relations, read_value
+from ..equation.syntax import tokenise
 from ..errors import InputError
 from ..running.progress import is_watched
 from ..running.runner import Runner
@@ -41,6 +45,7 @@ class Request:
     fixed: dict[str, sp.Expr]
     notes: tuple[str, ...]
     constants: tuple[sp.Symbol, ...] = ()
+    start: Start | None = None
 
 
 def read_request(
@@ -51,8 +56,12 @@ def read_request(
     independent: Any,
     dependent: Any,
     quantity: str | sp.Expr | None = None,
+    initial: Any = None,
 ) -> Request:
+    source, conditions, assigned, variable = _unpacked(source)
+    independent = independent or variable
     values = {plain_name(str(name), "--set"): read_value(value) for name, value in (fixed or {}).items()}
+    values = _with_assigned(values, assigned, source)
     if circular := sorted(
         s.name for value in values.values() for s in value.free_symbols if s.name in values
     ):
@@ -67,6 +76,10 @@ def read_request(
     equation, notes = read_equation(
         source, values, independent and str(independent), dependent and str(dependent), named
     )
+    if initial is not None and conditions:
+        raise InputError("initial values are given twice: in the text, and as an argument")
+    given = conditions if initial is None else given_conditions(initial, equation)
+    start, unused = start_of(given, equation, {**_with_assigned({}, assigned, None), **values})
     for name, value in values.items():
         if value.has(*equation.variables):
             raise InputError(f"the value of {name} holds a variable of the equation")
@@ -104,7 +117,39 @@ def read_request(
     assumptions = [Assumption(expr, "!=") for expr in excluded]
     assumptions += [Assumption(r.gts - r.lts, ">" if r.rel_op in "<>" else ">=") for r in relations]
     family = rationalise(wider, assumptions, conserved)
-    return Request(equation, family, tuple(excluded), tuple(relations), values, tuple(notes), constants)
+    return Request(
+        equation, family, tuple(excluded), tuple(relations), values, (*notes, *unused), constants, start
+    )
+
+
+def _unpacked(source: Any) -> tuple[Any, list[Condition], dict[str, str], str | None]:
+    """The equation, its conditions, the values that a pasted program assigns, and the variable that it names."""
+    if not isinstance(source, str):
+        return source, [], {}, None
+    pasted = unpack(source)
+    equations, conditions = separated(pasted.parts)
+    if len(equations) != 1:
+        cause = (
+            f"the text holds {len(equations)} equations" if equations else "the text holds only conditions"
+        )
+        raise InputError(
+            f"{cause}; it must be one equation of second order in one unknown, with any initial values after it"
+        )
+    return equations[0], conditions, pasted.values, pasted.independent
+
+
+def _with_assigned(
+    values: dict[str, sp.Expr], assigned: dict[str, str], text: str | None
+) -> dict[str, sp.Expr]:
+    """With the program's values for the names that the text uses, unless --set overrides them."""
+    known: dict[sp.Expr, sp.Expr] = {sp.Symbol(name): value for name, value in values.items()}
+    tokens = (
+        set() if text is None or not assigned else {canonical(token) for token in tokenise(normalise(text))}
+    )
+    for typed, value in assigned.items():
+        if (name := plain_name(typed, "an assignment")) not in values:
+            known[sp.Symbol(name)] = read_value(value).xreplace(known)
+    return {s.name: v for s, v in known.items() if text is None or s.name in values or s.name in tokens}
 
 
 def _items(given: Any) -> list[str]:

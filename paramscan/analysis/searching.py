@@ -17,7 +17,8 @@ from ..integrals.conditions import factor_loci, point_symmetry_loci, product_loc
 from ..symmetry.ansatz import plan
 from ..symmetry.cofactor import Chart, CofactorForm, narrowed
 from ..symmetry.pencil import Pencil
-from .findings import Integrals, unintegrated
+from .findings import Integrals
+from .integrating import unintegrated
 from .placement import Locus, locus_of
 
 

@@ -19,7 +19,8 @@ from ..equation.instance import AUXILIARY, Instance
 from ..equation.printing import to_text
 from ..running.runner import BEYOND, Runner
 from ..symmetry.cofactor import Chart
-from .findings import Description, Findings, Integrals
+from .answering import Answer
+from .findings import Findings, Integrals
 from .placement import Placement, with_root
 from .witness import Witness
 
@@ -42,7 +43,7 @@ class Site:
     integrals: Integrals = field(default_factory=Integrals)
     witness: Witness | None = None
     exceptions: list[Variety] = field(default_factory=list)
-    description: Description = field(default_factory=Description)
+    answer: Answer | None = None
     listed: bool = False
 
     @property

@@ -9,6 +9,7 @@ from ..algebra.fields import Fraction
 from ..algebra.points import Point
 from ..algebra.polynomials import Poly, distinct
 from ..equation.instance import Instance
+from ..equation.model import Start
 from ..errors import GaveUp
 from ..running.runner import Runner
 from ..symmetry.ansatz import plan
@@ -20,12 +21,10 @@ from .findings import (
     Findings,
     Integrals,
     Sigma,
-    closed_forms,
-    integrate,
     with_new_sigmas,
-    with_second_integral,
 )
-from .finishing import describing
+from .finishing import answering
+from .integrating import best_integrals, integrate
 from .placement import special_loci
 from .sites import Site
 from .witness import find_witness
@@ -129,21 +128,17 @@ class Solver:
     def _is_done(self) -> bool:
         return len(self._site.integrals.formulas) == 2 if self._with_integrals else bool(self._found.sigmas)
 
-    def run(self, degree: int, strategy: str) -> None:
+    def run(self, degree: int, strategy: str, start: Start | None) -> None:
         site = self._site
         self._search(degree, strategy)
         while not self._is_done and site.ask_for_root(self._runner):
             self._search(degree, strategy)
         if self._with_integrals:
             self._darboux_search(DARBOUX_DEGREE if self._found.sigmas else 0)
-            site.description = self._runner.run([describing(site)])[0] or site.description
-            if (solution := site.description.solution) is not None and len(
-                closed_forms(site.integrals.formulas)
-            ) == 1:
-                arguments = (site.instance, site.integrals, solution)
-                self._accept(
-                    self._runner.one("a second integral", with_second_integral, *arguments) or site.integrals
-                )
+            familiar = [False] * len(self._found.sigmas)
+            arguments = (site.instance, self._found, site.integrals, familiar, [])
+            self._accept(self._runner.one("the best integrals", best_integrals, *arguments) or site.integrals)
+            site.answer = self._runner.run([answering(site, start)])[0]
             loci = self._runner.one(
                 "the special loci", special_loci, site.instance, site.placement, site.integrals.guards
             )
@@ -217,18 +212,17 @@ class Solver:
 
     def _integrate(self, found: Findings) -> None:
         site, before = self._site, self._found
-        tried = 0 if len(found.darboux) > len(before.darboux) else len(before.sigmas)
         self._found = site.findings = found
-        if tried == len(found.sigmas):
+        more_darboux = len(found.darboux) > len(before.darboux)
+        if not found.sigmas or (len(found.sigmas) == len(before.sigmas) and not more_darboux):
             return
-        known = site.integrals
-        self._accept(Integrals(found.sigmas, known.formulas, known.independence, known.factor))
+        known = replace(
+            site.integrals, sigmas=found.sigmas, tried=[] if more_darboux else site.integrals.tried
+        )
+        self._accept(known)
         if self._with_integrals:
-            arguments = (site.instance, found, tried, known.formulas)
-            if (outcome := self._runner.one("first integrals", integrate, *arguments)) is not None:
-                outcome = Integrals(
-                    outcome.sigmas, outcome.formulas, outcome.independence, outcome.factor or known.factor
-                )
+            outcome = self._runner.one("first integrals", integrate, site.instance, found, known)
+            if outcome is not None:
                 self._found = site.findings = replace(found, sigmas=outcome.sigmas)
                 self._accept(outcome)
 

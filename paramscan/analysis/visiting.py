@@ -16,7 +16,8 @@ from ..algebra.varieties import Variety
 from ..running.runner import Runner, Task
 from ..symmetry.cofactor import Chart
 from .branch_rule import Inheritance, inheritance, is_a_complex_row, is_a_row, may_be_a_row
-from .findings import Findings, Integrals, examine, integrate_briefly
+from .findings import Findings, Integrals, examine
+from .integrating import best_integrals
 from .placement import Locus, place, special_loci
 from .searching import Case, Survey, suspect_loci
 from .sites import Site
@@ -124,8 +125,14 @@ class Visitor:
         tasks = []
         for site in chosen:
             familiar = given[site].familiar(site, found[site].sigmas)
-            arguments = (site.instance, replace(found[site], productive=[]), familiar, given[site].portable)
-            tasks.append(Task(f"first integrals for {site.label}", integrate_briefly, arguments))
+            arguments = (
+                site.instance,
+                replace(found[site], productive=[]),
+                Integrals(),
+                familiar,
+                given[site].portable,
+            )
+            tasks.append(Task(f"first integrals for {site.label}", best_integrals, arguments))
         integrated = dict(zip(chosen, self._runner.run(tasks)))
         outcomes = {site: integrated.get(site) or Integrals(found[site].sigmas) for site in found}
         rows = {}

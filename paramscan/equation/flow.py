@@ -57,6 +57,10 @@ class Flow:
         """Whether D σ = σ² + φ_z σ − φ_y holds exactly."""
         return not self.total(sigma) - sigma * (sigma + self.phi_z) + self.phi_y
 
+    def is_translation(self, sigma: Fraction) -> bool:
+        """Whether σ = −φ/z, which belongs to the translation in x."""
+        return not sigma * sigma.field(self.velocity) + sigma.field(self.phi)
+
     def nonlinear_terms(self) -> list[Poly]:
         """Constants that all vanish exactly when the equation is linear."""
         second = (self.partial(self.phi_y, 1), self.partial(self.phi_y, 2), self.partial(self.phi_z, 2))

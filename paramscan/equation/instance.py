@@ -64,9 +64,9 @@ class Instance:
     def numbers(self, sample: Sample) -> dict[sp.Expr, Number]:
         return {symbol: sample(value) for symbol, value in self.values.items()}
 
-    def vanishes(self, expr: sp.Expr) -> bool:
+    def vanishes(self, expr: sp.Expr, most_terms: int | None = None) -> bool:
         """Whether the expression is proved to be zero on the set."""
-        return vanishes(expr, self.point.field, self.values)
+        return vanishes(expr, self.point.field, self.values, most_terms)
 
     def is_negative(self, constant: Fraction) -> bool:
         """Whether a constant is negative at all but a thin set of the real points."""

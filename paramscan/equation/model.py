@@ -39,3 +39,16 @@ class Equation:
         taken = {symbol.name for symbol in (*self.variables, *self.parameters, *also)}
         names = [*stems, *(f"{stems[0]}_{j}" for j in range(len(taken) + 1))]
         return sp.Symbol(next(name for name in names if name not in taken))
+
+
+@dataclass(frozen=True)
+class Start:
+    """Initial values: the unknown is `position` and its derivative is `velocity` where the variable is `place`."""
+
+    place: sp.Expr
+    position: sp.Expr
+    velocity: sp.Expr
+
+    @property
+    def values(self) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
+        return self.place, self.position, self.velocity

@@ -142,7 +142,6 @@ def _unicode(run: str) -> str:
 
 
 def _computer_algebra(text: Text) -> None:
-    text.sub(r"^ ?\w+ ?:=", "")
     text.sub(r"\b(?:sympy|sp|sym|np|numpy|math)\.(?=[A-Za-z])", "")
     text.sub(r"\\\[([A-Z][A-Za-z]+)\]", lambda match: _mathematica_letter(text, match))
     text.sub(r"(?<=\w) ?\$ ?(\d)(?= ?[,)\]])", r",\1")

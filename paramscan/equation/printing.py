@@ -3,7 +3,7 @@
 import ast
 import operator
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
 import sympy as sp
@@ -11,8 +11,8 @@ from sympy.printing.str import StrPrinter
 
 from .. import limits
 from ..algebra.expressions import product
+from ..algebra.functions import FUNCTIONS
 from ..errors import InputError
-from .names import ELEMENTARY
 
 
 class _Printer(StrPrinter):  # type: ignore[misc,unused-ignore]
@@ -27,30 +27,44 @@ class _Printer(StrPrinter):  # type: ignore[misc,unused-ignore]
         return "exp(1)"
 
 
+class _ForReaders(_Printer):
+    def __init__(self, names: Collection[str], spellings: Mapping[sp.Symbol, str]) -> None:
+        super().__init__(names)
+        self._spellings = spellings
+
+    def _print_Symbol(self, expr: sp.Symbol) -> str:
+        return self._spellings.get(expr, str(expr.name))
+
+    def _print_Abs(self, expr: sp.Expr) -> str:
+        return f"|{self._print(expr.args[0])}|"
+
+    def _print_Pow(self, expr: sp.Expr, rational: bool = False) -> str:
+        if expr.exp.is_Integer and expr.exp < -1:
+            return f"1/{self._print(1 / expr)}"
+        return str(super()._print_Pow(expr, rational))
+
+
 def to_text(expr: sp.Basic, names: Collection[str] = ("I",)) -> str:
     """SymPy syntax. If I is among the names in use, the imaginary unit is sqrt(-1)."""
     return str(_Printer(names).doprint(expr))
 
 
-def shown(expr: sp.Basic, variables: tuple[sp.Symbol, ...], names: Collection[str] = ()) -> str:
+def shown(
+    expr: sp.Basic,
+    variables: tuple[sp.Symbol, ...],
+    names: Collection[str] = (),
+    spellings: Mapping[sp.Symbol, str] | None = None,
+) -> str:
     """As a user would type it: with ^ for powers and a prime for the derivative."""
     _, dependent, velocity = variables
-    return to_text(expr.xreplace({velocity: sp.Symbol(f"{dependent}'")}), names).replace("**", "^")
+    return str(_ForReaders(names, {velocity: f"{dependent}'", **(spellings or {})}).doprint(expr)).replace(
+        "**", "^"
+    )
 
 
 _FUNCTIONS = {
-    *ELEMENTARY,
-    "atan",
-    "atan2",
-    "atanh",
-    "acos",
-    "asin",
-    "Ei",
-    "erf",
-    "Abs",
-    "Integral",
-    "CRootOf",
-    "Eq",
+    **FUNCTIONS,
+    **{name: getattr(sp, name) for name in ("sqrt", "ln", "Integral", "CRootOf", "Eq")},
 }
 _COMPARISONS = {ast.Gt: sp.Gt, ast.GtE: sp.Ge, ast.Lt: sp.Lt, ast.LtE: sp.Le}
 _CONNECTIVES: dict[type, Callable[..., Any]] = {ast.BitOr: operator.or_, ast.BitAnd: operator.and_}
@@ -98,7 +112,7 @@ def _built(node: ast.expr, names: Collection[str]) -> Any:
         case ast.Tuple(elts=items):
             return tuple(_built(item, names) for item in items)
         case ast.Call(func=ast.Name(id=name), args=arguments, keywords=[]) if name in _FUNCTIONS:
-            return getattr(sp, name)(*(_built(argument, names) for argument in arguments))
+            return _FUNCTIONS[name](*(_built(argument, names) for argument in arguments))
     raise SyntaxError
 
 

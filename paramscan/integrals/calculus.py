@@ -11,18 +11,34 @@ from ..algebra.fields import Fraction
 from ..algebra.polynomials import coefficients, collect, square_part
 from ..algebra.primitives import Condition, Fit, Primitive, monomials_like
 from ..equation.instance import Writer
+from .ansatz import like_the_target
 from .forms import Forms
 from .quadrature import integrate
 
-_INVERSES = {sp.log: sp.exp, sp.exp: sp.log, sp.atan: sp.tan, sp.atanh: sp.tanh}
+_INVERSES = {
+    sp.log: sp.exp,
+    sp.exp: sp.log,
+    sp.atan: sp.tan,
+    sp.atanh: sp.tanh,
+    sp.sin: sp.asin,
+    sp.cos: sp.acos,
+    sp.tan: sp.atan,
+    sp.asinh: sp.sinh,
+    sp.asin: sp.sin,
+}
 
 
 def antiderivative(expr: sp.Expr, variable: sp.Symbol) -> sp.Expr:
     """In closed form for rational and hyperexponential terms where there is one; otherwise an Integral."""
     value, images = as_fraction(expr)
     moving = [name for name, image in images.items() if image.has(variable) and image != variable]
-    if len(collect(value.den, moving)) > 1:
-        return _in_one_exponential(expr, variable) or _unevaluated(expr, variable)
+    if (
+        any(isinstance(images[name], sp.sin | sp.cos | sp.log) for name in moving)
+        or len(collect(value.den, moving)) > 1
+    ):
+        attempts = (_by_substitution, _by_undetermined_coefficients)
+        closed = (found for attempt in attempts if (found := attempt(expr, variable)) is not None)
+        return next(closed, _unevaluated(expr, variable))
     terms = []
     for powers, part in collect(value.num, moving).items():
         term = quotient(value.field.ratio(part, value.den), images)
@@ -69,17 +85,56 @@ def _hyperexponential(term: sp.Expr, variable: sp.Symbol) -> sp.Expr | None:
     return body and weight * write(body.rational)
 
 
-def _in_one_exponential(expr: sp.Expr, variable: sp.Symbol) -> sp.Expr | None:
-    moving = [part for part in opaque_parts(expr) if part.has(variable)]
-    if len(moving) != 1 or not isinstance(moving[0], sp.exp):
-        return None
-    rate, new = derivative(moving[0].args[0], variable), sp.Dummy()
-    found = (
-        None
-        if rate.has(variable)
-        else _hyperexponential(simplified(expr.xreplace({moving[0]: new}) / new / rate), new)
+def _by_undetermined_coefficients(expr: sp.Expr, variable: sp.Symbol) -> sp.Expr | None:
+    is_entire = not any(p.base.has(variable) and p.exp.is_negative for p in expr.atoms(sp.Pow))
+    return like_the_target(lambda f: derivative(f, variable), expr, variable) if is_entire else None
+
+
+def _by_substitution(expr: sp.Expr, variable: sp.Symbol) -> sp.Expr | None:
+    """In a new variable t = f(x), where f is the one exponential, root, logarithm or wave that it holds."""
+    new = _unused("t", expr)
+    moving = [image for image in as_fraction(expr)[1].values() if image.has(variable) and image != variable]
+    waves = {image.args[0] for image in moving if isinstance(image, sp.sin | sp.cos)}
+    options = (
+        [wave(angle) for angle in waves for wave in (sp.sin, sp.cos, sp.tan)]
+        if len(waves) == 1
+        else moving[:2]
     )
-    return found and found.xreplace({sp.log(new): moving[0].args[0]}).xreplace({new: moving[0]})
+    for function in options:
+        integrand = _in_terms_of(expr / derivative(function, variable), function, new, variable)
+        if integrand is not None and not integrand.has(sp.log, sp.sin, sp.cos):
+            if not (found := antiderivative(integrand, new)).has(sp.Integral):
+                logarithm = function.args[0] if isinstance(function, sp.exp) else sp.log(function)
+                return found.xreplace({sp.log(new): logarithm}).xreplace({new: function})
+    return None
+
+
+def _in_terms_of(expr: sp.Expr, function: sp.Expr, new: sp.Symbol, variable: sp.Symbol) -> sp.Expr | None:
+    if isinstance(function, sp.sin | sp.cos | sp.tan):
+        sine, cosine, other = sp.sin(function.args[0]), sp.cos(function.args[0]), sp.Dummy()
+        images, square = {
+            sp.sin: ({sine: new, cosine: other}, 1 - new**2),
+            sp.cos: ({cosine: new, sine: other}, 1 - new**2),
+            sp.tan: ({sine: new * other, cosine: other}, 1 / (1 + new**2)),
+        }[function.func]
+        mixed = simplified(expr.xreplace({function: new, **images}))
+        is_even = simplified(mixed - mixed.xreplace({other: -other})) == 0
+        result = simplified(mixed.xreplace({other: sp.sqrt(square)})) if is_even else None
+    else:
+        inverse = solved_for(function, variable, new)
+        base, power = function.as_base_exp()
+        roots = {
+            p: new ** (p.exp / power) for p in expr.atoms(sp.Pow) if p.base == base and not p.exp.is_Integer
+        }
+        mixed = expr.xreplace({**roots, function: new})
+        result = None if inverse is None else simplified(mixed.xreplace({variable: inverse}))
+    has_root = result is not None and any(
+        p.base.has(new) and not p.exp.is_Integer for p in result.atoms(sp.Pow)
+    )
+    is_plain = result is not None and (
+        isinstance(function, sp.log) or not any(f.has(new) for f in result.atoms(sp.exp))
+    )
+    return result if result is not None and is_plain and not has_root and not result.has(variable) else None
 
 
 def exponential_of(expr: sp.Expr) -> sp.Expr:

@@ -41,8 +41,8 @@ def integrate_sigma(
     """
     foliation = Foliation.of(instance.flow, sigma, darboux)
     forms, result = forms_for(instance, sigma.field), Integration()
-    for attempt, logarithm in enumerate(foliation.integrating_factors(thorough)):
-        found = integrate(logarithm, foliation.form)
+    for attempt, logarithm in enumerate(_distinct(foliation.integrating_factors(thorough))):
+        found = integrate(logarithm, foliation.form, with_changes=not closed)
         if found is not None and (integrals := _checked(instance, forms, found, closed)):
             # A quadrature is worth one more attempt: another integrating factor may close it.
             if result.integrals or attempt or not integrals[0].expr.has(sp.Integral):
@@ -54,6 +54,15 @@ def integrate_sigma(
             factor = forms.exponential(logarithm) * forms.write(foliation.scale)
             result.factor = factor if _is_integrating_factor(instance, factor, forms.write(sigma)) else None
     return result
+
+
+def _distinct(logarithms: Iterator[Primitive]) -> Iterator[Primitive]:
+    """Many shapes of ansatz hold the same integrating factor."""
+    seen: list[Primitive] = []
+    for logarithm in logarithms:
+        if all(any(a - b for a, b in zip(logarithm.gradient, other.gradient)) for other in seen):
+            seen.append(logarithm)
+            yield logarithm
 
 
 def darboux_integrals(
@@ -86,17 +95,10 @@ def is_darboux(flow: Flow, poly: Poly) -> bool:
     return divides(flow.field, poly, rate.num * rate.den) or poly in flow.poles
 
 
-def blemishes(instance: Instance, formula: Formula) -> tuple[bool, bool]:
-    """Whether it holds a quadrature, and whether a root of the parameters, which may be imaginary."""
-    roots = (power.base for power in formula.expr.atoms(sp.Pow) if not power.exp.is_Integer)
-    constant = any(base.free_symbols and not base.has(*instance.family.equation.variables) for base in roots)
-    return formula.expr.has(sp.Integral), constant
-
-
 def independent(instance: Instance, integrals: Sequence[Formula]) -> list[Formula]:
-    """Two that are functionally independent, at most, with the fewest blemishes."""
+    """Two that are functionally independent, at most, closed forms first."""
     kept: list[Formula] = []
-    for formula in sorted(integrals, key=lambda formula: blemishes(instance, formula)):
+    for formula in sorted(integrals, key=lambda formula: formula.expr.has(sp.Integral)):
         both = [*kept, formula]
         directions = [direction(instance.family.equation, f.expr, instance.generic_numbers) for f in both]
         if len(kept) < 2 and None not in directions and count_distinct(directions) == len(both):

@@ -43,12 +43,12 @@ class Antiderivative:
         return not self.weight.terms and self.weight.rational.is_constant()
 
 
-def integrate(logarithm: Primitive, form: Vector) -> Antiderivative | None:
-    """A function whose differential is exp(logarithm) · form."""
+def integrate(logarithm: Primitive, form: Vector, with_changes: bool = True) -> Antiderivative | None:
+    """A function whose differential is exp(logarithm) · form. A change of variable leads to a quadrature."""
     factor, weight = logarithm.split()
     form = [part * factor for part in form]
     found = _in_these_coordinates(weight, form)
-    if found is not None or any(isinstance(term, Arc) for _, term in weight.terms):
+    if found is not None or not with_changes or any(isinstance(term, Arc) for _, term in weight.terms):
         return found
     for name, function, inverse in _coordinate_changes(weight, form):
         factor, new_weight = _composed(weight, name, inverse).split()

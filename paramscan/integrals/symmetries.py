@@ -36,7 +36,12 @@ def symmetry_of(instance: Instance, sigma: Fraction, written: sp.Expr, darboux: 
     nu = None if logarithm is None else forms_for(instance, sigma.field).darboux_function(logarithm)
     if nu is None or not instance.vanishes(equation.total_derivative(nu) + written * nu):
         return Symmetry(written, "no local form found")
-    z = equation.velocity
+    return with_generator(instance, written, nu)
+
+
+def with_generator(instance: Instance, written: sp.Expr, nu: sp.Expr) -> Symmetry:
+    """The symmetry of a ν that is known to satisfy Dν = −σν."""
+    z = instance.family.equation.velocity
     xi = simplified(derivative(nu, z))
     if xi.has(z):
         return Symmetry(written, "dynamical", nu)

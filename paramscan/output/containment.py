@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 
 from ..result import Result
 from .style import GREY, axes_or_new, label
-from .wording import where
+from .wording import statements
 
 _FILLS = {"integrable": "#CFE5F2", "symmetry": "#FBEBCB", "linear": "#E4E4E4", "none": "white"}
 _LONGEST_CONDITION = 45
@@ -34,7 +34,7 @@ def plot_containment(result: Result, ax: Axes | None) -> Axes:
         line = {"arrowstyle": "-", "color": GREY, "connectionstyle": f"arc3,rad={bend}"}
         ax.annotate("", places[child], places[parent], arrowprops=line, zorder=1)
     for branch in result.branches:
-        conditions = [label(result, [part]) for part in where(result, branch) if part != ", "]
+        conditions = [label(result, line) for line in statements(result, branch)]
         if len(conditions) > 3 or max(map(len, conditions)) > _LONGEST_CONDITION:
             conditions = [f"{len(conditions)} conditions" if len(conditions) > 1 else "1 condition"]
         box = {

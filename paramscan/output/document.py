@@ -10,14 +10,15 @@ from typing import Any
 import sympy as sp
 
 from ..collection import Collection
-from ..equation.model import Equation
+from ..equation.model import Equation, Start
 from ..equation.printing import from_text, is_name, to_text
 from ..errors import InputError
-from ..integrals.reduction import Reduction
 from ..integrals.symmetries import Symmetry
 from ..result import Branch, Result, Search
+from ..solutions.reduction import Reduction
 
 FORMAT = 2
+_START = ("place", "position", "velocity")
 _STATUSES = ("integrable", "symmetry", "linear", "none")
 # Fields of a branch that hold expressions, however deep in lists and dictionaries.
 _EXPRESSIONS = [
@@ -38,6 +39,9 @@ _EXPRESSIONS = [
 def names_in(result: Result) -> set[str]:
     equation = result.equation
     own = {name for branch in result.branches for name in branch.witness}
+    own |= {
+        s.name for value in (result.initial.values if result.initial else ()) for s in value.free_symbols
+    } - {"I"}
     return {*map(str, equation.variables), *map(str, equation.parameters), *own}
 
 
@@ -69,6 +73,8 @@ def equation_document(equation: Equation, names: set[str]) -> dict[str, Any]:
         **dict(zip(("independent", "dependent", "velocity"), map(str, equation.variables))),
         "rhs": to_text(equation.rhs, names),
         "parameters": [*map(str, equation.parameters)],
+        "state": [equation.dependent.name, equation.velocity.name],
+        "field": [equation.velocity.name, to_text(equation.rhs, names)],
         "divisors": [to_text(divisor, names) for divisor in equation.divisors],
     }
 
@@ -98,6 +104,8 @@ def result_document(result: Result) -> dict[str, Any]:
             ],
             "reduction": reduction and {**sides(reduction.equation), "variables": text(reduction.variables)},
             "solution": sides(branch.solution),
+            "local_integrals": list(branch.local_integrals),
+            "particular": sides(branch.particular),
         }
 
     return {
@@ -112,6 +120,7 @@ def result_document(result: Result) -> dict[str, Any]:
             for name in ("nonzero", "assumptions", "fixed", "rationalisation")
         },
         "notes": list(result.notes),
+        "initial": result.initial and text(dict(zip(_START, result.initial.values))),
         "branches": [branch_document(branch) for branch in result.branches],
     }
 
@@ -146,12 +155,18 @@ def _name(text: str) -> str:
 
 
 def _from_format_1(document: dict[str, Any]) -> dict[str, Any]:
-    """Format 1 did not record which degree had finished, so an incomplete search vouches for none."""
+    """Format 1 did not record which degree had finished, so an incomplete search vouches for none.
+
+    Nor did it mark the integrals that may jump, so all that hold an angle or a quadrature are marked.
+    """
     finished = document["search"]["command"] != "conserved" and not document["unfinished"]
-    return {
-        **document,
-        "search": {**document["search"], "sigma_degree": document["degree"] if finished else -1},
-    }
+    search = {**document["search"], "sigma_degree": document["degree"] if finished else -1}
+    branches = []
+    for branch in document["branches"]:
+        texts = enumerate(branch["first_integrals"])
+        local = [place for place, text in texts if "atan(" in text or "Integral(" in text]
+        branches.append({**branch, "local_integrals": local, "particular": None})
+    return {**document, "search": search, "branches": branches, "initial": None}
 
 
 def _result(document: dict[str, Any]) -> Result:
@@ -187,6 +202,8 @@ def _result(document: dict[str, Any]) -> Result:
                 sides(reduction), {sp.Symbol(k): v for k, v in read(reduction["variables"]).items()}
             ),
             solution=sides(data["solution"]),
+            local_integrals=tuple(map(int, data["local_integrals"])),
+            particular=sides(data["particular"]),
         )
 
     x, y, z = (sp.Symbol(_name(name)) for name in variables)
@@ -199,5 +216,6 @@ def _result(document: dict[str, Any]) -> Result:
         Search(**{**search, "disagreements": tuple(map(str, search["disagreements"]))}),
         tuple(map(str, document["unfinished"])),
         notes=tuple(map(str, document["notes"])),
+        initial=document["initial"] and Start(*(read(document["initial"][key]) for key in _START)),
         **{name: read(document[name]) for name in ("nonzero", "assumptions", "fixed", "rationalisation")},
     )

@@ -11,11 +11,14 @@ import sympy as sp
 from matplotlib.axes import Axes
 from scipy.integrate import solve_ivp
 
+from ..algebra.arrays import array_function
+from ..algebra.expressions import size
 from ..analysis.point import Values, is_zero
 from ..errors import InputError
 from ..result import Branch, Result
-from .numeric import acceleration, integrals_at, point_on
+from .numeric import acceleration, explicit_particular, integrals_at, point_on
 from .style import axes_or_new, label, legend_below, set_title, style, values_line
+from .wording import equals
 
 Array = Any
 ESCAPE = 1e3
@@ -122,6 +125,31 @@ def plot_drift(
     set_title(ax, result, [f"{branch.id}: " if values else branch.id, *values_line(values), *origin])
     ax.set(xlabel=label(result, [result.equation.independent]), ylabel="$|I - I(0)| \\,/\\, |I(0)|$")
     legend_below(ax, entries)
+    return ax
+
+
+def plot_solution(
+    result: Result, branch: Branch, given: Mapping[str, Any], initial: Any, duration: float, ax: Axes | None
+) -> Axes:
+    values, (x, y, z) = point_on(result, branch, given), result.equation.variables
+    formula, start = explicit_particular(result, values, initial)
+    origin, *state = map(float, start.values)
+    times, force = origin + np.linspace(0, duration, 400), acceleration(result, values)
+    with np.errstate(all="ignore"):
+        if not np.isfinite(force(origin, *state)):  # At a singular start, the orbit begins just beside it.
+            times[0] += 1e-7 * duration
+            state[0] += 1e-7 * duration * state[1]
+        orbit = trajectory(force, times, state, 1e-11, ESCAPE)[0]
+        exact = np.where(np.isfinite(orbit), np.real(array_function(formula, [x])(times)), np.nan)
+    ax = axes_or_new(ax)
+    (numerical,) = ax.plot(times, orbit, color="#BBBBBB", linewidth=5, gid="orbit")
+    (drawn,) = ax.plot(times, exact, color=style(0).colour, linewidth=1.5, gid="formula")
+    is_short = size(formula) < 25 and not formula.has(sp.hyper)
+    legend = label(result, [equals(y, formula)]) if is_short else "the formula"
+    legend_below(ax, [(numerical, "numerical orbit"), (drawn, legend)])
+    origin_line = [equals(y, start.position), ", ", equals(z, start.velocity), " at ", equals(x, start.place)]
+    set_title(ax, result, [*values_line(values), *["; "] * bool(values), *origin_line])
+    ax.set(xlabel=label(result, [x]), ylabel=label(result, [y]))
     return ax
 
 

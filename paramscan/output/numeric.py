@@ -8,7 +8,8 @@ from typing import Any
 import sympy as sp
 
 from ..algebra.arrays import array_function
-from ..analysis.point import Values, is_zero, read_numbers, specialised
+from ..analysis.point import Values, is_zero, particular_at, read_numbers, specialised, start_at
+from ..equation.model import Start
 from ..equation.printing import to_text
 from ..errors import InputError
 from ..result import Branch, Result
@@ -49,6 +50,34 @@ def integral_function(
     if not 0 <= index < len(functions):
         raise InputError(f"{branch.id} has no first integral number {index} at this point")
     return functions[index]
+
+
+def solution_function(
+    result: Result, branch: Branch, kind: str, given: Mapping[str, Any]
+) -> Callable[..., Any]:
+    values, (x, y, _) = point_on(result, branch, given), result.equation.variables
+    if kind == "particular":
+        return array_function(explicit_particular(result, values, None)[0], [x])
+    if kind != "solution":
+        raise InputError(f"to_numpy takes an integral's number, 'solution' or 'particular', not {kind!r}")
+    solution = specialised(result, branch, values).solution
+    if (
+        solution is None
+        or solution.lhs != y
+        or any(len(q.limits[0]) < 3 for q in solution.atoms(sp.Integral))
+    ):
+        raise InputError(f"{branch.id} has no explicit solution in closed form at this point")
+    return array_function(solution.rhs, [x, *sorted(solution.rhs.free_symbols - {x}, key=str)])
+
+
+def explicit_particular(result: Result, values: Values, initial: Any) -> tuple[sp.Expr, Start]:
+    start = start_at(result, values, initial)
+    if start is None or not all(value.is_number for value in start.values):
+        raise InputError("this needs initial values that are numbers")
+    solution = particular_at(result, values, start)
+    if solution is None or solution.lhs != result.equation.dependent:
+        raise InputError("no explicit solution was found for these initial values")
+    return solution.rhs, start
 
 
 def acceleration(result: Result, values: Values) -> Callable[..., Any]:

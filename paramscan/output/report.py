@@ -12,14 +12,25 @@ from pprint import pformat
 from typing import Any
 
 import sympy as sp
-from sympy.printing.mathml import mathml
 
 from ..equation.printing import to_text
 from ..result import Result
 from .document import names_in, result_document
+from .pieces import replaced
+from .printers import MathML
 from .typeset import HEADINGS, latex, markdown_table, markdown_text, summary, typeset
 from .verify import verify
-from .wording import SECOND_DERIVATIVE, Line, bounds, details, equation_line, joined, restrictions, where
+from .wording import (
+    SECOND_DERIVATIVE,
+    Line,
+    bounds,
+    details,
+    equation_line,
+    initial_values,
+    joined,
+    restrictions,
+    where,
+)
 
 _FIGURES = {
     "regions": ("Where the branches lie", "result.plot();"),
@@ -58,6 +69,8 @@ def _blocks(result: Result, images: Mapping[str, bytes]) -> Iterator[_Heading | 
     described: Line = ["The unknown is ", equation.dependent, ", a function of ", equation.independent, "."]
     described += [" The parameters are ", *joined(equation.parameters), "."] if equation.parameters else []
     yield described + ([" Throughout, ", *restrictions(result), "."] if restrictions(result) else [])
+    if result.initial is not None:
+        yield ["The initial values are ", *initial_values(result), "."]
     if result.rationalisation:
         yield [
             "The equation is made rational by taking ",
@@ -140,12 +153,12 @@ def _html(result: Result, line: Line) -> str:
     """Mathematics as MathML, which browsers set themselves."""
     _, y, z = result.equation.variables
     renamed = {z: sp.Symbol("velocityMark"), SECOND_DERIVATIVE: sp.Symbol("accelerationMark")}
-    unknown = mathml(y, printer="presentation")
+    unknown = MathML().doprint(y)
 
     def part(item: str | sp.Basic) -> str:
         if isinstance(item, str):
             return html.escape(item)
-        text = str(mathml(item.xreplace(renamed), printer="presentation"))
+        text = str(MathML().doprint(replaced(item, renamed)))
         # Primes, because a browser without a mathematics font all but loses a dot.
         for symbol, prime in zip(renamed.values(), "′″"):
             text = text.replace(f"<mi>{symbol}</mi>", f"<mrow>{unknown}<mi>{prime}</mi></mrow>")

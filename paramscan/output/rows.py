@@ -44,7 +44,10 @@ COLUMNS = [
     "degree",
     "complete",
 ]
-COLLECTION_COLUMNS = ["name", *COLUMNS, "error"]
+# Later columns go last, so that no earlier one moves.
+_LATER = ["local_integrals", "particular"]
+COLLECTION_COLUMNS = ["name", *COLUMNS, "error", *_LATER]
+COLUMNS += _LATER
 _EXPRESSIONS = ("first_integral", "second_integral")
 Row = dict[str, Any]
 
@@ -85,6 +88,8 @@ def result_rows(result: Result) -> list[Row]:
             "equation": plain(result, equation_line(result)),
             "degree": result.degree,
             "complete": result.complete,
+            "local_integrals": str(list(branch.local_integrals)),
+            "particular": None if branch.particular is None else text(branch.particular),
         }
 
     return [row(branch) for branch in result.branches]

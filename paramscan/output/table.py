@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import sys
 from collections.abc import Sequence
 
@@ -12,19 +13,33 @@ from ..equation.notation import GREEK
 from ..equation.printing import shown
 from ..result import Result
 from .document import names_in
-from .wording import SECOND_DERIVATIVE, Line, bounds, details, equation_line, reality, restrictions, where
+from .pieces import with_bars
+from .wording import (
+    AND,
+    SECOND_DERIVATIVE,
+    WHERE,
+    Line,
+    bounds,
+    details,
+    equation_line,
+    initial_values,
+    reality,
+    restrictions,
+    where,
+)
 
 _RELATIONS = {sp.Eq: "=", sp.Ne: "!="}
 _MOST_UNFINISHED = 12
+_WIDTH = 100
 
 
 def plain(result: Result, line: Line) -> str:
     equation, names = result.equation, names_in(result)
-    renamed = {SECOND_DERIVATIVE: sp.Symbol(f"{equation.dependent}''")}
+    renamed = {SECOND_DERIVATIVE: f"{equation.dependent}''"}
     for branch in result.branches:
         if branch.reduction is not None and branch.reduction.variables:
             top, _, bottom = (slope := branch.reduction.equation.lhs).name.partition("_")
-            renamed[slope] = sp.Symbol(f"d{top}/d{bottom}")
+            renamed[slope] = f"d{top}/d{bottom}"
 
     def text(part: str | sp.Basic) -> str:
         if isinstance(part, str):
@@ -33,9 +48,7 @@ def plain(result: Result, line: Line) -> str:
             return (" and " if isinstance(part, sp.And) else " or ").join(map(text, part.args))
         if isinstance(part, sp.core.relational.Relational):
             return f"{text(part.lhs)} {_RELATIONS.get(type(part), part.rel_op)} {text(part.rhs)}"
-        if isinstance(part, sp.Abs):
-            return f"|{text(part.args[0])}|"
-        return shown(part.xreplace(renamed), equation.variables, names)
+        return shown(part, equation.variables, names, renamed)
 
     return "".join(map(text, line))
 
@@ -45,6 +58,25 @@ def _columns(rows: Sequence[Sequence[str]], indent: str = "") -> list[str]:
     return [
         indent + "  ".join(cell.ljust(width) for cell, width in zip(row, widths)).rstrip() for row in rows
     ]
+
+
+def _wrapped(result: Result, label: str, line: Line) -> list[tuple[str, str]]:
+    """A definition starts a new line, and a long sum is broken before a sign."""
+    paragraphs: list[Line] = [[]]
+    for part in line:
+        if isinstance(part, str) and part in (WHERE, AND):
+            paragraphs.append([f"  {part.strip(', ')} "])
+        else:
+            paragraphs[-1].append(part)
+    texts = []
+    for paragraph in paragraphs:
+        first, *terms = re.split(r" (?=[-+] )", plain(result, paragraph))
+        texts.append(first)
+        for term in terms:
+            if len(texts[-1]) + len(term) >= _WIDTH:
+                texts.append("   ")
+            texts[-1] += f" {term}"
+    return [(label if place == 0 else "", text) for place, text in enumerate(texts)]
 
 
 def result_table(result: Result, unfold: bool = False) -> str:
@@ -57,6 +89,7 @@ def result_table(result: Result, unfold: bool = False) -> str:
             (", ".join(map(str, equation.parameters)) or "none") + (f"; {limits}" if limits else ""),
         ),
     ]
+    header += [("initial", plain(result, initial_values(result)))] * (result.initial is not None)
     header += [("note", note) for note in result.notes]
     # A complex branch has integrals only if they were asked for.
     branches = [b for b in result.branches if unfold or b.real is not False or b.first_integrals]
@@ -69,7 +102,7 @@ def result_table(result: Result, unfold: bool = False) -> str:
     if folded := len(result.branches) - len(branches):
         lines.append(f"({folded} more with no real point; --complex integrates and shows them)")
     for branch in branches:
-        if known := [(label, plain(result, line)) for label, line in details(result, branch)]:
+        if known := [row for label, line in details(result, branch) for row in _wrapped(result, label, line)]:
             lines += ["", f"{branch.id}: {plain(result, where(result, branch))}", *_columns(known, "  ")]
     lines += ["", *bounds(result), *(f"  {entry}" for entry in result.unfinished[:_MOST_UNFINISHED])]
     if len(result.unfinished) > _MOST_UNFINISHED:
@@ -86,7 +119,7 @@ def collection_table(collection: Collection) -> str:
             continue
         equations.append((name, plain(result, equation_line(result)), plain(result, restrictions(result))))
         for branch in (b for b in result.branches if b.real is not False or b.first_integrals):
-            integral = plain(result, [*branch.first_integrals[:1]])
+            integral = plain(result, [*map(with_bars, branch.first_integrals[:1])])
             rows.append((name, branch.id, branch.status, plain(result, where(result, branch)), integral))
         if not result.complete:
             rows.append((name, "", "INCOMPLETE", "", f"unfinished tasks: {len(result.unfinished)}"))
@@ -99,7 +132,7 @@ def printable(text: str) -> str:
 
     def character(c: str) -> str:
         escaped = c.encode(encoding, "backslashreplace").decode(encoding)
-        return c if escaped == c else GREEK.get(c, escaped)
+        return c if escaped == c else {**GREEK, "±": "+/-"}.get(c, escaped)
 
     return text if text.isascii() else "".join(map(character, text))
 

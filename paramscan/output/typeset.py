@@ -11,6 +11,8 @@ import sympy as sp
 from ..collection import Collection
 from ..equation.notation import GREEK
 from ..result import Result
+from .pieces import with_bars
+from .printers import Latex
 from .wording import SECOND_DERIVATIVE, Line, bounds, equation_line, restrictions, where
 
 _CAPITALS = ["Gamma", "Delta", "Theta", "Lamda", "Xi", "Pi", "Sigma", "Upsilon", "Phi", "Psi", "Omega"]
@@ -21,7 +23,7 @@ _ESCAPES |= {character: f"\\{character}" for character in "#$%&_{}"}
 _ESCAPES |= {
     letter: f"$\\{name.replace('amda', 'ambda')}$" for letter, name in GREEK.items() if name in _COMMANDS
 }
-_ESCAPES |= {"–": "--", "—": "---"}
+_ESCAPES |= {"–": "--", "—": "---", "±": r"${\pm}$"}
 
 
 def symbol_latex(name: str) -> str:
@@ -47,7 +49,7 @@ def latex(result: Result, expr: sp.Basic) -> str:
         if branch.reduction is not None and branch.reduction.variables:
             top, _, bottom = (slope := branch.reduction.equation.lhs).name.partition("_")
             names[slope] = rf"\frac{{d{symbol_latex(top)}}}{{d{symbol_latex(bottom)}}}"
-    return str(sp.latex(expr, symbol_names=names))
+    return str(Latex({"symbol_names": names}).doprint(expr))
 
 
 def typeset(result: Result, line: Line, escape: Callable[[str], str] = str) -> str:
@@ -81,8 +83,10 @@ def summary(result: Result) -> list[list[Line]]:
         place = where(result, branch) + ([" (no real point)"] if branch.real is False else [])
         for name, poly in branch.auxiliary.items():
             place += ["; ", sp.Symbol(name), " from ", sp.Eq(poly, 0, evaluate=False)]
-        integrals: Line = [part for integral in branch.first_integrals for part in ("; ", integral)][1:]
-        rows.append([[branch.id], [branch.status], place, integrals])
+        integrals: Line = []
+        for number, integral in enumerate(branch.first_integrals):
+            integrals += ["; ", with_bars(integral), *[" (local)"] * (number in branch.local_integrals)]
+        rows.append([[branch.id], [branch.status], place, integrals[1:]])
     return rows
 
 

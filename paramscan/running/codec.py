@@ -11,44 +11,14 @@ from typing import Any
 import sympy as sp
 from flint import fmpq
 
+from ..algebra.functions import FUNCTIONS
 from ..algebra.polynomials import Poly, ring_of
 
 _PACKAGE = __name__.partition(".")[0]
 _CONSTANTS = {"I": sp.I, "pi": sp.pi, "E": sp.E}
-_HEADS = {
-    name: getattr(sp, name)
-    for name in [
-        "Add",
-        "Mul",
-        "Pow",
-        "exp",
-        "log",
-        "sin",
-        "cos",
-        "tan",
-        "cot",
-        "sec",
-        "csc",
-        "sinh",
-        "cosh",
-        "tanh",
-        "coth",
-        "sech",
-        "csch",
-        "atan",
-        "atan2",
-        "atanh",
-        "Ei",
-        "erf",
-        "Abs",
-        "Equality",
-        "GreaterThan",
-        "LessThan",
-        "StrictGreaterThan",
-        "StrictLessThan",
-    ]
-}
-_CONTAINERS = {"Integral": sp.Integral, "Tuple": sp.Tuple, "And": sp.And, "Or": sp.Or}
+_OPERATORS = "Add Mul Pow Equality GreaterThan LessThan StrictGreaterThan StrictLessThan"
+_HEADS = {**FUNCTIONS, **{name: getattr(sp, name) for name in _OPERATORS.split()}}
+_CONTAINERS = {"Integral": sp.Integral, "Tuple": sp.Tuple, "TupleArg": sp.Tuple, "And": sp.And, "Or": sp.Or}
 
 
 def encode(value: Any) -> str:

@@ -132,6 +132,12 @@ class CofactorForm:
             if sum(lead) == order
         ]
 
+    def point_charts(self) -> list[Chart]:
+        """Charts for the generators exp(kx)·(η − zξ), with ξ(x) at most quadratic and η linear in y."""
+        monomials = [m for m in monomials_up_to(3, (2, 1, 1)) if m[1] + m[2] < 2]
+        cofactor = tuple(sorted(collect(self.multiplier, STATE), key=graded))
+        return [Chart("sigma", tuple(monomials[: place + 1]), cofactor) for place in range(len(monomials))]
+
     def equations(self, chart: Chart) -> tuple[list[Poly], list[list[Poly]]]:
         """The chart's equations, and lists that must not all vanish lest q repeat a lower degree."""
         ring = ring_of([*STATE, *chart.unknowns, *self.flow.field.ring.names()])

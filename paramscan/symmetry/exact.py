@@ -62,9 +62,9 @@ def with_conjugate(value: Fraction, base: Field) -> list[Fraction]:
 
 
 def chart_solutions(
-    form: CofactorForm, chart: Chart, point: Point, budget: int | None = None
+    form: CofactorForm, chart: Chart, point: Point, budget: int | None = None, coprime: bool = True
 ) -> Iterator[tuple[Fraction, Fraction]]:
-    """(q, K) at a generic point of the parameters of the form's flow."""
+    """(q, K) at a generic point of the parameters of the form's flow. A `coprime` q has no factor that K absorbs."""
     wide = point.field.with_free(chart.unknowns)
     values = {name: wide(value) for name, value in point.values.items()}
 
@@ -73,7 +73,10 @@ def chart_solutions(
 
     equations, avoid = form.equations(chart)
     system = System(
-        specialised(equations), chart.unknowns, base=point.field, avoid=[*map(specialised, avoid)]
+        specialised(equations),
+        chart.unknowns,
+        base=point.field,
+        avoid=[*map(specialised, avoid if coprime else [])],
     )
     q, cofactor = chart.polynomials(wide.ring)
     for solution in members(system, budget):

@@ -30,6 +30,9 @@ def point_generator(flow: Flow, sigma: Fraction, darboux: Sequence[Poly]) -> Pri
     """log ν for a ν = q·exp(T) that is linear in z: q is, and T is a primitive in x and y alone."""
     flow = flow.over(sigma.field)
     field = flow.field
+    if flow.is_translation(sigma) and not flow.partial(flow.phi, 0):
+        # Any integral times ν has the same σ, and may be a point symmetry too. This is the one to show.
+        return Primitive(field(0), ((field(1), Log(flow.velocity)),))
     known = _known_factors(flow, sigma, darboux)
     planar = [poly for poly in known if degree(poly, "z") == 0]
     for q, target in _targets(flow, sigma, known):

@@ -9,17 +9,18 @@ from itertools import islice
 import sympy as sp
 from flint import fmpq
 
+from .. import budgets
 from ..algebra.expressions import derivative
 from ..algebra.fields import Fraction
 from ..algebra.numerics import Number
 from ..equation.instance import Instance, Writer
-from .calculus import at_regular_value, solved_for
-from .checks import probe
-from .first import forms_for
-from .foliation import Foliation
-from .forms import Forms
-from .quadrature import integrate
-from .symmetries import Canonical
+from ..integrals.calculus import at_regular_value, solved_for
+from ..integrals.checks import probe
+from ..integrals.first import forms_for
+from ..integrals.foliation import Foliation
+from ..integrals.forms import Forms
+from ..integrals.quadrature import integrate
+from ..integrals.symmetries import Canonical
 
 # Sizes, in nodes, above which a formula helps no reader, and above which a check would take minutes.
 _READABLE, _PROVABLE = 700, 12_000
@@ -45,6 +46,7 @@ def constants(instance: Instance) -> tuple[sp.Symbol, sp.Symbol]:
 def _value(instance: Instance, expr: sp.Expr) -> Number | None:
     """At a state and constants with no special property. None at a pole."""
     numbers = {**instance.generic_numbers, **dict(zip(constants(instance), (fmpq(37, 100), fmpq(91, 100))))}
+    numbers = {**dict.fromkeys(expr.free_symbols, fmpq(43, 100)), **numbers}
     try:
         return probe(instance.family.equation, expr, numbers)
     except ZeroDivisionError:
@@ -68,17 +70,21 @@ def _without_quadratures(expr: sp.Expr) -> sp.Expr:
 def proved_zero(instance: Instance, expr: sp.Expr) -> bool:
     """For guesses: most are wrong, and numbers show that far sooner than algebra does."""
     value = _value(instance, _without_quadratures(expr)) if is_small(expr, _PROVABLE) else None
-    return value is not None and not value and instance.vanishes(expr)
+    return value is not None and not value and instance.vanishes(expr, budgets.SOLUTION_PROOF)
 
 
-def is_general_slope(instance: Instance, slope: sp.Expr) -> bool:
-    """Whether y' = slope(x, y, C1) is proved to imply the equation, and really holds the constant."""
+def implies_the_equation(instance: Instance, slope: sp.Expr) -> bool:
+    """Whether y' = slope(x, y) is proved to imply the equation."""
     equation = instance.family.equation
     x, y, z = equation.variables
     if slope.has(sp.Integral) or not is_small(slope):
         return False
     residual = derivative(slope, x) + slope * derivative(slope, y) - equation.rhs.xreplace({z: slope})
-    return proved_zero(instance, residual) and depends_on(instance, slope, constants(instance)[0])
+    return proved_zero(instance, residual)
+
+
+def is_general_slope(instance: Instance, slope: sp.Expr) -> bool:
+    return implies_the_equation(instance, slope) and depends_on(instance, slope, constants(instance)[0])
 
 
 def slope_from(instance: Instance, integral: sp.Expr) -> sp.Expr | None:

@@ -7,9 +7,12 @@ from collections.abc import Iterator, Sequence
 import sympy as sp
 
 from ..algebra.expressions import as_fraction, derivative, quotient, simplified
+from ..algebra.functions import HIGHER
 from ..algebra.polynomials import collect
 from ..equation.instance import Instance
-from .calculus import antiderivative, exponential_of, solved_for
+from ..integrals.calculus import antiderivative, exponential_of, solved_for
+from ..integrals.symmetries import Canonical
+from .problem import Problem
 from .reduction import (
     constants,
     depends_on,
@@ -19,16 +22,12 @@ from .reduction import (
     new_symbol,
     proved_zero,
 )
-from .symmetries import Canonical
 
 
-def general_solution(
-    instance: Instance,
-    integrals: Sequence[sp.Expr],
-    slopes: Sequence[sp.Expr | None],
-    charts: Sequence[Canonical],
-) -> sp.Eq | None:
+def by_reduction(problem: Problem) -> sp.Eq | None:
     """y = Y(x, C1, C2) or J(x, y, C1) = C2, verified. Closed forms are preferred, then explicit ones."""
+    instance, integrals, charts = problem.instance, problem.integrals[:2], problem.charts
+    slopes = problem.slopes[:2]
     x, y, _ = instance.family.equation.variables
     second = constants(instance)[1]
     best: tuple[tuple[bool, bool], sp.Eq] | None = None
@@ -141,10 +140,21 @@ def _by_symmetry(instance: Instance, integral: sp.Expr, chart: Canonical) -> sp.
     return along - chart.shift
 
 
-def integrals_from(instance: Instance, solution: sp.Eq, integrals: Sequence[sp.Expr]) -> Iterator[sp.Expr]:
-    """C2 as a function of the state, for each integral that C1 may stand for. These are unverified."""
-    first, second = constants(instance)
-    level = solution.lhs if solution.rhs == second else solved_for(solution.rhs, second, solution.lhs)
-    if level is not None and not level.has(sp.Integral):
-        candidates = (_inner_simplified(level.xreplace({first: integral})) for integral in integrals)
-        yield from filter(is_small, candidates)
+def integrals_from(problem: Problem, solution: sp.Eq, integral: sp.Expr) -> list[sp.Expr]:
+    """C2 as a function of the state, if C1 stands for the integral. It is not verified."""
+    (first, second), instance = problem.constants, problem.instance
+    if solution.has(sp.Integral, *HIGHER):
+        return []
+    x, y, z = problem.variables
+    if solution.rhs == second:
+        levels = [solution.lhs]
+    else:
+        # The position gives one constant, and then the velocity gives the other.
+        levels = []
+        for one, other in ((first, second), (second, first)):
+            inner = solved_for(solution.rhs, one, y)
+            rate = None if inner is None else simplified(derivative(solution.rhs, x).xreplace({one: inner}))
+            outer = None if rate is None or not is_small(rate) else solved_for(rate, other, z)
+            levels += [] if inner is None or outer is None else [outer, inner.xreplace({other: outer})]
+    candidates = (_inner_simplified(level.xreplace({first: integral})) for level in levels if is_small(level))
+    return [c for c in candidates if proved_zero(instance, instance.family.equation.total_derivative(c))]

@@ -1,0 +1,188 @@
+"""How good a first integral is, for a reader and along a real orbit.
+
+D I = 0 holds wherever I is smooth. So I is constant along a whole orbit unless the orbit can cross a place
+where I jumps: a pole inside an inverse tangent, or a zero inside a root or a logarithm. An orbit never crosses
+f = 0 if that set is invariant, or if the equation itself is singular there.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import partial
+from typing import NamedTuple
+
+import sympy as sp
+
+from ..algebra.expressions import expanded, size
+from ..algebra.polynomials import degrees, pseudo_remainder
+from ..equation.coefficients import OnBranch
+
+# Beyond this size, being free of the independent variable no longer makes an integral the better one.
+_LONG = 60
+
+
+class Flaws(NamedTuple):
+    """Worst first, so that the least tuple is the best integral."""
+
+    complex: bool
+    quadrature: bool
+    local: bool
+    root_of_parameters: bool
+    unlike_an_energy: bool
+    absolute_values: bool
+    size: int
+
+    @property
+    def is_serious(self) -> bool:
+        return any(self[:4])
+
+
+def flaws(algebra: OnBranch, integral: sp.Expr) -> Flaws:
+    x, _, z = algebra.instance.family.equation.variables
+    absolute = with_absolute_values(algebra, integral) != integral
+    return Flaws(
+        integral.has(sp.I, sp.atanh),
+        integral.has(sp.Integral),
+        is_local(algebra, integral),
+        any(_is_odd_in(algebra, integral, radicand) for radicand in doubtful_radicands(algebra, integral)),
+        integral.has(x)
+        or any(part.has(z) for part in integral.atoms(sp.exp))
+        or size(integral) > _LONG
+        or absolute
+        and _has_irrational_power(integral),
+        absolute,
+        size(integral) - 3 * _is_expanded(integral),
+    )
+
+
+def _is_expanded(expr: sp.Expr) -> bool:
+    """A plain sum of terms is worth a few operations, as the form in which an energy is recognised."""
+    return bool(expr.is_Add) and not any(
+        factor.as_base_exp()[0].is_Add and factor.as_base_exp()[1].is_positive
+        for term in expr.args
+        for factor in sp.Mul.make_args(term)
+    )
+
+
+def _has_irrational_power(expr: sp.Expr) -> bool:
+    return sum(not power.exp.is_Rational for power in expr.atoms(sp.Pow)) > 1
+
+
+def doubtful_radicands(algebra: OnBranch, expr: sp.Expr) -> list[sp.Expr]:
+    """The constants under a square root that are negative on part of the branch."""
+    instance = algebra.instance
+    bases = {power.base for power in expr.atoms(sp.Pow) if power.exp.is_Rational and power.exp.q == 2}
+    constants = sorted((b for b in bases if b.free_symbols and b.free_symbols <= {*instance.values}), key=str)
+    return [base for base in constants if not instance.is_negative(-algebra.fraction(base)[0])]
+
+
+def with_root_as(expr: sp.Expr, radicand: sp.Expr, root: sp.Expr) -> sp.Expr:
+    powers = (power for power in expr.atoms(sp.Pow) if power.base == radicand and not power.exp.is_Integer)
+    return expr.xreplace({power: root ** (2 * power.exp) for power in powers})
+
+
+def _is_odd_in(algebra: OnBranch, expr: sp.Expr, radicand: sp.Expr) -> bool:
+    """A formula that is even in a square root is real on both sides of its zero."""
+    first, second = (
+        algebra.value(with_root_as(expr, radicand, sign * sp.sqrt(radicand))) for sign in (1, -1)
+    )
+    return not abs(first - second) <= 1e-15 * abs(first)
+
+
+def is_local(algebra: OnBranch, integral: sp.Expr) -> bool:
+    """Whether it may jump, or be complex, along a real orbit. False is proved, and true is not."""
+    state = algebra.instance.family.equation.variables[1:]
+    if any(part.has(*state) for part in integral.atoms(sp.atan2, sp.asin, sp.acos)):
+        return True
+    for quadrature in integral.atoms(sp.Integral):
+        dummy = quadrature.limits[0][0]
+        singular = (p for p in quadrature.function.atoms(sp.Pow) if not (p.exp.is_Integer and p.exp > 0))
+        if any(p.base.has(dummy) and not is_positive(p.base) for p in singular):
+            return True
+    # Where a root of the parameters is imaginary, a factor that holds it winds round zero.
+    if any(part.has(*state) and doubtful_radicands(algebra, part) for part in _sensitive_parts(integral)):
+        return True
+    roots = (p for p in with_absolute_values(algebra, integral).atoms(sp.Pow) if not p.exp.is_Integer)
+    if any(_may_be_negative(algebra, root.base) for root in roots):
+        return True
+    return not all(
+        _keeps_its_sign(algebra, f) for part in _sensitive_parts(integral) for f in _factors(algebra, part)
+    )
+
+
+def _sensitive_parts(integral: sp.Expr) -> Iterator[sp.Expr]:
+    """Expressions whose zeros and poles an orbit must not cross."""
+    yield from (power.base for power in integral.atoms(sp.Pow) if not power.exp.is_Integer)
+    yield from (function.args[0] for function in integral.atoms(sp.log, sp.Ei))
+    yield from (1 - function.args[0] ** 2 for function in integral.atoms(sp.atanh))
+    bounded = [function.args[0] for function in integral.atoms(sp.atan, sp.erf, sp.asinh)]
+    bounded += [quadrature.limits[0][-1] for quadrature in integral.atoms(sp.Integral)]
+    yield from (sp.denom(sp.together(argument)) for argument in bounded)
+
+
+def _factors(algebra: OnBranch, expr: sp.Expr) -> list[sp.Expr]:
+    state = algebra.instance.family.equation.variables[1:]
+    if not expr.has(*state) or is_positive(expr):
+        return []
+    bases = (factor.as_base_exp()[0] for factor in sp.Mul.make_args(algebra.normal(expr)))
+    return [base for base in bases if base.has(*state)]
+
+
+def is_positive(expr: sp.Expr) -> bool:
+    """Whether it is visibly never negative: a sum of squares and exponentials, with positive numbers."""
+    if expr.is_Add or expr.is_Mul:
+        return all(map(is_positive, expr.args))
+    if expr.is_Pow:
+        return bool(expr.exp.is_even) or not expr.exp.is_Integer or is_positive(expr.base)
+    return isinstance(expr, sp.exp | sp.cosh) or bool(expr.is_positive)
+
+
+def _own_bases(algebra: OnBranch) -> set[sp.Expr]:
+    """What the equation itself takes a root or a logarithm of, and so assumes to be positive."""
+    rhs = algebra.instance.family.equation.rhs
+    bases = {power.base for power in rhs.atoms(sp.Pow) if not power.exp.is_Integer}
+    return bases | {function.args[0] for function in rhs.atoms(sp.log)}
+
+
+def _keeps_its_sign(algebra: OnBranch, factor: sp.Expr) -> bool:
+    """Whether the factor is positive, or divides the denominator of φ or the numerator of its own rate."""
+    equation = algebra.instance.family.equation
+    if is_positive(factor) or is_positive(-factor) or {factor, -factor} & _own_bases(algebra):
+        return True
+    marks = sp.symbols("_a _b")
+    rate = sp.numer(algebra.normal(equation.total_derivative(factor))) * sp.denom(
+        algebra.normal(equation.rhs)
+    )
+    value, images = algebra.fraction(marks[0] * sp.numer(sp.together(factor)) + marks[1] * rate)
+    names = {image: name for name, image in images.items()}
+    if marks[1] not in names:
+        return True
+    divisor, dividend = (value.num.derivative(names[mark]) for mark in marks)
+    moving = [name for name in degrees(divisor) if images[name].has(*equation.variables[1:])]
+    name = min(moving, key=lambda name: (not images[name].has(equation.velocity), degrees(divisor)[name]))
+    return algebra.is_zero(expanded(pseudo_remainder(dividend, divisor, name), images))
+
+
+def _may_be_negative(algebra: OnBranch, base: sp.Expr) -> bool:
+    moves = base.has(*algebra.instance.family.equation.variables[1:])
+    return moves and not base.has(sp.I) and not is_positive(base) and base not in _own_bases(algebra)
+
+
+def with_absolute_values(algebra: OnBranch, integral: sp.Expr) -> sp.Expr:
+    """With |f| for each f under a logarithm or a fractional power that is negative on some orbits.
+
+    |f| is written √(f²), which plain SymPy differentiates without knowing that the symbols are real.
+    """
+    may_be_negative = partial(_may_be_negative, algebra)
+    images = {f: sp.log(f.args[0] ** 2) / 2 for f in integral.atoms(sp.log) if may_be_negative(f.args[0])}
+    # Inside a sum, a root's sign matters, and its absolute value would be another function.
+    terms = sp.Add.make_args(integral)
+    for power in (f for f in sp.Mul.make_args(terms[0]) if f.is_Pow and len(terms) == 1):
+        if not power.exp.is_Integer and may_be_negative(power.base):
+            images[power] = (power.base**2) ** (power.exp / 2)
+    for power in integral.atoms(sp.Pow):
+        if not power.exp.is_Rational and may_be_negative(power.base) and power not in images:
+            # Whole powers of f stay outside, so that every term gains the same constant factor.
+            whole, rest = power.exp.as_coeff_Add()
+            images[power] = power.base ** sp.floor(whole) * (power.base**2) ** ((rest + whole % 1) / 2)
+    return integral.xreplace(images)

@@ -1,0 +1,1 @@
+"""Reduced equations, and general and particular solutions in closed form."""
