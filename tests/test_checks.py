@@ -3,11 +3,14 @@
 import pytest
 import sympy as sp
 
+from paramscan.algebra.elliptic import jacobi_cn
 from paramscan.analysis.request import read_request
 from paramscan.analysis.searching import parameter_space
+from paramscan.equation.coefficients import OnBranch
 from paramscan.equation.instance import Instance
 from paramscan.integrals import symmetries
 from paramscan.integrals.checks import checked_integral, checked_sigma
+from paramscan.solutions.problem import Problem
 from paramscan.solutions.reduction import is_general_slope
 
 t, x, v, a, C1 = sp.symbols("t x x_t a C1")
@@ -44,3 +47,11 @@ def test_a_false_generator_is_rejected(instance):
 def test_a_false_reduction_is_rejected(instance, slip):
     assert is_general_slope(instance, sp.sqrt(C1 - a * x**4 / 2))
     assert not is_general_slope(instance, sp.sqrt(C1 - a * x**4 / 2 + slip * sp.sin(x)))
+
+
+@pytest.mark.parametrize("slip", SLIPS, ids=["large", "tiny"])
+def test_a_false_solution_is_rejected(instance, slip):
+    problem = Problem(OnBranch(instance))
+    assert problem.is_solved_by(jacobi_cn(sp.sqrt(a) * t, sp.S.Half))
+    assert not problem.is_solved_by(jacobi_cn(sp.sqrt(a) * t, sp.S.Half) + slip * t**2)
+    assert not problem.is_solved_by(jacobi_cn(sp.sqrt(a) * t, sp.S.Half + slip / 7))

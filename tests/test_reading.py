@@ -250,3 +250,46 @@ def test_a_radius_is_the_variable_and_a_rate_is_not(text, variable):
 def test_a_name_that_a_flag_restricts_is_a_parameter():
     request = read_request("f'' + f'/r + f^3", "r", (), None, None, None)
     assert request.equation.independent.name == "t" and "read as a parameter" in request.notes[0]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "y'' = a*y^2, y(0) = 1, y'(0) = -2",
+        "y'' = a y^2; y'(0) = -2; y(0) = 1",
+        "y'' = a*y^2 with y(0) = 1 and y'(0) = -2",
+        "y'' = a*y^2\ny(0) = 1\ny'(0) = -2",
+        r"y'' = a y^2, \quad y(0) = 1, \quad y'(0) = -2",
+        "DSolve[{y''[x] == a y[x]^2, y[0] == 1, y'[0] == -2}, y[x], x]",
+        "sol = NDSolve[y''[x] == a y[x]^2 && y[0] == 1 && y'[0] == -2, y, {x, 0, 9}, MaxSteps -> 99];",
+        "(* try *) ode = y''[x] == a y[x]^2; ics = {y[0] == 1, Derivative[1][y][0] == -2};\n"
+        "DSolve[{ode, ics}, y, x]",
+        "ode := diff(y(x), x$2) = a*y(x)^2: dsolve({ode, y(0) = 1, D(y)(0) = -2}, y(x), numeric);",
+        "dsolve(Eq(y(x).diff(x, 2), a*y(x)**2), y(x), ics={y(0): 1, y(x).diff(x).subs(x, 0): -2})",
+        "from sympy import *\nx, a = symbols('x a')\ny = Function('y')\nv = -2\n"
+        "eq = y(x).diff(x, 2) - a*y(x)**2\nprint(sp.dsolve(eq, ics={y(0): 1, y(x).diff(x).subs(x, 0): v}))",
+    ],
+)
+def test_pasted_code_and_initial_values(text):
+    request = read_request(text, (), (), None, None, None)
+    assert request.equation.rhs == from_text("a*y**2") and request.start.values == (0, 1, -2)
+
+
+def test_a_programs_own_values_are_used():
+    request = read_request(
+        "a = 3; b = 2 a; unused = 1; DSolve[y''[t] == b y[t]^2, y, t]", (), (), None, None, None
+    )
+    assert request.equation.rhs == from_text("6*y**2") and request.fixed == {"b": 6}
+
+
+@pytest.mark.parametrize("initial", [(0, 1, 0.5), "x(0) = 1, ẋ(0) = 1/2", {"x(0)": 1, "x'(0)": "1/2"}])
+def test_initial_values_from_python(initial):
+    start = read_request("x'' + x^3", (), (), None, None, None, initial=initial).start
+    assert start.values == (0, 1, sp.S.Half)
+
+
+def test_boundary_values_are_set_aside_with_a_note():
+    request = read_request("y'' = y^2, y(0) = 1, y(1) = 0", (), (), None, None, None)
+    assert request.start is None and "not used" in request.notes[0]
+    with pytest.raises(InputError, match="not for u"):
+        read_request("y'' = y^2, u(0) = 1, y'(0) = 0", (), (), None, None, None)

@@ -213,7 +213,7 @@ def size(expr: sp.Basic) -> int:
 
 
 def tidy_products(expr: sp.Expr) -> sp.Expr:
-    """With e^a · e^b as e^(a + b), y · yⁿ as y^(n + 1), and as few minus signs as can be, in every product."""
+    """With e^a · e^b as e^(a + b), y · yⁿ as y^(n + 1), and few minus signs, in every product."""
     return expr.replace(lambda part: part.is_Mul, _tidy_product)
 
 

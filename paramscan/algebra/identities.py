@@ -138,7 +138,9 @@ class Image:
         return self._special(expr) if isinstance(expr, sp.Function) else self._fresh()
 
     def _special(self, expr: sp.Function) -> Fraction:
-        arguments = [*expr.ap, *expr.bq, expr.argument] if isinstance(expr, sp.hyper) else expr.args
+        arguments = expr.args
+        if isinstance(expr, sp.hyper):
+            arguments = [*sorted(map(sp.expand, expr.ap), key=sp.default_sort_key), *expr.bq, expr.argument]
         value, new = self._function((expr.func, len(arguments)), [self._convert(a) for a in arguments])
         if new and expr.func in _SQUARES:
             square = self._convert(_SQUARES[expr.func](*expr.args))
@@ -206,7 +208,7 @@ def vanishes(
     symbols: Mapping[sp.Expr, Fraction] | None = None,
     most_terms: int | None = None,
 ) -> bool:
-    """Whether the expression is proved to be defined and identically zero, within `most_terms` if that is given."""
+    """Whether the expression is proved to be defined and identically zero, within `most_terms`."""
     if expr.has(sp.zoo, sp.nan, sp.oo):
         return False
     try:

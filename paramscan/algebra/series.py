@@ -23,7 +23,7 @@ def limit(expr: sp.Expr, x: sp.Symbol, normal: Callable[[sp.Expr], sp.Expr]) -> 
 
 
 def _truncated(expr: sp.Expr, x: sp.Symbol, normal: Callable[[sp.Expr], sp.Expr]) -> sp.Expr:
-    """With a polynomial in its argument for each function that is analytic at the limit, or has a pole there."""
+    """With a polynomial in its argument for each function, or a Laurent polynomial at a pole."""
     if not expr.has(x) or expr.is_Symbol:
         return expr
     expr = expr.func(*(_truncated(argument, x, normal) for argument in expr.args))
@@ -54,8 +54,8 @@ def _about(function: sp.Expr, u: sp.Symbol, centre: sp.Expr) -> sp.Expr:
         return laurent if isinstance(function, weierstrass_p) else laurent.diff(u)
     if centre == 0 and isinstance(function, sp.besselj | sp.besseli):
         order, square = function.order, (-1 if isinstance(function, sp.besselj) else 1) * u**2 / 4
-        terms = (square**n / (sp.factorial(n) * sp.rf(order + 1, n)) for n in range(_TERMS // 2))
-        return u**order * sp.Add(*terms) / (2**order * sp.gamma(order + 1))
+        series = (square**n / (sp.factorial(n) * sp.rf(order + 1, n)) for n in range(_TERMS // 2))
+        return u**order * sp.Add(*series) / (2**order * sp.gamma(order + 1))
     terms = []
     for n in range(_TERMS):
         value = function.xreplace({u: centre})

@@ -66,7 +66,7 @@ def answer(instance: Instance, found: Integrals, darboux: Sequence[Poly], start:
     problem = Problem(
         algebra, list(dict.fromkeys([*closed, *found.others])), charts, [s.sigma for s in symmetries]
     )
-    solution = general_solution(problem)
+    solution = general_solution(problem, [formula.expr for formula in found.originals])
     particular = None if start is None else particular_solution(problem, start, solution)
     formulas = _with_second_integral(problem, found.formulas, solution)
     local = tuple(place for place, formula in enumerate(formulas) if is_local(algebra, formula.expr))
@@ -78,7 +78,7 @@ def answer(instance: Instance, found: Integrals, darboux: Sequence[Poly], start:
 
 def _with_symmetries(algebra: OnBranch, sigmas: Sequence[Sigma], darboux: Sequence[Poly]) -> list[Shown]:
     """Point symmetries first. On a real branch, a complex generator gives way to its two real parts."""
-    instance, shown = algebra.instance, {}
+    instance, shown = algebra.instance, dict[sp.Expr, Shown]()
     for sigma in sigmas:
         symmetry = symmetry_of(instance, sigma.value, sigma.formula.expr, darboux)
         options = _real_parts(algebra, symmetry, sigma.strategy) or [
@@ -99,12 +99,9 @@ def _with_symmetries(algebra: OnBranch, sigmas: Sequence[Sigma], darboux: Sequen
 
 def _real_parts(algebra: OnBranch, symmetry: Symmetry, strategy: str) -> list[Shown]:
     instance = algebra.instance
-    if (
-        symmetry.nu is None
-        or not symmetry.nu.has(sp.I)
-        or size(symmetry.nu) > 150
-        or not instance.region.is_dense
-    ):
+    if symmetry.nu is None or symmetry.kind != "point" or not symmetry.nu.has(sp.I):
+        return []
+    if size(symmetry.nu) > 2 * _SHORT or not instance.region.is_dense:
         return []
     found = []
     for nu in (part for part in real_and_imaginary(symmetry.nu) if part != 0 and not part.has(sp.I)):
@@ -118,6 +115,8 @@ def _with_second_integral(
     problem: Problem, formulas: Sequence[Formula], solution: sp.Eq | None
 ) -> list[Formula]:
     """A solution in closed form gives a second integral, even one whose σ is not rational."""
+    if solution is not None and len(formulas) == 2 and formulas[1].expr.has(sp.Integral):
+        formulas = formulas[:1]  # It only repeats the solution.
     guesses = (
         [] if solution is None or len(formulas) != 1 else integrals_from(problem, solution, formulas[0].expr)
     )
@@ -137,4 +136,10 @@ def _reduction(problem: Problem, sigmas: Sequence[Sigma]) -> Reduction | None:
     if problem.integrals:
         return by_integral(instance, problem.integrals[:2], problem.slopes[:2])
     reduction = next(filter(None, (by_point_symmetry(instance, chart) for chart in problem.charts)), None)
-    return reduction or next(filter(None, (by_invariant(instance, sigma.value) for sigma in sigmas)), None)
+    reduction = reduction or next(
+        filter(None, (by_invariant(instance, sigma.value) for sigma in sigmas)), None
+    )
+    if reduction is None:
+        return None
+    left, right = reduction.equation.args
+    return replace(reduction, equation=sp.Eq(left, problem.algebra.normal(right), evaluate=False))

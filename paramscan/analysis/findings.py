@@ -10,6 +10,7 @@ import sympy as sp
 from ..algebra.fields import Field, Fraction
 from ..algebra.polynomials import Poly, distinct
 from ..algebra.primitives import state_degree
+from ..equation.flow import Flow
 from ..equation.instance import Instance
 from ..integrals.checks import (
     Formula,
@@ -18,9 +19,11 @@ from ..integrals.checks import (
     count_distinct,
     probe,
 )
+from ..symmetry.ansatz import generic
 from ..symmetry.cofactor import Chart, CofactorForm
-from ..symmetry.exact import chart_sigmas, chart_solutions, darboux_factors
+from ..symmetry.exact import chart_sigmas, chart_solutions, darboux_factors, lifted
 from ..symmetry.generator import point_generator
+from ..symmetry.pencil import Pencil
 
 # An equation has at most two σ, or else a continuous family of them. Three stand for the family.
 MOST_SIGMAS = 3
@@ -59,7 +62,8 @@ class Integrals:
     """`sigmas` are those given, and any that a product of Darboux polynomials brought with it.
 
     `local` holds the places of the formulas that may jump. `others` are further integrals, not independent of
-    those. `tried` are the σ whose integration was attempted.
+    those, and `originals` are two as they were first found.
+    `tried` are the σ whose integration was attempted.
     """
 
     sigmas: list[Sigma] = field(default_factory=list)
@@ -68,6 +72,7 @@ class Integrals:
     factor: sp.Expr | None = None
     local: tuple[int, ...] = ()
     others: list[sp.Expr] = field(default_factory=list)
+    originals: list[Formula] = field(default_factory=list)
     tried: list[sp.Expr] = field(default_factory=list)
 
     @property
@@ -145,6 +150,16 @@ def examine(instance: Instance, charts: Sequence[Chart]) -> Findings:
             found = with_new_sigmas(instance, found, values, "cofactor")
         if found.sigmas != before[0] or len(found.darboux) > len(before[1]):
             found.productive.append(chart)
+    if len(found.sigmas) == 2:
+        found = with_new_sigmas(instance, found, _family_members(flow, found.sigmas), "cofactor")
     found.sigmas.sort(key=lambda sigma: has_radical(instance, sigma.value))
     found.sigmas = classified(instance, found.sigmas, found.darboux)
     return found
+
+
+def _family_members(flow: Flow, sigmas: Sequence[Sigma]) -> list[Fraction]:
+    """If ν₁/ν₂ is rational, every ν₁ + s·ν₂ has a σ. The charts may hold the two with different cofactors."""
+    pencil = Pencil(flow)
+    spectrum = pencil.spectrum(generic(flow, max(2, *(sigma.degree for sigma in sigmas))))
+    members = spectrum.sigmas if spectrum.family else []
+    return [value for member in members for value in lifted(flow, member, pencil.chart_of(member))]

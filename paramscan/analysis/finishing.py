@@ -20,7 +20,8 @@ def finish(visitor: Visitor, runner: Runner, start: Start | None) -> None:
     for site, witness in zip(listed, runner.run(tasks)):
         site.witness = witness or site.witness
     studied = [site for site in listed if not site.linear and visitor.is_integrated(site)]
-    for site, found in zip(studied, runner.run([answering(site, start) for site in studied])):
+    answers = runner.run([answering(site, start) for site in studied])
+    for site, found in zip(studied, answers):
         site.answer = found
 
 

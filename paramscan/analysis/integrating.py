@@ -10,6 +10,7 @@ from functools import cached_property
 import sympy as sp
 
 from .. import budgets
+from ..algebra.expressions import size
 from ..algebra.fields import Fraction
 from ..algebra.points import Point
 from ..equation.coefficients import OnBranch
@@ -17,7 +18,7 @@ from ..equation.instance import Instance
 from ..errors import GaveUp
 from ..integrals.checks import Formula, count_distinct, direction, independence_guards, probe
 from ..integrals.choosing import best_two
-from ..integrals.first import darboux_integrals, integrate_sigma
+from ..integrals.first import darboux_integrals, independent, integrate_sigma
 from ..integrals.quality import flaws, is_local
 from ..symmetry.cofactor import CofactorForm
 from ..symmetry.exact import chart_sigmas, chart_solutions
@@ -75,6 +76,7 @@ class _Collector:
         """Whether the best two changed."""
         before = self.result.formulas
         if formulas or guesses:
+            self.result.originals = independent(self.instance, [*self.result.originals, *formulas])
             others = [*self.result.others, *guesses]
             self.result.formulas, self.result.others = best_two(
                 self.algebra, [*before, *formulas], others, self.invariants
@@ -104,7 +106,7 @@ class _Collector:
                     self.result.sigmas = with_new_sigmas(self.instance, known, [value], "darboux").sigmas
 
     def from_point_symmetries(self) -> None:
-        """In a continuous family, the search's first three σ are arbitrary. Those of point symmetries are not."""
+        """A search's first three σ of a family are arbitrary. Those of point symmetries are not."""
         instance, points = self.instance, _point_sigmas(self.instance)
         for sigma in points:
             self.from_sigma(sigma, False, bool(self.result.formulas))
@@ -146,7 +148,7 @@ def integrate(instance: Instance, found: Findings, known: Integrals) -> Integral
     """One step of `solve`: integrate the σ that are new."""
     collector = _Collector(instance, found, known)
     for sigma in found.sigmas:
-        collector.from_sigma(sigma, True, bool(closed_forms(collector.result.formulas)))
+        collector.from_sigma(sigma, True, False)
     collector.from_darboux_products()
     return _finished(collector)
 
@@ -158,10 +160,10 @@ def best_integrals(
     familiar: Sequence[bool],
     inherited: Sequence[sp.Expr],
 ) -> Integrals:
-    """For the table. A quadrature is kept only for want of a closed form.
+    """For the table. In a scan, a quadrature is kept only for want of a closed form.
 
-    `familiar` marks the σ that a larger set has too, which get the cheaper searches only. `inherited` are that
-    set's integrals.
+    `familiar` marks the σ that a larger set has too, which get the cheaper searches only. `inherited` are
+    that set's integrals.
     """
     collector = _Collector(instance, found, known)
     is_family = len(found.sigmas) >= MOST_SIGMAS
@@ -174,7 +176,8 @@ def best_integrals(
     if not is_family and (len(closed_forms(collector.result.formulas)) == 2 or collector.lacks_translation):
         collector.from_point_symmetries()
     result = collector.result
-    result.formulas = closed_forms(result.formulas) or result.formulas[:1]
+    if not known.formulas:
+        result.formulas = closed_forms(result.formulas) or result.formulas[:1]
     result.sigmas = classified(instance, result.sigmas, found.darboux)
     return _finished(collector)
 

@@ -123,7 +123,7 @@ def read_request(
 
 
 def _unpacked(source: Any) -> tuple[Any, list[Condition], dict[str, str], str | None]:
-    """The equation, its conditions, the values that a pasted program assigns, and the variable that it names."""
+    """The equation, its conditions, and a pasted program's values and independent variable."""
     if not isinstance(source, str):
         return source, [], {}, None
     pasted = unpack(source)
@@ -132,9 +132,7 @@ def _unpacked(source: Any) -> tuple[Any, list[Condition], dict[str, str], str | 
         cause = (
             f"the text holds {len(equations)} equations" if equations else "the text holds only conditions"
         )
-        raise InputError(
-            f"{cause}; it must be one equation of second order in one unknown, with any initial values after it"
-        )
+        raise InputError(f"{cause}; it must be one equation of second order in one unknown")
     return equations[0], conditions, pasted.values, pasted.independent
 
 

@@ -136,7 +136,7 @@ class Solver:
         if self._with_integrals:
             self._darboux_search(DARBOUX_DEGREE if self._found.sigmas else 0)
             familiar = [False] * len(self._found.sigmas)
-            arguments = (site.instance, self._found, site.integrals, familiar, [])
+            arguments = (site.instance, self._found, site.integrals, familiar, ())
             self._accept(self._runner.one("the best integrals", best_integrals, *arguments) or site.integrals)
             site.answer = self._runner.run([answering(site, start)])[0]
             loci = self._runner.one(

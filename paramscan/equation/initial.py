@@ -11,7 +11,7 @@ import sympy as sp
 
 from ..errors import InputError
 from .model import Equation, Start
-from .names import plain_name
+from .names import DERIVATIVES, is_function, plain_name
 from .notation import DOT, LETTER, normalise
 from .pasted import split, unpack
 from .printing import to_text
@@ -63,6 +63,8 @@ def _head(side: str) -> tuple[str, int, str] | None:
     if (match := _APPLIED.fullmatch(re.sub(r"^D(?=[a-z]\()(\w)", r"\1'", side))) is None:
         return None
     marks = match["marks"]
+    if match["name"] in DERIVATIVES or is_function(match["name"]):
+        return None
     return match["name"], marks.count("d") if marks.endswith("ot") else len(marks.lstrip("_")), match["place"]
 
 

@@ -43,7 +43,7 @@ class Equation:
 
 @dataclass(frozen=True)
 class Start:
-    """Initial values: the unknown is `position` and its derivative is `velocity` where the variable is `place`."""
+    """Initial values: the unknown and its derivative, where the independent variable is `place`."""
 
     place: sp.Expr
     position: sp.Expr

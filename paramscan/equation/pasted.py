@@ -11,7 +11,8 @@ from ..errors import InputError
 _SOLVER = r"(?:\w+\.)*(?:(?:Parametric)?N?DSolve(?:Value)?|dsolve|desolve)"
 _NAME = r"(?:\\\[\w+\]|[^\W\d]\w*)"
 _DECLARATION = re.compile(
-    r"(?:from|import|syms|restart|with ?\(|(?:Clear(?:All)?|Remove|Plot|plot|print|pprint|Evaluate) ?[\[(]|var ?\()"
+    r"(?:from|import|syms|restart|with ?\(|"
+    r"(?:Clear(?:All)?|Remove|Plot|plot|print|pprint|Evaluate) ?[\[(]|var ?\()"
     r"(?:\b|(?<=[\[(])).*|[\w, ()]+= ?(?:\w+\.)?(?:symbols|Symbol|Function|function|var) ?\(.*",
     re.DOTALL,
 )
@@ -20,7 +21,8 @@ _OPTION = re.compile(
     re.DOTALL,
 )
 _DERIVATIVE = re.compile(
-    r"['′″’\"˙¨\u0307\u0308ẍẋẏÿ∂]|diff|Diff|Derivative|\bD ?[\[(@]|d.{0,12}/ ?\(?d|dot|\\frac|\\prime|_\{?([a-z])\1"
+    r"['′″’\"˙¨\u0307\u0308ẍẋẏÿ∂]|diff|Diff|Derivative|"
+    r"\bD ?[\[(@]|d.{0,12}/ ?\(?d|dot|\\frac|\\prime|_\{?([a-z])\1"
 )
 
 
@@ -56,11 +58,11 @@ def unpack(source: str) -> Pasted:
     named: dict[str, str] = {}
     loose: list[str] = []
     for statement in _statements(text) if is_program else _sentences(text):
+        if (call := re.search(rf"\b{_SOLVER} ?[\[(]", statement)) is not None:
+            return _from_call(statement[call.end() - 1 :], named)
         if _DECLARATION.fullmatch(statement) and is_program:
             continue
         name, body = _assignment(statement, bool(is_program))
-        if (call := re.search(rf"\b{_SOLVER} ?([\[(])", body)) is not None:
-            return _from_call(body[call.end() - 1 :], named)
         if name is None:
             loose.append(body)
         else:
@@ -113,7 +115,8 @@ def _items(text: str, named: dict[str, str], depth: int = 0) -> list[str]:
     limits.check("the nesting of brackets", depth, limits.NESTING)
     pieces = split(
         text,
-        r",(?!\d)|(?<=\D),|&&|\\q?quad|\b(?:with|where|and|subject to|given)\b|\\text ?\{[^{}]*\}(?= ?\S+ ?\()",
+        r",(?!\d)|(?<=\D),|&&|\\q?quad|\b(?:with|where|and|subject to|given)\b"
+        r"|\\text ?\{[^{}]*\}(?= ?\S+ ?\()",
     )
     if len(pieces) > 1 and not all(
         re.search(r"[=:]|Eq ?\(", piece) or piece.strip() in named or piece.strip()[0] in "[{"

@@ -52,7 +52,7 @@ def fitted(
 def like_the_target(
     operator: Callable[[sp.Expr], sp.Expr], target: sp.Expr, x: sp.Symbol, convert: Converter = as_fraction
 ) -> sp.Expr | None:
-    """An f with operator(f) = target, among the target's own functions and their derivatives, times 1, x or x²."""
+    """An f with operator(f) = target, from the target's functions and their derivatives, times 1, x or x²."""
     for _ in range(4):  # Each pass turns products of two waves into sums.
         target = TR8(sp.expand(target, power_exp=False))
     functions = sorted(_closure(_functions_in(target, x), x), key=sp.default_sort_key)

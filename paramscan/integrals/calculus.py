@@ -6,7 +6,15 @@ from itertools import count
 
 import sympy as sp
 
-from ..algebra.expressions import as_fraction, derivative, expanded, opaque_parts, quotient, simplified
+from ..algebra.expressions import (
+    as_fraction,
+    derivative,
+    expanded,
+    opaque_parts,
+    quotient,
+    simplified,
+    tidy_products,
+)
 from ..algebra.fields import Fraction
 from ..algebra.polynomials import coefficients, collect, square_part
 from ..algebra.primitives import Condition, Fit, Primitive, monomials_like
@@ -87,11 +95,17 @@ def _hyperexponential(term: sp.Expr, variable: sp.Symbol) -> sp.Expr | None:
 
 def _by_undetermined_coefficients(expr: sp.Expr, variable: sp.Symbol) -> sp.Expr | None:
     is_entire = not any(p.base.has(variable) and p.exp.is_negative for p in expr.atoms(sp.Pow))
-    return like_the_target(lambda f: derivative(f, variable), expr, variable) if is_entire else None
+    return (
+        like_the_target(lambda f: derivative(f, variable), expr, variable)
+        if is_entire and not expr.has(sp.Integral)
+        else None
+    )
 
 
 def _by_substitution(expr: sp.Expr, variable: sp.Symbol) -> sp.Expr | None:
     """In a new variable t = f(x), where f is the one exponential, root, logarithm or wave that it holds."""
+    if expr.has(sp.Integral):
+        return None
     new = _unused("t", expr)
     moving = [image for image in as_fraction(expr)[1].values() if image.has(variable) and image != variable]
     waves = {image.args[0] for image in moving if isinstance(image, sp.sin | sp.cos)}
@@ -180,7 +194,11 @@ def solved_for(expr: sp.Expr, symbol: sp.Symbol, level: sp.Expr) -> sp.Expr | No
 
 def _peeled(expr: sp.Expr, symbol: sp.Symbol, level: sp.Expr) -> sp.Expr | None:
     """Undo sums and products around a lone symbol, which keeps the shape of the other terms."""
+    expr = tidy_products(expr)
     while expr != symbol:
+        if expr.is_Pow and not expr.exp.is_Rational and not expr.exp.has(symbol):
+            level, expr = level ** simplified(1 / expr.exp), expr.base
+            continue
         rest, inner = expr.as_independent(symbol, as_Add=expr.is_Add)
         if inner == expr or not inner.has(symbol):
             return None

@@ -21,14 +21,13 @@ def best_two(
     guesses: Sequence[sp.Expr] = (),
     darboux: Sequence[sp.Expr] = (),
 ) -> tuple[list[Formula], list[sp.Expr]]:
-    """The two with the fewest flaws, best first, and some sound others. Each is verified before it is kept."""
-    instance = algebra.instance
+    """The two with the fewest flaws, best first, and some sound others. All are verified."""
     verified: dict[sp.Expr, Formula | None] = {formula.expr: formula for formula in known}
     given = [*verified, *guesses]
     rewritten = [form for expr in given for form in alternatives(algebra, expr, [*given, *darboux])]
     ranks = {expr: flaws(algebra, expr) for expr in dict.fromkeys([*given, *rewritten])}
     kept: list[Formula] = []
-    directions = []
+    directions: list[Number] = []
     for expr in sorted(ranks, key=ranks.__getitem__):
         if len(kept) >= 2 and (ranks[expr].is_serious or len(kept) == 2 + _MOST_OTHERS):
             break

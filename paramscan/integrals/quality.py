@@ -1,8 +1,8 @@
 """How good a first integral is, for a reader and along a real orbit.
 
 D I = 0 holds wherever I is smooth. So I is constant along a whole orbit unless the orbit can cross a place
-where I jumps: a pole inside an inverse tangent, or a zero inside a root or a logarithm. An orbit never crosses
-f = 0 if that set is invariant, or if the equation itself is singular there.
+where I jumps: a pole inside an inverse tangent, or a zero inside a root or a logarithm. An orbit never
+crosses f = 0 if that set is invariant, or if the equation itself is singular there.
 """
 
 from __future__ import annotations
@@ -105,6 +105,10 @@ def is_local(algebra: OnBranch, integral: sp.Expr) -> bool:
     roots = (p for p in with_absolute_values(algebra, integral).atoms(sp.Pow) if not p.exp.is_Integer)
     if any(_may_be_negative(algebra, root.base) for root in roots):
         return True
+    # An orbit can run through a pole of φ at which its numerator vanishes too, and an angle would then jump.
+    angles = (sp.denom(sp.together(angle.args[0])) for angle in integral.atoms(sp.atan))
+    if not all(_keeps_its_sign(algebra, f, False) for bottom in angles for f in _factors(algebra, bottom)):
+        return True
     return not all(
         _keeps_its_sign(algebra, f) for part in _sensitive_parts(integral) for f in _factors(algebra, part)
     )
@@ -144,15 +148,14 @@ def _own_bases(algebra: OnBranch) -> set[sp.Expr]:
     return bases | {function.args[0] for function in rhs.atoms(sp.log)}
 
 
-def _keeps_its_sign(algebra: OnBranch, factor: sp.Expr) -> bool:
-    """Whether the factor is positive, or divides the denominator of φ or the numerator of its own rate."""
+def _keeps_its_sign(algebra: OnBranch, factor: sp.Expr, or_is_a_pole: bool = True) -> bool:
+    """Whether the factor is positive, or divides the numerator of its own rate or the denominator of φ."""
     equation = algebra.instance.family.equation
     if is_positive(factor) or is_positive(-factor) or {factor, -factor} & _own_bases(algebra):
         return True
     marks = sp.symbols("_a _b")
-    rate = sp.numer(algebra.normal(equation.total_derivative(factor))) * sp.denom(
-        algebra.normal(equation.rhs)
-    )
+    rate = sp.numer(algebra.normal(equation.total_derivative(factor)))
+    rate *= sp.denom(algebra.normal(equation.rhs)) if or_is_a_pole else 1
     value, images = algebra.fraction(marks[0] * sp.numer(sp.together(factor)) + marks[1] * rate)
     names = {image: name for name, image in images.items()}
     if marks[1] not in names:
@@ -165,7 +168,14 @@ def _keeps_its_sign(algebra: OnBranch, factor: sp.Expr) -> bool:
 
 def _may_be_negative(algebra: OnBranch, base: sp.Expr) -> bool:
     moves = base.has(*algebra.instance.family.equation.variables[1:])
-    return moves and not base.has(sp.I) and not is_positive(base) and base not in _own_bases(algebra)
+    if not moves or base.has(sp.I) or is_positive(base) or base in _own_bases(algebra):
+        return False
+    parts = algebra.polynomial(base, algebra.instance.family.equation.velocity) or []
+    return not (
+        len(parts) == 3
+        and is_positive(parts[2])
+        and is_positive(algebra.normal(4 * parts[0] * parts[2] - parts[1] ** 2))
+    )
 
 
 def with_absolute_values(algebra: OnBranch, integral: sp.Expr) -> sp.Expr:

@@ -10,7 +10,7 @@ import sympy as sp
 from ..algebra.complexes import real_and_imaginary
 from ..algebra.expressions import product, size, tidy_products
 from ..equation.coefficients import OnBranch
-from .quality import doubtful_radicands, with_root_as
+from .quality import doubtful_radicands, is_positive, with_root_as
 
 # Rewriting a longer formula takes seconds, and leaves it long.
 _LONGEST = 250
@@ -30,7 +30,7 @@ def _split(
 ) -> tuple[sp.Expr, dict[sp.Expr, sp.Expr], dict[sp.Expr, sp.Expr]]:
     """(R, logs, arcs) with integral = R + Σ c·log f + Σ c·atan u, where each f is irreducible."""
     variables = algebra.instance.family.equation.variables
-    rest, logs, arcs = sp.S.Zero, {}, {}
+    rest, logs, arcs = sp.S.Zero, dict[sp.Expr, sp.Expr](), dict[sp.Expr, sp.Expr]()
     for term in sp.Add.make_args(integral):
         weight, function = term.as_independent(*variables, as_Add=False)
         if isinstance(function, sp.atanh):
@@ -62,7 +62,7 @@ def _from_logarithms(algebra: OnBranch, integral: sp.Expr) -> Iterator[sp.Expr]:
             *(c * sp.log(f) for f, c in logs.items()), *(c * sp.atan(u) for u, c in arcs.items())
         )
     moving = [base for base in logs if base.has(algebra.instance.family.equation.velocity)]
-    if arcs or not moving or rest.has(sp.log):
+    if arcs or all(map(is_positive, moving)) or rest.has(sp.log):
         return
     unit = logs[min(moving, key=size)]
     ratios = {base: algebra.normal(weight / unit) for base, weight in logs.items()}
@@ -91,6 +91,11 @@ def _from_phase(algebra: OnBranch, integral: sp.Expr, others: Sequence[sp.Expr])
         top, bottom = sp.fraction(algebra.normal(argument * sp.sign(ratio)))
         for _ in range(abs(int(ratio / measure))):
             real, imaginary = real * bottom - imaginary * top, real * top + imaginary * bottom
+    modulus = algebra.root(real**2 + imaginary**2)
+    if not any(p.base.has(*variables) and not p.exp.is_Integer for p in modulus.atoms(sp.Pow)):
+        # The angle is a double one: tan(θ/2) = n/(|d + i·n| + d).
+        imaginary, real = sp.fraction(algebra.normal(imaginary / (modulus + real)))
+        measure *= 2
     angle = algebra.shortest(rest / (unit * measure))
     cosine, sine = sp.cos(angle), sp.sin(angle)
     turned = real * cosine - imaginary * sine, real * sine + imaginary * cosine
@@ -125,7 +130,7 @@ def _even_in_roots(algebra: OnBranch, integral: sp.Expr) -> Iterator[sp.Expr]:
     value = sp.sqrt(algebra.shortest(-radicand)) if oscillates else sp.I * sp.sqrt(radicand)
     for part in (real, imaginary / frequency):
         form = algebra.normal(algebra.normal(part).xreplace({frequency: value}))
-        if form.has(*state) and not form.has(sp.I):
+        if form.has(*state) and not form.has(sp.I) and size(form) <= 2 * size(integral) + 12:
             yield form
 
 
@@ -144,6 +149,9 @@ def tidied(algebra: OnBranch, integral: sp.Expr) -> sp.Expr:
         return _as_product(algebra, integral)
     if outside == 1:
         body = algebra.collected(body, variables).as_independent(*variables, as_Add=True)[1]
+    parts = algebra.polynomial(body, z) or []
+    if len(parts) == 3 and not parts[2].has(*variables) and not parts[2].is_number:
+        body = min(body, body / (2 * parts[2]), key=lambda form: size(algebra.collected(form, variables)))
     terms = algebra.collected(body, variables)
     forms = list(_by_powers_of_velocity(algebra, body, y, z))
     clocks = [f for f in body.atoms(sp.sin, sp.cos, sp.sinh, sp.cosh) if f.has(x)] or [x] * (
@@ -208,14 +216,17 @@ def _by_powers_of_velocity(algebra: OnBranch, body: sp.Expr, y: sp.Symbol, z: sp
         return
     yield sp.Add(*(product(_potential(algebra, part, y), z**power) for power, part in enumerate(parts)))
     if len(parts) == 3 and parts[1] != 0:
-        drift = algebra.shortest(parts[1] / (2 * parts[2]))
+        drift = _monic(algebra, algebra.shortest(parts[1] / (2 * parts[2])), y)
         potential = _potential(algebra, parts[0] - parts[2] * drift**2, y)
         yield product(parts[2], (z + drift) ** 2) + potential
 
 
 def _potential(algebra: OnBranch, expr: sp.Expr, y: sp.Symbol) -> sp.Expr:
     """Factored, as a sum of terms, or with its poles in y split off."""
-    forms = [algebra.collected(expr, algebra.instance.family.equation.variables), algebra.shortest(expr)]
+    forms = [
+        algebra.collected(expr, algebra.instance.family.equation.variables),
+        _monic(algebra, algebra.shortest(expr), y),
+    ]
     for pole, order in algebra.linear_roots(expr, y):
         powers = algebra.powers(expr.xreplace({y: y + pole}), y) if order < 0 and pole != 0 else None
         if powers is not None:
@@ -226,3 +237,12 @@ def _potential(algebra: OnBranch, expr: sp.Expr, y: sp.Symbol) -> sp.Expr:
             )
     # Factors are preferred only where they save much, as (y + 1)³ does.
     return min(forms, key=lambda form: size(form) + 2 * (form is forms[1]))
+
+
+def _monic(algebra: OnBranch, expr: sp.Expr, y: sp.Symbol) -> sp.Expr:
+    """c·(y − y₀)ⁿ, if it is a power of one linear factor. That shows the equilibrium."""
+    roots = algebra.linear_roots(expr, y)
+    if len(roots) != 1 or len(algebra.factors(expr, y)) != 1:
+        return expr
+    power = (y - roots[0][0]) ** roots[0][1]
+    return product(algebra.normal(expr / power), power)

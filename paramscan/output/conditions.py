@@ -26,7 +26,7 @@ class TwoValues:
 def readable(
     conditions: Sequence[sp.Expr], solved: Mapping[sp.Expr, sp.Expr], nonzero: Sequence[sp.Expr]
 ) -> list[sp.Eq | TwoValues]:
-    """What the conditions say beyond `solved`, solved in turn wherever that divides by nothing that may vanish."""
+    """What the conditions say beyond `solved`, solved in turn where no divisor may vanish."""
     known, statements = dict(solved), []
     pending = _remaining(conditions, known, nonzero)
     while found := next(filter(None, (_linear(c, nonzero) for c in sorted(pending, key=size))), None):
@@ -50,7 +50,7 @@ def _remaining(
         value, images = as_fraction(condition if moved.has(sp.zoo, sp.nan) else moved)
         parts = [(f, expanded(f, images)) for f in factors(value.num)] if value else []
         kept = [f for f, expr in parts if expr.free_symbols and expr not in nonzero and -expr not in nonzero]
-        if kept and (expr := expanded(prod(kept), images)) != 0:
+        if kept and (expr := expanded(prod(kept[1:], start=kept[0]), images)) != 0:
             left.append(expr)
     return list(dict.fromkeys(left))
 

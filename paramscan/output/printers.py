@@ -28,14 +28,17 @@ class Latex(LatexPrinter):  # type: ignore[misc,unused-ignore]
             weight = (self._add_parens(self._print(rest)) if rest.is_Add else self._print(rest)) + r" \, "
         return weight + str(self._print(exponential))
 
+    def _on_one_line(self) -> Latex:
+        return Latex({"symbol_names": self._settings["symbol_names"], "fold_short_frac": True})
+
     def _print_ExpBase(self, expr: sp.Expr, exp: str | None = None) -> str:
-        flat = Latex({**self._settings, "fold_short_frac": True})
+        flat = self._on_one_line()
         return str(self._do_exponent(f"e^{{{flat._print(expr.args[0])}}}", exp))
 
     def _print_Pow(self, expr: sp.Expr) -> str:
         if expr.exp.is_Rational or isinstance(expr.base, sp.Function) and not isinstance(expr.base, sp.Abs):
             return str(super()._print_Pow(expr))
-        flat = Latex({**self._settings, "fold_short_frac": True})
+        flat = self._on_one_line()
         base = self._print(expr.base)
         if not isinstance(expr.base, sp.Symbol | sp.Abs):
             base = self._add_parens(base)
@@ -63,7 +66,7 @@ class MathML(MathMLPresentationPrinter):  # type: ignore[misc,unused-ignore]
         return self._element("mrow", *weight, self._print(exponential))
 
     def _print_exp(self, expr: sp.Expr) -> Any:
-        flat = MathML({**self._settings, "fold_short_frac": True})
+        flat = MathML({"fold_short_frac": True})
         flat.dom = self.dom
         top, bottom = sp.fraction(expr.args[0])
         exponent = [flat._bracketed(flat._print(top)) if top.is_Add and bottom != 1 else flat._print(top)]

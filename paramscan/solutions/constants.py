@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import sympy as sp
 
@@ -13,7 +14,7 @@ _NEW = sp.Symbol("_C")
 
 
 def absorbed(problem: Problem, formula: sp.Expr) -> sp.Expr:
-    """The shortest of the renamings. One that removes an exponential wins: no real constant made it negative."""
+    """The shortest of the renamings. One that removes exp(C) wins, since that could not be negative."""
     x = problem.variables[0]
     for constant in (*reversed(problem.constants), problem.constants[1]):
         options = [formula, *_renamings(problem, formula, constant)]
@@ -43,9 +44,7 @@ def _renamings(problem: Problem, formula: sp.Expr, constant: sp.Symbol) -> Itera
             line = algebra.polynomial(sp.numer(algebra.normal(key - target)), constant)
             if line is not None and len(line) == 2:
                 old = -line[0] / line[1]
-                renamed = _regrouped(
-                    formula, constant, moving, lambda g, old=old: _renamed(problem, g, constant, old)
-                )  # type: ignore[misc]
+                renamed = _regrouped(formula, constant, moving, partial(_renamed, problem, constant, old))
                 yield renamed.xreplace({_NEW: constant})
 
 
@@ -56,7 +55,7 @@ def _keys(group: sp.Expr, constant: sp.Symbol) -> Iterator[tuple[sp.Expr, sp.Exp
         yield group**2, _NEW**2
 
 
-def _renamed(problem: Problem, group: sp.Expr, constant: sp.Symbol, old: sp.Expr) -> sp.Expr:
+def _renamed(problem: Problem, constant: sp.Symbol, old: sp.Expr, group: sp.Expr) -> sp.Expr:
     """The group with the old constant put in. Either sign of a square root will do."""
 
     def is_root(part: sp.Basic) -> bool:

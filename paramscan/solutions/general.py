@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 
 import sympy as sp
 
@@ -23,8 +24,11 @@ _SHORT = 14
 _MOST_PAIRS = 3
 
 
-def general_solution(problem: Problem) -> sp.Eq | None:
-    """y = Y(x, C1, C2) if possible, else J(x, y, C1) = C2. A quadrature is the last resort."""
+def general_solution(problem: Problem, spare: Sequence[sp.Expr] = ()) -> sp.Eq | None:
+    """y = Y(x, C1, C2) if possible, else J(x, y, C1) = C2. A quadrature is the last resort.
+
+    `spare` is another pair of integrals, in a form that reads worse but may be easier to solve for y'.
+    """
     y, best = problem.variables[1], None
     routes: list[Callable[[Problem], Iterable[sp.Expr]]] = [
         _linear,
@@ -38,12 +42,19 @@ def general_solution(problem: Problem) -> sp.Eq | None:
             break
     if best is not None and not best.has(sp.Integral):
         return sp.Eq(y, best, evaluate=False)
-    others = [*_by_flight_time(problem), *filter(None.__ne__, [by_reduction(problem)])]
+    others = [*_by_flight_time(problem), *_present(by_reduction(problem))]
+    is_open = not any(s.lhs == y and not s.has(sp.Integral) for s in others)
+    if is_open and spare and list(spare) != problem.integrals[:2] and (len(spare) == 2 or not others):
+        others += _present(by_reduction(replace(problem, integrals=spare)))
     explicit = (solution.rhs for solution in others if solution.lhs == y)
     best = _best(problem, explicit, best, verified=True)
     options = [sp.Eq(y, best, evaluate=False)] if best is not None else []
     options += [solution for solution in others if solution.lhs != y]
     return min(options, key=lambda s: (s.has(sp.Integral), s.has(sp.I), s.lhs != y, size(s)), default=None)
+
+
+def _present(*options: sp.Basic | None) -> list[sp.Basic]:
+    return [option for option in options if option is not None]
 
 
 def flaws(formula: sp.Expr) -> tuple[bool, bool, bool, int]:
@@ -61,7 +72,7 @@ def _best(
     given = list(dict.fromkeys(map(tidy_products, formulas)))
     renamed = [absorbed(problem, f) for f in given if not f.has(sp.zoo, sp.nan) and not f.has(sp.Integral)]
     fallback = None
-    for formula in sorted(dict.fromkeys([*filter(None.__ne__, [known]), *renamed, *given]), key=flaws):
+    for formula in sorted(dict.fromkeys([*_present(known), *renamed, *given]), key=flaws):
         if formula is known:
             return known
         is_real = problem.instance.region.is_dense is False or problem.is_real_somewhere(formula)
@@ -119,7 +130,7 @@ def in_y(problem: Problem, from_u: sp.Expr, from_w: sp.Expr, w: sp.Expr) -> Iter
 
 def _riccati(problem: Problem) -> Iterator[sp.Expr]:
     algebra, y = problem.algebra, problem.variables[1]
-    for slope in filter(None.__ne__, problem.slopes):
+    for slope in _present(*problem.slopes):
         parts = algebra.polynomial(slope, y)
         if parts is not None and len(parts) == 3 and (basis := riccati_basis(problem, parts)) is not None:
             yield riccati_solution(problem, parts[2], basis, (problem.constants[1], sp.S.One))

@@ -33,7 +33,7 @@ def general_forms(
 def _traded(
     algebra: OnBranch, exprs: Sequence[sp.Expr], key: sp.Expr, target: sp.Expr, constant: sp.Symbol
 ) -> list[sp.Expr] | None:
-    """The expressions in a new constant for which key = target, if key is a Möbius function of the old one."""
+    """The expressions in a new constant for which key = target, if key is Möbius in the old one."""
     new = sp.Dummy()
     line = algebra.polynomial(sp.numer(algebra.normal(key - new)), constant) if key.has(constant) else None
     if line is None or len(line) != 2:
@@ -117,7 +117,6 @@ def _cubic(algebra: OnBranch, parts: list[sp.Expr], s: sp.Expr, constants: Const
             scale, shift, *pair = map(algebra.shortest, traded)
             function = weierstrass_p(s + second, *pair)
             yield scale * function + shift
-            yield product(scale, function + algebra.shortest(shift / scale))
 
 
 def _quartic(algebra: OnBranch, parts: list[sp.Expr], s: sp.Expr, constants: Constants) -> Iterator[sp.Expr]:

@@ -11,7 +11,7 @@ from ..integrals.calculus import antiderivative
 
 
 def time_of_flight(algebra: OnBranch, square: sp.Expr, u: sp.Symbol) -> sp.Expr:
-    """With 1/√F = B/√Q, this is T·√Q for a rational T, plus a logarithm or an angle for ∞ and each pole of B."""
+    """With 1/√F = B/√Q, this is a rational multiple of √Q, plus an arc for ∞ and for each pole of B."""
     weight = sp.Mul(*(base ** -(power // 2) for base, power in algebra.factors(square, u)))
     radicand = algebra.collected(square * weight**2, [u])
     parts, root = algebra.polynomial(radicand, u), sp.sqrt(radicand)

@@ -1,4 +1,4 @@
-"""Ways to bring an equation to a form whose solutions are known. General and particular solutions share them."""
+"""Ways to bring an equation to a form whose solutions are known, general or particular."""
 
 from __future__ import annotations
 
@@ -35,7 +35,7 @@ class Linearisation:
 
 @lru_cache(maxsize=1)
 def linearisation(problem: Problem) -> Linearisation | None:
-    """If φ = −f(y)·z² + …, then w = ∫exp(∫f) dy has no square of the velocity, and may obey a linear equation."""
+    """If φ = −f(y)·z² + …, then w = ∫exp(∫f) dy loses that term, and may obey a linear equation."""
     algebra, (x, y, z) = problem.algebra, problem.variables
     parts = algebra.polynomial(problem.phi, z)
     if parts is None or len(parts) > 3:
@@ -63,7 +63,7 @@ def linearisation(problem: Problem) -> Linearisation | None:
 
 
 def wronskian_integrals(problem: Problem) -> list[sp.Expr]:
-    """The constants of a linear equation's solution, by Cramer's rule. Those in higher functions are left out."""
+    """The constants of a linear equation's solution, by Cramer's rule. None in higher functions."""
     form, (x, y, z) = linearisation(problem), problem.variables
     if form is None or any(form.basis.flaws[:3]) or form.response.has(sp.Integral):
         return []
@@ -79,7 +79,7 @@ def wronskian_integrals(problem: Problem) -> list[sp.Expr]:
             - derivative(function, x) * offset
         )
         guesses.append(algebra.normal(weight / form.basis.factor).as_independent(x, as_Add=False)[1] * body)
-    return guesses
+    return [min(guess, algebra.collected(guess, [y, z]), key=size) for guess in guesses]
 
 
 @dataclass(frozen=True)
@@ -124,7 +124,7 @@ def motions(problem: Problem) -> Iterator[Motion]:
             if _is_invariant(problem, integral, chart):
                 level = in_canonical(problem.instance, integral, chart, U, V)
                 if level is not None and level.has(V):
-                    yield Motion(chart, integral, level, back)
+                    yield Motion(chart, integral, level, problem.algebra.collected(back, [U]))
                     break
 
 

@@ -18,7 +18,7 @@ _K = sp.Symbol("_K")
 
 
 def regular_solutions(problem: Problem, start: Start) -> Iterator[sp.Expr]:
-    """Finiteness fixes one constant. The position, or the velocity if the position is zero, fixes the other."""
+    """Finiteness fixes one constant. The position, or else the velocity, fixes the other."""
     x = problem.variables[0]
     for family in (*_linear_families(problem, start), *_separatrices(problem, start)):
         for part, target in ((family, start.position), (family.diff(x), start.velocity)):

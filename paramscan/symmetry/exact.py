@@ -64,7 +64,7 @@ def with_conjugate(value: Fraction, base: Field) -> list[Fraction]:
 def chart_solutions(
     form: CofactorForm, chart: Chart, point: Point, budget: int | None = None, coprime: bool = True
 ) -> Iterator[tuple[Fraction, Fraction]]:
-    """(q, K) at a generic point of the parameters of the form's flow. A `coprime` q has no factor that K absorbs."""
+    """(q, K) at a generic point of the flow's parameters. A `coprime` q has no factor that K absorbs."""
     wide = point.field.with_free(chart.unknowns)
     values = {name: wide(value) for name, value in point.values.items()}
 
