@@ -1,14 +1,14 @@
 """Finitely generated fields Q(u₁, …)(r₁, …), and their elements.
 
 The u are free. Each r is a root of a monic polynomial that is irreducible over the field below it, so
-an element is zero exactly when its numerator reduces to zero. Every field also holds the three free
-variables in STATE, which carry functions over the constants, and a scratch variable for root finding.
+an element is zero exactly when its numerator reduces to zero. A field may also hold free variables of
+state, which carry functions over the constants. It always has a scratch variable for root finding.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from random import Random
 
@@ -17,6 +17,7 @@ from flint import fmpq
 from .polynomials import (
     Poly,
     Ring,
+    by_state,
     coefficients,
     collect,
     degree,
@@ -29,14 +30,27 @@ from .polynomials import (
     with_values,
 )
 
-STATE = ("x", "y", "z")
 SCRATCH = "w"
 
 
 @dataclass(frozen=True, eq=False)
+class Radical:
+    """A variable of state whose power `order` is top/bottom, where `bottom` is a constant."""
+
+    name: str
+    order: int
+    top: Poly
+    bottom: Poly
+
+
+@dataclass(frozen=True, eq=False)
 class Field:
+    """Arithmetic takes the variables as independent. `without_powers` applies the `radicals` among them."""
+
     free: tuple[str, ...] = ()
     tower: tuple[tuple[str, Poly], ...] = ()
+    variables: tuple[str, ...] = ()
+    radicals: tuple[Radical, ...] = ()
 
     @cached_property
     def roots(self) -> tuple[str, ...]:
@@ -45,7 +59,7 @@ class Field:
     @cached_property
     def ring(self) -> Ring:
         # Roots come first, so that FLINT's division by a minimal polynomial lowers its root's degree.
-        return ring_of([*reversed(self.roots), SCRATCH, *STATE, *self.free])
+        return ring_of([*reversed(self.roots), SCRATCH, *self.variables, *self.free])
 
     @cached_property
     def minimal(self) -> dict[str, Poly]:
@@ -81,7 +95,49 @@ class Field:
         return Fraction(self, num / lead, den / lead)
 
     def with_free(self, names: Iterable[str]) -> Field:
-        return Field(tuple(dict.fromkeys([*self.free, *names])), self.tower)
+        return replace(self, free=tuple(dict.fromkeys([*self.free, *names])))
+
+    def needed_for(self, names: set[str]) -> set[str]:
+        """These generators, and those on which the roots among them depend."""
+        needed = set(names)
+        for root, relation in self.minimal.items():
+            if root in needed:
+                needed.update(degrees(relation))
+        return needed
+
+    def with_state_of(self, other: Field, values: Mapping[str, Fraction]) -> Field:
+        """This field with another's variables, whose radicals take values for their constants."""
+        wide, radicals = replace(self, variables=other.variables), []
+        for radical in other.radicals:
+            power = (wide.evaluate(radical.top, values) / wide.evaluate(radical.bottom, values)).tidy()
+            radicals.append(replace(radical, top=power.num, bottom=power.den))
+        return replace(wide, radicals=tuple(radicals))
+
+    def without_powers(self, polys: Sequence[Poly]) -> list[Poly]:
+        """One constant multiple of each polynomial, with every radical to a power below its order."""
+        for radical in reversed(self.radicals):
+            ring = polys[0].context() if polys else self.ring
+            root, top, bottom = (
+                generator(ring, radical.name),
+                move(radical.top, ring),
+                move(radical.bottom, ring),
+            )
+            most = max((degree(poly, radical.name) for poly in polys), default=0) // radical.order
+            polys = [
+                sum(
+                    (
+                        part
+                        * root ** (n % radical.order)
+                        * top ** (n // radical.order)
+                        * bottom ** (most - n // radical.order)
+                        for n, part in enumerate(coefficients(poly, radical.name))
+                    ),
+                    ring.constant(0),
+                )
+                for poly in polys
+            ]
+            polys = [self.reduce(poly) for poly in polys] if ring is self.ring else polys
+        return list(polys)
 
     def with_numbers(self) -> tuple[Field, dict[str, int]]:
         """Values for the free constants, and the number field that they give."""
@@ -90,7 +146,10 @@ class Field:
             values = {name: random.randrange(1000, 9000) for name in self.free}
             tower = tuple((name, with_values(self.minimal[name], values)) for name in self.roots)
             if all([power for _, power in poly.factor()[1]] == [1] for _, poly in tower):
-                return Field((), tower), values
+                numeric = Field((), tower)
+                return numeric.with_state_of(
+                    self, {name: numeric(value) for name, value in values.items()}
+                ), values
 
     def conjugates(self, poly: Poly) -> Poly:
         """A non-zero c for which c · poly is free of roots."""
@@ -105,8 +164,9 @@ class Field:
                 poly, cofactor = self.reduce(poly * step), self.reduce(cofactor * step)
         return cofactor
 
-    def normalise(self, poly: Poly, names: tuple[str, ...] = STATE) -> Poly:
-        """The canonical constant multiple of a non-zero polynomial in the named variables."""
+    def normalise(self, poly: Poly, names: tuple[str, ...] | None = None) -> Poly:
+        """The canonical constant multiple of a non-zero polynomial in the named variables, or those of state."""
+        names = self.variables if names is None else names
         if self.tower:
             parts = collect(poly, names)
             poly = self.reduce(poly * self.conjugates(parts[max(parts, key=graded)]))
@@ -182,7 +242,7 @@ class Fraction:
         return {*degrees(self.num), *degrees(self.den)}
 
     def is_constant(self) -> bool:
-        return self.variables().isdisjoint(STATE)
+        return self.variables().isdisjoint(self.field.variables)
 
     def number(self) -> fmpq | None:
         """The value, if it is a rational number."""
@@ -195,7 +255,7 @@ class Fraction:
         """The same element, with no root in the denominator's leading coefficient."""
         if not self.field.tower:
             return self
-        parts = collect(self.den, STATE)
+        parts = by_state(self.den)
         cofactor = self.field.conjugates(parts[max(parts, key=graded)])
         return self.field.ratio(self.num * cofactor, self.den * cofactor)
 

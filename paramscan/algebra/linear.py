@@ -1,4 +1,4 @@
-"""Linear relations, over a field's constants, between tuples of polynomials in STATE.
+"""Linear relations, over a field's constants, between tuples of polynomials in its variables.
 
 A modular image shows which columns and rows take part. Only that small system is solved exactly, and
 the relation is then checked. An unlucky image can hide a relation, but never makes one up.
@@ -10,9 +10,14 @@ from typing import TypeAlias
 
 from flint import fmpq, fmpq_mat, nmod_mat
 
-from .fields import STATE, Field, Fraction
+from .fields import Field, Fraction
 from .modular import Residues
-from .polynomials import Monomial, Poly, collect, common_multiple
+from .polynomials import (
+    Monomial,
+    Poly,
+    by_state,
+    common_multiple,
+)
 
 Column: TypeAlias = Sequence[Poly]
 ColumnImage: TypeAlias = Sequence[dict[Monomial, int]]
@@ -94,7 +99,7 @@ def _independent_rows(columns: list[dict[int, int]], prime: int) -> list[int]:
 def _solve(
     field: Field, columns: dict[int, Column], last: int, labels: list[tuple[int, Monomial]]
 ) -> Relation:
-    entries = {place: [collect(poly, STATE) for poly in column] for place, column in columns.items()}
+    entries = {place: [by_state(poly) for poly in column] for place, column in columns.items()}
     rows = [
         {place: field(parts[part][powers]) for place, parts in entries.items() if powers in parts[part]}
         for part, powers in labels

@@ -6,12 +6,19 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
 from itertools import count
+from math import prod
 from random import Random
 
 from flint import fmpq, fmpz, nmod_poly
 
-from .fields import STATE, Field
-from .polynomials import Monomial, Poly, coefficients, with_values
+from .fields import Field
+from .polynomials import (
+    Monomial,
+    Poly,
+    coefficients,
+    move,
+    with_values,
+)
 
 
 @cache
@@ -22,7 +29,7 @@ def _prime(index: int) -> int:
 
 @dataclass(frozen=True)
 class Residues:
-    """A ring homomorphism from the field's polynomials to polynomials in STATE modulo a prime."""
+    """A ring homomorphism from the field's polynomials to polynomials in its variables modulo a prime."""
 
     field: Field
     prime: int
@@ -31,13 +38,14 @@ class Residues:
 
     def __call__(self, poly: Poly) -> dict[Monomial, int]:
         prime, height = self.prime, len(self.field.tower)
+        end = height + 1 + len(self.field.variables)
         if self.free:
             poly = with_values(poly, self.free)
         roots = [self.roots.get(name, 0) for name in self.field.minimal]
         image: dict[Monomial, int] = {}
         for powers, number in zip(poly.monoms(), poly.coeffs()):
             value = int(number.p) if number.q == 1 else int(number.p) * pow(int(number.q), -1, prime)
-            key = (int(powers[height + 1]), int(powers[height + 2]), int(powers[height + 3]))
+            key = tuple(map(int, powers[height + 1 : end]))
             if height:
                 for root, power in zip(roots, powers):
                     value *= root ** int(power)
@@ -46,7 +54,23 @@ class Residues:
         return {key: value for key, value in image.items() if value}
 
     def constant(self, poly: Poly) -> int:
-        return self(poly).get((0,) * len(STATE), 0)
+        return self(poly).get((0,) * len(self.field.variables), 0)
+
+    def random_state(self, random: Random) -> list[int]:
+        """Non-zero values for the variables, at which the radicals among them are what they stand for."""
+        field = self.field
+        while True:
+            state = [random.randrange(1, self.prime) for _ in field.variables]
+            for radical in field.radicals:
+                top = sum(
+                    c * prod(map(pow, state, powers))
+                    for powers, c in self(move(radical.top, field.ring)).items()
+                )
+                lead = self.constant(move(radical.bottom, field.ring))
+                found = nmod_poly([-top % self.prime, *[0] * (radical.order - 1), lead], self.prime).roots()
+                state[field.variables.index(radical.name)] = min((int(root) for root, _ in found), default=0)
+            if all(state):
+                return state
 
 
 def residues(field: Field, seed: int = 0, given: Mapping[str, fmpq] | None = None) -> Residues:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from .fields import SCRATCH, Field, Fraction
-from .polynomials import Poly, coefficients, degrees
+from .polynomials import Poly, coefficients
 from .roots import roots
 
 
@@ -40,11 +40,8 @@ class Point:
             yield Point(value.field, {**self.values, name: value})
 
     def restricted(self, names: Sequence[str]) -> Point:
-        """These coordinates alone, in a field with no generator that they do not need."""
-        needed = {symbol for name in names for symbol in self[name].variables()}
-        for root, relation in self.field.minimal.items():
-            if root in needed:
-                needed.update(degrees(relation))
+        """These coordinates alone, in a field of constants with no generator that they do not need."""
+        needed = self.field.needed_for({symbol for name in names for symbol in self[name].variables()})
         free = tuple(name for name in self.field.free if name in needed)
         field = Field(free, tuple(entry for entry in self.field.tower if entry[0] in needed))
         return Point(field, {name: field(self[name]) for name in names if name in self.values})

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
-from itertools import compress, product
+from itertools import compress
 from math import gcd, lcm
 from typing import TypeAlias
 
@@ -103,8 +103,10 @@ def monomials_up_to(total: int, caps: Sequence[int]) -> list[Monomial]:
 
 @lru_cache(maxsize=512)
 def _monomials_up_to(total: int, caps: tuple[int, ...]) -> list[Monomial]:
-    box = product(*(range(min(total, cap) + 1) for cap in caps))
-    return sorted((m for m in box if sum(m) <= total), key=graded)
+    found: list[Monomial] = [()] if total >= 0 else []
+    for cap in caps:
+        found = [(*powers, last) for powers in found for last in range(min(cap, total - sum(powers)) + 1)]
+    return sorted(found, key=graded)
 
 
 def graded(powers: Monomial) -> tuple[int, Monomial]:
@@ -179,3 +181,26 @@ def square_part(poly: Poly) -> tuple[Poly, Poly]:
     for part, multiplicity in parts:
         root *= part ** (int(multiplicity) // 2)
     return root, poly / root**2
+
+
+def state_name(place: int) -> str:
+    """Variables of state are known by their names, and all others are constants."""
+    return f"v{place}"
+
+
+def is_state(name: str) -> bool:
+    return name[0] == "v"
+
+
+@lru_cache(maxsize=1024)
+def state_names(ring: Ring) -> tuple[str, ...]:
+    return tuple(sorted(filter(is_state, ring.names()), key=lambda name: int(name[1:])))
+
+
+def by_state(poly: Poly) -> dict[Monomial, Poly]:
+    """The constant coefficient of each monomial in the variables of state."""
+    return collect(poly, state_names(poly.context()))
+
+
+def state_monomial(ring: Ring, powers: Monomial) -> Poly:
+    return monomial(ring, state_names(ring), powers)

@@ -1,47 +1,70 @@
-"""Lattice points of Newton polytopes in three dimensions."""
+"""Lattice points of Newton polytopes, exactly and in any dimension.
+
+The facets come from Motzkin's double description method. SciPy's Qhull does not serve: it works in floating
+point, and refuses a polytope that is not of full dimension, which most of ours are.
+"""
 
 from collections.abc import Collection
 from functools import cache
-from itertools import combinations, product
+from itertools import product
 from math import gcd
 
 from .polynomials import Monomial, graded
 
-_SMALL = [w for w in product(range(-2, 3), repeat=3) if gcd(*w) == 1]
-_MOST_CORNERS = 16
+Vector = tuple[int, ...]
 
 
 def lattice_points(points: Collection[Monomial]) -> list[Monomial]:
-    """Non-negative points that include all those in the convex hull, and rarely any other."""
+    """The points with no negative coordinate in the convex hull."""
     return _lattice_points(tuple(sorted(set(points))))
 
 
 @cache
 def _lattice_points(points: tuple[Monomial, ...]) -> list[Monomial]:
-    corners = sorted({max(points, key=lambda point: _dot(w, point)) for w in _SMALL})
-    normals = set(_SMALL)
-    if len(corners) <= _MOST_CORNERS:
-        axes = [(1, 0, 0), (0, 1, 0), (0, 0, 1)]
-        for origin, *others in combinations(corners, 3):
-            normals.update(_both_normals(_minus(others[0], origin), _minus(others[1], origin)))
-        for first, second in combinations(corners, 2):
-            normals.update(w for axis in axes for w in _both_normals(_minus(first, second), axis))
-    inside = list(product(*(range(max(axis) + 1) for axis in zip(*points))))
-    for normal in normals:
-        height = max(_dot(normal, point) for point in points)
-        inside = [point for point in inside if _dot(normal, point) <= height]
-    return sorted(inside, key=graded)
+    equalities, inequalities = _description([(1, *point) for point in points])
+    inside = [(1, *point) for point in product(*(range(max(axis) + 1) for axis in zip(*points)))]
+    for normal in equalities:
+        inside = [point for point in inside if _dot(normal, point) == 0]
+    for normal in inequalities:
+        inside = [point for point in inside if _dot(normal, point) >= 0]
+    return sorted((point[1:] for point in inside), key=graded)
 
 
-def _dot(first: Monomial, second: Monomial) -> int:
-    return first[0] * second[0] + first[1] * second[1] + first[2] * second[2]
+def _description(points: list[Vector]) -> tuple[list[Vector], list[Vector]]:
+    """The lines and the extreme rays of the cone of all a with a·p ≥ 0, adding one point at a time."""
+    size = len(points[0])
+    lines = [tuple(int(row == column) for column in range(size)) for row in range(size)]
+    rays: dict[Vector, frozenset[int]] = {}  # each with the points on which it vanishes
+    for number, point in enumerate(points):
+        pivot = next((line for line in lines if _dot(line, point)), None)
+        if pivot is not None:
+            lines.remove(pivot)
+            pivot = pivot if _dot(pivot, point) > 0 else tuple(-entry for entry in pivot)
+            lines = [_vanishing_on(point, pivot, line) for line in lines]
+            rays = {_vanishing_on(point, pivot, ray): tight | {number} for ray, tight in rays.items()}
+            rays[pivot] = frozenset(range(number))
+            continue
+        heights = {ray: _dot(ray, point) for ray in rays}
+        kept = {
+            ray: rays[ray] | ({number} if height == 0 else set())
+            for ray, height in heights.items()
+            if height >= 0
+        }
+        for above, below in product((r for r in rays if heights[r] > 0), [r for r in rays if heights[r] < 0]):
+            shared = rays[above] & rays[below]
+            are_adjacent = sum(shared <= tight for tight in rays.values()) == 2
+            if are_adjacent:
+                kept[_vanishing_on(point, above, below)] = shared | {number}
+        rays = kept
+    return lines, list(rays)
 
 
-def _minus(first: Monomial, second: Monomial) -> Monomial:
-    return tuple(a - b for a, b in zip(first, second))
+def _vanishing_on(point: Vector, positive: Vector, other: Vector) -> Vector:
+    """A positive multiple of `other`, plus the multiple of `positive` that makes it vanish on the point."""
+    combined = [_dot(positive, point) * b - _dot(other, point) * a for a, b in zip(positive, other)]
+    divisor = gcd(*combined)
+    return tuple(entry // divisor for entry in combined)
 
 
-def _both_normals(u: Monomial, v: Monomial) -> list[Monomial]:
-    cross = (u[1] * v[2] - u[2] * v[1], u[2] * v[0] - u[0] * v[2], u[0] * v[1] - u[1] * v[0])
-    size = gcd(*cross)
-    return [tuple(sign * c // size for c in cross) for sign in (1, -1)] if size else []
+def _dot(first: Vector, second: Vector) -> int:
+    return sum(a * b for a, b in zip(first, second))

@@ -10,16 +10,17 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from operator import add
 from typing import TypeAlias
 
-from .fields import STATE, Field, Fraction
+from .fields import Field, Fraction
 from .linear import Column, ColumnImage, Relation, relations
 from .modular import residues
 from .polynomials import (
     Monomial,
     Poly,
+    by_state,
     coefficients,
-    collect,
     common_factor,
     common_multiple,
     degree,
@@ -27,17 +28,23 @@ from .polynomials import (
     distinct,
     factors,
     generator,
-    monomial,
+    is_state,
     monomials_up_to,
     pseudo_remainder,
     square_part,
+    state_monomial,
+    state_names,
 )
 
 Vector: TypeAlias = Sequence[Fraction]
 
 
+def along(direction: Vector, gradient: Vector) -> Fraction:
+    return sum((a * b for a, b in zip(direction, gradient) if a and b), direction[0].field(0))
+
+
 def gradient(function: Fraction) -> list[Fraction]:
-    return [function.derivative(name) for name in STATE]
+    return [function.derivative(name) for name in function.field.variables]
 
 
 @dataclass(frozen=True)
@@ -71,7 +78,7 @@ class Quadrature:
 
     @cached_property
     def gradient(self) -> Vector:
-        return [self.integrand * int(name == self.name) for name in STATE]
+        return [self.integrand * int(name == self.name) for name in self.integrand.field.variables]
 
 
 Term: TypeAlias = Log | Arc | Quadrature
@@ -106,25 +113,28 @@ class Primitive:
 def state_factors(polys: Iterable[Poly]) -> list[Poly]:
     """The distinct irreducible factors that are not constants, simplest first."""
     parts = distinct(part for poly in polys if not poly.is_zero() for part in factors(poly))
-    return sorted((p for p in parts if not set(STATE).isdisjoint(degrees(p))), key=lambda p: (len(p), str(p)))
+    return sorted((p for p in parts if any(map(is_state, degrees(p)))), key=lambda p: (len(p), str(p)))
 
 
 def state_degree(poly: Poly) -> int:
-    first = poly.context().variable_to_index(STATE[0])
-    return int(max((m[first] + m[first + 1] + m[first + 2] for m in poly.monoms()), default=0))
+    ring = poly.context()
+    places = [ring.variable_to_index(name) for name in state_names(ring)]
+    return int(max((sum(powers[place] for place in places) for powers in poly.monoms()), default=0))
 
 
-def monomials_like(polys: Sequence[Poly], extra: int) -> list[Monomial]:
+def monomials_like(field: Field, polys: Sequence[Poly], extra: int) -> list[Monomial]:
     """The monomials whose total and partial degrees exceed those of the polynomials by at most `extra`."""
-    caps = [max(0, *(degree(poly, name) for poly in polys)) + extra for name in STATE]
+    caps = [max(0, *(degree(poly, name) for poly in polys)) + extra for name in field.variables]
+    for radical in field.radicals:
+        caps[field.variables.index(radical.name)] = radical.order - 1
     return monomials_up_to(max(map(state_degree, polys)) + extra, caps)
 
 
 def divides(field: Field, divisor: Poly, poly: Poly) -> bool:
-    """Whether an irreducible polynomial in STATE divides another, over the field's constants."""
+    """Whether an irreducible polynomial in the variables divides another, over the field's constants."""
     if not field.tower:
         return (poly % divisor).is_zero()
-    name = next(name for name in reversed(STATE) if degree(divisor, name) > 0)
+    name = next(name for name in reversed(field.variables) if degree(divisor, name) > 0)
     return field.reduce(pseudo_remainder(poly, divisor, name)).is_zero()
 
 
@@ -135,13 +145,13 @@ def logarithmic_terms(field: Field, polys: Sequence[Poly]) -> list[Term]:
 
 
 def _arc(field: Field, poly: Poly) -> Arc | None:
-    for name in reversed(STATE):
+    for name in reversed(field.variables):
         if degree(poly, name) == 2:
             low, middle, top = coefficients(poly, name)
             discriminant = field.reduce(middle**2 - 4 * top * low)
             if discriminant.is_zero():
                 return None
-            content = common_factor(collect(discriminant, STATE).values())
+            content = common_factor(by_state(discriminant).values())
             root, rest = square_part(discriminant / content)
             if rest.is_constant():
                 scale, delta = square_part(content * rest)
@@ -175,13 +185,9 @@ class Fit:
         inverse_gradient = gradient(self.inverse)
         self._rows: list[list[Poly]] = []
         for condition in conditions:
-
-            def along(vector: Vector, direction: Vector = condition.direction) -> Fraction:
-                return sum((a * b for a, b in zip(direction, vector) if a and b), field(0))
-
-            row = [along(inverse_gradient) + self.inverse * (condition.shift or 0)]
+            row = [along(condition.direction, inverse_gradient) + self.inverse * (condition.shift or 0)]
             row += [part * self.inverse for part in condition.direction]
-            row += [*(along(term.gradient) for term in terms), -condition.target]
+            row += [*(along(condition.direction, term.gradient) for term in terms), -condition.target]
             bottom = common_multiple(entry.den for entry in row)
             self._rows.append([field.reduce(entry.num * (bottom / entry.den)) for entry in row])
 
@@ -191,11 +197,20 @@ class Fit:
         return len(self.monomials) + len(self.terms)
 
     def column(self, place: int) -> Column:
+        return self._reduced_columns[place] if self.field.radicals else self._column(place)
+
+    def _column(self, place: int) -> Column:
+        names = self.field.variables
         if place >= len(self.monomials):
-            return [row[4 + place - len(self.monomials)] for row in self._rows]
-        basis = monomial(self.field.ring, STATE, self.monomials[place])
-        jet = [basis, *(basis.derivative(name) for name in STATE)]
-        return [sum((a * b for a, b in zip(jet[1:], row[1:])), basis * row[0]) for row in self._rows]
+            return [row[1 + len(names) + place - len(self.monomials)] for row in self._rows]
+        basis = state_monomial(self.field.ring, self.monomials[place])
+        slopes = [basis.derivative(name) for name in names]
+        return [sum((a * b for a, b in zip(slopes, row[1:])), basis * row[0]) for row in self._rows]
+
+    @cached_property
+    def _reduced_columns(self) -> list[Column]:
+        rows = zip(*map(self._column, range(self.size + 1)))
+        return list(zip(*map(self.field.without_powers, rows)))
 
     def solution(self) -> Primitive | None:
         return next(map(self.primitive, self.relations(self.size)), None)
@@ -207,16 +222,23 @@ class Fit:
 
     def relations(self, first: int) -> Iterator[Relation]:
         image = residues(self.field)
-        rows = [[image(entry) for entry in row] for row in self._rows]
-        images: list[ColumnImage] = [[_applied(row, m, image.prime) for row in rows] for m in self.monomials]
-        images += [[row[4 + j] for row in rows] for j in range(len(self.terms) + 1)]
+        images: list[ColumnImage]
+        if self.field.radicals:
+            images = [[*map(image, column)] for column in self._reduced_columns]
+        else:
+            rows, start = (
+                [[image(entry) for entry in row] for row in self._rows],
+                1 + len(self.field.variables),
+            )
+            images = [[_applied(row, powers, image.prime) for row in rows] for powers in self.monomials]
+            images += [[row[start + j] for row in rows] for j in range(len(self.terms) + 1)]
         return relations(image, images, self.column, first)
 
     def primitive(self, relation: Relation) -> Primitive:
         top, terms = self.field(0), []
         for place, weight in relation.items():
             if place < len(self.monomials):
-                top += weight * monomial(self.field.ring, STATE, self.monomials[place])
+                top += weight * state_monomial(self.field.ring, self.monomials[place])
             elif place < self.size and weight:
                 terms.append((weight.tidy(), self.terms[place - len(self.monomials)]))
         return Primitive(top * self.inverse, tuple(terms))
@@ -224,12 +246,11 @@ class Fit:
 
 def _applied(row: list[dict[Monomial, int]], powers: Monomial, prime: int) -> dict[Monomial, int]:
     """A row's operator on one monomial, modulo the prime."""
-    i, j, k = powers
-    result: dict[Monomial, int] = {}
-    jet = ((1, i, j, k), (i, i - 1, j, k), (j, i, j - 1, k), (k, i, j, k - 1))
-    for terms, (weight, di, dj, dk) in zip(row, jet):
-        if weight:
-            for (a, b, c), value in terms.items():
-                key = (a + di, b + dj, c + dk)
-                result[key] = (result.get(key, 0) + weight * value) % prime
+    result = {tuple(map(add, shift, powers)): value for shift, value in row[0].items()}
+    for axis, power in enumerate(powers):
+        if power:
+            lowered = (*powers[:axis], power - 1, *powers[axis + 1 :])
+            for shift, value in row[1 + axis].items():
+                key = tuple(map(add, shift, lowered))
+                result[key] = (result.get(key, 0) + power * value) % prime
     return result

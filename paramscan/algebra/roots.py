@@ -1,5 +1,6 @@
 """Roots of a polynomial over a field, by Trager's factorisation through the norm."""
 
+from dataclasses import replace
 from itertools import count
 
 from .fields import SCRATCH, Field, Fraction
@@ -86,10 +87,10 @@ def _adjoin(field: Field, poly: Poly) -> Fraction:
     root = generator(ring, name)
     if order == 2:
         scale, radicand = square_part(field.reduce(parts[1] ** 2 - 4 * lead * parts[0]))
-        larger = Field(field.free, (*field.tower, (name, root**2 - move(radicand, ring))))
+        larger = replace(field, tower=(*field.tower, (name, root**2 - move(radicand, ring))))
         return (larger(name) * scale - parts[1]) / (2 * lead)
     relation = root**order
     for power, part in enumerate(parts[:-1]):
         relation += move(field.reduce(part * lead ** (order - 1 - power)), ring) * root**power
-    larger = Field(field.free, (*field.tower, (name, relation)))
+    larger = replace(field, tower=(*field.tower, (name, relation)))
     return larger(name) / lead

@@ -169,11 +169,7 @@ def result_of(
     if not branches:
         # Cut short before anything was placed: the whole space is still the first branch.
         branches = [Branch("B0", (), "none", (), nonzero, len(equation.parameters), None, {}, {})]
-    images = [
-        substitution.image.xreplace(meanings)
-        for substitution in family.substitutions
-        if substitution.kind != "plain"
-    ]
+    images = [g.image.xreplace(meanings) for g in family.generators if g.kind != "plain"]
     return Result(
         replace(equation, rhs=settled(equation.rhs), divisors=tuple(map(settled, equation.divisors))),
         degree,

@@ -105,8 +105,8 @@ def scan(
     with resources.runner(_work_folder(out, request, "scan")) as runner:
         surveyed = runner.one("the parameter space and its degenerate cases", survey, request.family)
         if surveyed is not None:
-            scanner = Scanner(surveyed, runner, complex)
-            scanner.run(degree)
+            scanner = Scanner(surveyed, runner, complex, degree)
+            scanner.run()
             finish(scanner.visitor, runner, request.start)
             if not runner.unfinished and not surveyed.is_linear:
                 checks = self_check(scanner.visitor, runner, degree, scanner.finished_degree("darboux"))

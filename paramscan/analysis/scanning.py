@@ -11,8 +11,10 @@ from dataclasses import dataclass
 
 from .. import budgets
 from ..equation.family import Family
+from ..equation.flow import Derivation
 from ..running.runner import TIME_LIMIT, Runner, Task
 from ..symmetry.cofactor import Chart, CofactorForm, Kind
+from ..symmetry.shapes import Shapes
 from .searching import Harvest, Survey, generic_charts, search_chart
 from .sites import Site
 from .visiting import SURE_DARBOUX_DEGREE, Visitor
@@ -22,9 +24,12 @@ _MOST_LEAVES = 3
 _FORESIGHT = 3
 
 
-def darboux_degree(degree: int) -> int:
-    """The bound on Darboux polynomials. Their system is of first order, and so reaches further."""
-    return max(degree, min(degree + 2, 4))
+def darboux_degree(degree: int, flow: Derivation) -> int:
+    """The bound on Darboux polynomials. Their system is of first order, and so reaches further.
+
+    An added generator carries a whole term in degree one, so there the bound is not raised.
+    """
+    return degree if flow.has_added_generators else max(degree, min(degree + 2, 4))
 
 
 @dataclass(frozen=True)
@@ -35,46 +40,61 @@ class _Search:
     @property
     def is_optional(self) -> bool:
         """Whether running out of budget lowers the stated bound, instead of calling for a second try."""
-        return self.chart.kind == "darboux" and self.chart.degree > SURE_DARBOUX_DEGREE
+        chart = self.chart
+        return chart.shaped or (chart.kind == "darboux" and chart.degree > SURE_DARBOUX_DEGREE)
 
 
 class Scanner:
-    def __init__(self, survey: Survey, runner: Runner, with_complex: bool) -> None:
+    def __init__(self, survey: Survey, runner: Runner, with_complex: bool, degree: int) -> None:
         self.visitor = Visitor(survey, runner, with_complex)
-        self._survey, self._runner = survey, runner
+        self._survey, self._runner, self._degree = survey, runner, degree
         # Each set that is searched on its own, with the highest degree that was started there.
         self._regions = dict.fromkeys(self.visitor.cases, -1)
         self._open: list[_Search] = []
         self._retried: set[_Search] = set()
 
+    @property
+    def _unsolved_charts(self) -> list[Chart]:
+        return [search.chart for search in self._open if not search.region.is_solved]
+
+    @property
+    def finished_shapes(self) -> bool:
+        """Whether every chart that is built from the equation's own terms was solved whole."""
+        return self.finished_degree("sigma") >= 0 and not any(chart.shaped for chart in self._unsolved_charts)
+
     def finished_degree(self, kind: Kind) -> int:
         """The degree up to which every chart of a kind was solved whole."""
         live = [reached for region, reached in self._regions.items() if not region.is_solved]
         reached = min(live or [max(self._regions.values(), default=-1)])
-        gaps = [s.chart.degree - 1 for s in self._open if s.chart.kind == kind and not s.region.is_solved]
+        gaps = [
+            chart.degree - 1 for chart in self._unsolved_charts if chart.kind == kind and not chart.shaped
+        ]
         if kind == "sigma":
             return min([reached, *gaps])
         if self._survey.is_linear or reached < 0:
             return 0
-        return min([darboux_degree(reached), *gaps, *self.visitor.lowered_bounds])
+        return min(
+            [darboux_degree(reached, self._survey.case.family.flow), *gaps, *self.visitor.lowered_bounds]
+        )
 
-    def run(self, degree: int) -> None:
+    def run(self) -> None:
+        degree = self._degree
         for order in range(min(degree, 1), degree + 1):
             if self._runner.ran_out_of_time:
                 self._runner.unfinished[f"the search from degree {order} on"] = TIME_LIMIT
                 return
-            self._round(order, degree)
+            self._round(order)
         while stalled := [s for s in self._open if not (s.is_optional or s in self._retried)]:
             lowest = min(search.chart.degree for search in stalled)
             searches = [search for search in stalled if search.chart.degree == lowest]
             self._retried.update(searches)
             self._solve([search for search in searches if not search.region.is_solved], False)
-            self._round(degree, degree)
+            self._round(degree)
 
-    def _round(self, order: int, degree: int) -> None:
+    def _round(self, order: int) -> None:
         while True:
             searches = self._missing(order)
-            ahead = self._missing(min(order + _FORESIGHT, degree))
+            ahead = self._missing(min(order + _FORESIGHT, self._degree))
             self._runner.foresee([self._task(search, True) for search in ahead])
             self._regions = dict.fromkeys(self._regions, order)
             self._open += searches
@@ -94,12 +114,19 @@ class Scanner:
         ]
 
     def _charts(self, family: Family, reached: int, order: int) -> Iterator[Chart]:
+        """The charts above one degree and up to another. Shaped charts go with the last degree."""
         form, linear = CofactorForm(family.search_flow), self._survey.is_linear
-        spans: dict[Kind, range] = {"sigma": range(reached + 1, order + 1)}
-        if not linear:
-            first = darboux_degree(reached) + 1 if reached >= 0 else 1
-            spans["darboux"] = range(first, darboux_degree(order) + 1)
-        return (chart for kind, span in spans.items() for n in span for chart in form.charts(kind, n, linear))
+        for degree in range(reached + 1, order + 1):
+            yield from form.charts("sigma", degree, linear)
+        if linear:
+            return
+        darboux_reached = darboux_degree(reached, form.flow) if reached >= 0 else 0
+        for degree in range(darboux_reached + 1, darboux_degree(order, form.flow) + 1):
+            yield from form.charts("darboux", degree)
+        if reached < order == self._degree:
+            bounds = {"sigma": order, "darboux": darboux_degree(order, form.flow)}
+            shaped = [*Shapes(form).point_symmetries(), *Shapes(form).integrals()]
+            yield from (chart for chart in shaped if max(map(sum, chart.q)) > bounds[chart.kind])
 
     def _task(self, search: _Search, budgeted: bool) -> Task[Harvest]:
         region, chart = search.region, search.chart
@@ -107,7 +134,8 @@ class Scanner:
         linear = [locus.variety for locus in self._survey.linear]
         avoid = (*linear, *(variety for variety in solved if not region.lies_in(variety)))
         what = "sigma" if chart.kind == "sigma" else "Darboux polynomials"
-        label = f"{what} of degree {chart.degree}, chart {chart.q[-1]}, for {region.label}"
+        size = "in the equation's terms" if chart.shaped else f"of degree {chart.degree}"
+        label = f"{what} {size}, chart {chart.q[-1]}, for {region.label}"
         budget = budgets.CHART if budgeted else None
         return Task(label, search_chart, (region.family, region.variety, chart, avoid, budget))
 
@@ -139,6 +167,11 @@ class Scanner:
     def _open_regions(self) -> bool:
         """Searches avoid solved branches, so a locus on which their formulas fail needs its own."""
         before = len(self._regions)
+        if renewed := self.visitor.renew_special_exponents():
+            self._open = [search for search in self._open if search.region not in renewed]
+            self._regions = {region: n for region, n in self._regions.items() if region not in renewed}
+            self._regions |= {site: -1 for site in self.visitor.cases if site not in self._regions}
+            return True
         for site in sorted(self.visitor.sites.values(), key=lambda site: -site.variety.dimension):
             if site.findings is None or site.is_solved or not self.visitor.is_integrated(site):
                 continue

@@ -45,9 +45,9 @@ class Case:
     family: Family
     inner: list[Case]
 
-    def family_at(self, point: Point) -> Family:
+    def case_at(self, point: Point) -> Case:
         inner = next((case for case in self.inner if point.satisfies(case.locus.variety.ideal)), None)
-        return self.family if inner is None else inner.family_at(point)
+        return self if inner is None else inner.case_at(point)
 
 
 @dataclass(frozen=True)
@@ -95,13 +95,20 @@ def survey(family: Family) -> Survey:
     return Survey(_case(family, space), [] if is_linear else [locus_of(family, v) for v in linear], is_linear)
 
 
+def case_on(family: Family, variety: Variety) -> Case | None:
+    """The family rationalised afresh on a set. None if the equation is undefined there."""
+    narrower = family.on(variety)
+    return None if narrower is None else _case(narrower, variety)
+
+
 def _case(family: Family, variety: Variety) -> Case:
-    inner: dict[str, Case] = {}
-    for axis, polys in family.degenerations():
-        for subset in components(family.system([*variety.ideal, *polys]), family.names):
-            if subset.key not in inner and (narrower := family.unsubstituted(axis, subset)) is not None:
-                inner[subset.key] = _case(narrower, subset)
-    return Case(locus_of(family, variety), family, list(inner.values()))
+    subsets: dict[str, Variety] = {}
+    for polys in family.degenerations():
+        subsets |= {
+            part.key: part for part in components(family.system([*variety.ideal, *polys]), family.names)
+        }
+    inner = [case_on(family, subset) for key, subset in subsets.items() if key != variety.key]
+    return Case(locus_of(family, variety), family, [case for case in inner if case is not None])
 
 
 def search_chart(
@@ -112,7 +119,7 @@ def search_chart(
     groups = [
         *coprime,
         *(variety.ideal for variety in avoid),
-        *(polys for _, polys in family.degenerations()),
+        *family.degenerations(),
     ]
     leaves: dict[tuple[str, Chart], Leaf] = {}
     try:

@@ -72,6 +72,13 @@ class Site:
         """Whether the auxiliary is an algebraic function of the parameters."""
         return AUXILIARY in self.placement.point.values
 
+    def take_family(self, family: Family) -> None:
+        """Start again if the rational form changes, since charts and findings are written in its generators."""
+        if family is not self.family:
+            self.family, self.charts, self.listed = family, [], self.listed and self.linear
+            if not self.linear:
+                self.placed, self.findings, self.integrals = None, None, Integrals()
+
     def add_chart(self, chart: Chart) -> None:
         if chart not in self.charts:
             self.charts.append(chart)

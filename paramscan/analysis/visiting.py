@@ -19,7 +19,7 @@ from .branch_rule import Inheritance, inheritance, is_a_complex_row, is_a_row, m
 from .findings import Findings, Integrals, examine
 from .integrating import best_integrals
 from .placement import Locus, place, special_loci
-from .searching import Case, Survey, suspect_loci
+from .searching import Case, Survey, case_on, suspect_loci
 from .sites import Site
 from .witness import find_witness
 
@@ -46,13 +46,36 @@ class Visitor:
 
     def site(self, variety: Variety, point: Point) -> Site:
         if variety.key not in self.sites:
-            self.sites[variety.key] = Site(variety, self.survey.case.family_at(point), point)
+            self.sites[variety.key] = Site(variety, self.survey.case.case_at(point).family, point)
         return self.sites[variety.key]
 
     def _note(self, locus: Locus, reason: str) -> Site:
         site = self.site(locus.variety, locus.point)
         site.reasons.add(reason)
         return site
+
+    def renew_special_exponents(self) -> list[Site]:
+        """Rationalise afresh where a formula fails and an exponent is a number. Returns the sites that changed.
+
+        There the power is no longer independent of its base, and its integral may be a logarithm.
+        """
+        before = {site: site.family for site in self.sites.values()}
+        for site in sorted(before, key=lambda site: -site.variety.dimension):
+            outer = self.survey.case.case_at(site.point)
+            is_open = (
+                "special" in site.reasons and "case" not in site.reasons and not self.is_degenerate(site)
+            )
+            if is_open and outer.family.has_numeric_exponent(site.point):
+                site.reasons.add("case")
+                if case := self._runner.one(
+                    f"the equation at {site.label}", case_on, outer.family, site.variety
+                ):
+                    outer.inner.append(case)
+                    noted = (self._note(inner.locus, "case") for inner in _cases(case))
+                    self.cases += [inner for inner in noted if not self.is_degenerate(inner)]
+        for site in before:
+            site.take_family(self.survey.case.case_at(site.point).family)
+        return [site for site, family in before.items() if site.family is not family]
 
     def is_degenerate(self, site: Site) -> bool:
         return any(site.lies_in(locus.variety) for locus in self.survey.linear)

@@ -10,9 +10,9 @@ from flint import fmpq
 
 from ..algebra.expressions import expanded, opaque_parts, to_fraction
 from ..algebra.fields import Fraction
-from ..algebra.polynomials import Poly, coefficients, degrees
+from ..algebra.polynomials import coefficients
 from ..algebra.varieties import Variety
-from ..equation.family import Family
+from ..equation.family import without_unit
 from ..equation.instance import AUXILIARY, Instance
 from ..integrals.checks import Formula
 from .placement import Placement
@@ -35,7 +35,7 @@ def find_witness(
     def element(expr: sp.Expr) -> Fraction:
         return to_fraction(expr, point.field, instance.values.__getitem__)
 
-    unit_free = [_without_unit(family, group) for group in family.required]
+    unit_free = [without_unit(group, family.names) for group in family.required]
     polys = [*unit_free, *(other.ideal for other in away_from)]
     polys += [] if placement.defining is None else [[coefficients(placement.defining, AUXILIARY)[-1]]]
     groups = [[point(poly) for poly in group] for group in polys]
@@ -60,9 +60,3 @@ def find_witness(
     }
     values = {s.name: value for s, value in numbers.items() if s not in family.stand_ins.meanings}
     return Witness(dict(sorted(values.items())), dict(sample.free))
-
-
-def _without_unit(family: Family, group: Sequence[Poly]) -> list[Poly]:
-    """Real and imaginary parts. A list that is free of i is unchanged."""
-    roots = [name for poly in group for name in degrees(poly) if name not in family.names]
-    return [part for poly in group for part in (coefficients(poly, roots[0]) if roots else [poly])]

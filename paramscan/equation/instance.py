@@ -9,12 +9,22 @@ from functools import cached_property
 import sympy as sp
 
 from ..algebra.complexes import rectangular_fractions
-from ..algebra.expressions import expanded, factored, product, quotient, rational
-from ..algebra.fields import STATE, Field, Fraction
+from ..algebra.expressions import expanded, factored, product, quotient, rational, to_fraction
+from ..algebra.fields import Field, Fraction
 from ..algebra.identities import vanishes
 from ..algebra.numerics import Number, Sample, random_samples
 from ..algebra.points import Point
-from ..algebra.polynomials import Poly, coefficients, collect, degree, degrees, factorisation
+from ..algebra.polynomials import (
+    Poly,
+    by_state,
+    coefficients,
+    collect,
+    degree,
+    degrees,
+    factorisation,
+    is_state,
+    state_names,
+)
 from ..algebra.real import RealRegion
 from ..errors import GaveUp
 from .family import Family
@@ -32,7 +42,7 @@ class Instance:
 
     @cached_property
     def complex_point(self) -> Point:
-        return self.family.point_with_unit(self.point)
+        return self.family.with_state(self.point)
 
     @cached_property
     def flow(self) -> Flow:
@@ -86,12 +96,25 @@ class Instance:
         images: dict[str, sp.Expr] = dict(self.symbols)
         for name in field.roots:
             images[name] = self._root_image(field, name, images)
+        if not field.variables:
+            return Writer(images, {})
+        atoms = {symbol: field(value) for symbol, value in self.values.items()}
+        for root in self.family.flow.field.roots:
+            atoms[sp.I] = field(self.complex_point[root])
+        solved = {
+            symbol: quotient(self.point[name], images)
+            for name, symbol in self.family.symbols.items()
+            if name in self.point.values
+        }
         rates = {}
-        for name, slope, substitution in zip(STATE, self.flow.slopes, self.family.substitutions):
-            images[name] = substitution.image
-            if substitution.kind == "exponential" and set(slope.field.roots) <= set(field.roots):
-                rates[name] = (field(slope) / field(name), substitution.variable)
-                images[name] = sp.exp(quotient(rates[name][0], images) * substitution.variable)
+        for name, generator in zip(field.variables, self.family.generators):
+            images[name] = generator.image.xreplace(solved)
+            if generator.body is not None:
+                rates[name] = (
+                    to_fraction(generator.rates[0], field, atoms.__getitem__),
+                    generator.body.xreplace(solved),
+                )
+                images[name] = sp.exp(quotient(rates[name][0], images) * rates[name][1])
         return Writer(images, rates)
 
     def _root_image(self, field: Field, name: str, images: Mapping[str, sp.Expr]) -> sp.Expr:
@@ -116,7 +139,7 @@ class Writer:
     """Field elements as expressions. `rates` holds (k, v) for each variable that stands for exp(k·v)."""
 
     images: Mapping[str, sp.Expr]
-    rates: Mapping[str, tuple[Fraction, sp.Symbol]]
+    rates: Mapping[str, tuple[Fraction, sp.Expr]]
 
     @property
     def circular(self) -> list[str]:
@@ -156,11 +179,17 @@ class Writer:
     def sum(self, poly: Poly, factor: sp.Expr = sp.S.One, divisor: Poly | None = None) -> sp.Expr:
         """factor · poly / divisor as a sum over the variables' monomials, with factored coefficients."""
         terms = []
-        for powers, part in collect(poly, STATE).items():
+        for powers, part in by_state(poly).items():
             bottom = part.context().constant(1) if divisor is None else divisor
             shared = part.gcd(bottom)
             weight = factored(part / shared, self.images), 1 / factored(bottom / shared, self.images)
-            terms.append(product(*weight, factor, *(self.images[n] ** p for n, p in zip(STATE, powers))))
+            terms.append(
+                product(
+                    *weight,
+                    factor,
+                    *(self.images[n] ** p for n, p in zip(state_names(poly.context()), powers)),
+                )
+            )
         return sp.Add(*terms)
 
     def power(self, name: str, exponent: sp.Expr) -> sp.Expr:
@@ -176,6 +205,6 @@ class Writer:
         number, parts = rational(poly.leading_coefficient()), []
         for part, power in factorisation(poly):
             number /= rational(part.leading_coefficient()) ** power
-            plain = set(STATE).isdisjoint(degrees(part))
+            plain = not any(map(is_state, degrees(part)))
             parts.append((expanded(part, self.images) if plain else self.sum(part)) ** power)
         return product(number, *parts)

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import sympy as sp
 
 from ..algebra.expressions import derivative
+from .printing import shown
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,17 @@ class Equation:
     @property
     def variables(self) -> tuple[sp.Symbol, sp.Symbol, sp.Symbol]:
         return self.independent, self.dependent, self.velocity
+
+    @property
+    def speeds(self) -> tuple[sp.Expr, ...]:
+        """The derivative of each variable along solutions."""
+        return sp.S.One, self.velocity, self.rhs
+
+    def with_speeds(self, speeds: Sequence[sp.Expr], parameters: tuple[sp.Symbol, ...]) -> Equation:
+        return Equation(*self.variables, speeds[2], parameters)
+
+    def shown(self, expr: sp.Basic) -> str:
+        return shown(expr, self.variables)
 
     def total_derivative(self, expr: sp.Expr) -> sp.Expr:
         """The derivative of an expression along solutions."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from itertools import count
 
 import sympy as sp
@@ -16,8 +17,13 @@ from ..algebra.expressions import (
     tidy_products,
 )
 from ..algebra.fields import Fraction
-from ..algebra.polynomials import coefficients, collect, square_part
+from ..algebra.polynomials import (
+    coefficients,
+    collect,
+    square_part,
+)
 from ..algebra.primitives import Condition, Fit, Primitive, monomials_like
+from ..equation.flow import X
 from ..equation.instance import Writer
 from .ansatz import like_the_target
 from .forms import Forms
@@ -68,11 +74,11 @@ def _in_x(exprs: list[sp.Expr], variable: sp.Symbol) -> tuple[list[Fraction], Wr
     value, images = as_fraction(sp.Add(variable, *(e * marker ** (j + 1) for j, e in enumerate(exprs))))
     if any(image.has(variable) and image != variable for image in images.values()):
         return None
-    names, field = {image: name for name, image in images.items()}, value.field
-    parts = coefficients(value.num, names[marker])[1:] if marker in names else []
+    names, field = {image: name for name, image in images.items()}, replace(value.field, variables=(X,))
+    parts = coefficients(field(value.num).num, names[marker])[1:] if marker in names else []
     parts += [field.ring.constant(0)] * (len(exprs) - len(parts))
-    found = [field.ratio(part, value.den).at(field, {names[variable]: field("x")}) for part in parts]
-    return found, Writer({**images, "x": variable, "y": sp.S.One, "z": sp.S.One}, {})
+    found = [field.ratio(part, field(value.den).num).at(field, {names[variable]: field(X)}) for part in parts]
+    return found, Writer({**images, X: variable}, {})
 
 
 def _hyperexponential(term: sp.Expr, variable: sp.Symbol) -> sp.Expr | None:
@@ -86,10 +92,10 @@ def _hyperexponential(term: sp.Expr, variable: sp.Symbol) -> sp.Expr | None:
     (rational, rate), write = converted
     zero = rational * 0
     if not rate:
-        found = integrate(Primitive(zero), [rational, zero, zero])
+        found = integrate(Primitive(zero), [rational], [[zero + 1]])
         return found and weight * Forms(write, _unused("s", term)).antiderivative(found)
-    monomials = [m for m in monomials_like([rational.num * rate.den, rational.den], 1) if not any(m[1:])]
-    body = Fit([Condition([zero + 1, zero, zero], rational, rate)], monomials, (), rational.den).solution()
+    monomials = monomials_like(zero.field, [rational.num * rate.den, rational.den], 1)
+    body = Fit([Condition([zero + 1], rational, rate)], monomials, (), rational.den).solution()
     return body and weight * write(body.rational)
 
 

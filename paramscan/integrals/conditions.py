@@ -5,9 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from ..algebra.decompose import System, decompose
-from ..algebra.fields import STATE, Field, Fraction
+from ..algebra.fields import Field, Fraction
 from ..algebra.points import Point
-from ..algebra.polynomials import Poly, collect, degree, generator, move, ring_of
+from ..algebra.polynomials import (
+    Poly,
+    by_state,
+    generator,
+    move,
+    ring_of,
+)
 from ..algebra.primitives import Fit, Log
 from ..equation.instance import Instance
 from ..symmetry.generator import point_fits
@@ -43,7 +49,7 @@ def product_loci(instance: Instance, darboux: Sequence[Poly], budget: int | None
     fit = darboux_fit(instance.flow, polys)
     logs = range(len(fit.monomials), len(fit.monomials) + len(polys))
     for place, poly in zip(logs, polys):
-        if degree(poly, "z") > 0:
+        if instance.flow.depends_on(poly, 2):
             yield from _solvable(instance, fit, place, [j for j in range(fit.size) if j != place], budget)
 
 
@@ -53,13 +59,13 @@ def _solvable(
     """The parameters, on each piece of the set where one column is a combination of others."""
     family, field, point = instance.family, fit.field, instance.complex_point
     unknowns = [f"n{place}" for place in places]
-    ring = ring_of([*STATE, *unknowns, *field.ring.names()])
+    ring = ring_of([*field.variables, *unknowns, *field.ring.names()])
     sums = [move(poly, ring) for poly in fit.column(target)]
     for name, place in zip(unknowns, places):
         sums = [
             total + generator(ring, name) * move(poly, ring) for total, poly in zip(sums, fit.column(place))
         ]
-    equations = [part for total in sums for part in collect(total, STATE).values()]
+    equations = [part for total in sums for part in by_state(total).values()]
     avoid = [[point(poly).num for poly in group] for group in family.required]
     nonlinear = instance.flow.nonlinear_terms()
     system = System(

@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 import sympy as sp
 
 from ..algebra.expressions import derivative
-from ..algebra.fields import STATE, Field, Fraction
-from ..algebra.polynomials import Poly, monomials_up_to, move
-from ..algebra.primitives import Condition, Fit, Primitive, divides, logarithmic_terms, state_factors
+from ..algebra.fields import Field, Fraction
+from ..algebra.polynomials import Poly, move
+from ..algebra.primitives import Condition, Fit, Primitive, along, divides, logarithmic_terms, state_factors
 from ..equation.flow import Flow
 from ..equation.instance import Instance
 from .checks import Formula, checked_integral, count_distinct, direction
@@ -42,7 +42,7 @@ def integrate_sigma(
     foliation = Foliation.of(instance.flow, sigma, darboux)
     forms, result = forms_for(instance, sigma.field), Integration()
     for attempt, logarithm in enumerate(_distinct(foliation.integrating_factors(thorough))):
-        found = integrate(logarithm, foliation.form, with_changes=not closed)
+        found = integrate(logarithm, foliation.form, foliation.frame, with_changes=not closed)
         if found is not None and (integrals := _checked(instance, forms, found, closed)):
             # A quadrature is worth one more attempt: another integrating factor may close it.
             if result.integrals or attempt or not integrals[0].expr.has(sp.Integral):
@@ -74,25 +74,25 @@ def darboux_integrals(
     invariant = [poly for poly in darboux_candidates(flow, darboux) if is_darboux(flow, poly)]
     for body in darboux_fit(flow, invariant).kernel():
         if integrals := _checked(instance, forms, Antiderivative(Primitive(zero), body)):
-            along = [part * slope for part, slope in zip(body.gradient, flow.slopes)]
-            yield (along[1] / along[2]).tidy(), integrals
+            by_y, by_z = (along([row[axis] for row in flow.slopes], body.gradient) for axis in (1, 2))
+            yield (by_y / by_z).tidy(), integrals
 
 
 def darboux_candidates(flow: Flow, darboux: Sequence[Poly]) -> list[Poly]:
     known = (move(poly, flow.field.ring) for poly in darboux)
-    return state_factors([*(flow.field(name).num for name in STATE), *flow.poles, *known])
+    return state_factors([*(flow.field(name).num for name in flow.variables), *flow.poles, *known])
 
 
 def darboux_fit(flow: Flow, polys: Sequence[Poly]) -> Fit:
     """D(A + Σ n log f) = 0, for a polynomial A of degree at most two."""
-    monomials = monomials_up_to(2, (2, 2, 2))[1:]
+    monomials = flow.monomials(2, (2, 2, 2))[1:]
     return Fit([Condition(flow.components, flow.field(0))], monomials, logarithmic_terms(flow.field, polys))
 
 
 def is_darboux(flow: Flow, poly: Poly) -> bool:
     """Whether the surface poly = 0 is invariant, or is a pole of D."""
     rate = flow.total(flow.field(poly))
-    return divides(flow.field, poly, rate.num * rate.den) or poly in flow.poles
+    return bool(flow.field.radicals) or divides(flow.field, poly, rate.num * rate.den) or poly in flow.poles
 
 
 def independent(instance: Instance, integrals: Sequence[Formula]) -> list[Formula]:

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from ..algebra.fields import STATE, Field, Fraction
+from ..algebra.fields import Field, Fraction
 from ..algebra.linear import Relation
 from ..algebra.polynomials import (
     Monomial,
@@ -32,7 +32,9 @@ from ..algebra.primitives import (
     Log,
     Primitive,
     Vector,
+    along,
     divides,
+    gradient,
     logarithmic_terms,
     monomials_like,
     state_degree,
@@ -47,9 +49,10 @@ _DENOMINATOR_DEGREE = 12
 
 @dataclass(frozen=True)
 class Foliation:
-    """The form `omega`, and polynomials whose factors may be invariant."""
+    """The form `omega`, the frame on which it has these parts, and polynomials whose factors may be invariant."""
 
     omega: Vector
+    frame: Sequence[Vector]
     hints: Sequence[Poly]
 
     @staticmethod
@@ -57,7 +60,11 @@ class Foliation:
         flow = flow.over(sigma.field)
         parts = (-flow.phi - flow.velocity * sigma, sigma, flow.field(1))
         known = [move(poly, flow.field.ring) for poly in darboux]
-        return Foliation([a / b for a, b in zip(parts, flow.slopes)], [flow.phi.num, *flow.poles, *known])
+        return Foliation(
+            [part / flow.slopes[axis][axis] for axis, part in enumerate(parts)],
+            flow.frame,
+            [flow.phi.num, *flow.poles, *known],
+        )
 
     @property
     def field(self) -> Field:
@@ -79,17 +86,24 @@ class Foliation:
     @cached_property
     def conditions(self) -> list[Condition]:
         """The conditions on log R for R·Ω to be closed."""
-        form, zero = self.form, self.field(0)
-        directions = ([form[2], zero, -form[0]], [zero, form[2], -form[1]])
-        curls = (form[axis].derivative("z") - form[2].derivative(STATE[axis]) for axis in (0, 1))
-        return [Condition(direction, curl) for direction, curl in zip(directions, curls)]
+        form, frame, found = self.form, self.frame, []
+        for axis in (0, 1):
+            direction = [form[2] * a - form[axis] * b for a, b in zip(frame[axis], frame[2])]
+            curl = along(frame[2], gradient(form[axis])) - along(frame[axis], gradient(form[2]))
+            bottom = common_multiple(part.den for part in direction)
+            found.append(Condition([part * bottom for part in direction], curl * bottom))
+        return found
 
     def candidates(self) -> list[Poly]:
         """Irreducible polynomials that may well be invariant."""
-        return state_factors([*(f.num for f in [*map(self.field, STATE), *self.form]), *self.hints])
+        return state_factors(
+            [*(f.num for f in [*map(self.field, self.field.variables), *self.form]), *self.hints]
+        )
 
     def is_invariant(self, poly: Poly) -> bool:
-        derivatives = [poly.derivative(name) for name in STATE]
+        if self.field.radicals:
+            return True  # Divisibility is not decided modulo their relations, and the fit will tell.
+        derivatives = [poly.derivative(name) for name in self.field.variables]
         return all(
             divides(self.field, poly, sum((a.num * b for a, b in zip(c.direction, derivatives)), poly * 0))
             for c in self.conditions
@@ -97,7 +111,7 @@ class Foliation:
 
     def exponent_monomials(self, denominator: Poly, extra: int = _EXPONENT_DEGREE) -> list[Monomial]:
         """The monomials of A in a factor exp(A/denominator)."""
-        monomials = monomials_like([part.num * denominator for part in self.form], 1)
+        monomials = monomials_like(self.field, [part.num * denominator for part in self.form], 1)
         bound = state_degree(denominator) + extra
         return [powers for powers in monomials if sum(powers) <= bound]
 
@@ -122,7 +136,9 @@ class Foliation:
             return self, polys
         field, values = self.field.with_numbers()
         form = [field(with_values(part.num, values)) for part in self.form]
-        return Foliation(form, []), [field(with_values(poly, values)).num for poly in polys]
+        numbers = {name: field(value) for name, value in values.items()}
+        frame = [[part.at(field, numbers) for part in vector] for vector in self.frame]
+        return Foliation(form, frame, []), [field(with_values(poly, values)).num for poly in polys]
 
     def _fit(self, shape: _Shape, invariant: list[Poly], only: Collection[int] | None = None) -> Fit | None:
         field = self.field
@@ -131,7 +147,7 @@ class Foliation:
         if shape.order:
             conditions = [Condition(c.direction, field(0), c.target * shape.order) for c in conditions]
             sizes = [part.num**shape.order * bottom for part in self.form]
-            monomials = monomials_like(sizes, shape.extra * shape.order)[:_MOST_UNKNOWNS]
+            monomials = monomials_like(field, sizes, shape.extra * shape.order)[:_MOST_UNKNOWNS]
         else:
             monomials = self.exponent_monomials(bottom, shape.extra) if shape.extra else []
             terms = logarithmic_terms(field, invariant)

@@ -11,9 +11,20 @@ from flint import fmpq
 
 from ..algebra.complexes import rectangular_fractions
 from ..algebra.expressions import product, quotient
-from ..algebra.fields import STATE, Fraction
-from ..algebra.polynomials import Poly, collect, common_factor, degree, factorisation, graded, numeric_content
+from ..algebra.fields import Fraction
+from ..algebra.polynomials import (
+    Poly,
+    by_state,
+    collect,
+    common_factor,
+    degree,
+    factorisation,
+    graded,
+    is_state,
+    numeric_content,
+)
 from ..algebra.primitives import Arc, Log, Primitive, Quadrature, Term, state_degree
+from ..equation.flow import X, Z
 from ..equation.instance import Writer
 from .quadrature import Antiderivative
 
@@ -42,7 +53,7 @@ class Forms:
             pieces = [*factorisation(rational.num), *((f, -m) for f, m in factorisation(rational.den))]
             logs = [(rational.field(m), Log(rational.field(f))) for f, m in pieces if state_degree(f)]
             total = Primitive(found.weight.rational, (*found.weight.terms, *logs))
-            if sum("z" in term.argument.variables() for _, term in logs) > 1:
+            if sum(Z in term.argument.variables() for _, term in logs) > 1:
                 versions.append(
                     self._real_parts(forms._written(Antiderivative(Primitive(rational * 0), total)))
                 )
@@ -80,9 +91,11 @@ class Forms:
 
     def _variables(self) -> set[sp.Symbol]:
         constants = {
-            s for name, image in self.write.images.items() if name not in STATE for s in image.free_symbols
+            s for name, image in self.write.images.items() if not is_state(name) for s in image.free_symbols
         }
-        return {s for name in STATE for s in self.write.images[name].free_symbols} - constants
+        return {
+            s for name in filter(is_state, self.write.images) for s in self.write.images[name].free_symbols
+        } - constants
 
     def _with_image(self, name: str, image: sp.Expr) -> Forms:
         rates = {other: rate for other, rate in self.write.rates.items() if other != name}
@@ -102,8 +115,12 @@ class Forms:
     def _as_product(self, body: Primitive) -> Antiderivative | None:
         """exp(body) in place of a sum of logarithms and a function of the independent variable."""
         logs = [(weight, term) for weight, term in body.terms if isinstance(term, Log)]
-        moving = [pair for pair in logs if "z" in pair[1].argument.variables()]
-        if not moving or len(logs) < len(body.terms) or {"y", "z"} & body.rational.variables():
+        moving = [pair for pair in logs if Z in pair[1].argument.variables()]
+        if (
+            not moving
+            or len(logs) < len(body.terms)
+            or any(is_state(name) and name != X for name in body.rational.variables())
+        ):
             return None
         body = _without_constant(body).scaled(moving[0][0] ** -1)
         ratios = [weight.number() for weight, term in body.terms if self._exponential_variable(term) is None]
@@ -150,12 +167,14 @@ class Forms:
 
     def _rational(self, value: Fraction) -> sp.Expr:
         """A sum of terms if the denominator is a monomial, which keeps an energy recognisable."""
-        bottom = collect(value.den, STATE)
+        bottom = by_state(value.den)
         if len(bottom) > 1 or not value:
             return self.write(value)
         ((powers, constant),) = bottom.items()
         cofactor = value.field.conjugates(constant)
-        inverse = sp.Mul(*(self.write.images[name] ** -power for name, power in zip(STATE, powers)))
+        inverse = sp.Mul(
+            *(self.write.images[name] ** -power for name, power in zip(value.field.variables, powers))
+        )
         reduce = value.field.reduce
         return self.write.sum(reduce(value.num * cofactor), inverse, reduce(constant * cofactor))
 
@@ -214,11 +233,11 @@ def _multiplicity(factor: Poly, poly: Poly) -> int:
 def _without_constant(body: Primitive) -> Primitive:
     """With no added constant, and with the velocity on top if the function is rational."""
     rational = body.rational
-    if not body.terms and degree(rational.num, "z") < degree(rational.den, "z"):
+    if not body.terms and degree(rational.num, Z) < degree(rational.den, Z):
         rational = rational**-1
-    bottom = collect(rational.den, STATE)
+    bottom = by_state(rational.den)
     lead = max(bottom, key=graded)
-    if (top := collect(rational.num, STATE).get(lead)) is not None:
+    if (top := by_state(rational.num).get(lead)) is not None:
         lowered = rational - rational.field.ratio(top, bottom[lead])
         rational = lowered if len(lowered.num) < len(rational.num) else rational
     return Primitive(rational, body.terms)
@@ -227,15 +246,15 @@ def _without_constant(body: Primitive) -> Primitive:
 def _natural_scale(body: Primitive) -> Fraction:
     """The constant that frees ∂/∂z of common factors, and makes a leading zⁿ into zⁿ/n."""
     field = body.rational.field
-    slope = (body.gradient[2] or body.gradient[1] or body.gradient[0]).tidy()
-    top, bottom = (collect(poly, STATE) for poly in (slope.num, slope.den))
-    lead = max(top, key=lambda powers: powers[::-1])
+    slope = next(filter(None, [*body.gradient[2::-1], *body.gradient[3:]])).tidy()
+    top, bottom = (by_state(poly) for poly in (slope.num, slope.den))
+    lead = max(top, key=_velocity_first)
     cofactor = field.conjugates(top[lead])
     top = {powers: field.reduce(part * cofactor) for powers, part in top.items()}
     content = common_factor(top.values())
     number = numeric_content(top[lead] / content)
     lower = common_factor(bottom.values())
-    lower *= numeric_content(bottom[max(bottom, key=lambda powers: powers[::-1])] / lower)
+    lower *= numeric_content(bottom[max(bottom, key=_velocity_first)] / lower)
     return field.ratio(lower * cofactor, content * number)
 
 
@@ -254,3 +273,7 @@ def _collected(value: Fraction, images: dict[str, sp.Expr], variables: set[sp.Sy
         monomial = sp.Mul(*(images[name] ** power for name, power in zip(moving, powers)))
         terms.append(product(quotient(field.ratio(part, value.den), images), monomial))
     return product(sp.Add(*terms), quotient(field(shared), images))
+
+
+def _velocity_first(powers: tuple[int, ...]) -> tuple[int, ...]:
+    return (*powers[2::-1], *powers[3:])

@@ -2,13 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
 from math import gcd, lcm, prod
 
-from ..algebra.fields import STATE, Field, Fraction
-from ..algebra.polynomials import Poly, coefficients, collect, common_multiple, degree, factorisation
+from ..algebra.fields import Field, Fraction
+from ..algebra.polynomials import (
+    Poly,
+    by_state,
+    coefficients,
+    common_multiple,
+    degree,
+    factorisation,
+)
 from ..algebra.primitives import (
     Arc,
     Condition,
@@ -18,6 +25,7 @@ from ..algebra.primitives import (
     Quadrature,
     Term,
     Vector,
+    along,
     logarithmic_terms,
     monomials_like,
     state_degree,
@@ -43,31 +51,42 @@ class Antiderivative:
         return not self.weight.terms and self.weight.rational.is_constant()
 
 
-def integrate(logarithm: Primitive, form: Vector, with_changes: bool = True) -> Antiderivative | None:
-    """A function whose differential is exp(logarithm) · form. A change of variable leads to a quadrature."""
+def integrate(
+    logarithm: Primitive, form: Vector, frame: Sequence[Vector], with_changes: bool = True
+) -> Antiderivative | None:
+    """A function whose differential is exp(logarithm) · form, whose parts are its derivatives along the frame.
+
+    A change of variable leads to a quadrature. It is tried only if the frame is that of all the variables.
+    """
+    field = form[0].field
     factor, weight = logarithm.split()
     form = [part * factor for part in form]
-    found = _in_these_coordinates(weight, form)
-    if found is not None or not with_changes or any(isinstance(term, Arc) for _, term in weight.terms):
+    found = _in_these_coordinates(weight, form, frame)
+    if (
+        found is not None
+        or not with_changes
+        or len(frame) < len(field.variables)
+        or any(isinstance(term, Arc) for _, term in weight.terms)
+    ):
         return found
     for name, function, inverse in _coordinate_changes(weight, form):
         factor, new_weight = _composed(weight, name, inverse).split()
         pulled = [part.at(inverse.field, {name: inverse}) * factor for part in form]
-        along = pulled[STATE.index(name)]
+        changed = pulled[field.variables.index(name)]
         pulled = [
-            along * inverse.derivative(v) + (0 if v == name else part) for v, part in zip(STATE, pulled)
+            changed * inverse.derivative(v) + (0 if v == name else part)
+            for v, part in zip(field.variables, pulled)
         ]
-        if (found := _in_these_coordinates(new_weight, pulled)) is not None:
+        if (found := _in_these_coordinates(new_weight, pulled, frame)) is not None:
             return replace(found, change=(name, function))
     return None
 
 
-def _in_these_coordinates(weight: Primitive, form: Vector) -> Antiderivative | None:
+def _in_these_coordinates(weight: Primitive, form: Vector, frame: Sequence[Vector]) -> Antiderivative | None:
     field = form[0].field
     bottom = common_multiple(part.den for part in form)
     poles = [(part, power) for part, power in factorisation(bottom) if state_degree(part)]
-    axes = [[field(int(row == column)) for column in range(3)] for row in range(3)]
-    conditions = [Condition(axis, part, shift) for axis, part, shift in zip(axes, form, weight.gradient)]
+    conditions = [Condition(axis, part, along(axis, weight.gradient)) for axis, part in zip(frame, form)]
     terms: list[Term]
     if any(weight.gradient):
         denominator = prod((part**power for part, power in poles), start=field.ring.constant(1))
@@ -80,7 +99,7 @@ def _in_these_coordinates(weight: Primitive, form: Vector) -> Antiderivative | N
         ]
     sizes = [part.num * (bottom / part.den) for part in form]
     for extra in (1, 3):
-        monomials = monomials_like([*sizes, denominator], extra)[:_MOST_UNKNOWNS]
+        monomials = monomials_like(field, [*sizes, denominator], extra)[:_MOST_UNKNOWNS]
         if (body := Fit(conditions, monomials, terms, denominator).solution()) is not None:
             return Antiderivative(weight, body)
     return None
@@ -88,7 +107,7 @@ def _in_these_coordinates(weight: Primitive, form: Vector) -> Antiderivative | N
 
 def _remainders(field: Field, bottom: Poly, extra: int, name: str | None = None) -> list[Term]:
     """∫ vʲ/bottom dv for j up to deg(bottom) + extra, if bottom depends on one variable alone."""
-    used = {n for n in STATE if degree(bottom, n) > 0} | ({name} if name else set())
+    used = {n for n in field.variables if degree(bottom, n) > 0} | ({name} if name else set())
     if len(used) != 1:
         return []
     name = used.pop()
@@ -96,13 +115,15 @@ def _remainders(field: Field, bottom: Poly, extra: int, name: str | None = None)
 
 
 def _weighted_remainders(field: Field, weight: Primitive, poles: list[Poly]) -> list[Term]:
-    used = {name for name, part in zip(STATE, weight.gradient) if part}
+    used = {name for name, part in zip(field.variables, weight.gradient) if part}
     if len(used) != 1:
         return []
     name = used.pop()
-    slope = weight.gradient[STATE.index(name)]
+    slope = weight.gradient[field.variables.index(name)]
     own = [
-        p for p in state_factors([*poles, slope.den]) if all(degree(p, v) <= 0 for v in STATE if v != name)
+        p
+        for p in state_factors([*poles, slope.den])
+        if all(degree(p, v) <= 0 for v in field.variables if v != name)
     ]
     bottoms = [field.ring.constant(1), *own, *(part**2 for part in own if degree(slope.den, name) > 1)]
     excess = max(degree(slope.num, name) - degree(slope.den, name), 0)
@@ -131,9 +152,9 @@ def _coordinate_changes(weight: Primitive, form: Vector) -> Iterator[tuple[str, 
     functions += [first / second for first, second in combinations(bases, 2)]
     functions += [ratio for base in [*bases, *poles] for ratio in _monomial_ratio(base)]
     for function in {repr(function): function for function in functions}.values():
-        if len(function.variables() & set(STATE)) < 2:
+        if len(function.variables() & set(field.variables)) < 2:
             continue
-        for name in reversed(STATE):
+        for name in reversed(field.variables):
             if max(degree(function.num, name), degree(function.den, name)) == 1:
                 zero = field.ring.constant(0)
                 (b, a), (d, c) = (
@@ -157,9 +178,14 @@ def _power_product(weight: Primitive) -> list[Fraction]:
 
 def _monomial_ratio(poly: Fraction) -> list[Fraction]:
     """The Laurent monomial F for which the polynomial is a monomial times a function of F."""
-    first, *others = collect(poly.num, STATE)
+    first, *others = by_state(poly.num)
     steps = [[a - b for a, b in zip(powers, first)] for powers in others]
     directions = {tuple(step // gcd(*vector) for step in vector) for vector in steps}
     if len(directions) != 1:
         return []
-    return [prod((poly.field(n) ** power for n, power in zip(STATE, directions.pop())), start=poly.field(1))]
+    return [
+        prod(
+            (poly.field(n) ** power for n, power in zip(poly.field.variables, directions.pop())),
+            start=poly.field(1),
+        )
+    ]

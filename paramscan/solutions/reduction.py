@@ -13,6 +13,7 @@ from .. import budgets
 from ..algebra.expressions import derivative
 from ..algebra.fields import Fraction
 from ..algebra.numerics import Number
+from ..equation.flow import X
 from ..equation.instance import Instance, Writer
 from ..integrals.calculus import at_regular_value, solved_for
 from ..integrals.checks import probe
@@ -121,16 +122,20 @@ def by_invariant(instance: Instance, sigma: Fraction) -> Reduction | None:
     """The paper's route: H is constant along dz/dy = −σ at fixed x, and then D H = F(x, H)."""
     equation, flow = instance.family.equation, instance.flow.over(sigma.field)
     x, y, z = equation.variables
+    if flow.has_added_generators:
+        return None
     wide = sigma.field.with_free(["fixed"])
-    parts = (sigma / flow.slopes[1], flow.slopes[2] ** -1)
-    foliation = Foliation([wide(0), *(part.at(wide, {"x": wide("fixed")}) for part in parts)], [])
+    parts = (sigma / flow.slopes[1][1], flow.slopes[2][2] ** -1)
+    foliation = Foliation(
+        [wide(0), *(part.at(wide, {X: wide("fixed")}) for part in parts)], flow.over(wide).frame, []
+    )
     forms = forms_for(instance, sigma.field)
     forms = Forms(
-        Writer({**forms.write.images, "fixed": forms.write.images["x"]}, forms.write.rates), forms.dummy
+        Writer({**forms.write.images, "fixed": forms.write.images[X]}, forms.write.rates), forms.dummy
     )
     v = new_symbol(instance, "v", "V")
     for logarithm in foliation.integrating_factors():
-        found = integrate(logarithm, foliation.form)
+        found = integrate(logarithm, foliation.form, foliation.frame)
         for invariant in forms.first_integral(found) if found is not None else ():
             if not invariant.has(sp.Integral) and (velocity := solved_for(invariant, z, v)) is not None:
                 slope = at_regular_value(equation.total_derivative(invariant).xreplace({z: velocity}), y)

@@ -8,10 +8,17 @@ from functools import cached_property
 from itertools import islice, product
 from math import comb, prod
 
-from ..algebra.fields import STATE
-from ..algebra.polynomials import Monomial, Poly, collect, degree, factorisation, graded, monomials_up_to
+from ..algebra.polynomials import (
+    Monomial,
+    Poly,
+    by_state,
+    degree,
+    factorisation,
+    graded,
+    monomials_up_to,
+)
 from ..algebra.primitives import state_degree
-from ..equation.flow import Flow
+from ..equation.flow import Flow, Y, Z
 
 _MOST_DIVISORS = 24
 # Beyond this many unknowns a special case saves nothing on the generic ansatz that contains it.
@@ -58,20 +65,27 @@ class _Builder:
         """The multiples of a factor that have at most this degree."""
         factor = self.one if factor is None else factor
         left = order - state_degree(factor)
-        return Space(factor, tuple(monomials_up_to(left, (left, left, left * with_z))) if left >= 0 else ())
+        return Space(
+            factor, tuple(self.flow.monomials(left, (left, left, left * with_z))) if left >= 0 else ()
+        )
 
     @cached_property
     def partial_excess(self) -> list[int]:
         """The paper's bound holds for any weights, so also for each variable on its own."""
-        components = list(zip(STATE, self.flow.components))
+        components = list(zip(self.flow.variables, self.flow.components))
         return [
             max(0, *(degree(c.num, name) - degree(c.den, name) - (name == own) for own, c in components if c))
-            for name in STATE
+            for name in self.flow.variables
         ]
 
     def numerators(self, order: int, factor: Poly | None = None) -> Space:
         factor = self.one if factor is None else factor
-        caps = [order + extra - degree(factor, name) for name, extra in zip(STATE, self.partial_excess)]
+        caps = [
+            order + extra - degree(factor, name)
+            for name, extra in zip(self.flow.variables, self.partial_excess)
+        ]
+        for radical in self.flow.field.radicals:
+            caps[self.flow.variables.index(radical.name)] = radical.order - 1
         return Space(factor, tuple(monomials_up_to(order + self.excess - state_degree(factor), caps)))
 
     def divisors(self, poly: Poly) -> list[Poly]:
@@ -81,23 +95,23 @@ class _Builder:
         return [prod((f**n for (f, _), n in zip(parts, c)), start=self.one) for c in choices if any(c)]
 
     def fixed(self, q: Poly) -> tuple[Space, Space]:
-        return self.numerators(state_degree(q)), Space(q, ((0, 0, 0),))
+        return self.numerators(state_degree(q)), Space(q, ((0,) * len(self.flow.variables),))
 
     def q_divides_n(self) -> Iterator[tuple[Space, Space]]:
         yield self.fixed(self.flow.phi.den)
 
     def q_is_un(self) -> Iterator[tuple[Space, Space]]:
-        for name in reversed(STATE):
+        for name in reversed(self.flow.variables):
             yield self.fixed(self.flow.phi.den * self.flow.field(name).num)
 
     def guess(self) -> Iterator[tuple[Space, Space]]:
         top = self.flow.phi.num
-        supports = [set(collect(poly, STATE)) for poly in (top, top.derivative("z"))]
+        supports = [set(by_state(poly)) for poly in (top, top.derivative(Z))]
         for support in filter(None, supports):
             p = Space(self.one, tuple(sorted(support, key=graded)))
             yield p, self.fixed(self.flow.phi.den)[1]
             yield from ((p, self.space(order)) for order in range(self.order + 1))
-        for factor in [*self.divisors(top), *self.divisors(top.derivative("z"))]:
+        for factor in [*self.divisors(top), *self.divisors(top.derivative(Z))]:
             yield from ((self.numerators(n, factor), self.space(n)) for n in range(self.order + 1))
 
     def n_factor(self) -> Iterator[tuple[Space, Space]]:
@@ -108,15 +122,15 @@ class _Builder:
         yield from ((self.numerators(n), self.space(n)) for n in range(self.order + 1))
 
     def asymm_1_1(self) -> Iterator[tuple[Space, Space]]:
-        if all(degree(self.flow.phi.den, name) > 0 for name in "yz"):
+        if all(degree(self.flow.phi.den, name) > 0 for name in (Y, Z)):
             yield from self.asymm()
 
     def asymm_1_2(self) -> Iterator[tuple[Space, Space]]:
-        if all(degree(self.flow.phi.den, name) == 0 for name in "yz"):
+        if all(degree(self.flow.phi.den, name) == 0 for name in (Y, Z)):
             yield from ((self.numerators(n), self.space(n, with_z=False)) for n in range(self.order + 1))
 
     def asymm_1_3(self) -> Iterator[tuple[Space, Space]]:
-        if degree(self.flow.phi.den, "y") == 0:
+        if degree(self.flow.phi.den, Y) == 0:
             for factor in self.divisors(self.flow.phi.den):
                 yield from ((self.numerators(n, factor), self.space(n)) for n in range(self.order + 1))
 
@@ -135,7 +149,7 @@ _ALWAYS = ("q-divides-n", "q-un", "asymm")
 
 
 def excess(flow: Flow) -> int:
-    """The bound on deg p − deg q. Without substitutions it is max(0, deg M − deg N − 1)."""
+    """The bound on deg p − deg q. For a rational φ it is max(0, deg M − deg N − 1)."""
     return max(0, *(state_degree(c.num) - state_degree(c.den) - 1 for c in flow.components))
 
 
@@ -168,5 +182,6 @@ def numerator_size(flow: Flow, order: int) -> int:
     """A bound on the number of coefficients of p, found without listing them."""
     builder = _Builder(flow, order)
     return min(
-        comb(order + builder.excess + 3, 3), prod(order + extra + 1 for extra in builder.partial_excess)
+        comb(order + builder.excess + len(flow.variables), len(flow.variables)),
+        prod(order + extra + 1 for extra in builder.partial_excess),
     )

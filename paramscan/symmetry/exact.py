@@ -9,22 +9,22 @@ from itertools import islice
 from flint import nmod_mpoly
 
 from ..algebra.decompose import System, decompose
-from ..algebra.fields import STATE, Field, Fraction
+from ..algebra.fields import Field, Fraction
 from ..algebra.modular import rational_number
 from ..algebra.points import Point
 from ..algebra.polynomials import (
     Poly,
     Ring,
-    collect,
+    by_state,
     common_multiple,
     degree,
     generator,
-    monomial,
     move,
     ring_of,
+    state_monomial,
 )
 from ..algebra.primitives import state_factors
-from ..equation.flow import Flow
+from ..equation.flow import Flow, Y, Z
 from .ansatz import Ansatz, Space
 from .cofactor import Chart, CofactorForm
 from .pencil import ModularSigma
@@ -53,8 +53,8 @@ def members(system: System, budget: int | None = None) -> Iterator[Point]:
 
 def with_conjugate(value: Fraction, base: Field) -> list[Fraction]:
     """The element in the least extension of the base that holds it, and its conjugate if quadratic."""
-    needed = Point(value.field, {"value": value}).restricted(["value"]).field.roots
-    field = Field(base.free, tuple(e for e in value.field.tower if e[0] in (*needed, *base.roots)))
+    needed = value.field.needed_for(value.variables())
+    field = replace(base, tower=tuple(e for e in value.field.tower if e[0] in (*needed, *base.roots)))
     if len(field.tower) == len(base.tower):
         return [base(value)]
     top, value = field.roots[-1], field(value)
@@ -135,12 +135,12 @@ def _reconstructed(field: Field, poly: nmod_mpoly) -> Poly | None:
             number := rational_number(int(value), poly.context().modulus())
         ) is None or number.height_bits() > _SMALL_BITS:
             return None
-        result += monomial(field.ring, STATE, tuple(map(int, powers))) * number
+        result += state_monomial(field.ring, tuple(map(int, powers))) * number
     return result
 
 
 def _combination(ring: Ring, space: Space, weights: Sequence[Poly]) -> Poly:
-    terms = (weight * monomial(ring, STATE, powers) for weight, powers in zip(weights, space.monomials))
+    terms = (weight * state_monomial(ring, powers) for weight, powers in zip(weights, space.monomials))
     return sum(terms, ring.constant(0)) * move(space.factor, ring)
 
 
@@ -148,20 +148,18 @@ def paper_system(flow: Flow, ansatz: Ansatz) -> tuple[list[Poly], list[str], Pol
     """AE for the q whose last monomial has coefficient 1: its equations and unknowns, then p and q."""
     p_names = [f"a{j}" for j in range(len(ansatz.p.monomials))]
     q_names = [f"b{j}" for j in range(len(ansatz.q.monomials) - 1)]
-    ring = ring_of([*STATE, *p_names, *q_names, *flow.field.ring.names()])
+    ring = ring_of([*flow.variables, *p_names, *q_names, *flow.field.ring.names()])
     p = _combination(ring, ansatz.p, [generator(ring, name) for name in p_names])
     q = _combination(ring, ansatz.q, [*(generator(ring, name) for name in q_names), ring.constant(1)])
     parts = (*flow.components, flow.phi_z, flow.phi_y)
     scale = common_multiple(part.den for part in parts)
     *speeds, phi_z, phi_y = (move(part.num * (scale / part.den), ring) for part in parts)
-    dp, dq = (sum((s * f.derivative(name) for s, name in zip(speeds, STATE)), f * 0) for f in (p, q))
+    dp, dq = (sum((s * f.derivative(name) for s, name in zip(speeds, flow.variables)), f * 0) for f in (p, q))
     residual = q * (dp - phi_z * p + phi_y * q) - p * (dq + move(scale, ring) * p)
-    equations = list(collect(residual, STATE).values())
+    equations = list(by_state(flow.field.without_powers([residual])[0]).values())
     if ansatz.divisible:
         bottom = move(flow.phi.den, ring)
-        equations += collect(
-            (q * bottom.derivative("y") - p * bottom.derivative("z")) % bottom, STATE
-        ).values()
+        equations += by_state((q * bottom.derivative(Y) - p * bottom.derivative(Z)) % bottom).values()
     return equations, [*p_names, *q_names], p, q
 
 

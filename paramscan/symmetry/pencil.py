@@ -19,11 +19,15 @@ from typing import Any, NamedTuple
 
 from flint import fmpq, nmod_mat, nmod_mpoly, nmod_mpoly_ctx, nmod_poly
 
-from ..algebra.fields import STATE, Fraction
+from ..algebra.fields import Fraction
 from ..algebra.linear import pivot_columns
 from ..algebra.modular import Residues, residues
-from ..algebra.polynomials import Monomial, graded
-from ..equation.flow import Flow
+from ..algebra.polynomials import (
+    Monomial,
+    common_multiple,
+    graded,
+)
+from ..equation.flow import Flow, Y, Z
 from .ansatz import Ansatz, Space
 from .cofactor import Chart, CofactorForm
 from .series import Trajectory
@@ -64,7 +68,7 @@ class Pencil:
 
     def _start(self) -> None:
         self.image: Residues = residues(self.flow.field, self._seed, self._given)
-        self._ring = nmod_mpoly_ctx.get(STATE, modulus=self.image.prime, ordering="lex")
+        self._ring = nmod_mpoly_ctx.get(self.flow.variables, modulus=self.image.prime, ordering="lex")
         self._random = Random(self._seed)
         self._paths: dict[int, Trajectory] = {}
         self.__dict__.pop("_coefficients", None)
@@ -154,12 +158,12 @@ class Pencil:
             self._ring.from_dict(self.image(poly)) for poly in (form.multiplier, *form.speeds)
         )
         q = sigma.q / sigma.q.gcd(multiplier)
-        along = sum((speed * q.derivative(name) for speed, name in zip(speeds, STATE)), q * 0)
+        along = sum((speed * q.derivative(name) for speed, name in zip(speeds, self.flow.variables)), q * 0)
         cofactor, rest = divmod(multiplier * sigma.p * q + along * sigma.q, sigma.q * q)
-        supports = (
+        q_support, cofactor_support = (
             tuple(sorted((tuple(map(int, m)) for m in poly.monoms()), key=graded)) for poly in (q, cofactor)
         )
-        return Chart("sigma", *supports) if rest.is_zero() else None
+        return Chart("sigma", q_support, cofactor_support) if rest.is_zero() else None
 
     def _surface(self, path: Trajectory, monomials: Sequence[Monomial]) -> nmod_mpoly | None:
         """The polynomial with the lowest leading monomial that vanishes along a solution."""
@@ -177,9 +181,19 @@ class Pencil:
         other = self._surface(self._path(1), monomials)
         if other is None:
             return None
-        (y_top, y_bottom), (z_top, z_bottom) = map(self.reduced, self.flow.slopes[1:])
-        along_y, along_z = (surface.derivative(v) * other - other.derivative(v) * surface for v in "yz")
-        sigma = _cancelled(along_y * y_top * z_bottom, along_z * z_top * y_bottom)
+        wedge = [
+            surface.derivative(name) * other - other.derivative(name) * surface
+            for name in self.flow.variables
+        ]
+        bottom = common_multiple(slope.den for row in self.flow.slopes for slope in row)
+        by_y, by_z = (
+            sum(
+                (part * self.reduced(row[axis] * bottom)[0] for part, row in zip(wedge, self.flow.slopes)),
+                surface * 0,
+            )
+            for axis in (1, 2)
+        )
+        sigma = _cancelled(by_y, by_z)
         return sigma if self._holds(sigma) else None
 
     def _matrices(self, ansatz: Ansatz, path: Trajectory) -> list[nmod_mat]:
@@ -201,7 +215,7 @@ class Pencil:
         if not ansatz.divisible:
             return None
         bottom = self.reduced(self.flow.phi)[1]
-        weights = (-bottom.derivative("z"), bottom.derivative("y"))
+        weights = (-bottom.derivative(Z), bottom.derivative(Y))
         columns = [
             (self._combination(Space(space.factor, (powers,)), [1]) * weight % bottom).to_dict()
             for space, weight in zip((ansatz.p, ansatz.q), weights)
@@ -243,14 +257,17 @@ class Pencil:
     def _coefficients(self) -> tuple[list[int], list[int]]:
         """A random point, and there the components of D, then φ_z and φ_y."""
         flow, prime = self.flow, self.image.prime
-        point = [self._random.randrange(prime) for _ in STATE]
+        point = self.image.random_state(self._random)
         pairs = map(self.reduced, (*flow.components, flow.phi_z, flow.phi_y))
         return point, [int(top(*point)) * pow(int(bottom(*point)), -1, prime) for top, bottom in pairs]
 
     def _holds(self, sigma: ModularSigma) -> bool:
         point, (*speeds, phi_z, phi_y) = self._coefficients
         p, q = (int(poly(*point)) for poly in sigma)
-        dp, dq = (sum(int(f.derivative(v)(*point)) * speed for v, speed in zip(STATE, speeds)) for f in sigma)
+        dp, dq = (
+            sum(int(f.derivative(v)(*point)) * speed for v, speed in zip(self.flow.variables, speeds))
+            for f in sigma
+        )
         return q != 0 and (q * dp - p * dq - p * p - phi_z * p * q + phi_y * q * q) % self.image.prime == 0
 
 

@@ -8,34 +8,43 @@ from typing import TypeAlias
 
 from flint import nmod_poly
 
-from ..algebra.fields import STATE, Fraction
+from ..algebra.fields import Fraction
 from ..algebra.modular import Residues
 from ..algebra.polynomials import Monomial
 from ..equation.flow import Flow
 
 Terms: TypeAlias = Mapping[Monomial, int]
+Ratio: TypeAlias = tuple[Terms, Terms]
 Matrix: TypeAlias = list[list[nmod_poly]]
 
 
 class Trajectory:
-    """Newton's iteration doubles the precision of the solution and of its fundamental matrix together."""
+    """Newton's iteration doubles the precision of the solution, its fundamental matrix Φ and Φ⁻¹ together."""
 
     def __init__(self, flow: Flow, image: Residues, seed: int) -> None:
         random, self.prime = Random(seed), image.prime
 
-        def constant() -> nmod_poly:
-            return nmod_poly([random.randrange(1, self.prime)], self.prime)
-
-        def reduced(value: Fraction) -> tuple[Terms, Terms]:
+        def reduced(value: Fraction) -> Ratio:
             return image(value.num), image(value.den)
 
         self._speeds = [reduced(component) for component in flow.components]
-        self._slopes = [reduced(slope) for slope in flow.slopes]
-        self._jacobian = [[reduced(c.derivative(name)) for name in STATE[1:]] for c in flow.components[1:]]
-        self._state = [constant() for _ in STATE]
-        self._matrix: Matrix = [[constant(), constant()], [constant(), constant()]]
+        self._own_slopes = [reduced(flow.slopes[axis][axis]) for axis in (1, 2)]
+        self._jacobian = [[reduced(c.derivative(name)) for name in flow.variables] for c in flow.components]
+        self._state = [self._constant(value) for value in image.random_state(random)]
+        self._matrix = self._inverse = self._scalar(1)
         self._monomials: dict[Monomial, nmod_poly] = {}
         self.length = 1
+        # Two variations that move y and z at random, and leave x alone.
+        slopes = [[self._ratio(reduced(slope)) for slope in row[1:]] for row in flow.slopes]
+        weights = [[self._constant(random.randrange(1, self.prime)) for _ in range(2)] for _ in range(2)]
+        self._pushes = self._product(slopes, weights)
+
+    def _constant(self, value: int) -> nmod_poly:
+        return nmod_poly([value], self.prime)
+
+    def _scalar(self, value: int) -> Matrix:
+        places = range(len(self._speeds))
+        return [[self._constant(value * (row == column)) for column in places] for row in places]
 
     def extend(self, length: int) -> None:
         while self.length < length:
@@ -45,59 +54,53 @@ class Trajectory:
         if powers not in self._monomials:
             axis = next((axis for axis, power in enumerate(powers) if power), None)
             if axis is None:
-                return nmod_poly([1], self.prime)
+                return self._constant(1)
             lower = self.monomial(tuple(power - (j == axis) for j, power in enumerate(powers)))
             self._monomials[powers] = lower.mul_low(self._state[axis], self.length)
         return self._monomials[powers]
 
     def polynomial(self, terms: Terms) -> nmod_poly:
-        return sum(
-            (self.monomial(powers) * value for powers, value in terms.items()), nmod_poly([], self.prime)
-        )
+        return sum((self.monomial(powers) * value for powers, value in terms.items()), self._constant(0))
 
     def variations(self) -> Matrix:
         """ν and Dν, in the rows, for two independent solutions of the linearised equation."""
-        scales = (self._ratio(slope[::-1]) for slope in self._slopes[1:])
-        return [
-            [entry.mul_low(scale, self.length) for entry in row] for row, scale in zip(self._matrix, scales)
-        ]
+        scales = (self._ratio((bottom, top)) for top, bottom in self._own_slopes)
+        rows = self._product(self._matrix[1:3], self._pushes)
+        return [[entry.mul_low(scale, self.length) for entry in row] for row, scale in zip(rows, scales)]
 
-    def _ratio(self, pair: tuple[Terms, ...]) -> nmod_poly:
+    def _ratio(self, pair: Ratio) -> nmod_poly:
         top, bottom = map(self.polynomial, pair)
-        return top.mul_low(bottom.inverse_series_trunc(self.length), self.length)
+        return top.mul_low(bottom.inverse_series_trunc(self.length), self.length) if pair[0] else top
 
     def _advance(self, length: int) -> None:
+        # Ψ·(2 − ΦΨ) is the inverse of Φ to twice the precision of Ψ.
         self.length, self._monomials = length, {}
-        self._advance_clock()
-        defect = [
-            [self._ratio(speed) - u.derivative()] for speed, u in zip(self._speeds[1:], self._state[1:])
-        ]
-        (a, b), (c, d) = self._matrix
-        scale = (a * d - b * c).inverse_series_trunc(length)
-        inverse = [[entry.mul_low(scale, length) for entry in row] for row in ((d, -b), (-c, a))]
-        self._state[1:] = [u + step for u, (step,) in zip(self._state[1:], self._correction(inverse, defect))]
+        shortfall = _difference(self._scalar(2), self._product(self._matrix, self._inverse))
+        self._inverse = self._product(self._inverse, shortfall)
+        defect = [[self._ratio(speed) - u.derivative()] for speed, u in zip(self._speeds, self._state)]
+        self._state = [u + step for u, (step,) in zip(self._state, self._correction(defect))]
         self._monomials = {}
         moved = self._product([[self._ratio(entry) for entry in row] for row in self._jacobian], self._matrix)
-        defect = [[new - old.derivative() for new, old in zip(*rows)] for rows in zip(moved, self._matrix)]
-        steps = self._correction(inverse, defect)
-        self._matrix = [[old + step for old, step in zip(*rows)] for rows in zip(self._matrix, steps)]
+        excess = _difference([[entry.derivative() for entry in row] for row in self._matrix], moved)
+        self._matrix = _difference(self._matrix, self._correction(excess))
 
-    def _advance_clock(self) -> None:
-        """x' = f(x) has the variation f(x) itself, so the same Newton step applies."""
-        speed, length = self._ratio(self._speeds[0]), self.length
-        defect = (speed - self._state[0].derivative()).mul_low(speed.inverse_series_trunc(length), length - 1)
-        self._state[0] += speed.mul_low(defect.integral(), length)
-        self._monomials = {}
-
-    def _correction(self, inverse: Matrix, defect: Matrix) -> Matrix:
+    def _correction(self, defect: Matrix) -> Matrix:
         """Variation of constants: Φ ∫ Φ⁻¹ · defect."""
-        inner = [
-            [entry.truncate(self.length - 1).integral() for entry in row]
-            for row in self._product(inverse, defect)
-        ]
-        return self._product(self._matrix, inner)
+        inner = self._product(self._inverse, defect)
+        return self._product(
+            self._matrix, [[e.truncate(self.length - 1).integral() for e in row] for row in inner]
+        )
 
     def _product(self, left: Matrix, right: Matrix) -> Matrix:
+        zero = self._constant(0)
         return [
-            [a.mul_low(c, self.length) + b.mul_low(d, self.length) for c, d in zip(*right)] for a, b in left
+            [
+                sum((a.mul_low(b, self.length) for a, b in zip(row, column) if a and b), zero)
+                for column in zip(*right)
+            ]
+            for row in left
         ]
+
+
+def _difference(left: Matrix, right: Matrix) -> Matrix:
+    return [[a - b for a, b in zip(*rows)] for rows in zip(left, right)]
