@@ -10,10 +10,13 @@ elimination). The process ends, because each step lowers this measure, read lexi
 3. the multiset, over the equations, of (degree in the focus, total degree, number of terms);
 4. the number of leading coefficients not yet known to be non-zero.
 
-A cell whose equations swell is started again in another order, under a ceiling that keeps rising.
+A cell whose equations swell is started again in another order, under a ceiling that keeps rising. If the work
+drags on, the factorising Buchberger algorithm takes turns on the system as it was before any substitution.
 
 A cell without equations is a triangular set, and its components are found by factoring up the chain.
 """
+
+from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -26,6 +29,7 @@ from typing import NamedTuple
 
 from ..errors import GaveUp
 from .cells import Cell, Constraint, Empty
+from .factorising import Factoriser
 from .fields import Field
 from .points import Point, generic_points
 from .polynomials import Poly, generator, move, pseudo_remainder, ring_of
@@ -67,28 +71,78 @@ def decompose(system: System, budget: int | None = None) -> Iterator[Point]:
             start.require_some_nonzero(Constraint(start.reduced(move(poly, ring))) for poly in group)
     except Empty:
         return
-    # Each entry: a cell, and the retry that it belongs to.
-    pending: list[tuple[Cell, _Retry | None]] = [(start, None)]
-    spent = 0
-    while pending:
-        cell, retry = pending.pop()
-        if not cell.equations and not cell.deferred:
-            yield from _components(cell, names)
-            continue
+    yield from _Search(chooser, names, budget).points(start)
+
+
+class _Search:
+    """Depth first. Each pending cell carries the race and the retry that it belongs to."""
+
+    def __init__(self, chooser: _Chooser, names: Sequence[str], budget: int | None) -> None:
+        self._chooser, self._names, self._budget = chooser, names, budget
+        self._pending: list[tuple[Cell, _Race | None, _Retry | None]] = []
+        self._spent = 0
+
+    def points(self, start: Cell) -> Iterator[Point]:
+        self._pending.append((start, None, None))
+        while self._pending:
+            cell, race, retry = self._pending.pop()
+            if cell.equations or cell.deferred:
+                self._step(cell, race, retry)
+            else:
+                yield from _components(cell, self._names)
+
+    def _step(self, cell: Cell, race: _Race | None, retry: _Retry | None) -> None:
         sizes = [equation.size for equation in cell.equations] or [0]
-        if budget is not None and (spent := spent + sum(map(_work, cell.equations))) > budget:
-            raise GaveUp
+        if race is None and min(sizes) > 1:
+            race = _Race(None if cell.relations else cell.copy())
         if retry is None and min(sizes) >= _TANGLED:
             retry = _Retry(cell.copy(), max(sizes))
         if retry is not None and max(sizes) > retry.ceiling:
-            while pending and pending[-1][1] is retry:
-                pending.pop()
-            pending.append((retry.cell.copy(), replace(retry, attempt=retry.attempt + 1)))
-            continue
+            while self._pending and self._pending[-1][2] is retry:
+                self._pending.pop()
+            self._pending.append((retry.cell.copy(), race, replace(retry, attempt=retry.attempt + 1)))
+            return
+        work = sum(map(_work, cell.equations))
+        if race is not None and self._is_overtaken(race, work):
+            return
+        self._charge(work)
         try:
-            pending += [(part, retry) for part in reversed(chooser.step(cell, retry.attempt if retry else 0))]
+            parts = self._chooser.step(cell, retry.attempt if retry else 0)
         except Empty:
-            continue
+            return
+        self._pending += [(part, race, retry) for part in reversed(parts)]
+
+    def _is_overtaken(self, race: _Race, work: int) -> bool:
+        """Give the other method its turn before a step of this much work. If it finishes, take its cells."""
+        race.lead += work
+        while race.cell is not None and race.lead > _TURN:
+            race.factoriser = race.factoriser or Factoriser(race.cell)
+            done = race.factoriser.advance(_TURN)
+            race.lead -= done // _SHARE
+            if race.factoriser.is_finished:
+                while self._pending and self._pending[-1][1] is race:
+                    self._pending.pop()
+                self._pending += [(cell, _Race(None), None) for cell in race.factoriser.cells]
+                return True
+            self._charge(done)
+        return False
+
+    def _charge(self, work: int) -> None:
+        self._spent += work
+        if self._budget is not None and self._spent > self._budget:
+            raise GaveUp
+
+
+@dataclass
+class _Race:
+    """A cell on which both methods work. `lead` is the work by which substitution is ahead.
+
+    There is no cell where the other method has had its chance, which keeps the process finite.
+    """
+
+    cell: Cell | None
+    lead: int = 0
+    factoriser: Factoriser | None = None
 
 
 def _work(equation: Constraint) -> int:
@@ -128,6 +182,8 @@ class _Option(NamedTuple):
 # Relative costs per term, tuned on the benchmark's families.
 _SPLIT, _PARAMETER, _DOUBTFUL_PIVOT, _ALGEBRAIC = 4, 6, 12, 1000
 _TANGLED, _SWOLLEN, _ATTEMPTS_PER_DOUBLING = 3, 400, 4
+# The factorising algorithm works in turns of this length, and gets this many for each one of substitution.
+_TURN, _SHARE = 15_000, 2
 _LARGE, _COSTLY, _RESULTANTS = 20, 200, 4
 # Work on a polynomial grows faster than its length once it has about this many terms.
 _SPARSE = 20

@@ -3,18 +3,23 @@
 FLINT's own `buchberger_naive` has neither pair criteria nor block orders, and stalls on small inputs.
 """
 
+from __future__ import annotations
+
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 from heapq import heappop, heappush
-from operator import le
 from typing import Any
 
 from flint import fmpq_mpoly_ctx, fmpz_mpoly_ctx, fmpz_mpoly_vec
 
 from ..errors import GaveUp
-from .polynomials import Monomial, Poly, degrees, integral, move, ring_of
+from .polynomials import Poly, degrees, integral, move, ring_of
 
 # Writing v^WEIGHT for an eliminated v turns the graded order into a block order.
 _WEIGHT = 4096
+_BITS = 30
+# A packed monomial is congruent to the sum of its exponents modulo this.
+_FIELD = 2**_BITS - 1
 
 
 def eliminate(
@@ -46,58 +51,117 @@ def groebner(
     return [integral(move(poly, ring_of(names))) for poly in plain]
 
 
-def _divides(first: Monomial, second: Monomial) -> bool:
-    return all(map(le, first, second))
+class _Packing:
+    """Monomials as integers, with a field and a guard bit for each exponent. Tuples are five times slower."""
+
+    def __init__(self, weights: Sequence[int]) -> None:
+        self._weights, self._is_weighted = weights, max(weights) > 1
+        self.guards = self.packed([1 << _BITS - 1] * len(weights))
+
+    def packed(self, powers: Sequence[Any]) -> int:
+        return sum(int(power) << _BITS * place for place, power in enumerate(powers) if power)
+
+    def divides(self, first: int, second: int) -> bool:
+        return ((second | self.guards) - first) & self.guards == self.guards
+
+    def multiple(self, first: int, second: int) -> int:
+        first_is_larger = ((first | self.guards) - second) & self.guards
+        mask = first_is_larger - (first_is_larger >> _BITS - 1)
+        return first & mask | second & ~mask
+
+    def degree(self, monomial: int) -> int:
+        """The total degree before the weights were put in."""
+        if not self._is_weighted:
+            return monomial % _FIELD
+        return sum((monomial >> _BITS * place & _FIELD) // w for place, w in enumerate(self._weights))
+
+
+@dataclass
+class PartialBasis:
+    """Buchberger's algorithm between two steps. `excess` is each element's sugar less its leading degree."""
+
+    ring: Any
+    packing: _Packing
+    polys: list[Any] = field(default_factory=list)
+    leads: list[int] = field(default_factory=list)
+    excess: list[int] = field(default_factory=list)
+    active: list[int] = field(default_factory=list)
+    pairs: list[tuple[int, int, int, int, int]] = field(default_factory=list)
+    _divisors: Any = None
+
+    @classmethod
+    def empty(cls, ring: Any, weights: Sequence[int]) -> PartialBasis:
+        return cls(ring, _Packing(weights))
+
+    def copy(self) -> PartialBasis:
+        lists = (self.polys, self.leads, self.excess, self.active, self.pairs)
+        return PartialBasis(self.ring, self.packing, *(list[Any](entries) for entries in lists))
+
+    def remainder(self, poly: Any) -> Any:
+        if self._divisors is None:
+            self._divisors = fmpz_mpoly_vec([self.polys[j] for j in self.active], self.ring)
+        return poly.reduction_primitive_part(self._divisors)
+
+    def insert(self, poly: Any, sugar: int) -> None:
+        """Add a non-zero remainder, with the pairs that Gebauer and Möller's criteria leave."""
+        packing, leads, new = self.packing, self.leads, len(self.polys)
+        lead, guards = packing.packed(poly.monomial(0)), packing.guards
+        self.polys.append(poly)
+        leads.append(lead)
+        self.excess.append(max(sugar - packing.degree(lead), 0))
+        multiples = [(packing.multiple(lead, leads[old]), old) for old in self.active]
+        multiples.sort(key=lambda pair: (pair[0] % _FIELD, -(leads[pair[1]] % _FIELD)))
+        minimal: list[int] = []
+        # Of the new pairs, only those with a minimal lcm matter, and not those with coprime leads.
+        for both, old in multiples:
+            guarded = both | guards
+            for other in minimal:
+                if (guarded - other) & guards == guards:
+                    break
+            else:
+                minimal.append(both)
+                if both != lead + leads[old]:
+                    pair_sugar = packing.degree(both) + max(self.excess[old], self.excess[new])
+                    heappush(self.pairs, (pair_sugar, both % _FIELD, old, new, both))
+        self.active = [*(old for old in self.active if not packing.divides(lead, leads[old])), new]
+        self._divisors = None
+
+    def next_difference(self) -> tuple[Any, int] | None:
+        """The next S-polynomial and its sugar. None once the basis is complete."""
+        while self.pairs:
+            sugar, _, first, second, both = heappop(self.pairs)
+            if not self._is_superfluous(first, second, both):
+                return self.polys[first].spoly(self.polys[second]), sugar
+        return None
+
+    def _is_superfluous(self, first: int, second: int, both: int) -> bool:
+        """Buchberger's chain criterion, in Gebauer and Möller's form for a later element."""
+        packing, guards = self.packing, self.packing.guards
+        for third in self.leads[second + 1 :]:
+            if ((both | guards) - third) & guards == guards:
+                if all(packing.multiple(third, self.leads[j]) != both for j in (first, second)):
+                    return True
+        return False
+
+    def reduced(self) -> list[Any]:
+        """The elements with their tails reduced, in increasing order."""
+        order, found = sorted(self.active, key=lambda j: (self.leads[j] % _FIELD, -self.leads[j])), []
+        for place in order:
+            others = fmpz_mpoly_vec([self.polys[j] for j in order if j != place], self.ring)
+            found.append(self.polys[place].reduction_primitive_part(others))
+        return found
 
 
 def _buchberger(start: list[Any], ring: Any, weights: list[int], budget: int | None) -> list[Any]:
-    basis: list[Any] = []
-    leads: list[Monomial] = []
-    excess: list[int] = []  # sugar less the degree of the leading monomial
-    active: list[int] = []
-    queue: list[tuple[int, int, int, int, Monomial]] = []
-
-    def size(powers: Sequence[Any]) -> int:
-        return sum(int(power) // weight for power, weight in zip(powers, weights))
-
-    def remainder(poly: Any, places: list[int]) -> Any:
-        return poly.reduction_primitive_part(fmpz_mpoly_vec([basis[j] for j in places], ring))
-
-    def insert(poly: Any, sugar: int) -> None:
-        poly = remainder(poly, active)
-        if poly.is_zero():
-            return
-        lead, new = tuple(map(int, poly.monomial(0))), len(basis)
-        basis.append(poly)
-        leads.append(lead)
-        excess.append(max(sugar - size(lead), 0))
-        pairs = ((tuple(map(max, lead, leads[old])), old) for old in active)
-        minimal: list[Monomial] = []
-        # Of the new pairs, only those with a minimal lcm matter, and not those with coprime leads.
-        for both, old in sorted(pairs, key=lambda pair: (sum(pair[0]), -sum(leads[pair[1]]))):
-            if not any(_divides(other, both) for other in minimal):
-                minimal.append(both)
-                if sum(both) < sum(lead) + sum(leads[old]):
-                    heappush(queue, (size(both) + max(excess[old], excess[new]), sum(both), old, new, both))
-        active[:] = [*(old for old in active if not _divides(lead, leads[old])), new]
-
-    def superfluous(first: int, second: int, both: Monomial) -> bool:
-        """Buchberger's chain criterion, in Gebauer and Möller's form for a later element."""
-        return any(
-            _divides(leads[third], both)
-            and all(tuple(map(max, leads[third], leads[j])) != both for j in (first, second))
-            for third in range(second + 1, len(basis))
-        )
-
+    basis, spent = PartialBasis.empty(ring, weights), 0
     for poly in sorted(start, key=lambda poly: poly.total_degree()):
-        insert(poly, max(map(size, poly.monoms())))
-    spent = 0
-    while queue:
-        sugar, _, first, second, both = heappop(queue)
-        if not superfluous(first, second, both):
-            difference = basis[first].spoly(basis[second])
-            if budget is not None and (spent := spent + len(difference) * len(active) // 4) > budget:
-                raise GaveUp
-            insert(difference, sugar)
-    active.sort(key=lambda j: (sum(leads[j]), [-power for power in reversed(leads[j])]))
-    return [remainder(basis[j], [other for other in active if other != j]) for j in active]
+        if rest := basis.remainder(poly):
+            basis.insert(rest, max(basis.packing.degree(basis.packing.packed(m)) for m in poly.monoms()))
+    while (step := basis.next_difference()) is not None:
+        difference, sugar = step
+        spent += len(difference) * len(basis.active) // 4
+        if budget is not None and spent > budget:
+            raise GaveUp
+        if rest := basis.remainder(difference):
+            basis.insert(rest, sugar)
+    return basis.reduced()

@@ -112,8 +112,10 @@ def _sightings(
     """At each of the points that is isolated and real, and where the equation is allowed and nonlinear."""
     names, found = survey.case.family.names, {}
     for point in (point.restricted(names) for point in points):
-        instance = Instance(survey.case.family_at(point), point)
+        instance = Instance(survey.case.case_at(point).family, point)
         isolated = set(point.field.free) <= set(instance.family.pinned)
+        if _has_dependent_power(instance, order):
+            continue
         if isolated and not any(point.satisfies(locus.variety.ideal) for locus in survey.linear):
             variety = project(point, names)
             if variety.key not in found and instance.region.is_dense:
@@ -121,11 +123,22 @@ def _sightings(
     return list(found.values())
 
 
+def _has_dependent_power(instance: Instance, order: int) -> bool:
+    """At an exponent such as 3/2, a pencil would take the relation w² = y³ for a first integral."""
+    return instance.family.has_numeric_exponent(instance.point, 2 * order + 4)
+
+
+def _given(site: Site) -> Mapping[str, fmpq]:
+    """The witness of a row, unless its small numbers could be exponents."""
+    has_powers = any(generator.kind == "power" for generator in site.family.generators)
+    return site.witness.free if site.listed and site.witness and not has_powers else {}
+
+
 def self_check(visitor: Visitor, runner: Runner, order: int, darboux_degree: int) -> Checks:
     """A disagreement is also unfinished work: the result is then not complete."""
     checks, label = Checks(), "the self-check"
     sites = [s for s in visitor.sites.values() if s.findings is not None and visitor.is_integrated(s)]
-    places = [(site, site.witness.free if site.listed and site.witness else {}) for site in sites]
+    places = [(site, _given(site)) for site in sites if not _has_dependent_power(site.instance, order)]
     places.append((visitor.whole, {}))
     tasks = [
         Task(f"{label} for {site.label}", sighting, (site.instance, order, given, darboux_degree))
@@ -135,7 +148,7 @@ def self_check(visitor: Visitor, runner: Runner, order: int, darboux_degree: int
     samplers = (small_point_sightings, line_sightings) if _free_names(visitor.survey) else ()
     sampled = runner.run([Task(label, f, (visitor.survey, order, darboux_degree)) for f in samplers])
     for locus, found in (pair for pairs in sampled for pair in pairs or ()):
-        site = Site(locus.variety, visitor.survey.case.family_at(locus.point), locus.point)
+        site = Site(locus.variety, visitor.survey.case.case_at(locus.point).family, locus.point)
         site.adopt(bare_placement(locus))
         seen.append((site, found))
     for site, found in seen:

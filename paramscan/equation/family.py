@@ -166,13 +166,13 @@ class Family:
                         found.append((rate, value))
         return found
 
-    def has_numeric_exponent(self, point: Point) -> bool:
-        """Whether a symbolic exponent is a rational number there, of a size that we would read."""
+    def has_numeric_exponent(self, point: Point, height: int = limits.EXPONENT) -> bool:
+        """Whether a symbolic exponent is a rational number there, of at most this height."""
         rates = (
             rate for generator in self.generators if generator.kind == "power" for rate in generator.rates
         )
         values = (self._constant(rate).at(point.field, point.values).number() for rate in rates)
-        return any(value is not None and max(abs(value.p), value.q) <= limits.EXPONENT for value in values)
+        return any(value is not None and max(abs(value.p), value.q) <= height for value in values)
 
     def on(self, variety: Variety) -> Family | None:
         """The family on a set, rationalised afresh. None if the equation is undefined there."""
