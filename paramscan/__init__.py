@@ -7,10 +7,10 @@ from .errors import InputError
 from .version import __version__
 
 if TYPE_CHECKING:
-    from .analysis.commands import conserved, scan, solve
+    from .api import conserved, load, scan, solve
     from .collection import Collection
-    from .output.storage import load
-    from .result import Branch, Result
+    from .records.record import Branch
+    from .result import Result
 
 __all__ = [
     "Branch",
@@ -26,13 +26,13 @@ __all__ = [
 
 # Imported on first use, so that --help and syntax errors do not wait for SymPy.
 _HOMES = {
-    "Branch": ".result",
+    "Branch": ".records.record",
     "Collection": ".collection",
     "Result": ".result",
-    "conserved": ".analysis.commands",
-    "load": ".output.storage",
-    "scan": ".analysis.commands",
-    "solve": ".analysis.commands",
+    "conserved": ".api",
+    "load": ".api",
+    "scan": ".api",
+    "solve": ".api",
 }
 
 

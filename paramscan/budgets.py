@@ -16,3 +16,21 @@ POINT_SYMMETRIES = 20_000
 
 # The terms in one step of the proof of a solution. One that needs more would help no reader.
 SOLUTION_PROOF = 2_500
+
+# The unknowns in the ansatz for an integrating factor.
+FACTOR_UNKNOWNS = 700
+
+# The unknowns in the ansatz for an antiderivative.
+QUADRATURE_UNKNOWNS = 1_500
+
+# The monomials of a chart that is built from the equation's own terms.
+SHAPE_MONOMIALS = 60
+
+# The cells of a cylindrical decomposition. Beyond them, whether a set is real stays undecided.
+REAL_CELLS = 3_000
+
+# The polynomials at one level of that decomposition.
+PROJECTED_POLYNOMIALS = 60
+
+# The pencils on which one singular pencil is sifted.
+PENCILS = 16

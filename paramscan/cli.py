@@ -19,8 +19,8 @@ from .errors import InputError
 from .flags import build_parser
 
 if TYPE_CHECKING:
-    from .analysis.sheets import Row
     from .collection import Collection
+    from .reading.batch_files import Row
     from .result import Result
 
 FINISHED, FAULT, BAD_INPUT, CUT_SHORT = 0, 1, 2, 3
@@ -75,13 +75,13 @@ def _run(flags: Namespace, failures: list[OSError]) -> Result | Collection:
     if getattr(flags, "html", False) and flags.out is None:
         raise InputError("--html needs --out")
     if flags.command == "show":
-        from .output.storage import load
+        from .api import load
 
         return load(flags.folder)
     if flags.command != "batch":
         _check_syntax(flags.equation)
-    from .analysis.batch import Item, read_settings, run_items, sweep
-    from .analysis.sheets import Row, read_rows
+    from .batch import Item, read_settings, run_items, sweep
+    from .reading.batch_files import Row, read_rows
 
     choices = list(sweep(read_settings(flags.set)))
     rows, notes = (
@@ -110,9 +110,9 @@ def _run(flags: Namespace, failures: list[OSError]) -> Result | Collection:
 
 
 def _check_syntax(equation: str) -> None:
-    from .equation.notation import normalise
-    from .equation.pasted import unpack
-    from .equation.syntax import parse, tokenise
+    from .reading.notation import normalise
+    from .reading.pasted import unpack
+    from .reading.syntax import parse, tokenise
 
     parts = unpack(equation).parts
     if len(parts) == 1:
@@ -123,20 +123,20 @@ def _check_syntax(equation: str) -> None:
 def _analyse(
     flags: Namespace, executor: Executor | None, row: Row, values: dict[str, str], out: Path | None
 ) -> Result:
-    from .analysis import commands
-    from .analysis.batch import row_degree
+    from . import api
+    from .batch import row_degree
 
     if row.fault:
         raise InputError(row.fault)
     names = ("assume", "independent", "dependent", "time_limit", "memory_limit", "jobs")
     shared: dict[str, Any] = {name: getattr(flags, name) for name in names}
     shared |= {"nonzero": [*flags.nonzero, row.nonzero], "set": values, "executor": executor}
-    shared["out"] = None if out is None else commands.WorkOnly(out)
+    shared["out"] = None if out is None else api.WorkOnly(out)
     if flags.command == "conserved":
-        return commands.conserved(row.equation, flags.quantity, **shared)
+        return api.conserved(row.equation, flags.quantity, **shared)
     if flags.command == "solve":
-        return commands.solve(row.equation, degree=flags.degree, strategy=flags.strategy, **shared)
-    return commands.scan(row.equation, degree=row_degree(row, flags.degree), complex=flags.complex, **shared)
+        return api.solve(row.equation, degree=flags.degree, strategy=flags.strategy, **shared)
+    return api.scan(row.equation, degree=row_degree(row, flags.degree), complex=flags.complex, **shared)
 
 
 @contextmanager
@@ -157,7 +157,7 @@ def _cluster(address: str | None) -> Iterator[Executor | None]:
 
 
 def _report(outcome: Result | Collection, flags: Namespace) -> int:
-    from .output.table import collection_table, printable, remarks, result_table
+    from .output.text.table import collection_table, printable, remarks, result_table
     from .result import Result
     from .running.runner import INTERRUPTED
 

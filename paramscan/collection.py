@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from .records.record import NamedRecords
 from .result import Result
 
 if TYPE_CHECKING:
@@ -14,43 +15,39 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, repr=False)
-class Collection:
+class Collection(NamedRecords):
     """`results` maps each name to its result, or to the reason why there is none."""
 
     results: Mapping[str, Result | str]
 
-    @property
-    def complete(self) -> bool:
-        return all(isinstance(result, Result) and result.complete for result in self.results.values())
-
     def __repr__(self) -> str:
-        from .output.table import collection_table, printable
+        from .output.text.table import collection_table, printable
 
         return printable(collection_table(self))
 
     def _repr_markdown_(self) -> str:
-        from .output.typeset import collection_markdown
+        from .output.text.typeset import collection_markdown
 
         return collection_markdown(self)
 
     def to_frame(self) -> pd.DataFrame:
         """One row a branch, and one for each name without a result."""
-        from .output.rows import COLLECTION_COLUMNS, collection_rows, frame
+        from .output.text.rows import COLLECTION_COLUMNS, collection_rows, frame
 
         return frame(collection_rows(self), COLLECTION_COLUMNS)
 
     def to_csv(self, *, integrable_only: bool = False) -> str:
-        from .output.rows import COLLECTION_COLUMNS, collection_rows, csv_text
+        from .output.text.rows import to_csv
 
-        return csv_text(collection_rows(self), COLLECTION_COLUMNS, integrable_only)
+        return to_csv(self, integrable_only)
 
     def to_json(self) -> str:
-        from .output.document import to_json
+        from .records.document import to_json
 
         return to_json(self)
 
     def to_latex(self) -> str:
-        from .output.typeset import collection_latex
+        from .output.text.typeset import collection_latex
 
         return collection_latex(self)
 

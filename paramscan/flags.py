@@ -3,7 +3,7 @@
 import argparse
 from typing import Any
 
-from .options import FORMATS, STRATEGIES
+from .options import FORMATS, SOLVE_DEGREE, STRATEGIES, TIME_LIMIT
 from .version import __version__
 
 _EXAMPLES = {
@@ -78,7 +78,7 @@ def _add_problem_flags(command: argparse.ArgumentParser, name: str) -> None:
     add("--assume", action="append", default=[], metavar='"c > 0"', help="an inequality on the parameters")
     add("--set", action="append", default=[], metavar="n=5", help="fix a name; n=2..7 sweeps it")
     if name != "conserved":
-        default = 6 if name == "solve" else 2
+        default = SOLVE_DEGREE if name == "solve" else 2
         add(
             "--degree",
             type=int,
@@ -95,7 +95,13 @@ def _add_problem_flags(command: argparse.ArgumentParser, name: str) -> None:
 
 def _add_running_flags(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
-    add("--time-limit", type=float, default=300, metavar="SECONDS", help="for each equation (default: 300)")
+    add(
+        "--time-limit",
+        type=float,
+        default=TIME_LIMIT,
+        metavar="SECONDS",
+        help="for each equation (default: 300)",
+    )
     add("--memory-limit", type=float, metavar="MIB", help="for all workers (default: half of the machine's)")
     add("--jobs", type=int, metavar="N", help="worker processes (default: the cores, at most 4)")
     add("--scheduler", metavar="ADDRESS", help="run the tasks on this Dask cluster")

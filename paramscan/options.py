@@ -14,3 +14,6 @@ STRATEGIES = {
     "cofactor": "nothing",
 }
 FORMATS = ("table", "json", "csv", "latex")
+
+
+SOLVE_DEGREE, TIME_LIMIT = 6, 300

@@ -24,14 +24,14 @@ from paramscan.algebra.polynomials import (
     ring_of,
 )
 from paramscan.algebra.primitives import state_degree
-from paramscan.analysis.commands import scan, solve
-from paramscan.analysis.request import read_request
-from paramscan.analysis.searching import search_chart, survey, whole_space
-from paramscan.equation.family import Family
-from paramscan.equation.flow import Flow
-from paramscan.symmetry.ansatz import Ansatz, Space, excess
-from paramscan.symmetry.cofactor import CofactorForm
-from paramscan.symmetry.exact import paper_system
+from paramscan.analysis.parametric_search import search_chart, survey, whole_space
+from paramscan.api import scan, solve
+from paramscan.model.derivation import Flow
+from paramscan.model.family import Family
+from paramscan.reading.request import read_request
+from paramscan.search.ansatz import Ansatz, Space, excess
+from paramscan.search.cofactor import CofactorForm
+from paramscan.search.lifting import paper_system
 
 _DVDP = "x'' + epsilon*(1 - x^2)*x' + x + alpha*x*x' + beta*x^2 + gamma*x^3"
 _ON_BRANCH = {"alpha": 3, "beta": 3, "gamma": "-5/3", "epsilon": "5/2"}

@@ -4,12 +4,12 @@ import pytest
 import sympy as sp
 
 from paramscan.algebra.elliptic import jacobi_cn
-from paramscan.analysis.request import read_request
-from paramscan.analysis.searching import parameter_space
-from paramscan.equation.coefficients import OnBranch
-from paramscan.equation.instance import Instance
+from paramscan.analysis.parametric_search import parameter_space
 from paramscan.integrals import symmetries
 from paramscan.integrals.checks import checked_integral, checked_sigma
+from paramscan.model.instance import Instance
+from paramscan.model.on_branch import OnBranch
+from paramscan.reading.request import read_request
 from paramscan.solutions.problem import Problem
 from paramscan.solutions.reduction import is_general_slope
 

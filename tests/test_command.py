@@ -11,9 +11,9 @@ import pytest
 from helpers import COMMAND, DUFFING, DVDP, HELMHOLTZ, scanned
 
 import paramscan
-from paramscan.analysis.batch import row_degree
-from paramscan.analysis.sheets import Row, read_rows
+from paramscan.batch import row_degree
 from paramscan.cli import main
+from paramscan.reading.batch_files import Row, read_rows
 
 ROWS = [Row("x'' + α*x' + x³ = 0", "Duffing, damped", "α", "1"), Row("diff(y(x), x, x) = y(x)^2", "second")]
 CLEAN = """equation,name,nonzero,degree

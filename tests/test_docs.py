@@ -7,11 +7,10 @@ from pathlib import Path
 
 import pytest
 
-from paramscan import limits
-from paramscan.analysis import commands
-from paramscan.analysis.request import read_request
+from paramscan import api, limits
 from paramscan.cli import main
-from paramscan.output.rows import COLLECTION_COLUMNS
+from paramscan.output.text.rows import COLLECTION_COLUMNS
+from paramscan.reading.request import read_request
 
 ROOT = Path(__file__).parent.parent
 PAGES = {path.name: path.read_text("utf-8") for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
@@ -31,7 +30,7 @@ def test_python_examples(name, tmp_path, monkeypatch):
 
 
 def test_docstring_examples():
-    outcome = doctest.testmod(commands)
+    outcome = doctest.testmod(api)
     assert outcome.attempted and not outcome.failed
 
 

@@ -15,8 +15,8 @@ from helpers import DUFFING, DVDP, HELMHOLTZ, scanned
 from matplotlib.figure import Figure
 
 import paramscan
-from paramscan.output.lyapunov import largest_exponents
-from paramscan.output.verify import verify
+from paramscan.output.plots.lyapunov import largest_exponents
+from paramscan.output.report.verify import verify
 
 AWKWARD = "x'' + I*x' + E*x + lambda*x^3 + gamma_1*x^2 = 0"
 NAME = "=1+1 \\input{x} $5 & 10% <b>_β"

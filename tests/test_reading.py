@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from paramscan import InputError
-from paramscan.analysis.request import read_request
-from paramscan.equation.printing import from_text, to_text
-from paramscan.equation.reading import read_equation
+from paramscan.algebra.text import from_text, to_text
+from paramscan.reading.equations import read_equation
+from paramscan.reading.request import read_request
 
 GREEK = {"alpha": "α", "beta": "β", "gamma": "γ", "delta": "δ"}
 # The unknown, its two derivatives, a product, a power, the equals sign, and how to spell a name.

@@ -15,8 +15,8 @@ import pytest
 from helpers import COMMAND, DUFFING, DVDP, HELMHOLTZ, run, scanned
 
 import paramscan
-from paramscan.analysis.request import Resources
 from paramscan.running import workers
+from paramscan.running.resources import Resources
 from paramscan.running.runner import Task
 
 ENDLESS = ["scan", DVDP, "--nonzero", "f,omega", "--degree", "9", "--format", "json", "--jobs", "2"]

@@ -18,7 +18,7 @@ from helpers import (
 )
 
 import paramscan
-from paramscan.analysis import scanning, searching, sites, visiting
+from paramscan.analysis import parametric_search, rounds, strata, stratification
 from paramscan.cli import main
 
 # Equation, non-zero parameters, integrable points, points that are not.
@@ -162,7 +162,7 @@ def test_at_gives_real_integrals_where_a_root_turns_imaginary():
 
 
 def test_the_self_check_reports_a_search_that_lost_a_sigma(monkeypatch, capsys):
-    monkeypatch.setattr(scanning.Scanner, "_charts", lambda *_: iter(()))
+    monkeypatch.setattr(rounds.Scanner, "_charts", lambda *_: iter(()))
     assert main(["scan", DUFFING, "--nonzero", "c"]) == 3
     assert "DISAGREES" in capsys.readouterr().out
 
@@ -170,20 +170,20 @@ def test_the_self_check_reports_a_search_that_lost_a_sigma(monkeypatch, capsys):
 @pytest.mark.parametrize("equation", [HELMHOLTZ, "x'' + a*x' + 7*x + c*x^3 = 0"])
 def test_the_self_check_sees_a_row_that_the_search_never_met(equation, monkeypatch):
     """Only the generic solutions are let through. No small rational point lies on 2a² = 63."""
-    site = visiting.Visitor.site
+    site = stratification.Visitor.site
 
     def only_the_whole_space(self, variety, point):
-        return site(self, variety, point) if not variety.ideal else sites.Site(variety, None, point)
+        return site(self, variety, point) if not variety.ideal else strata.Site(variety, None, point)
 
-    monkeypatch.setattr(visiting.Visitor, "site", only_the_whole_space)
+    monkeypatch.setattr(stratification.Visitor, "site", only_the_whole_space)
     result = paramscan.scan(equation, nonzero="c")
     assert len(result.branches) == 1 and result.search.disagreements and not result.complete
 
 
 def test_the_self_check_sees_a_row_that_was_dropped(monkeypatch):
-    rule = visiting.is_a_row
+    rule = stratification.is_a_row
     monkeypatch.setattr(
-        visiting, "is_a_row", lambda site, *rest: site.variety.dimension > 1 and rule(site, *rest)
+        stratification, "is_a_row", lambda site, *rest: site.variety.dimension > 1 and rule(site, *rest)
     )
     result = paramscan.scan(HELMHOLTZ, nonzero="c")
     assert len(result.branches) == 4 and not result.complete
@@ -239,7 +239,7 @@ def test_a_narrow_interval_has_its_witnesses():
 
 
 def test_a_stalled_chart_costs_no_cheap_row_and_lowers_the_bound(monkeypatch):
-    monkeypatch.setattr(scanning, "search_chart", stalls_at_the_velocity)
+    monkeypatch.setattr(rounds, "search_chart", stalls_at_the_velocity)
     result = paramscan.scan(DUFFING, nonzero="c")
     assert not result.complete and result.search.sigma_degree == 0
     assert result.branches[0].status == "symmetry" and integrable_at(result, a=0, b=1, c=1)
@@ -250,8 +250,8 @@ def stalls_at_the_velocity(family, region, chart, avoid, budget):
     if chart.kind == "sigma" and chart.q[-1] == (0, 0, 1):
         if budget is None:
             raise MemoryError
-        return searching.Harvest([], False)
-    return searching.search_chart(family, region, chart, avoid, budget)
+        return parametric_search.Harvest([], False)
+    return parametric_search.search_chart(family, region, chart, avoid, budget)
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -10,8 +10,8 @@ from paramscan.algebra.decompose import System, decompose
 from paramscan.algebra.groebner import eliminate
 from paramscan.algebra.polynomials import ring_of
 from paramscan.algebra.varieties import components, project
-from paramscan.analysis.request import read_request
-from paramscan.symmetry.cofactor import CofactorForm
+from paramscan.reading.request import read_request
+from paramscan.search.cofactor import CofactorForm
 
 pytestmark = pytest.mark.skipif(shutil.which("Singular") is None, reason="Singular is not installed")
 

@@ -21,7 +21,9 @@ _WORD_BITS = 256
 
 @dataclass
 class _Piece:
-    """`waiting` are equations not yet in the basis. `split_off` are factors that earlier pieces took as zero."""
+    """`waiting` are equations not yet in the basis. `split_off` are factors that earlier pieces took as
+    zero.
+    """
 
     basis: PartialBasis
     waiting: list[Any]

@@ -165,7 +165,9 @@ class Field:
         return cofactor
 
     def normalise(self, poly: Poly, names: tuple[str, ...] | None = None) -> Poly:
-        """The canonical constant multiple of a non-zero polynomial in the named variables, or those of state."""
+        """The canonical constant multiple of a non-zero polynomial in the named variables, or those of
+        state.
+        """
         names = self.variables if names is None else names
         if self.tower:
             parts = collect(poly, names)

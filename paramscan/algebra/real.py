@@ -12,6 +12,7 @@ from typing import Any
 import sympy as sp
 from flint import acb, arb, fmpq, fmpq_poly
 
+from .. import budgets
 from ..errors import GaveUp
 from .expressions import expanded, rational
 from .fields import Field, Fraction
@@ -26,8 +27,6 @@ _SIMPLE = [fmpq(n) for n in (1, 2, 3, -1, 4, 5, -2, -3, 6, 7)] + [
     fmpq(1, 5),
 ]
 _TRIES = 300
-_MOST_PROJECTED = 60
-_MOST_CELLS = 3000
 
 
 @dataclass(frozen=True)
@@ -129,7 +128,7 @@ class RealRegion:
     def _cell_samples(self) -> Iterator[Sample]:
         """A point of each cell, then points nudged off whatever curves those may lie on."""
         for nudge in range(6):
-            for free in islice(self._cells(), _MOST_CELLS - 1):
+            for free in islice(self._cells(), budgets.REAL_CELLS - 1):
                 moved = {**dict.fromkeys(self.field.free, fmpq(1)), **free}
                 # A narrow cell has a point with a large denominator, and needs a small step.
                 step = fmpq(min(nudge, 1), 7**nudge * max((value.q for value in moved.values()), default=1))
@@ -143,7 +142,7 @@ class RealRegion:
             with_values(norm(self.field, self.field.reduce(poly)), self._approximations) for poly in polys
         ]
         for number, free in enumerate(_open_cells(polys)):
-            if number >= _MOST_CELLS:
+            if number >= budgets.REAL_CELLS:
                 raise GaveUp
             yield free
 
@@ -170,7 +169,10 @@ def _open_cells(polys: list[Poly]) -> Iterator[dict[str, fmpq]]:
     if not polys:
         yield {}
         return
-    if sum(map(len, polys)) > 50 * _MOST_PROJECTED or len(polys) > _MOST_PROJECTED:
+    if (
+        sum(map(len, polys)) > 50 * budgets.PROJECTED_POLYNOMIALS
+        or len(polys) > budgets.PROJECTED_POLYNOMIALS
+    ):
         raise GaveUp
     name = min(sorted({n for p in polys for n in degrees(p)}), key=lambda n: sum(degree(p, n) for p in polys))
     upper = [poly for poly in polys if degree(poly, name) > 0]

@@ -10,20 +10,20 @@ import sympy as sp
 from ..algebra.complexes import real_and_imaginary
 from ..algebra.expressions import size
 from ..algebra.polynomials import Poly
-from ..equation.coefficients import OnBranch
-from ..equation.instance import Instance
-from ..equation.model import Start
 from ..integrals.checks import Formula, checked_integral, checked_sigma
 from ..integrals.choosing import best_two
 from ..integrals.quality import flaws, is_local, with_absolute_values
 from ..integrals.symmetries import Symmetry, canonical_coordinates, symmetry_of, with_generator
+from ..model.equation import Start
+from ..model.instance import Instance
+from ..model.on_branch import OnBranch
 from ..solutions.general import general_solution
 from ..solutions.implicit import integrals_from
 from ..solutions.particular import particular_solution
 from ..solutions.problem import Problem
 from ..solutions.reduction import Reduction, by_integral, by_invariant, by_point_symmetry
 from ..solutions.routes import wronskian_integrals
-from .findings import Integrals, Sigma
+from .invariants import Integrals, Sigma
 
 # An integral that is merely the solution solved for a constant is shown only if it is this short.
 _SHORT = 30

@@ -10,18 +10,18 @@ import sympy as sp
 
 from ..algebra.expressions import expanded
 from ..algebra.polynomials import degrees
+from ..algebra.text import from_text, to_text
 from ..algebra.varieties import Variety
-from ..equation.family import Family
-from ..equation.instance import AUXILIARY
-from ..equation.model import Start
-from ..equation.printing import from_text, to_text
 from ..integrals.symmetries import Symmetry
-from ..result import Branch, Result, Search
+from ..model.equation import Start
+from ..model.family import Family
+from ..model.instance import AUXILIARY
+from ..reading.request import Request
+from ..records.record import Branch, Record, Search
 from ..running.runner import Runner
 from ..solutions.reduction import Reduction
 from .answering import bare_answer
-from .request import Request
-from .sites import Site
+from .strata import Site
 
 
 def settled(expr: Any) -> Any:
@@ -152,7 +152,7 @@ def _independence_note(family: Family) -> list[str]:
 
 def result_of(
     request: Request, degree: int, branches: Sequence[Branch], search: Search, runner: Runner
-) -> Result:
+) -> Record:
     family, equation = request.family, request.equation
     meanings = family.stand_ins.meanings
     nonzero = _nonzero(family)
@@ -170,7 +170,7 @@ def result_of(
         # Cut short before anything was placed: the whole space is still the first branch.
         branches = [Branch("B0", (), "none", (), nonzero, len(equation.parameters), None, {}, {})]
     images = [g.image.xreplace(meanings) for g in family.generators if g.kind != "plain"]
-    return Result(
+    return Record(
         replace(equation, rhs=settled(equation.rhs), divisors=tuple(map(settled, equation.divisors))),
         degree,
         tuple(branches),

@@ -25,8 +25,8 @@ import sympy as sp
 
 from ..algebra.numerics import Number, are_equal
 from ..integrals.checks import count_distinct, direction, probe
-from .findings import MOST_SIGMAS, Findings, Integrals, Sigma
-from .sites import Site
+from .invariants import MOST_SIGMAS, Findings, Integrals, Sigma
+from .strata import Site
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ stop being independent where their exponents meet, so each such locus is solved 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 import sympy as sp
@@ -18,10 +18,16 @@ from ..algebra.fields import Field, Fraction
 from ..algebra.identities import Image
 from ..algebra.polynomials import Poly, collect, degree, degrees, distinct, integral
 from ..algebra.varieties import Variety, components, project
-from ..equation.family import Family
-from ..equation.instance import Instance
 from ..integrals.checks import Formula, checked_integral
-from .placement import Placement, place
+from ..model.family import Family
+from ..model.instance import Instance
+from ..reading.request import Request
+from ..records.record import Branch, Record, Search
+from ..running.runner import Runner
+from .assembly import branch_of, result_of, settled
+from .invariants import Integrals
+from .parametrisation import Placement, place, special_loci
+from .strata import Site, generic_site
 
 
 @dataclass(frozen=True)
@@ -118,3 +124,38 @@ def _systems(family: Family, variety: Variety) -> Iterator[tuple[list[Poly], boo
 
 def _is_generator(value: Fraction) -> bool:
     return value.den.is_one() and len(value.num) == 1 and value.num.total_degree() == 1
+
+
+def conserve_request(request: Request, runner: Runner) -> Record:
+    branches: list[Branch] = []
+    with runner:
+        whole = generic_site(request.family, runner)
+        if whole is not None and whole.find_witness(runner):
+            branches.append(branch_of(whole, "B0", [], request, False))
+            _add_conserving_branches(branches, whole, request, runner)
+    return result_of(request, 0, branches, Search("conserved"), runner)
+
+
+def _add_conserving_branches(branches: list[Branch], whole: Site, request: Request, runner: Runner) -> None:
+    family, meanings = request.family, request.family.stand_ins.meanings
+    for found in (
+        runner.one("the conservation law", conservation_loci, family, whole.variety, request.constants) or ()
+    ):
+        site = Site(
+            found.placement.variety, family, found.placement.point, integrals=Integrals([], [found.formula])
+        )
+        conditions = [expanded(poly, family.symbols) for poly in found.shadow.generators()]
+        site.adopt(replace(found.placement, conditions=conditions))
+        arguments = (site.instance, site.placement, site.integrals.guards)
+        loci = runner.one(f"special loci of {site.label}", special_loci, *arguments)
+        site.exceptions = [locus.variety for locus in loci or []]
+        if site.find_witness(runner):
+            branch = replace(
+                branch_of(site, f"B{len(branches)}", ["B0"], request, False),
+                dimension=found.shadow.dimension - len(family.pinned),
+                auxiliary={name: settled(poly.xreplace(meanings)) for name, poly in found.defining.items()},
+            )
+            if not branch.conditions and branches[0].status == "none":
+                branches[0] = replace(branch, id="B0", parents=())
+            else:
+                branches.append(branch)

@@ -13,16 +13,16 @@ from .. import budgets
 from ..algebra.expressions import size
 from ..algebra.fields import Fraction
 from ..algebra.points import Point
-from ..equation.coefficients import OnBranch
-from ..equation.instance import Instance
 from ..errors import GaveUp
 from ..integrals.checks import Formula, count_distinct, direction, independence_guards, probe
 from ..integrals.choosing import best_two
-from ..integrals.first import darboux_integrals, independent, integrate_sigma
+from ..integrals.first_integrals import darboux_integrals, independent, integrate_sigma
 from ..integrals.quality import flaws, is_local
-from ..symmetry.cofactor import CofactorForm
-from ..symmetry.exact import chart_sigmas, chart_solutions
-from .findings import MOST_SIGMAS, Findings, Integrals, Sigma, classified, has_radical, with_new_sigmas
+from ..model.instance import Instance
+from ..model.on_branch import OnBranch
+from ..search.cofactor import CofactorForm
+from ..search.lifting import chart_sigmas, chart_solutions
+from .invariants import MOST_SIGMAS, Findings, Integrals, Sigma, classified, has_radical, with_new_sigmas
 
 _MOST_POINT_SIGMAS = 5
 # Two sound integrals of this size end the search for better ones.

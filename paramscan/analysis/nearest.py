@@ -10,14 +10,13 @@ import sympy as sp
 from scipy.optimize import minimize
 
 from ..algebra.arrays import array_function
-from ..result import Branch, Result
-from .point import Nearest, Values
+from ..records.record import Branch, Nearest, Record
 
 _STARTS = 12
 _TOLERANCE = 1e-8
 
 
-def nearest_points(result: Result, point: Values) -> tuple[Nearest, ...]:
+def nearest_points(result: Record, point: dict[sp.Expr, sp.Expr]) -> tuple[Nearest, ...]:
     """One point on each real integrable branch, by increasing Euclidean distance."""
     branches = (
         b for b in result.branches if b.status == "integrable" and b.real is not False and b.conditions
@@ -27,7 +26,7 @@ def nearest_points(result: Result, point: Values) -> tuple[Nearest, ...]:
     return tuple(sorted(found, key=lambda near: near.distance))
 
 
-def _nearest_on(result: Result, branch: Branch, point: Values) -> Nearest | None:
+def _nearest_on(result: Record, branch: Branch, point: dict[sp.Expr, sp.Expr]) -> Nearest | None:
     parameters = list(result.equation.parameters)
     solved = {sp.Symbol(name): value for name, value in branch.solved.items()}
     free = [s for s in map(sp.Symbol, branch.witness) if s not in solved]

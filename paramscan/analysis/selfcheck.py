@@ -18,19 +18,19 @@ from ..algebra.decompose import decompose
 from ..algebra.points import Point
 from ..algebra.polynomials import Poly, generator, ring_of
 from ..algebra.varieties import project
-from ..equation.family import Family
-from ..equation.instance import Instance
 from ..errors import GaveUp
+from ..model.family import Family
+from ..model.instance import Instance
 from ..running.runner import Runner, Task
-from ..symmetry.ansatz import excess, generic
-from ..symmetry.cofactor import CofactorForm
-from ..symmetry.pencil import Pencil
+from ..search.ansatz import excess, generic
+from ..search.cofactor import CofactorForm
+from ..search.pencil import Pencil
 from .branch_rule import inheritance
-from .findings import MOST_SIGMAS
-from .placement import Locus, bare_placement
-from .searching import Survey
-from .sites import Site
-from .visiting import Visitor
+from .invariants import MOST_SIGMAS
+from .parametric_search import Survey
+from .parametrisation import Locus, bare_placement
+from .strata import Site
+from .stratification import Visitor
 
 _SMALL = [fmpq(n) for n in (0, 1, -1, 2, -2, 3, -3, 4, -4, 5, -5, 6, -6)] + [
     fmpq(1, 2),

@@ -8,25 +8,27 @@ from .. import budgets
 from ..algebra.fields import Fraction
 from ..algebra.points import Point
 from ..algebra.polynomials import Poly, distinct
-from ..equation.instance import Instance
-from ..equation.model import Start
 from ..errors import GaveUp
+from ..model.equation import Start
+from ..model.instance import Instance
+from ..reading.request import Request
+from ..records.record import Record, Search
 from ..running.runner import Runner
-from ..symmetry.ansatz import plan
-from ..symmetry.cofactor import CofactorForm, Kind
-from ..symmetry.exact import ansatz_sigmas, chart_sigmas, chart_solutions, darboux_factors, lifted
-from ..symmetry.pencil import ModularSigma, Pencil
-from .findings import (
+from ..search.ansatz import plan
+from ..search.cofactor import CofactorForm, Kind
+from ..search.lifting import ansatz_sigmas, chart_sigmas, chart_solutions, darboux_factors, lifted
+from ..search.pencil import ModularSigma, Pencil
+from .assembly import branch_of, result_of
+from .integrating import best_integrals, integrate
+from .invariants import (
     MOST_SIGMAS,
     Findings,
     Integrals,
     Sigma,
     with_new_sigmas,
 )
-from .finishing import answering
-from .integrating import best_integrals, integrate
-from .placement import special_loci
-from .sites import Site
+from .parametrisation import special_loci
+from .strata import Site, generic_site
 from .witness import find_witness
 
 DARBOUX_DEGREE = 4
@@ -138,7 +140,7 @@ class Solver:
             familiar = [False] * len(self._found.sigmas)
             arguments = (site.instance, self._found, site.integrals, familiar, ())
             self._accept(self._runner.one("the best integrals", best_integrals, *arguments) or site.integrals)
-            site.answer = self._runner.run([answering(site, start)])[0]
+            site.answer = self._runner.run([site.answering(start)])[0]
             loci = self._runner.one(
                 "the special loci", special_loci, site.instance, site.placement, site.integrals.guards
             )
@@ -236,3 +238,20 @@ class Solver:
             )
         ) is not None:
             site.listed, site.integrals, site.witness = True, integrals, witness
+
+
+def solve_request(request: Request, runner: Runner, degree: int, strategy: str, integrals: bool) -> Record:
+    site, solver = None, None
+    with runner:
+        if (site := generic_site(request.family, runner)) is not None:
+            solver = Solver(site, runner, integrals)
+            solver.run(degree, strategy, request.start)
+    if site is None or solver is None or not site.listed:
+        return result_of(
+            request, degree, [], Search("solve", certainty="probabilistic", strategy=strategy), runner
+        )
+    branches = [branch_of(site, "B0", [], request, not request.family.flow.nonlinear_terms())]
+    search = Search(
+        "solve", solver.darboux_degree, solver.certainty, strategy, sigma_degree=solver.sigma_degree
+    )
+    return result_of(request, degree, branches, search, runner)

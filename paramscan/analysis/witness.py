@@ -12,10 +12,10 @@ from ..algebra.expressions import expanded, opaque_parts, to_fraction
 from ..algebra.fields import Fraction
 from ..algebra.polynomials import coefficients
 from ..algebra.varieties import Variety
-from ..equation.family import without_unit
-from ..equation.instance import AUXILIARY, Instance
 from ..integrals.checks import Formula
-from .placement import Placement
+from ..model.family import without_unit
+from ..model.instance import AUXILIARY, Instance
+from .parametrisation import Placement
 
 
 @dataclass(frozen=True)

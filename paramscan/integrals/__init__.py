@@ -1,1 +1,1 @@
-"""From σ to first integrals, the reduced equation and the solution."""
+"""First integrals, and their best form."""

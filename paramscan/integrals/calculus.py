@@ -23,10 +23,10 @@ from ..algebra.polynomials import (
     square_part,
 )
 from ..algebra.primitives import Condition, Fit, Primitive, monomials_like
-from ..equation.flow import X
-from ..equation.instance import Writer
+from ..model.derivation import X
+from ..model.instance import Writer
 from .ansatz import like_the_target
-from .forms import Forms
+from .closed_forms import Forms
 from .quadrature import integrate
 
 _INVERSES = {

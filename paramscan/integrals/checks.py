@@ -15,8 +15,8 @@ from ..algebra.identities import Image
 from ..algebra.numerics import Number, are_equal, evaluate, ratio
 from ..algebra.polynomials import Poly, collect, degree, degrees, distinct, factors
 from ..algebra.roots import norm
-from ..equation.instance import Instance
-from ..equation.model import Equation
+from ..model.equation import Equation
+from ..model.instance import Instance
 
 Guard = tuple[sp.Expr, ...]
 _PROBE = (fmpq(618033989, 10**9), fmpq(841470983, 10**9), fmpq(1202056903, 10**9))

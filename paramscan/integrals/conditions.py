@@ -15,9 +15,9 @@ from ..algebra.polynomials import (
     ring_of,
 )
 from ..algebra.primitives import Fit, Log
-from ..equation.instance import Instance
-from ..symmetry.generator import point_fits
-from .first import darboux_candidates, darboux_fit
+from ..model.instance import Instance
+from ..search.symmetry_generators import point_fits
+from .first_integrals import darboux_candidates, darboux_fit
 from .foliation import Foliation
 
 _EXPONENT_DEGREE = 2

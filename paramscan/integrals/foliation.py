@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 from flint import fmpq
 
+from .. import budgets
 from ..algebra.fields import Field, Fraction
 from ..algebra.linear import Relation
 from ..algebra.polynomials import (
@@ -40,16 +41,17 @@ from ..algebra.primitives import (
     state_degree,
     state_factors,
 )
-from ..equation.flow import Flow
+from ..model.derivation import Flow
 
-_MOST_UNKNOWNS = 700
 _EXPONENT_DEGREE = 4
 _DENOMINATOR_DEGREE = 12
 
 
 @dataclass(frozen=True)
 class Foliation:
-    """The form `omega`, the frame on which it has these parts, and polynomials whose factors may be invariant."""
+    """The form `omega`, the frame on which it has these parts, and polynomials whose factors may be
+    invariant.
+    """
 
     omega: Vector
     frame: Sequence[Vector]
@@ -147,14 +149,16 @@ class Foliation:
         if shape.order:
             conditions = [Condition(c.direction, field(0), c.target * shape.order) for c in conditions]
             sizes = [part.num**shape.order * bottom for part in self.form]
-            monomials = monomials_like(field, sizes, shape.extra * shape.order)[:_MOST_UNKNOWNS]
+            monomials = monomials_like(field, sizes, shape.extra * shape.order)[: budgets.FACTOR_UNKNOWNS]
         else:
             monomials = self.exponent_monomials(bottom, shape.extra) if shape.extra else []
             terms = logarithmic_terms(field, invariant)
         if only is not None:
             terms = [term for place, term in enumerate(terms, len(monomials)) if place in only]
             monomials = [powers for place, powers in enumerate(monomials) if place in only]
-        return Fit(conditions, monomials, terms, bottom) if len(monomials) <= _MOST_UNKNOWNS else None
+        return (
+            Fit(conditions, monomials, terms, bottom) if len(monomials) <= budgets.FACTOR_UNKNOWNS else None
+        )
 
     def _inverse_power(self, base: Fraction, order: int) -> Primitive:
         parts = [(f, -m) for f, m in factorisation(base.num)] + factorisation(base.den)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import combinations
 from math import gcd, lcm, prod
 
+from .. import budgets
 from ..algebra.fields import Field, Fraction
 from ..algebra.polynomials import (
     Poly,
@@ -32,8 +33,6 @@ from ..algebra.primitives import (
     state_factors,
 )
 
-_MOST_UNKNOWNS = 1500
-
 
 @dataclass(frozen=True)
 class Antiderivative:
@@ -54,7 +53,8 @@ class Antiderivative:
 def integrate(
     logarithm: Primitive, form: Vector, frame: Sequence[Vector], with_changes: bool = True
 ) -> Antiderivative | None:
-    """A function whose differential is exp(logarithm) · form, whose parts are its derivatives along the frame.
+    """A function whose differential is exp(logarithm) · form, whose parts are its derivatives along the
+    frame.
 
     A change of variable leads to a quadrature. It is tried only if the frame is that of all the variables.
     """
@@ -99,7 +99,7 @@ def _in_these_coordinates(weight: Primitive, form: Vector, frame: Sequence[Vecto
         ]
     sizes = [part.num * (bottom / part.den) for part in form]
     for extra in (1, 3):
-        monomials = monomials_like(field, [*sizes, denominator], extra)[:_MOST_UNKNOWNS]
+        monomials = monomials_like(field, [*sizes, denominator], extra)[: budgets.QUADRATURE_UNKNOWNS]
         if (body := Fit(conditions, monomials, terms, denominator).solution()) is not None:
             return Antiderivative(weight, body)
     return None

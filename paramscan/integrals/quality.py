@@ -15,7 +15,7 @@ import sympy as sp
 
 from ..algebra.expressions import expanded, size
 from ..algebra.polynomials import degrees, pseudo_remainder
-from ..equation.coefficients import OnBranch
+from ..model.on_branch import OnBranch
 
 # Beyond this size, being free of the independent variable no longer makes an integral the better one.
 _LONG = 60

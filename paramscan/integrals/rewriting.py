@@ -9,7 +9,7 @@ import sympy as sp
 
 from ..algebra.complexes import real_and_imaginary
 from ..algebra.expressions import product, size, tidy_products
-from ..equation.coefficients import OnBranch
+from ..model.on_branch import OnBranch
 from .quality import doubtful_radicands, is_positive, with_root_as
 
 # Rewriting a longer formula takes seconds, and leaves it long.

@@ -10,10 +10,10 @@ import sympy as sp
 from ..algebra.expressions import derivative, simplified
 from ..algebra.fields import Fraction
 from ..algebra.polynomials import Poly
-from ..equation.instance import Instance
-from ..symmetry.generator import local_generator
+from ..model.instance import Instance
+from ..search.symmetry_generators import local_generator
 from .calculus import antiderivative, exponential_of
-from .first import forms_for
+from .first_integrals import forms_for
 
 
 @dataclass(frozen=True)

@@ -8,14 +8,14 @@ from typing import Any
 import sympy as sp
 
 from ..algebra.arrays import array_function
-from ..analysis.point import Values, is_zero, particular_at, read_numbers, specialised, start_at
-from ..equation.model import Start
-from ..equation.printing import to_text
+from ..algebra.text import to_text
+from ..analysis.point_queries import Values, is_zero, particular_at, read_numbers, specialised, start_at
 from ..errors import InputError
-from ..result import Branch, Result
+from ..model.equation import Start
+from ..records.record import Branch, Record
 
 
-def point_on(result: Result, branch: Branch, given: Mapping[str, Any]) -> Values:
+def point_on(result: Record, branch: Branch, given: Mapping[str, Any]) -> Values:
     """A point of the branch: the given values, the witness for other free ones, and the solved form."""
     chosen = read_numbers(result, given, "at")
     values = {sp.Symbol(name): value for name, value in branch.witness.items()} | chosen
@@ -33,7 +33,7 @@ def point_on(result: Result, branch: Branch, given: Mapping[str, Any]) -> Values
     return values
 
 
-def integrals_at(result: Result, branch: Branch, values: Values) -> list[Callable[..., Any]]:
+def integrals_at(result: Record, branch: Branch, values: Values) -> list[Callable[..., Any]]:
     integrals = specialised(result, branch, values).first_integrals
     if not integrals:
         raise InputError(
@@ -44,7 +44,7 @@ def integrals_at(result: Result, branch: Branch, values: Values) -> list[Callabl
 
 
 def integral_function(
-    result: Result, branch: Branch, index: int, given: Mapping[str, Any]
+    result: Record, branch: Branch, index: int, given: Mapping[str, Any]
 ) -> Callable[..., Any]:
     functions = integrals_at(result, branch, point_on(result, branch, given))
     if not 0 <= index < len(functions):
@@ -53,7 +53,7 @@ def integral_function(
 
 
 def solution_function(
-    result: Result, branch: Branch, kind: str, given: Mapping[str, Any]
+    result: Record, branch: Branch, kind: str, given: Mapping[str, Any]
 ) -> Callable[..., Any]:
     values, (x, y, _) = point_on(result, branch, given), result.equation.variables
     if kind == "particular":
@@ -70,7 +70,7 @@ def solution_function(
     return array_function(solution.rhs, [x, *sorted(solution.rhs.free_symbols - {x}, key=str)])
 
 
-def explicit_particular(result: Result, values: Values, initial: Any) -> tuple[sp.Expr, Start]:
+def explicit_particular(result: Record, values: Values, initial: Any) -> tuple[sp.Expr, Start]:
     start = start_at(result, values, initial)
     if start is None or not all(value.is_number for value in start.values):
         raise InputError("this needs initial values that are numbers")
@@ -80,7 +80,7 @@ def explicit_particular(result: Result, values: Values, initial: Any) -> tuple[s
     return solution.rhs, start
 
 
-def acceleration(result: Result, values: Values) -> Callable[..., Any]:
+def acceleration(result: Record, values: Values) -> Callable[..., Any]:
     if not all(value.is_real for value in values.values()):
         raise InputError("a trajectory needs real parameter values")
     return array_function(result.equation.rhs.xreplace(values), result.equation.variables)

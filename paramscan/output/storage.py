@@ -8,20 +8,20 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from ..collection import Collection
-from ..equation.model import Equation
-from ..equation.printing import from_text, to_text
+from ..algebra.text import from_text, to_text
 from ..errors import InputError
-from ..result import Result
+from ..model.equation import Equation
+from ..records.document import from_json, to_json
+from ..records.record import NamedRecords, Record
 from ..running.files import writable_folder, write_all, write_atomically
-from .document import from_json
+from .text.rows import to_csv
+from .text.typeset import collection_latex, result_latex
 
 Folder = str | os.PathLike[str]
 RESULT, WORK, OWNER = "result.json", "work", "owner.json"
 
 
-def load(folder: Folder) -> Result | Collection:
-    """Read what `save` or --out wrote. A folder or its result.json will do. Nothing in it is evaluated."""
+def load(folder: Folder) -> Record | NamedRecords:
     path = Path(folder).expanduser()
     try:
         path = path / RESULT if path.is_dir() else path
@@ -47,7 +47,7 @@ def _check_owner(folder: Path, owner: dict[str, Any]) -> None:
             saved = load(folder)
             found.append(
                 _owner(saved.search.command, saved.equation)
-                if isinstance(saved, Result)
+                if isinstance(saved, Record)
                 else {"command": "many"}
             )
     except (OSError, ValueError) as error:
@@ -79,40 +79,40 @@ def claim_collection(out: Folder, source: str | bool) -> Path:
     return _claim(out, {"command": "many", "source": source}).parent
 
 
-def _tables(outcome: Result | Collection) -> Iterator[tuple[str, str]]:
-    yield RESULT, outcome.to_json()
+def _tables(outcome: Record | NamedRecords) -> Iterator[tuple[str, str]]:
+    yield RESULT, to_json(outcome)
     for name, integrable_only in (("branches.csv", False), ("integrable.csv", True)):
-        text = outcome.to_csv(integrable_only=integrable_only)
+        text = to_csv(outcome, integrable_only)
         # Without the mark, spreadsheets read UTF-8 as a code page.
         yield name, text if text.isascii() else f"\ufeff{text}"
-    yield "branches.tex", outcome.to_latex()
+    yield "branches.tex", result_latex(outcome) if isinstance(outcome, Record) else collection_latex(outcome)
 
 
-def save_tables(outcome: Result | Collection, folder: Path) -> None:
+def save_tables(outcome: Record | NamedRecords, folder: Path) -> None:
     write_all(folder, _tables(outcome))
 
 
-def save_collection(collection: Collection, out: Folder, overwrite: bool) -> None:
+def save_collection(collection: NamedRecords, out: Folder, overwrite: bool) -> None:
     folder = writable_folder(out)
     if not overwrite and (folder / RESULT).exists():
         saved = load(folder)
-        if not isinstance(saved, Collection) or list(saved.results) != list(collection.results):
+        if not isinstance(saved, NamedRecords) or list(saved.results) != list(collection.results):
             raise InputError(f"{folder} holds another result; choose another folder, or pass overwrite=True")
     save_tables(collection, folder)
 
 
-def save(result: Result, out: Folder, html: bool, overwrite: bool) -> None:
+def save(result: Record, out: Folder, html: bool, overwrite: bool) -> None:
     folder = writable_folder(out)
     if not overwrite:
         _check_owner(folder, _owner(result.search.command, result.equation))
     write_all(folder, _files(result, html or (folder / "report.html").exists()))
 
 
-def _files(result: Result, html: bool) -> Iterator[tuple[str, str | bytes]]:
+def _files(result: Record, html: bool) -> Iterator[tuple[str, str | bytes]]:
     yield from _tables(result)
     # The tables are safe on disk before matplotlib is even imported.
-    from .figures import standard_figures
-    from .report import report_html, report_notebook
+    from .plots.figures import standard_figures
+    from .report.pages import report_html, report_notebook
 
     figures = standard_figures(result)
     for name, formats in figures.items():

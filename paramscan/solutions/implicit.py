@@ -9,9 +9,9 @@ import sympy as sp
 from ..algebra.expressions import as_fraction, derivative, quotient, simplified
 from ..algebra.functions import HIGHER
 from ..algebra.polynomials import collect
-from ..equation.instance import Instance
 from ..integrals.calculus import antiderivative, exponential_of, solved_for
 from ..integrals.symmetries import Canonical
+from ..model.instance import Instance
 from .problem import Problem
 from .reduction import (
     constants,

@@ -12,7 +12,7 @@ import sympy as sp
 
 from ..algebra.elliptic import jacobi_cn, jacobi_sn, weierstrass_p
 from ..algebra.expressions import product
-from ..equation.coefficients import OnBranch
+from ..model.on_branch import OnBranch
 from .substitutions import Pendulum, W, in_w
 
 Constants = tuple[sp.Symbol, sp.Symbol]

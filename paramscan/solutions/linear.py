@@ -20,8 +20,8 @@ import sympy as sp
 from ..algebra.expressions import as_fraction, derivative, expanded, product, size, tidy_products
 from ..algebra.functions import HIGHER
 from ..algebra.polynomials import collect
-from ..equation.coefficients import OnBranch
 from ..integrals.calculus import antiderivative, exponential_of
+from ..model.on_branch import OnBranch
 
 Pair = tuple[sp.Expr, sp.Expr]
 _T = sp.Dummy("t")

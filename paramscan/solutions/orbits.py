@@ -11,7 +11,7 @@ import sympy as sp
 
 from ..algebra.elliptic import jacobi_am, jacobi_cn, jacobi_dn, jacobi_sn, weierstrass_p, weierstrass_p_prime
 from ..algebra.expressions import product
-from ..equation.coefficients import OnBranch
+from ..model.on_branch import OnBranch
 from .inversion import from_turning_point, invariants
 from .substitutions import Pendulum, W, in_w
 

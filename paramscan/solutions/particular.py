@@ -8,8 +8,8 @@ import sympy as sp
 
 from ..algebra.expressions import derivative, tidy_products
 from ..algebra.functions import is_nearly_real, mp
-from ..equation.model import Start
 from ..integrals.calculus import solved_for
+from ..model.equation import Start
 from .general import flaws, in_y
 from .orbits import orbit_forms, pendulum_orbit, riccati_orbit
 from .problem import Problem

@@ -13,9 +13,9 @@ import sympy as sp
 from .. import budgets
 from ..algebra.expressions import derivative
 from ..algebra.functions import is_nearly_real, mp
-from ..equation.coefficients import OnBranch
-from ..equation.instance import Instance
 from ..integrals.symmetries import Canonical
+from ..model.instance import Instance
+from ..model.on_branch import OnBranch
 from .reduction import constants, is_small, slope_from
 
 # Values of the two constants, and of the variable, at which a general solution is tried.

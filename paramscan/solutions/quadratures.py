@@ -5,9 +5,9 @@ from __future__ import annotations
 import sympy as sp
 
 from ..algebra.expressions import derivative, product
-from ..equation.coefficients import OnBranch
 from ..integrals.ansatz import fitted
 from ..integrals.calculus import antiderivative
+from ..model.on_branch import OnBranch
 
 
 def time_of_flight(algebra: OnBranch, square: sp.Expr, u: sp.Symbol) -> sp.Expr:

@@ -13,15 +13,15 @@ from .. import budgets
 from ..algebra.expressions import derivative
 from ..algebra.fields import Fraction
 from ..algebra.numerics import Number
-from ..equation.flow import X
-from ..equation.instance import Instance, Writer
 from ..integrals.calculus import at_regular_value, solved_for
 from ..integrals.checks import probe
-from ..integrals.first import forms_for
+from ..integrals.closed_forms import Forms
+from ..integrals.first_integrals import forms_for
 from ..integrals.foliation import Foliation
-from ..integrals.forms import Forms
 from ..integrals.quadrature import integrate
 from ..integrals.symmetries import Canonical
+from ..model.derivation import X
+from ..model.instance import Instance, Writer
 
 # Sizes, in nodes, above which a formula helps no reader, and above which a check would take minutes.
 _READABLE, _PROVABLE = 700, 12_000

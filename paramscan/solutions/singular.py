@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from ..equation.model import Start
 from ..integrals.calculus import exponential_of, solved_for
+from ..model.equation import Start
 from .general import in_y
 from .problem import Problem
 from .routes import U, linearisation, motions

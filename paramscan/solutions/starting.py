@@ -11,7 +11,7 @@ from ..algebra.elliptic import weierstrass_p, weierstrass_p_prime
 from ..algebra.expressions import derivative
 from ..algebra.functions import approximate, is_nearly_real, mp
 from ..algebra.series import limit
-from ..equation.model import Start
+from ..model.equation import Start
 from .problem import Problem
 
 # How far the orbit is followed on each side of the start.

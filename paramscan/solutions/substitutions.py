@@ -11,7 +11,7 @@ import sympy as sp
 
 from ..algebra.expressions import derivative
 from ..algebra.identities import in_sines_and_exponentials
-from ..equation.coefficients import OnBranch
+from ..model.on_branch import OnBranch
 
 W = sp.Dummy("w")
 Change = tuple[sp.Expr, sp.Expr, sp.Expr]

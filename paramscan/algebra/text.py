@@ -1,0 +1,126 @@
+"""Expressions as text that reads back, and the reader for that text. Neither evaluates anything."""
+
+import ast
+import operator
+import re
+from collections.abc import Callable, Collection, Mapping
+from typing import Any
+
+import sympy as sp
+from sympy.printing.str import StrPrinter
+
+from .. import limits
+from ..errors import InputError
+from .expressions import product
+from .functions import FUNCTIONS
+
+
+class _Printer(StrPrinter):  # type: ignore[misc,unused-ignore]
+    def __init__(self, names: Collection[str]) -> None:
+        super().__init__()
+        self._names = names
+
+    def _print_ImaginaryUnit(self, expr: sp.Expr) -> str:
+        return "sqrt(-1)" if "I" in self._names else "I"
+
+    def _print_Exp1(self, expr: sp.Expr) -> str:
+        return "exp(1)"
+
+
+class _ForReaders(_Printer):
+    def __init__(self, names: Collection[str], spellings: Mapping[sp.Symbol, str]) -> None:
+        super().__init__(names)
+        self._spellings = spellings
+
+    def _print_Symbol(self, expr: sp.Symbol) -> str:
+        return self._spellings.get(expr, str(expr.name))
+
+    def _print_Abs(self, expr: sp.Expr) -> str:
+        return f"|{self._print(expr.args[0])}|"
+
+    def _print_Pow(self, expr: sp.Expr, rational: bool = False) -> str:
+        if expr.exp.is_Integer and expr.exp < -1:
+            return f"1/{self._print(1 / expr)}"
+        return str(super()._print_Pow(expr, rational))
+
+
+def to_text(expr: sp.Basic, names: Collection[str] = ("I",)) -> str:
+    """SymPy syntax. If I is among the names in use, the imaginary unit is sqrt(-1)."""
+    return str(_Printer(names).doprint(expr))
+
+
+def shown(
+    expr: sp.Basic,
+    variables: tuple[sp.Symbol, ...],
+    names: Collection[str] = (),
+    spellings: Mapping[sp.Symbol, str] | None = None,
+) -> str:
+    """As a user would type it: with ^ for powers and a prime for the derivative."""
+    _, dependent, velocity = variables
+    return str(_ForReaders(names, {velocity: f"{dependent}'", **(spellings or {})}).doprint(expr)).replace(
+        "**", "^"
+    )
+
+
+_FUNCTIONS = {
+    **FUNCTIONS,
+    **{name: getattr(sp, name) for name in ("sqrt", "ln", "Integral", "CRootOf", "Eq")},
+}
+_COMPARISONS = {ast.Gt: sp.Gt, ast.GtE: sp.Ge, ast.Lt: sp.Lt, ast.LtE: sp.Le}
+_CONNECTIVES: dict[type, Callable[..., Any]] = {ast.BitOr: operator.or_, ast.BitAnd: operator.and_}
+
+
+def is_name(text: str) -> bool:
+    return re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", text) is not None
+
+
+def from_text(text: str, names: Collection[str] = ("I",)) -> Any:
+    """The inverse of `to_text`. Python's parser finds the structure; only arithmetic is let through."""
+    try:
+        return _built(ast.parse(text, mode="eval").body, names)
+    except (SyntaxError, RecursionError, MemoryError, TypeError, ValueError) as error:
+        raise InputError(f"{text[:60]!r} is not an expression that paramscan writes") from error
+
+
+def _built(node: ast.expr, names: Collection[str]) -> Any:
+    match node:
+        case ast.Constant(value=int(value)):
+            return sp.Integer(value)
+        case ast.Name(id=name) if is_name(name):
+            return sp.pi if name == "pi" else sp.I if name == "I" and name not in names else sp.Symbol(name)
+        case ast.UnaryOp(op=ast.USub(), operand=operand):
+            return -_built(operand, names)
+        case ast.BinOp(op=ast.Add() | ast.Sub()):
+            terms = []
+            while isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add | ast.Sub):
+                terms.append(_built(node.right, names) * (1 if isinstance(node.op, ast.Add) else -1))
+                node = node.left
+            return sp.Add(_built(node, names), *terms)
+        case ast.BinOp(op=ast.Mult() | ast.Div()):
+            return product(*_factors(node, names, 1))
+        case ast.BinOp(op=ast.Pow(), left=left, right=right):
+            base, exponent = _built(left, names), _built(right, names)
+            if base.is_Rational and exponent.is_Rational:
+                limits.check("the size of a power", int(abs(exponent) * len(str(base))), limits.LENGTH)
+            return base**exponent
+        case ast.BinOp(op=op, left=left, right=right) if type(op) in _CONNECTIVES:
+            return _CONNECTIVES[type(op)](_built(left, names), _built(right, names))
+        case ast.Compare(left=left, ops=[comparison], comparators=[right]) if (
+            type(comparison) in _COMPARISONS
+        ):
+            return _COMPARISONS[type(comparison)](_built(left, names), _built(right, names))
+        case ast.Tuple(elts=items):
+            return tuple(_built(item, names) for item in items)
+        case ast.Call(func=ast.Name(id=name), args=arguments, keywords=[]) if name in _FUNCTIONS:
+            return _FUNCTIONS[name](*(_built(argument, names) for argument in arguments))
+    raise SyntaxError
+
+
+def _factors(node: ast.expr, names: Collection[str], power: int) -> list[Any]:
+    """All factors at once, so that SymPy does not spread a number over the first sum that it meets."""
+    if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Mult | ast.Div):
+        inner = power if isinstance(node.op, ast.Mult) else -power
+        return [*_factors(node.left, names, power), *_factors(node.right, names, inner)]
+    if isinstance(node, ast.UnaryOp) and isinstance(node.op, ast.USub):
+        return [sp.S.NegativeOne, *_factors(node.operand, names, power)]
+    return [_built(node, names) ** power]

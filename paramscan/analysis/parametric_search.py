@@ -1,0 +1,172 @@
+"""Tasks that search with the parameters unknown."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import chain
+
+from ..algebra.decompose import decompose
+from ..algebra.points import Point
+from ..algebra.polynomials import Poly
+from ..algebra.varieties import Variety, components, project
+from ..errors import GaveUp, InputError
+from ..integrals.conditions import factor_loci, point_symmetry_loci, product_loci
+from ..model.family import Family
+from ..model.instance import Instance
+from ..search.ansatz import plan
+from ..search.cofactor import Chart, CofactorForm, narrowed
+from ..search.pencil import Pencil
+from .integrating import unintegrated
+from .invariants import Integrals
+from .parametrisation import Locus, locus_of
+
+
+@dataclass(frozen=True)
+class Leaf:
+    """A set of parameters, a generic point of it, and the monomials of the solution found there."""
+
+    variety: Variety
+    point: Point
+    chart: Chart
+
+
+@dataclass(frozen=True)
+class Harvest:
+    leaves: list[Leaf]
+    whole: bool
+
+
+@dataclass(frozen=True)
+class Case:
+    """A set on which `family` is the right rational form, apart from the cases inside it."""
+
+    locus: Locus
+    family: Family
+    inner: list[Case]
+
+    def case_at(self, point: Point) -> Case:
+        inner = next((case for case in self.inner if point.satisfies(case.locus.variety.ideal)), None)
+        return self if inner is None else inner.case_at(point)
+
+
+@dataclass(frozen=True)
+class Survey:
+    """`linear` lists the largest sets on which a nonlinear equation turns linear."""
+
+    case: Case
+    linear: list[Locus]
+    is_linear: bool
+
+
+def parameter_space(family: Family) -> Locus:
+    """All that is to be scanned. Raises InputError if the assumptions leave nothing."""
+    space = locus_of(family, _whole_space(family))
+    if Instance(family, space.point).region.is_dense is False:
+        raise InputError(
+            "the assumptions leave no open set of real parameters; fix a value with --set instead"
+        )
+    return space
+
+
+def _whole_space(family: Family) -> Variety:
+    """The parameter space. It has equations only if some constants are algebraic."""
+    if not family.conditions:
+        return Variety(family.names, ())
+    found = components(family.system([]), family.names)
+    points = (family.generic_point(variety) for variety in found)
+    real = [
+        variety
+        for variety, point in zip(found, points)
+        if Instance(family, point).region.is_dense is not False
+    ]
+    if len(real) != 1:
+        raise InputError(
+            "the roots among the coefficients have no single real value; give each a name of its own"
+        )
+    return real[0]
+
+
+def survey(family: Family) -> Survey:
+    space = parameter_space(family).variety
+    nonlinear = family.flow.nonlinear_terms()
+    linear = components(family.system([*space.ideal, *nonlinear]), family.names)
+    is_linear = any(variety.key == space.key for variety in linear)
+    return Survey(_case(family, space), [] if is_linear else [locus_of(family, v) for v in linear], is_linear)
+
+
+def case_on(family: Family, variety: Variety) -> Case | None:
+    """The family rationalised afresh on a set. None if the equation is undefined there."""
+    narrower = family.on(variety)
+    return None if narrower is None else _case(narrower, variety)
+
+
+def _case(family: Family, variety: Variety) -> Case:
+    subsets: dict[str, Variety] = {}
+    for polys in family.degenerations():
+        subsets |= {
+            part.key: part for part in components(family.system([*variety.ideal, *polys]), family.names)
+        }
+    inner = [case_on(family, subset) for key, subset in subsets.items() if key != variety.key]
+    return Case(locus_of(family, variety), family, [case for case in inner if case is not None])
+
+
+def search_chart(
+    family: Family, region: Variety, chart: Chart, avoid: Sequence[Variety], budget: int | None
+) -> Harvest:
+    """Every solution of one chart within a region, off the sets to avoid, or those found within a budget."""
+    equations, coprime = CofactorForm(family.search_flow).equations(chart)
+    groups = [
+        *coprime,
+        *(variety.ideal for variety in avoid),
+        *family.degenerations(),
+    ]
+    leaves: dict[tuple[str, Chart], Leaf] = {}
+    try:
+        for point in decompose(family.system([*region.ideal, *equations], chart.unknowns, groups), budget):
+            parameters = point.restricted(family.names)
+            variety = project(parameters, family.names, budget)
+            support = narrowed(chart, {name for name in chart.unknowns if point[name]})
+            leaves.setdefault((variety.key, support), Leaf(variety, parameters, support))
+    except GaveUp:
+        return Harvest(list(leaves.values()), False)
+    return Harvest(list(leaves.values()), True)
+
+
+def generic_charts(instance: Instance, order: int) -> list[Chart]:
+    """The monomials of each σ that the set has at a random point. A pencil finds them, and cannot stall."""
+    pencil = Pencil(instance.flow)
+    found = (sigma for ansatz in plan(instance.flow, order) for sigma in pencil.spectrum(ansatz).sigmas)
+    return list(dict.fromkeys(filter(None, map(pencil.chart_of, found))))
+
+
+@dataclass(frozen=True)
+class Suspects:
+    """Sets that may gain an integral or a point symmetry, and whether the budget sufficed to list all."""
+
+    integrable: list[Locus]
+    local: list[Locus]
+    whole: bool
+
+
+def suspect_loci(
+    instance: Instance, integrals: Integrals, darboux: Sequence[Poly], budget: int | None
+) -> Suspects:
+    """Where a first integral or a point symmetry appears although no new σ does."""
+    open_sigmas = unintegrated(instance, integrals.sigmas, integrals.formulas)
+    nonlocal_sigmas = [sigma for sigma in integrals.sigmas if sigma.is_point is False]
+    with_factor = [factor_loci(instance, sigma.value, darboux, budget) for sigma in open_sigmas]
+    with_symmetry = [point_symmetry_loci(instance, sigma.value, darboux, budget) for sigma in nonlocal_sigmas]
+    integrable: dict[str, Locus] = {}
+    local: dict[str, Locus] = {}
+    try:
+        for loci, searches in (
+            (integrable, [*with_factor, product_loci(instance, darboux, budget)]),
+            (local, with_symmetry),
+        ):
+            for point in chain(*searches):
+                variety = project(point, instance.family.names, budget)
+                loci[variety.key] = loci.get(variety.key) or locus_of(instance.family, variety)
+    except GaveUp:
+        return Suspects([*integrable.values()], [*local.values()], False)
+    return Suspects([*integrable.values()], [*local.values()], True)

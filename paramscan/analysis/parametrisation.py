@@ -1,0 +1,289 @@
+"""Tasks on the geometry of one set of parameters: its coordinates, its real points, its special loci."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import sympy as sp
+
+from .. import budgets
+from ..algebra.expressions import expanded, quotient, to_fraction
+from ..algebra.fields import SCRATCH, Field, Fraction
+from ..algebra.groebner import eliminate, groebner
+from ..algebra.points import Point
+from ..algebra.polynomials import Poly, coefficients, degree, degrees, distinct, factors, integral, move
+from ..algebra.ranges import real_ranges
+from ..algebra.real import RealRegion
+from ..algebra.roots import norm, roots
+from ..algebra.varieties import Variety, components, project
+from ..errors import GaveUp
+from ..integrals.checks import Guard
+from ..model.family import Family
+from ..model.instance import AUXILIARY, Instance
+
+
+@dataclass(frozen=True)
+class Locus:
+    """An irreducible set with a generic point. Finding the point can be slow, so tasks hand over both."""
+
+    variety: Variety
+    point: Point
+
+
+def locus_of(family: Family, variety: Variety) -> Locus:
+    return Locus(variety, family.generic_point(variety))
+
+
+@dataclass(frozen=True)
+class Placement:
+    """`defining` ties the auxiliary, if the point has one, to the parameters. Any of its roots will do.
+
+    `ruled_out` means that the set has real points but the sign assumptions forbid them. If real points
+    are not dense, any that exist lie on the sets in `thin`.
+    """
+
+    variety: Variety
+    point: Point
+    defining: Poly | None
+    real: bool | None
+    ruled_out: bool
+    thin: list[Locus]
+    conditions: list[sp.Expr]
+    solved: dict[sp.Symbol, sp.Expr]
+    ranges: list[sp.Basic]
+
+
+def subsets(
+    family: Family,
+    variety: Variety,
+    equations: Sequence[Poly],
+    unknowns: Sequence[str] = (),
+    budget: int | None = None,
+) -> list[Variety]:
+    """The allowed components of the part of a set on which more equations hold."""
+    found = components(family.system([*variety.ideal, *equations], unknowns), family.names, budget)
+    return [subset for subset in found if subset.key != variety.key]
+
+
+def place(family: Family, variety: Variety, leaves: Sequence[Point]) -> Placement:
+    """Choose coordinates for a set. `leaves` are points of it that a search came upon."""
+    return _placement(family, variety, *_coordinates(family, variety, leaves))
+
+
+def bare_placement(locus: Locus) -> Placement:
+    """Just enough to evaluate other sets' formulas at a real point."""
+    return Placement(locus.variety, locus.point, None, True, False, [], [], {}, [])
+
+
+def with_root(family: Family, placement: Placement, unwritten: Field) -> Placement | None:
+    """The same set, with the first root of `unwritten` that has no radical form as its auxiliary.
+
+    None if the set has such a root already. A free auxiliary is given up for the solved form.
+    """
+    old = placement.point
+    if AUXILIARY in old.values:
+        return None
+    if AUXILIARY in old.field.free:
+        return _placement(family, placement.variety, family.generic_point(placement.variety), None)
+    root = _first_high_root(old.field, unwritten)
+    name = root.field.roots[-1]
+    rooted = Point(root.field, {**old.values, AUXILIARY: root.field(name)})
+    defining = _in_parameters(rooted, name)
+    for point in _unrooted(Point(root.field, old.values))[:1]:
+        rooted = _renamed(point, name, 1, 1)
+    return replace(
+        _placement(family, placement.variety, rooted, defining),
+        solved=placement.solved,
+        ranges=placement.ranges,
+    )
+
+
+def _first_high_root(base: Field, extension: Field) -> Fraction:
+    """The extension's first added root of degree above two, adjoined directly to the base."""
+    added = [name for name in extension.roots if name not in base.roots]
+    name = next(name for name in added if degree(extension.minimal[name], name) > 2)
+    poly = extension.evaluate(extension.minimal[name], {name: extension(SCRATCH)}).num
+    for lower in reversed(added[: added.index(name)]):
+        if degree(poly, lower) > 0:
+            poly = extension.reduce(extension.minimal[lower].resultant(poly, lower))
+    return next(root for root in roots(base, move(poly, base.ring)) if root.field is not base)
+
+
+def _in_parameters(point: Point, root: str) -> Poly:
+    """The top root's minimal polynomial in AUXILIARY and the parameters, with no lower root left in it."""
+    field = point.field
+    wide = Field((AUXILIARY, *field.free, *(name for name in point.values if name != AUXILIARY)))
+    images = {root: wide(AUXILIARY)}
+    for height, lower in enumerate(field.roots[:-1]):
+        # The parameter for which a root was adjoined is linear in it, over the field below.
+        later = set(field.roots[height + 1 :])
+        name, value = next(
+            (name, value)
+            for name, value in ((name, point[name].tidy()) for name in point.values)
+            if degree(value.num, lower) == 1 and later.isdisjoint(value.variables())
+        )
+        shift, scale = (wide.evaluate(part, images) for part in coefficients(value.num, lower))
+        images[lower] = (wide(name) * wide.evaluate(value.den, images) - shift) / scale
+    return integral(wide.evaluate(field.minimal[root], images).num)
+
+
+def _renamed(point: Point, name: str, sign: int, power: int) -> Point:
+    """The point with one free coordinate written as sign · AUXILIARY^power."""
+    field = Field(tuple(AUXILIARY if other == name else other for other in point.field.free))
+    image = {name: field(AUXILIARY) ** power * sign}
+    return Point(field, {other: point[other].at(field, image) for other in point.values})
+
+
+def _placement(family: Family, variety: Variety, point: Point, defining: Poly | None) -> Placement:
+    instance = Instance(family, point)
+    real = instance.region.is_dense
+    ruled_out = real is False and RealRegion(point.field, (), family.pinned).is_dense is True
+    thin = (
+        [
+            locus_of(family, s)
+            for poly in _edges(instance)
+            for s in subsets(family, variety, [poly], _own(defining))
+        ]
+        if real is False
+        else []
+    )
+    try:
+        images = instance.writer(point.field).images
+    except GaveUp:
+        images = instance.symbols
+    plain = [
+        name
+        for name in family.names
+        if name in point.values and not point[name].variables() & {*point.field.roots}
+    ]
+    return Placement(
+        variety,
+        point,
+        defining,
+        real,
+        ruled_out,
+        thin,
+        [expanded(_signed(poly, point), instance.symbols) for poly in _conditions(variety, point)],
+        {family.symbols[name]: quotient(point[name], images) for name in plain},
+        real_ranges(point, images) if real else [],
+    )
+
+
+def _conditions(variety: Variety, point: Point) -> list[Poly]:
+    """The solved form with its denominators cleared, if that adds no point. Otherwise generators."""
+    if not point.field.tower and AUXILIARY not in point.field.free:
+        wide = point.field.with_free(variety.names)
+        polys = [integral((wide(name) - point[name]).num) for name in variety.names if name in point.values]
+        if tuple(eliminate(polys, (), variety.names)) == variety.ideal:
+            return polys
+    return variety.generators()
+
+
+def _signed(poly: Poly, point: Point) -> Poly:
+    """With a positive coefficient on the parameter that is solved for."""
+    name = next((name for name in degrees(poly) if name in point.values), None)
+    return -poly if name and coefficients(poly, name)[-1].leading_coefficient() < 0 else poly
+
+
+def _own(defining: Poly | None) -> list[str]:
+    return [] if defining is None else [AUXILIARY]
+
+
+def _edges(instance: Instance) -> list[Poly]:
+    """Where roots meet or drop out, coordinates fail or a sign condition turns."""
+    point, family = instance.point, instance.family
+    polys = [
+        norm(point.field, point.field.reduce(r.discriminant(name))) for name, r in point.field.minimal.items()
+    ]
+    polys += [norm(point.field, value.den) for value in map(point.__getitem__, point.values)]
+    for name in point.field.roots:
+        scales = (
+            part
+            for value in map(point.__getitem__, point.values)
+            for part in coefficients(value.num, name)[1:]
+        )
+        polys += [norm(point.field, scale) for scale in scales if scale]
+    polys += family.nonnegative
+    return distinct(part for poly in polys for part in factors(poly) if AUXILIARY not in degrees(part))
+
+
+def _coordinates(family: Family, variety: Variety, leaves: Sequence[Point]) -> tuple[Point, Poly | None]:
+    """Some parameters in terms of the others, unless one auxiliary covers more of the real points."""
+    solved = family.generic_point(variety)
+    try:
+        return _best_coordinates(family, variety, solved, leaves)
+    except GaveUp:  # The choice is a matter of taste, and not worth a long computation.
+        return solved, None
+
+
+def _best_coordinates(
+    family: Family, variety: Variety, solved: Point, leaves: Sequence[Point]
+) -> tuple[Point, Poly | None]:
+    def gaps(polys: Sequence[Poly]) -> int:
+        missed = {
+            s.key: s
+            for poly in polys
+            for part in factors(poly)
+            for s in subsets(family, variety, [part], (), budgets.COORDINATES)
+        }
+        points = (family.generic_point(subset) for subset in missed.values())
+        return sum(Instance(family, point).region.is_dense is not False for point in points)
+
+    best: tuple[Point, Poly | None] = solved, None
+    cost = 2 * len(solved.field.tower) + gaps(
+        [norm(solved.field, solved[name].den) for name in solved.values]
+    )
+    for leaf in [*leaves, *_unrooted(solved)] if cost and variety.dimension else ():
+        own = [name for name in leaf.field.free if name not in family.names]
+        if leaf.field.tower or len(own) != 1 or len(leaf.field.free) != variety.dimension:
+            continue
+        point = min(
+            (_renamed(leaf, own[0], sign, power) for power in (1, -1) for sign in (1, -1)), key=_awkwardness
+        )
+        poles = [
+            f for value in point.values.values() for f in factors(value.den) if AUXILIARY not in degrees(f)
+        ]
+        graph = groebner(
+            project(point, [AUXILIARY, *family.names], budgets.COORDINATES).ideal,
+            [AUXILIARY],
+            family.names,
+            budgets.COORDINATES,
+        )
+        for defining in sorted((poly for poly in graph if degree(poly, AUXILIARY) == 1), key=len):
+            if (missed := gaps([coefficients(defining, AUXILIARY)[1], *poles])) < cost:
+                best, cost = (point, defining), missed
+    return best
+
+
+def _unrooted(point: Point) -> list[Point]:
+    """The point with its root as a free coordinate, if the root's equation is linear in a parameter."""
+    if len(point.field.tower) != 1:
+        return []
+    ((root, relation),) = point.field.minimal.items()
+    found = []
+    for name in (name for name in point.field.free if degree(relation, name) == 1):
+        field = Field(tuple(root if other == name else other for other in point.field.free))
+        rest, lead = map(field, coefficients(relation, name))
+        images = {name: -rest / lead}
+        found.append(Point(field, {**images, **{n: point[n].at(field, images) for n in point.values}}))
+    return found
+
+
+def _awkwardness(point: Point) -> tuple[int, int]:
+    values = point.values.values()
+    return sum(int(v.den.total_degree()) for v in values), sum(
+        v.num.leading_coefficient() < 0 for v in values
+    )
+
+
+def special_loci(instance: Instance, placement: Placement, guards: Sequence[Guard]) -> list[Locus]:
+    """The largest subsets on which a formula has a pole, turns constant or loses its auxiliary."""
+    family, variety, defining = instance.family, placement.variety, placement.defining
+    field = Field(tuple(instance.symbols))
+    symbols = {symbol: field(name) for name, symbol in instance.symbols.items()}
+    found = [] if defining is None else subsets(family, variety, [coefficients(defining, AUXILIARY)[-1]])
+    for guard in guards:
+        polys = [to_fraction(expr, field, symbols.__getitem__).num for expr in guard]
+        found += subsets(family, variety, [*polys, *filter(None, [defining])], _own(defining))
+    return [locus_of(family, subset) for subset in {subset.key: subset for subset in found}.values()]

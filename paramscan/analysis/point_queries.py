@@ -1,0 +1,224 @@
+"""Questions about one point of parameter space."""
+
+from __future__ import annotations
+
+import time
+import warnings
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import sympy as sp
+
+from ..algebra.complexes import real_and_imaginary
+from ..algebra.identities import vanishes
+from ..algebra.numerics import evaluate
+from ..algebra.text import to_text
+from ..errors import InputError
+from ..integrals.checks import count_distinct, direction
+from ..integrals.symmetries import Symmetry
+from ..model.equation import Equation, Start
+from ..options import SOLVE_DEGREE, TIME_LIMIT
+from ..reading.equations import check_known, read_value
+from ..reading.initial_values import given_conditions, start_of
+from ..reading.names import plain_name
+from ..reading.request import read_request
+from ..records.record import Branch, Nearest, Record
+from ..running.resources import Resources
+from ..solutions.reduction import Reduction
+from .solving import solve_request
+
+Values = dict[sp.Expr, sp.Expr]
+
+
+class PointAnswer(list[Branch]):
+    """The branches through a point. If none has a first integral, `nearest` lists points that do.
+
+    With initial values, `particular` is the solution through them, if one was found.
+    """
+
+    nearest: tuple[Nearest, ...] = ()
+    particular: sp.Eq | None = None
+
+    @property
+    def first_integrals(self) -> list[sp.Expr]:
+        return list(dict.fromkeys(integral for branch in self for integral in branch.first_integrals))
+
+    def __repr__(self) -> str:
+        lines = []
+        for branch in self:
+            lines += [
+                f"{branch.id}: {branch.status}",
+                *(f"  I = {to_text(i)}" for i in branch.first_integrals),
+            ]
+        if self.particular is not None:
+            lines.append(f"particular: {to_text(self.particular.lhs)} = {to_text(self.particular.rhs)}")
+        for near in self.nearest:
+            where = ", ".join(f"{name} = {value:.6g}" for name, value in near.values.items())
+            lines.append(f"nearest on {near.branch} (numerical): {where}; distance {near.distance:.3g}")
+        return "\n".join(lines)
+
+
+def read_numbers(result: Record, given: Mapping[Any, Any], where: str) -> Values:
+    """Exact numbers for some of the parameters. Auxiliaries, as in a witness, are let through."""
+    values = {plain_name(str(name), where): read_value(value) for name, value in given.items()}
+    extra = {name for branch in result.branches for name in branch.witness}
+    check_known([name for name in values if name not in extra], map(str, result.equation.parameters), where)
+    for name, value in values.items():
+        if value.free_symbols:
+            raise InputError(f"the value of {name} must be a number, not {to_text(value)}")
+    return {sp.Symbol(name): value for name, value in values.items()}
+
+
+def is_zero(expr: sp.Expr, values: Values) -> bool:
+    """Exactly for rational values, and otherwise in ball arithmetic."""
+    number = expr.xreplace(values)
+    if number.is_Rational or number.free_symbols:
+        return bool(number == 0)
+    return not evaluate(expr, {symbol: evaluate(value, {}) for symbol, value in values.items()})
+
+
+def answer_at(result: Record, given: Mapping[str, Any], initial: Any = None) -> PointAnswer:
+    values = {s: v for s, v in read_numbers(result, given, "at").items() if s in result.equation.parameters}
+    if missing := [symbol.name for symbol in result.equation.parameters if symbol not in values]:
+        raise InputError(f"at needs a value for every parameter; missing: {', '.join(missing)}")
+    for expr in result.nonzero:
+        if is_zero(expr, values):
+            raise InputError(f"this point was not scanned: {to_text(expr)} = 0 there")
+    for relation in result.assumptions:
+        margin = (relation.gts - relation.lts).xreplace(values)
+        if not (margin.is_positive or (margin == 0 and "=" in relation.rel_op)):
+            raise InputError(f"this point was not scanned: {to_text(relation)} fails there")
+    if result.equation.rhs.xreplace(values).has(sp.zoo, sp.nan):
+        raise InputError("the equation is not defined at this point")
+    through = (b for b in result.branches if all(is_zero(condition, values) for condition in b.conditions))
+    answer = PointAnswer(specialised(result, branch, values) for branch in through)
+    if (start := start_at(result, values, initial)) is not None:
+        answer.particular = particular_at(result, values, start)
+        answer[-1] = replace(answer[-1], particular=answer.particular)
+    if not answer.first_integrals and all(value.is_real for value in values.values()):
+        from .nearest import nearest_points
+
+        answer.nearest = nearest_points(result, values)
+    return answer
+
+
+def start_at(result: Record, values: Values, initial: Any) -> Start | None:
+    """The initial values that are given, or else the result's own, at a point."""
+    start = result.initial
+    if initial is not None:
+        start, notes = start_of(given_conditions(initial, result.equation), result.equation, result.fixed)
+        if notes:
+            raise InputError(notes[0])
+    return start and Start(*(value.xreplace(values) for value in start.values))
+
+
+def particular_at(result: Record, values: Values, start: Start) -> sp.Eq | None:
+    """Solved afresh: the form of a solution changes with the point, as it does on a separatrix."""
+    if start == result.initial and not values:
+        return result.branches[0].particular
+    x, y, z = result.equation.variables
+    unknown = sp.Function(y.name)(x)
+    rhs = result.equation.rhs.xreplace(values).xreplace({y: unknown, z: unknown.diff(x)})
+    request = read_request(sp.Eq(unknown.diff(x, 2), rhs), (), (), None, None, None, initial=start.values)
+    runner = Resources(TIME_LIMIT, None, 1, None, False, time.monotonic()).runner(None)
+    fresh = solve_request(request, runner, SOLVE_DEGREE, "auto", True)
+    if not fresh.complete:
+        warnings.warn(f"the particular solution was cut short: {fresh.unfinished[0]}", stacklevel=4)
+    return fresh.branches[0].particular
+
+
+def with_auxiliaries(branch: Branch, values: Values) -> Values:
+    """The values, and one for each auxiliary that they determine."""
+    values = dict(values)
+    for name, poly in branch.auxiliary.items():
+        symbol = sp.Symbol(name)
+        if (
+            symbol in values
+            or not poly.free_symbols <= {*values, symbol}
+            or is_zero(sp.LC(poly, symbol), values)
+        ):
+            continue
+        line = sp.Poly(poly.xreplace(values), symbol)
+        roots = line.all_roots() if line.domain.is_QQ or line.domain.is_ZZ else list(sp.roots(line))
+        if roots:
+            values[symbol] = sp.radsimp(roots[0])
+    return values
+
+
+def specialised(result: Record, branch: Branch, point: Values) -> Branch:
+    """The branch at one of its points, without the formulas that fail there."""
+    equation = replace(result.equation, rhs=result.equation.rhs.xreplace(point), parameters=())
+    values = with_auxiliaries(branch, point)
+    lost = [sp.Symbol(name) for name in branch.auxiliary if sp.Symbol(name) not in values]
+    formulas = [*branch.sigmas, *branch.first_integrals]
+    valid = [
+        not (branch.sigmas and formula.has(*lost))
+        and not any(all(is_zero(p, values) for p in guard) for guard in guards)
+        for formula, guards in zip(formulas, branch.guards)
+    ]
+    count = len(branch.sigmas)
+    integrals = [f.xreplace(values) for f, good in zip(formulas[count:], valid[count:]) if good]
+    regular = all(valid) and not any(all(is_zero(p, values) for p in locus) for locus in branch.exceptions)
+
+    def put(expr: Any) -> Any:
+        if isinstance(expr, sp.Eq):
+            return sp.Eq(put(expr.lhs), put(expr.rhs), evaluate=False)
+        return None if expr is None else expr.xreplace(values)
+
+    def defined(*exprs: Any) -> bool:
+        return regular and not any(expr is not None and put(expr).has(sp.zoo, sp.nan) for expr in exprs)
+
+    reduction = branch.reduction
+    if reduction is not None and defined(reduction.equation, *reduction.variables.values()):
+        reduction = Reduction(
+            put(reduction.equation), {name: put(v) for name, v in reduction.variables.items()}
+        )
+    else:
+        reduction = None
+    sigmas = tuple(put(sigma) for sigma, good in zip(branch.sigmas, valid) if good)
+    status = "integrable" if integrals else "symmetry" if sigmas else "none"
+    real = _real_and_independent(equation, integrals)
+    steady = {put(f) for place, f in enumerate(branch.first_integrals) if place not in branch.local_integrals}
+    return replace(
+        branch,
+        local_integrals=tuple(
+            j
+            for j, f in enumerate(real)
+            if f not in steady
+            and f.has(sp.atan, sp.Integral, sp.log, sp.atan2)
+            or f in integrals
+            and f not in steady
+        ),
+        particular=None,
+        status="linear" if branch.status == "linear" else status,
+        witness={symbol.name: value for symbol, value in values.items()},
+        sigmas=sigmas,
+        strategies=tuple(name for name, good in zip(branch.strategies, valid) if good),
+        first_integrals=real,
+        symmetries=tuple(
+            Symmetry(put(s.sigma), s.kind, put(s.nu), put(s.xi), put(s.eta))
+            for s in branch.symmetries
+            if defined(s.nu)
+        ),
+        integrating_factor=put(branch.integrating_factor) if defined(branch.integrating_factor) else None,
+        reduction=reduction,
+        solution=put(branch.solution) if defined(branch.solution) else None,
+        guards=(),
+    )
+
+
+def _real_and_independent(equation: Equation, integrals: list[sp.Expr]) -> tuple[sp.Expr, ...]:
+    """A root in a formula can turn imaginary at a real point. The real parts are then checked anew."""
+    if any(not integral.free_symbols <= {*equation.variables} for integral in integrals):
+        return tuple(integrals)
+    parts = [
+        p for i in integrals if i.has(sp.I) and not equation.rhs.has(sp.I) for p in real_and_imaginary(i)
+    ]
+    parts = [part for part in parts if not part.has(sp.I) and vanishes(equation.total_derivative(part))]
+    kept: list[sp.Expr] = []
+    for candidate in [*parts, *integrals]:
+        directions = [direction(equation, expr, {}) for expr in [*kept, candidate]]
+        if len(kept) < 2 and None not in directions and count_distinct(directions) > len(kept):
+            kept.append(candidate)
+    return tuple(kept)

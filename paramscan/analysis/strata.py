@@ -1,0 +1,142 @@
+"""A site: one irreducible set of parameters under study, which may or may not become a branch."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from textwrap import shorten
+
+import sympy as sp
+
+from ..algebra.expressions import expanded
+from ..algebra.numerics import Number, evaluate, ratio, simple_roots
+from ..algebra.points import Point
+from ..algebra.polynomials import coefficients
+from ..algebra.text import to_text
+from ..algebra.varieties import Variety
+from ..model.equation import Start
+from ..model.family import Family
+from ..model.instance import AUXILIARY, Instance
+from ..running.runner import BEYOND, Runner, Task
+from ..search.cofactor import Chart
+from .answering import Answer, answer
+from .invariants import Findings, Integrals
+from .parametric_search import parameter_space
+from .parametrisation import Placement, place, with_root
+from .witness import Witness, find_witness
+
+_LONGEST_LABEL = 120
+
+
+@dataclass(eq=False)
+class Site:
+    """`charts` had solutions on exactly this set. `reasons` says what else drew attention to it."""
+
+    variety: Variety
+    family: Family
+    point: Point
+    leaves: list[Point] = field(default_factory=list)
+    charts: list[Chart] = field(default_factory=list)
+    reasons: set[str] = field(default_factory=set)
+    linear: bool = False
+    placed: tuple[Placement, Instance] | None = None
+    findings: Findings | None = None
+    integrals: Integrals = field(default_factory=Integrals)
+    witness: Witness | None = None
+    exceptions: list[Variety] = field(default_factory=list)
+    answer: Answer | None = None
+    listed: bool = False
+
+    @property
+    def placement(self) -> Placement:
+        assert self.placed is not None
+        return self.placed[0]
+
+    @property
+    def instance(self) -> Instance:
+        assert self.placed is not None
+        return self.placed[1]
+
+    @cached_property
+    def label(self) -> str:
+        images = {
+            name: symbol.xreplace(self.family.stand_ins.meanings)
+            for name, symbol in self.family.symbols.items()
+        }
+        shortest = sorted(self.variety.ideal, key=len)[: len(self.variety.names) - self.variety.dimension]
+        conditions = [f"{to_text(expr)} = 0" for poly in shortest if (expr := expanded(poly, images)) != 0]
+        text = ", ".join(conditions + ["..."] * (len(shortest) < len(self.variety.ideal)))
+        return shorten(text, _LONGEST_LABEL, placeholder=" ...") or "generic parameters"
+
+    @property
+    def has_root(self) -> bool:
+        """Whether the auxiliary is an algebraic function of the parameters."""
+        return AUXILIARY in self.placement.point.values
+
+    def take_family(self, family: Family) -> None:
+        """Start again if the rational form changes, since charts and findings are written in its
+        generators.
+        """
+        if family is not self.family:
+            self.family, self.charts, self.listed = family, [], self.listed and self.linear
+            if not self.linear:
+                self.placed, self.findings, self.integrals = None, None, Integrals()
+
+    def add_chart(self, chart: Chart) -> None:
+        if chart not in self.charts:
+            self.charts.append(chart)
+
+    @property
+    def is_solved(self) -> bool:
+        """With two integrals nothing new can happen inside, except where the formulas fail."""
+        return self.listed and len(self.integrals.formulas) == 2
+
+    def lies_in(self, variety: Variety) -> bool:
+        return variety.dimension >= self.variety.dimension and self.point.satisfies(variety.ideal)
+
+    def numbers_at(self, numbers: Mapping[sp.Expr, Number]) -> list[dict[sp.Expr, Number]]:
+        """A point's numbers with each value of this site's auxiliary. Empty where that is undetermined."""
+        if self.placement.defining is None:
+            return [dict(numbers)]
+        symbols = self.instance.symbols
+        parts = [
+            evaluate(expanded(p, symbols), numbers) for p in coefficients(self.placement.defining, AUXILIARY)
+        ]
+        roots = simple_roots([ratio(part, parts[-1]) for part in parts]) if parts[-1] else []
+        return [{**numbers, symbols[AUXILIARY]: root} for root in roots]
+
+    def adopt(self, placement: Placement | None) -> bool:
+        """Take new coordinates, if the task that chose them finished."""
+        if placement is not None:
+            self.placed = placement, Instance(self.family, placement.point)
+        return placement is not None
+
+    def answering(self, start: Start | None) -> Task[Answer]:
+        arguments = (self.instance, self.integrals, self.findings.darboux if self.findings else [], start)
+        return Task(f"symmetries and solution for {self.label}", answer, arguments)
+
+    def find_witness(self, runner: Runner) -> bool:
+        arguments = (self.instance, self.placement, self.integrals.claims)
+        self.witness = runner.one(f"a witness for {self.label}", find_witness, *arguments, [])
+        return self.witness is not None
+
+    def ask_for_root(self, runner: Runner) -> bool:
+        """Take new coordinates if a σ could not be written in these. If none will do, that is reported."""
+        if self.findings is None or self.findings.unwritten is None:
+            return False
+        label = f"a sigma with algebraic coefficients for {self.label}"
+        if self.adopt(runner.one(label, with_root, self.family, self.placement, self.findings.unwritten)):
+            self.listed, self.findings, self.integrals = False, None, Integrals()
+            return True
+        runner.unfinished.setdefault(label, BEYOND)
+        return False
+
+
+def generic_site(family: Family, runner: Runner) -> Site | None:
+    space = runner.one("the parameter space", parameter_space, family)
+    if space is None:
+        return None
+    site = Site(space.variety, family, space.point)
+    placement = runner.one("the parameter space", place, site.family, site.variety, [])
+    return site if site.adopt(placement) else None

@@ -1,0 +1,189 @@
+"""The three analyses, from the user's arguments to a result."""
+
+from __future__ import annotations
+
+import os
+import time
+from collections.abc import Iterable, Mapping, Sequence
+from concurrent.futures import Executor
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import sympy as sp
+
+from .analysis.conserving import conserve_request
+from .analysis.feasibility import check_strategy, checked_degree, refuse_entangled
+from .analysis.scanning import scan_request
+from .analysis.solving import solve_request
+from .collection import Collection
+from .options import SOLVE_DEGREE, TIME_LIMIT
+from .reading.request import Request, read_request
+from .records.record import Record
+from .result import Result, with_methods
+from .running.resources import Resources
+
+Names: TypeAlias = str | sp.Basic | Iterable[str | sp.Basic]
+Initial: TypeAlias = str | Sequence[Any] | Mapping[Any, Any]
+Folder = str | os.PathLike[str]
+
+
+class WorkOnly(str):
+    """An `out` folder in which only the tasks are kept. The command prints first, and saves afterwards."""
+
+
+def scan(
+    equation: str | sp.Basic,
+    *,
+    nonzero: Names = (),
+    assume: Names = (),
+    set: Mapping[Any, Any] | None = None,
+    degree: int = 2,
+    complex: bool = False,
+    initial: Initial | None = None,
+    independent: str | None = None,
+    dependent: str | None = None,
+    time_limit: float = TIME_LIMIT,
+    memory_limit: float | None = None,
+    jobs: int | None = None,
+    executor: Executor | None = None,
+    out: Folder | None = None,
+    progress: bool | None = None,
+) -> Result:
+    """Find the branches of parameter space on which a second-order ODE has a σ or a first integral.
+
+    Parameters
+    ----------
+    equation : str or sympy.Eq
+        The equation, in any notation of docs/input.md.
+    nonzero, assume : str or list
+        Quantities that do not vanish, and inequalities such as ``"c > 0"``.
+    set : dict
+        Values for some of the names in the equation.
+    degree : int
+        The bound on the degree of σ's denominator.
+    complex : bool
+        Integrate branches with no real point too.
+    initial : str, tuple or dict
+        Initial values, as ``"y(0) = 1, y'(0) = 0"`` or ``(0, 1, 0)``. They may also follow the equation.
+    independent, dependent : str
+        The variables, where the equation leaves them open.
+    time_limit, memory_limit : float
+        In seconds and MiB. At a limit or on Ctrl-C, what is finished is returned, and ``complete`` is False.
+    jobs : int
+        The number of worker processes.
+    executor : concurrent.futures.Executor
+        Runs the tasks instead of our own workers.
+    out : path
+        A folder for the result's files. Finished tasks are kept there, and a second call resumes.
+    progress : bool
+        Show a progress bar. By default, on a terminal and in a notebook.
+
+    Examples
+    --------
+    >>> result = scan("x'' + a*x' + b*x + c*x^3 = 0", nonzero=["c"])
+    >>> [branch.solved for branch in result.branches if branch.status == "integrable"]
+    [{'a': 0}, {'b': 2*a**2/9}, {'a': 0, 'b': 0}]
+    """
+    resources = Resources(time_limit, memory_limit, jobs, executor, progress, time.monotonic())
+    request = read_request(equation, nonzero, assume, set, independent, dependent, initial=initial)
+    degree = checked_degree(request, degree)
+    refuse_entangled(request)
+    return _saved(
+        scan_request(request, resources.runner(_work_folder(out, request, "scan")), degree, complex), out
+    )
+
+
+def solve(
+    equation: str | sp.Basic,
+    *,
+    nonzero: Names = (),
+    assume: Names = (),
+    set: Mapping[Any, Any] | None = None,
+    degree: int = SOLVE_DEGREE,
+    strategy: str = "auto",
+    integrals: bool = True,
+    initial: Initial | None = None,
+    independent: str | None = None,
+    dependent: str | None = None,
+    time_limit: float = TIME_LIMIT,
+    memory_limit: float | None = None,
+    jobs: int | None = None,
+    executor: Executor | None = None,
+    out: Folder | None = None,
+    progress: bool | None = None,
+) -> Result:
+    """Find σ, symmetries, first integrals and the solution of one equation, with its parameters generic.
+
+    `strategy` names one of the searches of docs/method.md. With ``integrals=False`` the work stops at the
+    first σ. The other arguments are those of `scan`. The result has one branch.
+
+    Examples
+    --------
+    >>> solve("x'' + x^3 = 0").branches[0].first_integrals[0]
+    x**4/4 + x_t**2/2
+    """
+    resources = Resources(time_limit, memory_limit, jobs, executor, progress, time.monotonic())
+    request = read_request(equation, nonzero, assume, set, independent, dependent, initial=initial)
+    degree = checked_degree(request, degree)
+    check_strategy(request, degree, strategy)
+    runner = resources.runner(_work_folder(out, request, "solve"))
+    return _saved(solve_request(request, runner, degree, strategy, integrals), out)
+
+
+def conserved(
+    equation: str | sp.Basic,
+    quantity: str | sp.Expr,
+    *,
+    nonzero: Names = (),
+    assume: Names = (),
+    set: Mapping[Any, Any] | None = None,
+    independent: str | None = None,
+    dependent: str | None = None,
+    time_limit: float = TIME_LIMIT,
+    memory_limit: float | None = None,
+    jobs: int | None = None,
+    executor: Executor | None = None,
+    out: Folder | None = None,
+    progress: bool | None = None,
+) -> Result:
+    """Find the parameter values for which a quantity is conserved.
+
+    Names in the quantity that the equation lacks are constants to be found. The other arguments are those
+    of `scan`.
+
+    Examples
+    --------
+    >>> conserved("x'' + a*x' + x^3 = 0", "x'^2 + k*x^4").branches[1].solved
+    {'a': 0, 'k': 1/2}
+    """
+    resources = Resources(time_limit, memory_limit, jobs, executor, progress, time.monotonic())
+    request = read_request(equation, nonzero, assume, set, independent, dependent, quantity)
+    refuse_entangled(request)
+    return _saved(conserve_request(request, resources.runner(_work_folder(out, request, "conserved"))), out)
+
+
+def load(folder: Folder) -> Result | Collection:
+    """Read what `save` or --out wrote. A folder or its result.json will do. Nothing in it is evaluated."""
+    from .output import storage
+
+    saved = storage.load(folder)
+    if isinstance(saved, Record):
+        return with_methods(saved)
+    return Collection(
+        {name: r if isinstance(r, str) else with_methods(r) for name, r in saved.results.items()}
+    )
+
+
+def _work_folder(out: Folder | None, request: Request, command: str) -> Path | None:
+    if out is None:
+        return None
+    from .output.storage import claim
+
+    return claim(out, command, request.equation)
+
+
+def _saved(record: Record, out: Folder | None) -> Result:
+    result = with_methods(record)
+    if out is not None and not isinstance(out, WorkOnly):
+        result.save(out, overwrite=True)
+    return result

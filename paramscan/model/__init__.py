@@ -1,0 +1,1 @@
+"""A vector field with parameters: its generators, its derivation D, and the way back."""

@@ -1,0 +1,1 @@
+"""Figures of parameter space and of orbits."""

@@ -1,0 +1,213 @@
+"""Trajectories: the drift of first integrals, phase portraits and Poincaré sections."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from itertools import product
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from matplotlib.axes import Axes
+from scipy.integrate import solve_ivp
+
+from ...algebra.arrays import array_function
+from ...algebra.expressions import size
+from ...analysis.point_queries import Values, is_zero
+from ...errors import InputError
+from ...records.record import Branch, Record
+from ..numeric import acceleration, explicit_particular, integrals_at, point_on
+from ..text.wording import equals
+from .style import axes_or_new, label, legend_below, set_title, style, values_line
+
+Array = Any
+ESCAPE = 1e3
+_MOST_EVALUATIONS = 200_000
+_STARTS = ((0.3, 0.1), (0.9, -0.2), (1.3, 0.4), (-0.4, 0.3), (0.1, -0.05))
+
+
+class _Stalled(Exception):
+    """The steps have shrunk, as they do next to a singularity."""
+
+
+def trajectory(
+    force: Callable[..., Any], times: Array, start: Sequence[float], tolerance: float, bound: float
+) -> Array:
+    """Position and velocity at the times, and NaN from the moment that the trajectory escapes."""
+    calls, reached = 0, times[0]
+
+    def field(time: float, state: Array) -> Array:
+        nonlocal calls, reached
+        calls, reached = calls + 1, time
+        if calls > _MOST_EVALUATIONS:
+            raise _Stalled
+        value = force(time, *state)
+        return [state[1], np.nan if np.iscomplexobj(value) else value]
+
+    def escapes(_: float, state: Array) -> float:
+        return float(bound - np.abs(state).max())
+
+    escapes.terminal = True  # type: ignore[attr-defined]
+    states = np.full((2, len(times)), np.nan)
+    if len(times) < 2 or not np.all(np.isfinite(field(times[0], np.array(start, float)))):
+        return states
+    try:
+        solution = solve_ivp(
+            field,
+            times[[0, -1]],
+            start,
+            "DOP853",
+            times,
+            events=escapes,
+            rtol=tolerance,
+            atol=tolerance / 100,
+        )
+    except _Stalled:
+        earlier = times[times < reached][: len(times) * 3 // 4]
+        states[:, : len(earlier)] = (
+            trajectory(force, earlier, start, tolerance, bound) if len(earlier) else np.nan
+        )
+        return states
+    states[:, : len(solution.t)] = np.reshape(solution.y, (2, -1))
+    return states
+
+
+def start_time(result: Record) -> float:
+    """Zero, unless the equation is singular there or holds a root of the independent variable."""
+    rhs, time = result.equation.rhs, result.equation.independent
+    singular = rhs.xreplace({time: sp.S.Zero}).has(sp.zoo, sp.nan)
+    return float(singular or any(p.base.has(time) and not p.exp.is_Integer for p in rhs.atoms(sp.Pow)))
+
+
+def _nudged(result: Record, branch: Branch, values: Values, offset: float) -> tuple[sp.Symbol, Values] | None:
+    """A nearby point off the branch, and the parameter that moved."""
+    for symbol in sorted(values, key=lambda symbol: symbol.name not in branch.solved):
+        moved = {**values, symbol: values[symbol] + sp.Rational(str(offset))}
+        if not all(is_zero(condition, moved) for condition in branch.conditions):
+            return symbol, moved
+    return None
+
+
+def plot_drift(
+    result: Record,
+    branch: Branch,
+    given: Mapping[str, Any],
+    start: Sequence[float] | None,
+    duration: float,
+    offset: float,
+    ax: Axes | None,
+) -> Axes:
+    values = point_on(result, branch, given)
+    integrals, nudge = integrals_at(result, branch, values), _nudged(result, branch, values, offset)
+    times = start_time(result) + np.linspace(0, duration, 400)
+    ax, entries = axes_or_new(ax), []
+    with np.errstate(all="ignore"):
+        force = acceleration(result, values)
+        paths = {
+            s: trajectory(force, times, s, 1e-12, ESCAPE)
+            for s in ([tuple(start)] if start is not None else _STARTS)
+        }
+        start = max(paths, key=lambda s: np.isfinite(integrals[0](times, *paths[s])).sum())
+        runs = [(paths[start], "on the branch")]
+        if nudge is not None:
+            off = trajectory(acceleration(result, nudge[1]), times, start, 1e-12, ESCAPE)
+            runs.append((off, label(result, ["with ", nudge[0], f" raised by {offset:g}"])))
+        for number, ((index, integral), (path, place)) in enumerate(product(enumerate(integrals, 1), runs)):
+            level = integral(times, *path)
+            drift = np.maximum(abs(level - level[0]) / (abs(level[0]) or 1), 1e-17)
+            look = style(number)
+            (line,) = ax.semilogy(times[1:], drift[1:], color=look.colour, linestyle=look.dash)
+            entries.append(
+                (line, f"$I_{index}$ {place}" + (", until it escapes" if np.isnan(path[0, -1]) else ""))
+            )
+    _, position, velocity = result.equation.variables
+    origin = ["\nfrom ", position, f" = {start[0]:g}, ", velocity, f" = {start[1]:g}"]
+    set_title(ax, result, [f"{branch.id}: " if values else branch.id, *values_line(values), *origin])
+    ax.set(xlabel=label(result, [result.equation.independent]), ylabel="$|I - I(0)| \\,/\\, |I(0)|$")
+    legend_below(ax, entries)
+    return ax
+
+
+def plot_solution(
+    result: Record, branch: Branch, given: Mapping[str, Any], initial: Any, duration: float, ax: Axes | None
+) -> Axes:
+    values, (x, y, z) = point_on(result, branch, given), result.equation.variables
+    formula, start = explicit_particular(result, values, initial)
+    origin, *state = map(float, start.values)
+    times, force = origin + np.linspace(0, duration, 400), acceleration(result, values)
+    with np.errstate(all="ignore"):
+        if not np.isfinite(force(origin, *state)):  # At a singular start, the orbit begins just beside it.
+            times[0] += 1e-7 * duration
+            state[0] += 1e-7 * duration * state[1]
+        orbit = trajectory(force, times, state, 1e-11, ESCAPE)[0]
+        exact = np.where(np.isfinite(orbit), np.real(array_function(formula, [x])(times)), np.nan)
+    ax = axes_or_new(ax)
+    (numerical,) = ax.plot(times, orbit, color="#BBBBBB", linewidth=5, gid="orbit")
+    (drawn,) = ax.plot(times, exact, color=style(0).colour, linewidth=1.5, gid="formula")
+    is_short = size(formula) < 25 and not formula.has(sp.hyper)
+    legend = label(result, [equals(y, formula)]) if is_short else "the formula"
+    legend_below(ax, [(numerical, "numerical orbit"), (drawn, legend)])
+    origin_line = [equals(y, start.position), ", ", equals(z, start.velocity), " at ", equals(x, start.place)]
+    set_title(ax, result, [*values_line(values), *["; "] * bool(values), *origin_line])
+    ax.set(xlabel=label(result, [x]), ylabel=label(result, [y]))
+    return ax
+
+
+def forcing_period(result: Record, values: Values) -> float | None:
+    time = result.equation.independent
+    rates = [
+        (image.args[0] / time / sp.I).xreplace(values)
+        for image in result.rationalisation
+        if isinstance(image, sp.exp)
+    ]
+    return next(
+        (2 * np.pi / abs(float(rate)) for rate in rates if rate.is_number and rate.is_real and rate != 0),
+        None,
+    )
+
+
+def plot_phase(
+    result: Record,
+    branch: Branch,
+    given: Mapping[str, Any],
+    starts: Sequence[Sequence[float]] | None,
+    duration: float | None,
+    ax: Axes | None,
+) -> Axes:
+    values = point_on(result, branch, given)
+    period = (
+        forcing_period(result, values)
+        if result.equation.rhs.xreplace(values).has(result.equation.independent)
+        else None
+    )
+    starts = list(product(np.linspace(-1.5, 1.5, 6), (-0.6, 0.6))) if starts is None else starts
+    if any(len(start) != 2 for start in starts):
+        raise InputError("each start is a pair: position and velocity")
+    times = start_time(result) + (
+        np.arange(0, duration or 100 * period, period) if period else np.linspace(0, duration or 20, 1500)
+    )
+    ax, escaped, force = axes_or_new(ax), [], acceleration(result, values)
+    colour = style(0).colour
+    with np.errstate(all="ignore"):
+        for start in starts:
+            path = trajectory(force, times, start, 1e-8, ESCAPE)
+            if np.isnan(path).any():
+                escaped.append(start)
+            else:
+                ax.plot(*path, "." if period else "-", color=colour, markersize=3, linewidth=0.8)
+                ax.plot(*start, "o", color=colour, markerfacecolor="white", markersize=4)
+    if escaped:
+        (marks,) = ax.plot(*np.array(escaped).T, "x", color=style(1).colour)
+        legend_below(ax, [(marks, f"starts that escape, not drawn ({len(escaped)} of {len(starts)})")])
+    _, position, velocity = result.equation.variables
+    set_title(
+        ax,
+        result,
+        [
+            "Poincaré section, once a period" if period else "Phase portrait",
+            *[": "] * bool(values),
+            *values_line(values),
+        ],
+    )
+    ax.set(xlabel=label(result, [position]), ylabel=label(result, [velocity]))
+    return ax

@@ -1,0 +1,161 @@
+"""The real points of a branch as seen on one or two parameters, with others fixed or projected out."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from ...algebra.arrays import array_function
+from ...algebra.decompose import System, decompose
+from ...algebra.expressions import expanded, to_fraction
+from ...algebra.fields import Field
+from ...algebra.points import Point
+from ...algebra.polynomials import Poly, coefficients, degrees
+from ...algebra.varieties import Variety, components, project
+from ...errors import InputError
+from ...model.stand_ins import stand_in
+from ...records.record import Branch, Record
+
+Array = Any
+_HIDDEN_SAMPLES = 60
+
+
+@dataclass(frozen=True)
+class Piece:
+    """One component of a branch's slice. `shadow` is its closure on the axes."""
+
+    variety: Variety
+    shadow: Variety
+    view: View
+
+    def real_points(self, given: dict[str, Array]) -> Iterator[tuple[list[Array], Array]]:
+        """Axis coordinates over the given ones, each with a mask of where some real point lies above them."""
+        view = self.view
+        base = Field((*given, *view.pinned))
+        others = [name for name in self.variety.names if name not in base.free]
+        hidden = [name for name in others if name not in view.axes]
+        system = System(self.variety.ideal, hidden, [n for n in others if n in view.axes], base, view.nonzero)
+        point = next((p for p in decompose(system) if len(p.field.free) == self.variety.dimension), None)
+        if point is None:
+            return
+        loose = [name for name in point.field.free if name not in base.free]
+        random = np.random.default_rng(0)
+        for _ in range(_HIDDEN_SAMPLES if loose and (point.field.tower or view.margins) else 1):
+            values = {
+                **given,
+                **view.pinned,
+                **{name: random.choice([-1, 1]) * 10 ** random.uniform(-2, 2) for name in loose},
+            }
+            for lifted in _with_roots(point.field, values):
+                yield self._masked(point, lifted)
+
+    def _masked(self, point: Point, values: dict[str, Array]) -> tuple[list[Array], Array]:
+        def value(poly: Poly) -> Array:
+            image = point(poly)
+            return _evaluated(image.num, values) / _evaluated(image.den, values)
+
+        mask = np.array(True)
+        for root in point.field.roots:
+            mask = mask & (abs(np.imag(values[root])) <= 1e-9 * (1 + abs(values[root])))
+        for margin in self.view.margins:
+            mask = mask & (np.real(value(margin)) >= 0)
+        return [np.real(value(self.view.field(name).num)) for name in self.view.axes], mask
+
+
+def _evaluated(poly: Poly, values: dict[str, Array]) -> Array:
+    symbols = {name: sp.Symbol(name) for name in degrees(poly)}
+    return array_function(expanded(poly, symbols), list(symbols.values()))(
+        *(values[name] for name in symbols)
+    )
+
+
+def _with_roots(field: Field, values: dict[str, Array]) -> list[dict[str, Array]]:
+    found = [values]
+    for name in field.roots:
+        larger = []
+        for known in found:
+            parts = np.broadcast_arrays(
+                *(_evaluated(part, known) + 0j for part in coefficients(field.minimal[name], name))
+            )
+            order = len(parts) - 1
+            if order == 2:
+                roots = [np.sqrt(-parts[0]), -np.sqrt(-parts[0])]
+            else:
+                companion = np.zeros((*parts[0].shape, order, order), complex) + np.eye(order, k=-1)
+                companion[..., -1] = -np.nan_to_num(np.stack(parts[:-1], axis=-1))
+                roots = list(np.moveaxis(np.linalg.eigvals(companion), -1, 0))
+            larger += [{**known, name: root} for root in roots]
+        found = larger
+    return found
+
+
+class View:
+    """A result's conditions as polynomials, with `fixed` put in. `axes` names the plotted parameters."""
+
+    def __init__(self, result: Record, axes: Sequence[sp.Symbol], fixed: dict[sp.Expr, sp.Expr]) -> None:
+        margins = [relation.gts - relation.lts for relation in result.assumptions]
+        typed = [
+            *axes,
+            *result.nonzero,
+            *margins,
+            *(c for branch in result.branches for c in branch.conditions),
+        ]
+        exprs, known = stand_in([expr.xreplace(fixed) for expr in typed], ())
+        if any(entangled.has(*axes) for entangled in known.entangled):
+            raise InputError(
+                "a parameter that occurs inside a sine, exponential or logarithm cannot be an axis"
+            )
+        others = {s for expr in [*exprs, *known.relations] for s in expr.free_symbols} - {*axes}
+        self.images = {f"p{j:02}": s for j, s in enumerate([*axes, *sorted(others, key=str)])}
+        self.field = Field(tuple(self.images))
+        self.axes = list(self.images)[: len(axes)]
+        names = {symbol: name for name, symbol in self.images.items()}
+        self.pinned = {names[s]: float(known.meanings[s]) for s in known.transcendental}
+
+        def poly(expr: sp.Expr) -> Poly:
+            value = to_fraction(expr, self.field, lambda atom: self.field(names[atom]))
+            return value.num * value.den
+
+        if any(expr.has(sp.zoo, sp.nan) for expr in exprs):
+            raise InputError("the fixed values lie outside what was scanned")
+        self._polys = dict(zip(typed, map(poly, exprs)))
+        self._relations = [*map(poly, known.relations)]
+        self.nonzero = [self._polys[expr] for expr in result.nonzero]
+        self.margins = [
+            *(self._polys[expr] for expr in margins),
+            *map(poly, [*known.positive, *known.nonnegative]),
+        ]
+        self.assumed = list(zip(result.assumptions, self.margins))
+        self.excluded = list(zip(result.nonzero, self.nonzero))
+        if any(p.is_zero() for p in self.nonzero) or any(
+            p.is_constant() and p.leading_coefficient() < 0 for p in self.margins
+        ):
+            raise InputError("the fixed values lie outside what was scanned")
+
+    @cached_property
+    def _kept(self) -> list[str]:
+        return [*self.axes, *self.pinned]
+
+    def on_axes(self, poly: Poly) -> bool:
+        return not poly.is_constant() and set(degrees(poly)) <= set(self._kept)
+
+    def value(self, poly: Poly, coordinates: Sequence[Array]) -> Array:
+        shape = np.broadcast_shapes(*map(np.shape, coordinates))
+        return _evaluated(poly, {**dict(zip(self.axes, coordinates)), **self.pinned}) + np.zeros(shape)
+
+    def pieces(self, branch: Branch) -> list[Piece]:
+        names, generic = tuple(self.images), tuple(self.pinned)
+        equations = [*self._relations, *(self._polys[condition] for condition in branch.conditions)]
+        system = System(
+            equations, (), [name for name in names if name not in generic], Field(generic), self.nonzero
+        )
+        found = components(system, names)
+        return [Piece(v, project(v.solved(self.nonzero, generic), self._kept), self) for v in found]
+
+    def dimension(self, piece: Piece) -> int:
+        return piece.shadow.dimension - len(self.pinned)

@@ -1,0 +1,1 @@
+"""The report, as a notebook and as a page."""

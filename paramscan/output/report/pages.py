@@ -1,0 +1,194 @@
+"""The report, as a notebook with its outputs filled in and as a page that needs no network."""
+
+from __future__ import annotations
+
+import base64
+import html
+import inspect
+import json
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pprint import pformat
+from typing import Any
+
+import sympy as sp
+
+from ...algebra.text import to_text
+from ...records.document import names_in, result_document
+from ...records.record import Record
+from ..text.pieces import replaced
+from ..text.printers import MathML
+from ..text.typeset import HEADINGS, latex, markdown_table, markdown_text, summary, typeset
+from ..text.wording import (
+    SECOND_DERIVATIVE,
+    Line,
+    bounds,
+    details,
+    equation_line,
+    initial_values,
+    joined,
+    restrictions,
+    where,
+)
+from .verify import verify
+
+_FIGURES = {
+    "regions": ("Where the branches lie", "result.plot();"),
+    "containment": ("Which branch lies in which", "result.plot_graph();"),
+}
+_STYLE = (
+    "body{font:16px/1.5 system-ui,sans-serif;max-width:60em;margin:2em auto;padding:0 1em}img{max-width:100%}"
+    "table{border-collapse:collapse}td,th{border-top:1px solid #ccc;padding:.4em .7em;text-align:left}"
+    "p,pre,div{overflow-x:auto;overflow-y:hidden;padding:.15em 0}"
+    "pre{background:#f5f5f5;padding:1em}math{math-style:normal}"
+)
+
+
+@dataclass(frozen=True)
+class _Heading:
+    level: int
+    line: Line
+
+
+@dataclass(frozen=True)
+class _Code:
+    source: str
+    text: str = ""
+    image: bytes = b""
+
+
+class _Table:
+    """The table of branches."""
+
+
+def _blocks(result: Record, images: Mapping[str, bytes]) -> Iterator[_Heading | _Code | _Table | Line]:
+    equation = result.equation
+    yield _Heading(1, ["Integrability report"])
+    yield equation_line(result)
+    yield from ([f"Note: {note}."] for note in result.notes)
+    described: Line = ["The unknown is ", equation.dependent, ", a function of ", equation.independent, "."]
+    described += [" The parameters are ", *joined(equation.parameters), "."] if equation.parameters else []
+    yield described + ([" Throughout, ", *restrictions(result), "."] if restrictions(result) else [])
+    if result.initial is not None:
+        yield ["The initial values are ", *initial_values(result), "."]
+    if result.rationalisation:
+        yield [
+            "The equation is made rational by taking ",
+            *joined(result.rationalisation, " and "),
+            " as a new variable.",
+        ]
+    else:
+        yield ["The equation is rational as it stands."]
+    yield [" ".join([*bounds(result), "An absence from the table holds within these bounds only."])]
+    yield from ([f"Unfinished: {entry}"] for entry in result.unfinished)
+    yield _Heading(2, ["Branches"])
+    yield _Table()
+    for name, image in images.items():
+        yield _Heading(2, [_FIGURES[name][0]])
+        yield _Code(_FIGURES[name][1], image=image)
+    for branch in result.branches:
+        if known := details(result, branch):
+            yield _Heading(2, [f"{branch.id}: ", *where(result, branch), f" ({branch.status})"])
+            yield from ([f"{label.capitalize()}: ", *line] for label, line in known)
+    yield _Heading(2, ["Independent check"])
+    yield ["This cell differentiates each first integral along the equation, using SymPy alone."]
+    yield _verification(result)
+
+
+def _verification(result: Record) -> _Code:
+    names, variables = names_in(result), [*map(str, result.equation.variables)]
+    document = result_document(result)
+    claims = [
+        {
+            "branch": branch["id"],
+            "integral": integral,
+            "solved": branch["solved"],
+            "witness": branch["witness"],
+        }
+        for branch in document["branches"]
+        for integral in branch["first_integrals"]
+    ]
+    listed, rhs = [*variables, *sorted(names - {*variables})], to_text(result.equation.rhs, names)
+    nothing = "There is no first integral to check."
+    source = (
+        f"from typing import Any\n\nimport sympy as sp\n\n\n{inspect.getsource(verify)}\n\n"
+        f"names = {listed!r}\nrhs = {rhs!r}\nclaims = {pformat(claims, width=110, sort_dicts=False)}\n"
+        f'print("\\n".join(verify(names, rhs, claims)) or "{nothing}")'
+    )
+    return _Code(source, ("\n".join(verify(listed, rhs, claims)) or nothing) + "\n")
+
+
+def report_notebook(result: Record, images: Mapping[str, bytes]) -> str:
+    import nbformat
+
+    v4: Any = nbformat.v4
+    saved = json.dumps(result_document(result), separators=(",", ":"))
+    loader = f"import paramscan\n\nresult = paramscan.Result.from_json({saved!r})"
+    cells: list[Any] = []
+    for block in _blocks(result, images):
+        if isinstance(block, _Code):
+            outputs = [v4.new_output("stream", text=block.text)] if block.text else []
+            if block.image:
+                data = {"image/png": base64.b64encode(block.image).decode(), "text/plain": "<Figure>"}
+                outputs.append(v4.new_output("display_data", data))
+            cells.append(v4.new_code_cell(block.source, outputs=outputs))
+        elif isinstance(block, _Table):
+            cells.append(v4.new_markdown_cell(markdown_table(result)))
+            cells.append(v4.new_code_cell(loader, metadata={"jupyter": {"source_hidden": True}}))
+        elif isinstance(block, _Heading):
+            cells.append(
+                v4.new_markdown_cell("#" * block.level + " " + typeset(result, block.line, markdown_text))
+            )
+        else:
+            cells[-1].source += "\n\n" + typeset(result, block, markdown_text)
+    for number, cell in enumerate(cells):
+        cell.id = f"cell-{number}"
+    for number, cell in enumerate((cell for cell in cells if cell.cell_type == "code"), 1):
+        cell.execution_count = number
+    kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
+    return str(v4.writes(v4.new_notebook(cells=cells, metadata={"kernelspec": kernel}))) + "\n"
+
+
+def _html(result: Record, line: Line) -> str:
+    """Mathematics as MathML, which browsers set themselves."""
+    _, y, z = result.equation.variables
+    renamed = {z: sp.Symbol("velocityMark"), SECOND_DERIVATIVE: sp.Symbol("accelerationMark")}
+    unknown = MathML().doprint(y)
+
+    def part(item: str | sp.Basic) -> str:
+        if isinstance(item, str):
+            return html.escape(item)
+        text = str(MathML().doprint(replaced(item, renamed)))
+        # Primes, because a browser without a mathematics font all but loses a dot.
+        for symbol, prime in zip(renamed.values(), "′″"):
+            text = text.replace(f"<mi>{symbol}</mi>", f"<mrow>{unknown}<mi>{prime}</mi></mrow>")
+        text = text.replace("<mo>-</mo>", "<mo>−</mo>")
+        return f'<math aria-label="{html.escape(latex(result, item))}">{text}</math>'
+
+    return "".join(map(part, line))
+
+
+def report_html(result: Record, images: Mapping[str, bytes]) -> str:
+    parts = [
+        '<!doctype html><html lang="en"><meta charset="utf-8">',
+        f"<title>Integrability report</title><style>{_STYLE}</style>",
+    ]
+    for block in _blocks(result, images):
+        if isinstance(block, _Code) and block.image:
+            parts.append(
+                f'<img alt="figure" src="data:image/png;base64,{base64.b64encode(block.image).decode()}">'
+            )
+        elif isinstance(block, _Code):
+            parts.append(f"<pre>{html.escape(block.text)}</pre>")
+            parts.append(
+                f"<details><summary>The code</summary><pre>{html.escape(block.source)}</pre></details>"
+            )
+        elif isinstance(block, _Table):
+            rows = ["".join(f"<th>{heading}</th>" for heading in HEADINGS)]
+            rows += ["".join(f"<td>{_html(result, cell)}</td>" for cell in row) for row in summary(result)]
+            parts.append("<div><table>" + "".join(f"<tr>{row}</tr>" for row in rows) + "</table></div>")
+        elif isinstance(block, _Heading):
+            parts.append(f"<h{block.level}>{_html(result, block.line)}</h{block.level}>")
+        else:
+            parts.append(f"<p>{_html(result, block)}</p>")
+    return "\n".join([*parts, "</html>\n"])

@@ -1,0 +1,144 @@
+"""Plain text for a terminal."""
+
+from __future__ import annotations
+
+import re
+import sys
+from collections.abc import Sequence
+
+import sympy as sp
+
+from ...algebra.text import shown
+from ...reading.notation import GREEK
+from ...records.document import names_in
+from ...records.record import NamedRecords, Record
+from .pieces import with_bars
+from .wording import (
+    AND,
+    SECOND_DERIVATIVE,
+    WHERE,
+    Line,
+    bounds,
+    details,
+    equation_line,
+    initial_values,
+    reality,
+    restrictions,
+    where,
+)
+
+_RELATIONS = {sp.Eq: "=", sp.Ne: "!="}
+_MOST_UNFINISHED = 12
+_WIDTH = 100
+
+
+def plain(result: Record, line: Line) -> str:
+    equation, names = result.equation, names_in(result)
+    renamed = {SECOND_DERIVATIVE: f"{equation.dependent}''"}
+    for branch in result.branches:
+        if branch.reduction is not None and branch.reduction.variables:
+            top, _, bottom = (slope := branch.reduction.equation.lhs).name.partition("_")
+            renamed[slope] = f"d{top}/d{bottom}"
+
+    def text(part: str | sp.Basic) -> str:
+        if isinstance(part, str):
+            return part
+        if isinstance(part, sp.And | sp.Or):
+            return (" and " if isinstance(part, sp.And) else " or ").join(map(text, part.args))
+        if isinstance(part, sp.core.relational.Relational):
+            return f"{text(part.lhs)} {_RELATIONS.get(type(part), part.rel_op)} {text(part.rhs)}"
+        return shown(part, equation.variables, names, renamed)
+
+    return "".join(map(text, line))
+
+
+def _columns(rows: Sequence[Sequence[str]], indent: str = "") -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows)]
+    return [
+        indent + "  ".join(cell.ljust(width) for cell, width in zip(row, widths)).rstrip() for row in rows
+    ]
+
+
+def _wrapped(result: Record, label: str, line: Line) -> list[tuple[str, str]]:
+    """A definition starts a new line, and a long sum is broken before a sign."""
+    paragraphs: list[Line] = [[]]
+    for part in line:
+        if isinstance(part, str) and part in (WHERE, AND):
+            paragraphs.append([f"  {part.strip(', ')} "])
+        else:
+            paragraphs[-1].append(part)
+    texts = []
+    for paragraph in paragraphs:
+        first, *terms = re.split(r" (?=[-+] )", plain(result, paragraph))
+        texts.append(first)
+        for term in terms:
+            if len(texts[-1]) + len(term) >= _WIDTH:
+                texts.append("   ")
+            texts[-1] += f" {term}"
+    return [(label if place == 0 else "", text) for place, text in enumerate(texts)]
+
+
+def result_table(result: Record, unfold: bool = False) -> str:
+    equation, limits = result.equation, plain(result, restrictions(result))
+    header = [
+        ("equation", plain(result, equation_line(result))),
+        ("variables", f"{equation.dependent}({equation.independent})"),
+        (
+            "parameters",
+            (", ".join(map(str, equation.parameters)) or "none") + (f"; {limits}" if limits else ""),
+        ),
+    ]
+    header += [("initial", plain(result, initial_values(result)))] * (result.initial is not None)
+    header += [("note", note) for note in result.notes]
+    # A complex branch has integrals only if they were asked for.
+    branches = [b for b in result.branches if unfold or b.real is not False or b.first_integrals]
+    rows = [("branch", "status", "dim", "real", "within", "where")]
+    rows += [
+        (b.id, b.status, str(b.dimension), reality(b), ",".join(b.parents), plain(result, where(result, b)))
+        for b in branches
+    ]
+    lines = [*_columns(header), "", *_columns(rows)]
+    if folded := len(result.branches) - len(branches):
+        lines.append(f"({folded} more with no real point; --complex integrates and shows them)")
+    for branch in branches:
+        if known := [row for label, line in details(result, branch) for row in _wrapped(result, label, line)]:
+            lines += ["", f"{branch.id}: {plain(result, where(result, branch))}", *_columns(known, "  ")]
+    lines += ["", *bounds(result), *(f"  {entry}" for entry in result.unfinished[:_MOST_UNFINISHED])]
+    if len(result.unfinished) > _MOST_UNFINISHED:
+        lines.append("  (and more: the JSON lists them all)")
+    return "\n".join(lines)
+
+
+def collection_table(collection: NamedRecords) -> str:
+    rows, equations = [("name", "branch", "status", "where", "first integral")], []
+    for name, result in collection.results.items():
+        name = "".join(c if c.isprintable() else " " for c in name)
+        if isinstance(result, str):
+            rows.append((name, "", "error", "", result))
+            continue
+        equations.append((name, plain(result, equation_line(result)), plain(result, restrictions(result))))
+        for branch in (b for b in result.branches if b.real is not False or b.first_integrals):
+            integral = plain(result, [*map(with_bars, branch.first_integrals[:1])])
+            rows.append((name, branch.id, branch.status, plain(result, where(result, branch)), integral))
+        if not result.complete:
+            rows.append((name, "", "INCOMPLETE", "", f"unfinished tasks: {len(result.unfinished)}"))
+    return "\n".join([*_columns(equations), *[""] * bool(equations), *_columns(rows)])
+
+
+def printable(text: str) -> str:
+    """With whatever standard output cannot encode spelled out or escaped, as a Windows console needs."""
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+
+    def character(c: str) -> str:
+        escaped = c.encode(encoding, "backslashreplace").decode(encoding)
+        return c if escaped == c else {**GREEK, "±": "+/-"}.get(c, escaped)
+
+    return text if text.isascii() else "".join(map(character, text))
+
+
+def remarks(result: Record, with_notes: bool) -> list[str]:
+    """For standard error."""
+    found = [f"note: {note}" for note in result.notes if with_notes]
+    found += [f"warning: the self-check disagrees on {entry}" for entry in result.search.disagreements]
+    causes = sorted({entry.rpartition(": ")[2] for entry in result.unfinished})
+    return found + ([f"warning: the result is incomplete ({'; '.join(causes)})"] if causes else [])

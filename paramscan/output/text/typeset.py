@@ -1,0 +1,170 @@
+"""LaTeX, for papers, plots and Jupyter."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Callable
+
+import sympy as sp
+
+from ...reading.notation import GREEK
+from ...records.record import NamedRecords, Record
+from .pieces import with_bars
+from .printers import Latex
+from .wording import SECOND_DERIVATIVE, Line, bounds, equation_line, restrictions, where
+
+_CAPITALS = ["Gamma", "Delta", "Theta", "Lamda", "Xi", "Pi", "Sigma", "Upsilon", "Phi", "Psi", "Omega"]
+_COMMANDS = {name for name in GREEK.values() if name.islower() and name != "omicron"} | {*_CAPITALS, "varphi"}
+_ESCAPES = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
+_ESCAPES |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "*": "{*}"}
+_ESCAPES |= {character: f"\\{character}" for character in "#$%&_{}"}
+_ESCAPES |= {
+    letter: f"$\\{name.replace('amda', 'ambda')}$" for letter, name in GREEK.items() if name in _COMMANDS
+}
+_ESCAPES |= {"–": "--", "—": "---", "±": r"${\pm}$"}
+
+
+def symbol_latex(name: str) -> str:
+    def word(text: str) -> str:
+        if text in _COMMANDS:
+            return "\\" + text.replace("amda", "ambda")
+        return text if len(text) <= 1 or text.isdigit() else rf"\mathrm{{{text}}}"
+
+    head, *indices = name.split("_")
+    stem = head.rstrip("0123456789")
+    indices = [index for index in (head[len(stem) :], *indices) if index]
+    return word(stem) + (f"_{{{','.join(map(word, indices))}}}" if indices else "")
+
+
+def latex(result: Record, expr: sp.Basic) -> str:
+    x, y, z = result.equation.variables
+    names = {symbol: symbol_latex(symbol.name) for symbol in expr.atoms(sp.Symbol)}
+    unknown = symbol_latex(y.name)
+    dotted = x.name == "t"
+    names[z] = rf"\dot{{{unknown}}}" if dotted else f"{{{unknown}'}}"
+    names[SECOND_DERIVATIVE] = rf"\ddot{{{unknown}}}" if dotted else f"{unknown}''"
+    for branch in result.branches:
+        if branch.reduction is not None and branch.reduction.variables:
+            top, _, bottom = (slope := branch.reduction.equation.lhs).name.partition("_")
+            names[slope] = rf"\frac{{d{symbol_latex(top)}}}{{d{symbol_latex(bottom)}}}"
+    return str(Latex({"symbol_names": names}).doprint(expr))
+
+
+def typeset(result: Record, line: Line, escape: Callable[[str], str] = str) -> str:
+    """Text with its mathematics between dollar signs."""
+    return "".join(escape(part) if isinstance(part, str) else f"${latex(result, part)}$" for part in line)
+
+
+def markdown_text(text: str) -> str:
+    """Character references are inert in Markdown, in HTML and to the mathematics renderer alike."""
+    inert = re.sub(r"[\\`*_{}\[\]<>#|&!~]", lambda match: f"&#{ord(match[0])};", " ".join(text.split("\n")))
+    return inert.replace("$", "<span>&#36;</span>")
+
+
+def latex_text(text: str) -> str:
+    def character(c: str) -> str:
+        plain = unicodedata.normalize("NFKD", c).encode("ascii", "ignore").decode()
+        return (
+            _ESCAPES.get(c) or "".join(_ESCAPES.get(p, p if p.isprintable() else " ") for p in plain) or "?"
+        )
+
+    return "".join(map(character, text))
+
+
+HEADINGS = ("branch", "status", "where", "first integrals")
+
+
+def summary(result: Record) -> list[list[Line]]:
+    """The cells of the table of branches."""
+    rows: list[list[Line]] = []
+    for branch in result.branches:
+        place = where(result, branch) + ([" (no real point)"] if branch.real is False else [])
+        for name, poly in branch.auxiliary.items():
+            place += ["; ", sp.Symbol(name), " from ", sp.Eq(poly, 0, evaluate=False)]
+        integrals: Line = []
+        for number, integral in enumerate(branch.first_integrals):
+            integrals += ["; ", with_bars(integral), *[" (local)"] * (number in branch.local_integrals)]
+        rows.append([[branch.id], [branch.status], place, integrals[1:]])
+    return rows
+
+
+def caption(result: Record) -> Line:
+    limits = restrictions(result)
+    return [*equation_line(result), *([", with ", *limits] if limits else [])]
+
+
+def markdown_table(result: Record) -> str:
+    rows = [
+        [typeset(result, cell, markdown_text).replace("|", r"\vert ") for cell in row]
+        for row in summary(result)
+    ]
+    return "\n".join("| " + " | ".join(row) + " |" for row in [HEADINGS, ["---"] * len(HEADINGS), *rows])
+
+
+def result_markdown(result: Record) -> str:
+    parts = (
+        typeset(result, caption(result), markdown_text),
+        *(markdown_text(f"Note: {note}.") for note in result.notes),
+        markdown_table(result),
+        markdown_text(" ".join(bounds(result))),
+    )
+    return "\n\n".join(parts)
+
+
+def collection_markdown(collection: NamedRecords) -> str:
+    return "\n\n".join(
+        f"**{markdown_text(name)}**: "
+        + (markdown_text(result) if isinstance(result, str) else result_markdown(result))
+        for name, result in collection.results.items()
+    )
+
+
+def _spanning(text: str) -> str:
+    return rf"\multicolumn{{4}}{{p{{0.93\linewidth}}}}{{\raggedright {text}}} \\"
+
+
+def _latex_rows(result: Record, title: str = "") -> list[str]:
+    def cell(line: Line) -> str:
+        # TeX cannot break a line inside \left … \right.
+        return re.sub(r"\\(left|right)(?=[()])", "", typeset(result, line, latex_text))
+
+    rows = [" & ".join(map(cell, row)) + r" \\[3pt]" for row in summary(result)]
+    notes = _spanning(r"\footnotesize " + latex_text(" ".join(bounds(result))))
+    remarks = [_spanning(r"\footnotesize " + latex_text(f"Note: {note}.")) for note in result.notes]
+    return [_spanning(title + cell(caption(result))), *remarks, r"\hline", *rows, notes, r"\hline"]
+
+
+def _longtable(rows: list[str]) -> str:
+    # Fixed widths line up in one run of LaTeX.
+    columns = "".join(
+        rf">{{\raggedright\arraybackslash}}p{{{width}\linewidth}}" for width in (0.08, 0.13, 0.24, 0.4)
+    )
+    return "\n".join(
+        [
+            r"% Needs \usepackage{amsmath,array,longtable}",
+            rf"\begin{{longtable}}{{{columns}}}",
+            r"\hline",
+            " & ".join(HEADINGS) + r" \\",
+            r"\hline",
+            r"\endhead",
+            *rows,
+            "\\end{longtable}\n",
+        ]
+    )
+
+
+def result_latex(result: Record) -> str:
+    return _longtable(_latex_rows(result))
+
+
+def collection_latex(collection: NamedRecords) -> str:
+    rows = []
+    for name, result in collection.results.items():
+        title = rf"\textbf{{{latex_text(name)}}}: "
+        rows += (
+            [_spanning(title + latex_text(result)), r"\hline"]
+            if isinstance(result, str)
+            else _latex_rows(result, title)
+        )
+    return _longtable(rows)

@@ -1,0 +1,220 @@
+"""What to say about a result, as text and mathematics that each format then sets in its own way."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import TypeAlias
+
+import sympy as sp
+
+from ...algebra.expressions import simplified
+from ...algebra.identities import vanishes
+from ...integrals.ansatz import fitted
+from ...integrals.symmetries import Symmetry
+from ...records.record import Branch, Record
+from .conditions import TwoValues, readable
+from .pieces import in_pieces, with_bars
+
+Line: TypeAlias = list[str | sp.Basic]
+SECOND_DERIVATIVE = sp.Symbol("''")
+PLUS_MINUS = "±"
+# A terminal starts a new line at each of these.
+WHERE, AND = ", where ", " and "
+
+
+def equals(left: str | sp.Expr, right: sp.Expr) -> sp.Basic:
+    return sp.Eq(sp.Symbol(left) if isinstance(left, str) else left, right, evaluate=False)
+
+
+def joined(items: Iterable[str | sp.Basic], separator: str = ", ") -> Line:
+    return [part for item in items for part in (separator, item)][1:]
+
+
+def equation_line(result: Record) -> Line:
+    return [equals(SECOND_DERIVATIVE, result.equation.rhs)]
+
+
+def restrictions(result: Record) -> Line:
+    margins = [relation.gts - relation.lts for relation in result.assumptions if "=" not in relation.rel_op]
+    unsigned = (e for e in result.nonzero if not any(simplified(e / margin).is_number for margin in margins))
+    nonzero = (sp.Ne(expr, 0, evaluate=False) for expr in unsigned)
+    return joined(
+        [*nonzero, *result.assumptions, *(equals(name, value) for name, value in result.fixed.items())]
+    )
+
+
+def initial_values(result: Record) -> Line:
+    if result.initial is None:
+        return []
+    x, y, z = result.equation.variables
+    place, position, velocity = result.initial.values
+    return [equals(y, position), ", ", equals(z, velocity), " at ", equals(x, place)]
+
+
+def _stated(statements: Iterable[sp.Eq | TwoValues]) -> list[Line]:
+    lines: list[Line] = []
+    for statement in statements:
+        if not isinstance(statement, TwoValues):
+            lines.append([statement])
+        elif statement.centre == 0:
+            lines.append([statement.name, " = ", PLUS_MINUS, statement.offset])
+        else:
+            lines.append([equals(statement.name, statement.centre), f" {PLUS_MINUS} ", statement.offset])
+    return lines
+
+
+def _chained(lines: Iterable[Line], separator: str = ", ") -> Line:
+    return [part for line in lines for part in (separator, *line)][1:]
+
+
+def statements(result: Record, branch: Branch) -> list[Line]:
+    """The solved form, then whatever it leaves of the conditions."""
+    if not branch.conditions and not branch.solved:
+        return [["generic parameters" if result.equation.parameters else "no parameters"]]
+    solved = {sp.Symbol(name): value for name, value in branch.solved.items()}
+    used = {symbol for value in solved.values() for symbol in value.free_symbols}
+    is_whole = len({*result.equation.parameters, *used} - {*solved}) == branch.dimension
+    rest = [] if is_whole else readable(branch.conditions, solved, result.nonzero)
+    return _stated([*(equals(name, value) for name, value in solved.items()), *rest])
+
+
+def where(result: Record, branch: Branch) -> Line:
+    return _chained(statements(result, branch))
+
+
+def _failures(result: Record, branch: Branch) -> Line:
+    """Each locus as the branch that it is, or else by the conditions that it adds."""
+    solved = {sp.Symbol(name): value for name, value in branch.solved.items() if not branch.auxiliary}
+    lines: list[Line] = []
+    for locus in filter(None, branch.exceptions):
+        added = readable(locus, solved, result.nonzero) or readable(locus, {}, result.nonzero)
+        names = [other.id for other in result.branches if _is_the_locus(branch, locus, len(added), other)]
+        lines.append([*_chained(_stated(added)), *(f" ({name})" for name in names[:1])])
+    return _chained((line for line in lines if line), "; ")
+
+
+def _is_the_locus(branch: Branch, locus: Sequence[sp.Expr], codimension: int, other: Branch) -> bool:
+    point = {sp.Symbol(name): value for name, value in other.witness.items()}
+    conditions = [*branch.conditions, *locus]
+    return other.dimension == branch.dimension - codimension and all(
+        vanishes(c.xreplace(point)) for c in conditions
+    )
+
+
+def _formula(result: Record, formula: sp.Basic, *remarks: str) -> Line:
+    taken = [symbol.name for symbol in (*result.equation.variables, *result.equation.parameters)]
+    short, definitions = in_pieces(with_bars(formula), taken)
+    named = _chained(([definition] for definition in definitions), AND)
+    return [short, *remarks, *([WHERE, *named] if named else [])]
+
+
+def _ranges(branch: Branch) -> list[sp.Basic]:
+    """Without those that only bound a parameter that is given in terms of other real parameters."""
+    implied = {sp.Symbol(name) for name in branch.solved} if not branch.auxiliary else set()
+    return [relation for relation in branch.ranges if not relation.free_symbols <= implied]
+
+
+def _is_a_sum(result: Record, symmetries: Sequence[Symmetry]) -> bool:
+    """Whether the last generator is a combination of the others."""
+    *others, last = (symmetry.nu for symmetry in symmetries)
+    known = None not in (*others, last)
+    return known and fitted(lambda nu: nu, others, last, result.equation.variables) is not None
+
+
+def _symmetry_lines(result: Record, branch: Branch) -> list[tuple[str, Line]]:
+    lines: list[tuple[str, Line]] = []
+    symmetries = {symmetry.sigma: symmetry for symmetry in branch.symmetries}
+    listed = list(zip(branch.sigmas, branch.strategies))
+    if len(symmetries) == len(listed) == 3 and _is_a_sum(result, branch.symmetries):
+        listed.pop()
+    for sigma, strategy in listed:
+        if (symmetry := symmetries.get(sigma)) is not None:
+            parts = (
+                {"xi": symmetry.xi, "eta": symmetry.eta} if symmetry.kind == "point" else {"nu": symmetry.nu}
+            )
+            generator = [
+                _formula(result, equals(name, part)) for name, part in parts.items() if part is not None
+            ]
+            lines.append(("symmetry", _chained([[symmetry.kind], *generator])))
+        remarks = [f"   (by {strategy})"] if result.search.command == "solve" else []
+        lines.append(("sigma", _formula(result, sigma, *remarks)))
+    return lines
+
+
+def details(result: Record, branch: Branch) -> list[tuple[str, Line]]:
+    """Labelled lines with everything that is known on a branch, what a reader came for first."""
+    lines: list[tuple[str, Line]] = []
+    for place, integral in enumerate(branch.first_integrals):
+        if place in branch.local_integrals:
+            lines.append(("local integral", _formula(result, integral, "   (may jump along an orbit)")))
+        else:
+            lines.append(("first integral", _formula(result, integral)))
+    y, solution, reduction = result.equation.dependent, branch.solution, branch.reduction
+    is_closed = solution is not None and not solution.has(sp.Integral)
+    if reduction is not None and not is_closed and reduction.equation.lhs not in branch.first_integrals:
+        variables = joined(equals(name, value) for name, value in reduction.variables.items())
+        lines.append(
+            (
+                "reduces to",
+                [*_formula(result, reduction.equation), *([", with ", *variables] if variables else [])],
+            )
+        )
+    if solution is not None:
+        lines.append(("solution", _formula(result, solution)))
+    if branch.particular is not None:
+        remarks = [] if branch.particular.lhs == y else ["   (until the motion turns)"]
+        lines.append(("particular", _formula(result, branch.particular, *remarks)))
+    elif result.initial is not None and solution is not None:
+        lines.append(("particular", ["no closed form was found for these initial values"]))
+    if branch.integrating_factor is not None:
+        lines.append(("integrating factor", _formula(result, branch.integrating_factor)))
+    if any(
+        sp.Symbol(name) in value.free_symbols for name in branch.auxiliary for value in branch.solved.values()
+    ):
+        lines.append(("conditions", joined(equals(condition, sp.S.Zero) for condition in branch.conditions)))
+    for name, poly in branch.auxiliary.items():
+        lines.append(("auxiliary", [sp.Symbol(name), " from ", equals(poly, sp.S.Zero)]))
+    if ranges := _ranges(branch):
+        lines.append(("real range", joined(ranges)))
+    if failures := _failures(result, branch):
+        lines.append(("formulas fail at", failures))
+    lines += _symmetry_lines(result, branch)
+    if branch.conditions and branch.witness:
+        lines.append(("example point", joined(equals(name, value) for name, value in branch.witness.items())))
+    return lines
+
+
+def bounds(result: Record) -> list[str]:
+    """What was searched, and what an absence means."""
+    search = result.search
+    reached = f"{max(search.sigma_degree, 0)}" + f" (of {result.degree} asked for)" * (
+        search.sigma_degree < result.degree
+    )
+    darboux = f" and Darboux polynomials up to degree {search.darboux_degree}" * (search.darboux_degree > 0)
+    if search.command == "conserved":
+        sentences = ["Every listed quantity was checked exactly."]
+    elif search.sigma_degree < 0 and not result.complete:
+        sentences = ["The search for sigma finished at no degree."]
+    elif search.command == "scan":
+        sentences = [f"Searched exactly for sigma with a denominator up to degree {reached}{darboux}."]
+    elif result.branches[0].sigmas:
+        sentences = [
+            f"Searched for sigma with a denominator up to degree {reached}; the parameters were generic."
+        ]
+    else:
+        scope = "" if search.strategy in ("auto", "cofactor") else f" by {search.strategy}"
+        sentences = [f"No sigma was found{scope} at degrees 0 to {reached}."]
+        if result.complete:
+            modular = "probabilistic (a random solution modulo a 61-bit prime)"
+            sentences[0] += f" That answer is {'exact' if search.certainty == 'exact' else modular}."
+    if search.checked_points:
+        verdict = "DISAGREES" if search.disagreements else "agrees"
+        sentences.append(f"The self-check at {search.checked_points} points {verdict}.")
+    sentences += search.disagreements
+    if not result.complete:
+        sentences.append(f"INCOMPLETE: branches may be missing. Unfinished tasks: {len(result.unfinished)}.")
+    return sentences
+
+
+def reality(branch: Branch) -> str:
+    return {True: "yes", False: "no", None: "undecided"}[branch.real]

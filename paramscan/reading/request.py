@@ -1,0 +1,159 @@
+"""Check what the user asked for, before any work starts."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import sympy as sp
+
+from .. import limits
+from ..algebra.expressions import simplified
+from ..algebra.text import to_text
+from ..errors import InputError
+from ..model.equation import Equation, Start
+from ..model.family import Assumption, Family, rationalise
+from .equations import check_known, read_equation, read_quantity, read_relations, read_value
+from .initial_values import Condition, given_conditions, separated, start_of
+from .names import canonical, plain_name
+from .notation import normalise
+from .pasted import unpack
+from .syntax import tokenise
+
+_RELATIONS = {">": sp.Gt, ">=": sp.Ge, "<": sp.Lt, "<=": sp.Le}
+
+
+@dataclass(frozen=True)
+class Request:
+    """`constants` are the names that a quantity adds to the equation's parameters."""
+
+    equation: Equation
+    family: Family
+    nonzero: tuple[sp.Expr, ...]
+    assumptions: tuple[sp.Basic, ...]
+    fixed: dict[str, sp.Expr]
+    notes: tuple[str, ...]
+    constants: tuple[sp.Symbol, ...] = ()
+    start: Start | None = None
+
+
+def read_request(
+    source: str | sp.Basic,
+    nonzero: Any,
+    assume: Any,
+    fixed: Mapping[Any, Any] | None,
+    independent: Any,
+    dependent: Any,
+    quantity: str | sp.Expr | None = None,
+    initial: Any = None,
+) -> Request:
+    source, conditions, assigned, variable = _unpacked(source)
+    independent = independent or variable
+    values = {plain_name(str(name), "--set"): read_value(value) for name, value in (fixed or {}).items()}
+    values = _with_assigned(values, assigned, source)
+    if circular := sorted(
+        s.name for value in values.values() for s in value.free_symbols if s.name in values
+    ):
+        raise InputError(f"--set gives a value in terms of {circular[0]}, which is itself set")
+    nonzero, assume = _items(nonzero), _items(assume)
+    named = {
+        str(s)
+        for text in (*nonzero, *assume)
+        for side in read_relations(text, values)[0]
+        for s in side.free_symbols
+    }
+    equation, notes = read_equation(
+        source, values, independent and str(independent), dependent and str(dependent), named
+    )
+    if initial is not None and conditions:
+        raise InputError("initial values are given twice: in the text, and as an argument")
+    given = conditions if initial is None else given_conditions(initial, equation)
+    start, unused = start_of(given, equation, {**_with_assigned({}, assigned, None), **values})
+    for name, value in values.items():
+        if value.has(*equation.variables):
+            raise InputError(f"the value of {name} holds a variable of the equation")
+    conserved = None if quantity is None else read_quantity(quantity, equation, values)
+    own = set() if conserved is None else conserved.free_symbols - {*equation.variables, *equation.parameters}
+    constants = tuple(sorted(own, key=lambda symbol: symbol.name))
+    wider = replace(equation, parameters=(*equation.parameters, *constants))
+    limits.check("the number of parameters", len(wider.parameters), limits.PARAMETERS)
+
+    known = [symbol.name for symbol in wider.parameters]
+    excluded, relations = [], []
+    for text in nonzero:
+        (expr, *others), _ = read_relations(text, values)
+        if others:
+            raise InputError(f"--nonzero takes names or expressions, not {text!r}")
+        check_known(sorted(map(str, expr.free_symbols)), known, "--nonzero")
+        excluded.append(expr)
+    for text in assume:
+        sides, signs = read_relations(text, values)
+        check_known(sorted(str(s) for side in sides for s in side.free_symbols), known, "--assume")
+        if not signs or "=" in signs:
+            raise InputError(
+                f"--assume takes an inequality such as 'c > 0', not {text!r}; --set fixes a value"
+            )
+        for left, sign, right in zip(sides, signs, sides[1:]):
+            if sign == "!=":
+                excluded.append(left - right)
+            elif (left - right).has(sp.I) or (relation := _RELATIONS[sign](left, right)) is sp.false:
+                raise InputError(f"the assumption {text!r} cannot hold")
+            elif relation is not sp.true:
+                relations.append(relation)
+    if any(simplified(expr) == 0 for expr in excluded):
+        raise InputError("a quantity in --nonzero is zero")
+    excluded = list(dict.fromkeys(expr for expr in excluded if expr.free_symbols))
+    assumptions = [Assumption(expr, "!=") for expr in excluded]
+    assumptions += [Assumption(r.gts - r.lts, ">" if r.rel_op in "<>" else ">=") for r in relations]
+    family = rationalise(wider, assumptions, conserved)
+    return Request(
+        equation, family, tuple(excluded), tuple(relations), values, (*notes, *unused), constants, start
+    )
+
+
+def _unpacked(source: Any) -> tuple[Any, list[Condition], dict[str, str], str | None]:
+    """The equation, its conditions, and a pasted program's values and independent variable."""
+    if not isinstance(source, str):
+        return source, [], {}, None
+    pasted = unpack(source)
+    equations, conditions = separated(pasted.parts)
+    if len(equations) != 1:
+        cause = (
+            f"the text holds {len(equations)} equations" if equations else "the text holds only conditions"
+        )
+        raise InputError(f"{cause}; it must be one equation of second order in one unknown")
+    return equations[0], conditions, pasted.values, pasted.independent
+
+
+def _with_assigned(
+    values: dict[str, sp.Expr], assigned: dict[str, str], text: str | None
+) -> dict[str, sp.Expr]:
+    """With the program's values for the names that the text uses, unless --set overrides them."""
+    known: dict[sp.Expr, sp.Expr] = {sp.Symbol(name): value for name, value in values.items()}
+    tokens = (
+        set() if text is None or not assigned else {canonical(token) for token in tokenise(normalise(text))}
+    )
+    for typed, value in assigned.items():
+        if (name := plain_name(typed, "an assignment")) not in values:
+            known[sp.Symbol(name)] = read_value(value).xreplace(known)
+    return {s.name: v for s, v in known.items() if text is None or s.name in values or s.name in tokens}
+
+
+def _items(given: Any) -> list[str]:
+    """One text, a comma-separated list, or several of either."""
+    several = isinstance(given, Iterable) and not isinstance(given, str)
+    texts = [
+        to_text(item) if isinstance(item, sp.Basic) else str(item) for item in (given if several else [given])
+    ]
+    parts = [] if given is None else [part.strip() for text in texts for part in re.split("[,;]", text)]
+    # A space between plain names separates them too: it is never meant as their product.
+    return [word for part in parts for word in (part.split() if re.fullmatch(r"[\w ]*", part) else [part])]
+
+
+def check_degree(degree: Any) -> int:
+    if isinstance(degree, bool) or not hasattr(degree, "__index__") or degree < 0:
+        raise InputError(f"the degree must be a whole number from 0 up, not {degree!r}")
+    limits.check("the degree", int(degree), limits.SEARCH_DEGREE)
+    return int(degree)

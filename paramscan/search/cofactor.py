@@ -1,0 +1,212 @@
+"""The algebraic system for σ in cofactor form, split into charts.
+
+Let L be the denominator of D. Wherever σ has a pole that L does not account for, its leading term is
+that of −Df/f for the factor f, so every rational σ is
+
+    σ = K/L − Dq/q,    that is,    ν = q · exp(−∫K/L),
+
+where q divides σ's denominator. Comparing weighted degrees in D σ = σ² + φ_z σ − φ_y puts K in the
+Newton polytope of L·D; the paper's bound on deg p is the case of equal weights. The system is linear in q
+and has no unknowns for p. Darboux polynomials, L·Dq = Kq, share the ansatz.
+
+K takes finitely many values, so the equation's translations and scalings fix it and act linearly on the
+q that go with it. We may take q homogeneous, and at most linear in a variable that D does not contain.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal, TypeAlias
+
+from flint import fmpz_mat
+
+from ..algebra.polynomials import (
+    Monomial,
+    Poly,
+    Ring,
+    by_state,
+    common_multiple,
+    degree,
+    degrees,
+    distinct,
+    generator,
+    graded,
+    move,
+    ring_of,
+    state_monomial,
+)
+from ..algebra.polytope import lattice_points
+from ..model.derivation import Derivation, Flow
+
+Kind: TypeAlias = Literal["sigma", "darboux"]
+
+
+@dataclass(frozen=True)
+class Chart:
+    """The monomials of q, whose last has coefficient 1, and of K. A `shaped` chart is one of `shapes`."""
+
+    kind: Kind
+    q: tuple[Monomial, ...]
+    cofactor: tuple[Monomial, ...]
+    shaped: bool = False
+
+    @property
+    def degree(self) -> int:
+        return sum(self.q[-1])
+
+    @property
+    def q_names(self) -> list[str]:
+        return [f"q{j}" for j in range(len(self.q) - 1)]
+
+    @property
+    def cofactor_names(self) -> list[str]:
+        return [f"c{j}" for j in range(len(self.cofactor))]
+
+    @property
+    def unknowns(self) -> list[str]:
+        return [*self.cofactor_names, *self.q_names]
+
+    def polynomials(self, ring: Ring) -> tuple[Poly, Poly]:
+        """q and K with their unknown coefficients."""
+
+        def combination(names: Sequence[str], monomials: Sequence[Monomial]) -> Poly:
+            terms = (generator(ring, n) * state_monomial(ring, m) for n, m in zip(names, monomials))
+            return sum(terms, ring.constant(0))
+
+        q = combination(self.q_names, self.q) + state_monomial(ring, self.q[-1])
+        return q, combination(self.cofactor_names, self.cofactor)
+
+
+@dataclass(frozen=True)
+class CofactorForm:
+    flow: Derivation
+
+    @cached_property
+    def multiplier(self) -> Poly:
+        """L, with the constants that make L·D polynomial."""
+        return common_multiple(component.den for component in self.flow.components)
+
+    @cached_property
+    def speeds(self) -> list[Poly]:
+        """The components of L·D."""
+        return [(component * self.multiplier).num for component in self.flow.components]
+
+    @cached_property
+    def _shifts(self) -> list[Monomial]:
+        """What each term of L·D does to the exponents of a monomial."""
+        return [
+            tuple(power - (j == axis) for j, power in enumerate(powers))
+            for axis, speed in enumerate(self.speeds)
+            for powers in by_state(speed)
+        ]
+
+    @cached_property
+    def _scalings(self) -> list[list[int]]:
+        """A basis of the weights for which L and D are homogeneous."""
+        groups = [self._shifts, list(by_state(self.multiplier))]
+        groups += [
+            [*by_state(generator(r.top.context(), r.name) ** r.order - r.top)]
+            for r in self.flow.field.radicals
+        ]
+        rows = [[a - b for a, b in zip(powers, group[0])] for group in groups for powers in group]
+        kernel, size = fmpz_mat(rows).nullspace()
+        return [[int(kernel[j, column]) for j in range(len(self.flow.variables))] for column in range(size)]
+
+    @cached_property
+    def translations(self) -> list[bool]:
+        """For each variable, whether D is free of it."""
+        return [
+            all(degree(speed, name) <= 0 for speed in [*self.speeds, self.multiplier])
+            for name in self.flow.variables
+        ]
+
+    @cached_property
+    def cofactor_monomials(self) -> tuple[Monomial, ...]:
+        """K is free of x where D is, because the polytope then lies at or below degree 0 in x."""
+        points, field = lattice_points(self._shifts), self.flow.field
+        reduced = field.without_powers([state_monomial(field.ring, powers) for powers in points])
+        return tuple(sorted({powers for poly in reduced for powers in by_state(poly)}, key=graded))
+
+    def weight(self, powers: Monomial) -> list[int]:
+        return [sum(w * power for w, power in zip(scaling, powers)) for scaling in self._scalings]
+
+    def charts(self, kind: Kind, order: int, only_x: bool = False) -> list[Chart]:
+        """One chart for each leading monomial of q of exactly this degree."""
+        flow = self.flow
+        caps = [1 if absent else order for absent in self.translations[: len(flow.speeds)]]
+        monomials = flow.monomials(
+            order, [caps[0], *[0] * (len(caps) - 1)] if only_x else [max(c, 1) for c in caps]
+        )
+        cofactor = self.cofactor_monomials
+        if only_x:
+            cofactor = tuple(
+                m
+                for m in cofactor
+                if not any(flow.depends_on(state_monomial(flow.field.ring, m), axis) for axis in (1, 2))
+            )
+        weights = {powers: self.weight(powers) for powers in monomials}
+        return [
+            Chart(kind, tuple(m for m in monomials[: place + 1] if weights[m] == weights[lead]), cofactor)
+            for place, lead in enumerate(monomials)
+            if sum(lead) == order
+        ]
+
+    def point_charts(self) -> list[Chart]:
+        """Charts for the generators exp(kx)·(η − zξ), with ξ(x) at most quadratic and η linear in y."""
+        monomials = [m for m in self.flow.monomials(3, (2, 1, 1)) if m[1] + m[2] < 2 and not any(m[3:])]
+        cofactor = tuple(sorted(by_state(self.multiplier), key=graded))
+        return [Chart("sigma", tuple(monomials[: place + 1]), cofactor) for place in range(len(monomials))]
+
+    def equations(self, chart: Chart) -> tuple[list[Poly], list[list[Poly]]]:
+        """The chart's equations, and lists that must not all vanish lest q repeat a lower degree."""
+        ring = ring_of([*self.flow.variables, *chart.unknowns, *self.flow.field.ring.names()])
+        q, cofactor = chart.polynomials(ring)
+        speeds = [move(speed, ring) for speed in self.speeds]
+
+        def shifted(poly: Poly) -> Poly:
+            return sum(
+                (s * poly.derivative(name) for s, name in zip(speeds, self.flow.variables)), -cofactor * poly
+            )
+
+        residual = shifted(q)
+        if chart.kind == "sigma":
+            scale, damping, stiffness = (move(poly, ring) for poly in self._variational)
+            residual = scale * shifted(residual) - damping * residual - stiffness * q
+        avoid = [list(by_state(q % move(f, ring)).values()) for f in self._fixed_factors]
+        (residual,) = self.flow.field.without_powers([residual])
+        return list(by_state(residual).values()), [] if chart.shaped else avoid
+
+    @cached_property
+    def _variational(self) -> tuple[Poly, Poly, Poly]:
+        """With u = L·Dq − Kq, the equation for ν is (L·D − K)u − (DL + Lφ_z)u − L²φ_y q = 0."""
+        flow = self.flow
+        assert isinstance(flow, Flow)
+        multiplier = flow.field(self.multiplier)
+        damping = flow.total(multiplier) + multiplier * flow.phi_z
+        stiffness = multiplier**2 * flow.phi_y
+        scale = common_multiple([damping.den, stiffness.den])
+        return scale, (damping * scale).num, (stiffness * scale).num
+
+    @cached_property
+    def _fixed_factors(self) -> list[Poly]:
+        """Factors without parameters that K can always absorb, because L·Df/f is a polynomial."""
+        flow = self.flow
+        polys = distinct([*flow.poles, *(flow.field(name).num for name in self.flow.variables)])
+        derivatives = (
+            (f, sum((s * f.derivative(n) for s, n in zip(self.speeds, self.flow.variables)), f * 0))
+            for f in polys
+        )
+        return [
+            f
+            for f, derivative in derivatives
+            if set(self.flow.variables) >= set(degrees(f)) and (derivative % f).is_zero()
+        ]
+
+
+def narrowed(chart: Chart, present: set[str]) -> Chart:
+    """The chart on only those monomials whose coefficients are named."""
+    q = [m for m, name in zip(chart.q, chart.q_names) if name in present]
+    cofactor = [m for m, name in zip(chart.cofactor, chart.cofactor_names) if name in present]
+    return replace(chart, q=(*sorted(q, key=graded), chart.q[-1]), cofactor=tuple(cofactor))

@@ -1,1 +1,0 @@
-"""Searches for σ: exact with unknown parameters, and modular with fixed ones."""
