@@ -4,6 +4,7 @@ import ast
 import operator
 import re
 from collections.abc import Callable, Collection, Mapping
+from functools import partial
 from typing import Any
 
 import sympy as sp
@@ -16,8 +17,8 @@ from .functions import FUNCTIONS
 
 
 class _Printer(StrPrinter):  # type: ignore[misc,unused-ignore]
-    def __init__(self, names: Collection[str]) -> None:
-        super().__init__()
+    def __init__(self, names: Collection[str], order: str | None = None) -> None:
+        super().__init__({"order": order})
         self._names = names
 
     def _print_ImaginaryUnit(self, expr: sp.Expr) -> str:
@@ -49,6 +50,11 @@ def to_text(expr: sp.Basic, names: Collection[str] = ("I",)) -> str:
     return str(_Printer(names).doprint(expr))
 
 
+def to_unsorted_text(expr: sp.Basic) -> str:
+    """For text that no person reads. Sorting the terms is most of the cost of printing."""
+    return str(_Printer(("I",), "none").doprint(expr))
+
+
 def shown(
     expr: sp.Basic,
     variables: tuple[sp.Symbol, ...],
@@ -64,7 +70,8 @@ def shown(
 
 _FUNCTIONS = {
     **FUNCTIONS,
-    **{name: getattr(sp, name) for name in ("sqrt", "ln", "Integral", "CRootOf", "Eq")},
+    **{name: getattr(sp, name) for name in ("sqrt", "ln", "Integral", "CRootOf")},
+    "Eq": partial(sp.Eq, evaluate=False),
 }
 _COMPARISONS = {ast.Gt: sp.Gt, ast.GtE: sp.Ge, ast.Lt: sp.Lt, ast.LtE: sp.Le}
 _CONNECTIVES: dict[type, Callable[..., Any]] = {ast.BitOr: operator.or_, ast.BitAnd: operator.and_}
@@ -74,10 +81,18 @@ def is_name(text: str) -> bool:
     return re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", text) is not None
 
 
-def from_text(text: str, names: Collection[str] = ("I",)) -> Any:
-    """The inverse of `to_text`. Python's parser finds the structure; only arithmetic is let through."""
+def from_text(text: str, names: Collection[str] = ("I",), internal: bool = False) -> Any:
+    """The inverse of `to_text`. Python's parser finds the structure; only arithmetic is let through.
+
+    Only `internal` text may hold our own symbols, whose names start with an underscore.
+    """
     try:
-        return _built(ast.parse(text, mode="eval").body, names)
+        tree = ast.parse(text, mode="eval").body
+        if not internal and not all(
+            is_name(node.id) for node in ast.walk(tree) if isinstance(node, ast.Name)
+        ):
+            raise SyntaxError
+        return _built(tree, names)
     except (SyntaxError, RecursionError, MemoryError, TypeError, ValueError) as error:
         raise InputError(f"{text[:60]!r} is not an expression that paramscan writes") from error
 
@@ -86,7 +101,7 @@ def _built(node: ast.expr, names: Collection[str]) -> Any:
     match node:
         case ast.Constant(value=int(value)):
             return sp.Integer(value)
-        case ast.Name(id=name) if is_name(name):
+        case ast.Name(id=name):
             return sp.pi if name == "pi" else sp.I if name == "I" and name not in names else sp.Symbol(name)
         case ast.UnaryOp(op=ast.USub(), operand=operand):
             return -_built(operand, names)

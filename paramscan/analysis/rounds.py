@@ -116,15 +116,16 @@ class Scanner:
     def _charts(self, family: Family, reached: int, order: int) -> Iterator[Chart]:
         """The charts above one degree and up to another. Shaped charts go with the last degree."""
         form, linear = CofactorForm(family.search_flow), self._survey.is_linear
+        whole = self._survey.case.family.flow
         for degree in range(reached + 1, order + 1):
             yield from form.charts("sigma", degree, linear)
         if linear:
             return
-        darboux_reached = darboux_degree(reached, form.flow) if reached >= 0 else 0
-        for degree in range(darboux_reached + 1, darboux_degree(order, form.flow) + 1):
+        darboux_reached = darboux_degree(reached, whole) if reached >= 0 else 0
+        for degree in range(darboux_reached + 1, darboux_degree(order, whole) + 1):
             yield from form.charts("darboux", degree)
         if reached < order == self._degree:
-            bounds = {"sigma": order, "darboux": darboux_degree(order, form.flow)}
+            bounds = {"sigma": order, "darboux": darboux_degree(order, whole)}
             shaped = [*Shapes(form).point_symmetries(), *Shapes(form).integrals()]
             yield from (chart for chart in shaped if max(map(sum, chart.q)) > bounds[chart.kind])
 
