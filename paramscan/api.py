@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 import sympy as sp
 
 from .analysis.conserving import conserve_request
-from .analysis.feasibility import check_strategy, checked_degree, refuse_entangled
+from .analysis.feasibility import check_strategy, checked_degree, refuse_symbolic_exponents
 from .analysis.scanning import scan_request
 from .analysis.solving import solve_request
 from .collection import Collection
@@ -87,7 +87,6 @@ def scan(
     resources = Resources(time_limit, memory_limit, jobs, executor, progress, time.monotonic())
     request = read_request(equation, nonzero, assume, set, independent, dependent, initial=initial)
     degree = checked_degree(request, degree)
-    refuse_entangled(request)
     return _saved(
         scan_request(request, resources.runner(_work_folder(out, request, "scan")), degree, complex), out
     )
@@ -126,6 +125,7 @@ def solve(
     request = read_request(equation, nonzero, assume, set, independent, dependent, initial=initial)
     degree = checked_degree(request, degree)
     check_strategy(request, degree, strategy)
+    refuse_symbolic_exponents(request)
     runner = resources.runner(_work_folder(out, request, "solve"))
     return _saved(solve_request(request, runner, degree, strategy, integrals), out)
 
@@ -158,7 +158,6 @@ def conserved(
     """
     resources = Resources(time_limit, memory_limit, jobs, executor, progress, time.monotonic())
     request = read_request(equation, nonzero, assume, set, independent, dependent, quantity)
-    refuse_entangled(request)
     return _saved(conserve_request(request, resources.runner(_work_folder(out, request, "conserved"))), out)
 
 

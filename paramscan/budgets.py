@@ -34,3 +34,6 @@ PROJECTED_POLYNOMIALS = 60
 
 # The pencils on which one singular pencil is sifted.
 PENCILS = 16
+
+# The loci on which the Darboux polynomials of one set combine. The stated bound drops if it runs out.
+SUSPECTS = 400_000

@@ -198,11 +198,13 @@ def _in_common_powers(parts: set[sp.Expr]) -> dict[sp.Expr, list[tuple[sp.Expr, 
     return found
 
 
+@lru_cache(maxsize=4096)
 def simplified(expr: sp.Expr) -> sp.Expr:
     """Cancelled and factored, with every function and radical left as it is."""
     return quotient(*as_fraction(expr))
 
 
+@lru_cache(maxsize=20_000)
 def size(expr: sp.Basic) -> int:
     """The number of operations, near enough to SymPy's count_ops and far quicker."""
     if expr.is_Rational:
@@ -231,3 +233,21 @@ def _tidy_product(term: sp.Expr) -> sp.Expr:
             number, base = number * (-1) ** exponent, -base
         factors.append(base**exponent)
     return product(number, *factors)
+
+
+def with_plain_exponents(expr: sp.Expr) -> sp.Expr:
+    """With each symbolic exponent in its shorter form: d/(d − 2) for 1 + 2/(d − 2)."""
+
+    def is_symbolic(part: sp.Basic) -> bool:
+        return bool(part.is_Pow and not part.exp.is_Rational and not part.exp.is_Symbol)
+
+    return expr.replace(
+        is_symbolic, lambda power: power.base ** min(power.exp, simplified(power.exp), key=size)
+    )
+
+
+def with_merged_powers(expr: sp.Expr) -> sp.Expr:
+    """y·yⁿ as y^(n + 1). A formula with no symbolic exponent is left as it is."""
+    if all(power.exp.is_Rational for power in expr.atoms(sp.Pow)):
+        return expr
+    return with_plain_exponents(tidy_products(expr))

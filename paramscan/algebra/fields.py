@@ -66,6 +66,10 @@ class Field:
         """Each root's minimal polynomial, from the top of the tower down."""
         return {name: move(poly, self.ring) for name, poly in reversed(self.tower)}
 
+    @cached_property
+    def _one(self) -> Poly:
+        return self.ring.constant(1)
+
     def reduce(self, poly: Poly) -> Poly:
         for relation in self.minimal.values():
             poly = poly % relation
@@ -73,7 +77,7 @@ class Field:
 
     def __call__(self, value: Fraction | Poly | fmpq | int | str) -> Fraction:
         """A number, a named generator, or an element of a subfield, as an element."""
-        one = self.ring.constant(1)
+        one = self._one
         if isinstance(value, Fraction):
             if value.field is self:
                 return value
@@ -85,11 +89,14 @@ class Field:
         return Fraction(self, self.ring.constant(value), one)
 
     def ratio(self, num: Poly, den: Poly) -> Fraction:
-        num, den = self.reduce(num), self.reduce(den)
+        if self.tower:
+            num, den = self.reduce(num), self.reduce(den)
+        if den.is_one():
+            return Fraction(self, num, den)
         if den.is_zero():
             raise ZeroDivisionError("the denominator vanishes in this field")
         if not den.is_constant():
-            shared = num.gcd(den)
+            shared = num.gcd(den) if len(den) > 1 or not num else num.term_content().gcd(den)
             num, den = num / shared, den / shared
         lead = den.leading_coefficient()
         return Fraction(self, num / lead, den / lead)

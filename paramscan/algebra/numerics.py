@@ -12,6 +12,7 @@ import threading
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import lru_cache
 from math import prod
 from random import Random
 from typing import Any, TypeAlias
@@ -147,6 +148,14 @@ def _power(base: Number, exponent: Number) -> Any:
         return base ** int(exponent.p)
     if isinstance(exponent, fmpq) and exponent.q == 2:
         return acb(base).sqrt() ** int(exponent.p)
+    if isinstance(base, fmpq) and isinstance(exponent, fmpq):
+        return _rational_power(base, exponent, ctx.prec)
+    return acb(base) ** exponent
+
+
+@lru_cache(maxsize=1024)
+def _rational_power(base: fmpq, exponent: fmpq, _bits: int) -> Any:
+    """The same few powers of the probe's coordinates are asked for again and again."""
     return acb(base) ** exponent
 
 

@@ -1,10 +1,10 @@
 """Helpers on FLINT's multivariate polynomials over the rationals, addressed by variable name."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from functools import lru_cache
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import lru_cache, wraps
 from itertools import compress
 from math import gcd, lcm
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
 
@@ -13,29 +13,74 @@ Ring: TypeAlias = fmpq_mpoly_ctx
 Monomial: TypeAlias = tuple[int, ...]
 
 
+# FLINT spends tens of microseconds on setting up each of these operations, and the same short polynomials
+# recur.
+_SHORT, _REMEMBERED = 30, 30_000
+T = TypeVar("T")
+
+
+def _remembered(function: Callable[[Poly, Ring], T]) -> Callable[[Poly, Ring], T]:
+    """Polynomials cannot be hashed, so their text is the key."""
+    known: dict[tuple[str, Ring], T] = {}
+
+    @wraps(function)
+    def lookup(poly: Poly, ring: Ring) -> T:
+        if len(poly) > _SHORT:
+            return function(poly, ring)
+        if (value := known.get(key := (str(poly), ring))) is None:
+            if len(known) > _REMEMBERED:
+                known.clear()
+            value = known[key] = function(poly, ring)
+        return value
+
+    return lookup
+
+
 def ring_of(names: Iterable[str]) -> Ring:
     """The lexicographic ring on these variables, repeats dropped."""
+    return _ring_of(tuple(names))
+
+
+@lru_cache(maxsize=8192)
+def _ring_of(names: tuple[str, ...]) -> Ring:
     return fmpq_mpoly_ctx.get(tuple(dict.fromkeys(names)), "lex")
+
+
+@lru_cache(maxsize=8192)
+def _places(ring: Ring) -> dict[str, int]:
+    return {name: place for place, name in enumerate(ring.names())}
 
 
 def generator(ring: Ring, name: str) -> Poly:
     return _generators(ring)[name]
 
 
-@lru_cache(maxsize=512)
+@lru_cache(maxsize=8192)
 def _generators(ring: Ring) -> dict[str, Poly]:
     return dict(zip(ring.names(), ring.gens()))
 
 
 def move(poly: Poly, ring: Ring) -> Poly:
     """The same polynomial in another ring. Raises ValueError if that lacks a variable that it uses."""
-    if poly.context() is ring:
-        return poly
+    return poly if poly.context() is ring else _moved(poly, ring)
+
+
+@_remembered
+def _moved(poly: Poly, ring: Ring) -> Poly:
     if absent := _absent(poly.context(), ring):
         powers = poly.degrees()
         if lost := [name for place, name in absent if powers[place] > 0]:
             raise ValueError(f"the ring has no variable {', '.join(lost)}")
-    return poly.project_to_context(ring)
+    return (
+        poly.compose(*_images(poly.context(), ring), ctx=ring)
+        if 0 < len(poly) < 8 and poly.context().nvars()
+        else poly.project_to_context(ring)
+    )
+
+
+@lru_cache(maxsize=4096)
+def _images(source: Ring, target: Ring) -> list[Poly]:
+    return [_generators(target).get(name, target.constant(0)) for name in _places(source)]
 
 
 @lru_cache(maxsize=4096)
@@ -45,7 +90,8 @@ def _absent(source: Ring, target: Ring) -> tuple[tuple[int, str], ...]:
 
 
 def with_values(poly: Poly, values: Mapping[str, fmpq | int]) -> Poly:
-    return poly.subs(dict[str | int, fmpq | int](values.items()))
+    places = _places(poly.context())
+    return poly.subs({places[name]: value for name, value in values.items()})
 
 
 def degrees(poly: Poly) -> dict[str, int]:
@@ -54,12 +100,12 @@ def degrees(poly: Poly) -> dict[str, int]:
     return (
         {}
         if poly.is_zero()
-        else dict(zip(compress(poly.context().names(), found), map(int, filter(None, found))))
+        else dict(zip(compress(_places(poly.context()), found), map(int, filter(None, found))))
     )
 
 
 def degree(poly: Poly, name: str) -> int:
-    return int(poly.degrees()[poly.context().variable_to_index(name)])
+    return int(poly.degrees()[_places(poly.context())[name]])
 
 
 def coefficients(poly: Poly, name: str) -> list[Poly]:
@@ -148,7 +194,21 @@ def primitive(poly: Poly, names: Sequence[str]) -> Poly:
 
 def factorisation(poly: Poly) -> list[tuple[Poly, int]]:
     """Irreducible factors and multiplicities, in a fixed order."""
-    found = [(part, int(power)) for part, power in poly.factor()[1]]
+    return list(_factorisation(poly, poly.context()))
+
+
+@_remembered
+def _factorisation(poly: Poly, ring: Ring) -> list[tuple[Poly, int]]:
+    if poly.is_constant():
+        return []
+    monomial_part = poly.term_content()
+    rest = poly / monomial_part
+    found = [(generator(ring, name), power) for name, power in degrees(monomial_part).items()]
+    # Without a monomial factor, m·v + r is irreducible if m is a monomial and r is free of v.
+    if any(power == 1 and len(rest.derivative(place)) == 1 for place, power in enumerate(rest.degrees())):
+        found.append((integral(rest), 1))
+    elif not rest.is_constant():
+        found += [(part, int(power)) for part, power in rest.factor()[1]]
     return sorted(found, key=lambda pair: (len(pair[0]), str(pair[0]))) if len(found) > 1 else found
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import sympy as sp
 
-from ..algebra.expressions import expanded
+from ..algebra.expressions import expanded, with_merged_powers
 from ..algebra.polynomials import degrees
 from ..algebra.text import from_text, to_text
 from ..algebra.varieties import Variety
@@ -78,10 +78,18 @@ def branch_of(site: Site, name: str, parents: Sequence[str], request: Request, i
     family, placement, found = request.family, site.placement, site.integrals
     meanings, symbols = family.stand_ins.meanings, site.instance.symbols
 
+    numeric = {symbol: value for symbol, value in placement.solved.items() if value.is_number}
+    inner = {
+        s: numeric[s] for function in family.stand_ins.entangled for s in function.free_symbols & {*numeric}
+    }
+
+    def typed(expr: sp.Expr) -> sp.Expr:
+        return settled(expr.xreplace(meanings))
+
     def user(expr: Any) -> Any:
         if isinstance(expr, sp.Eq):
-            return settled(sp.Eq(*(side.xreplace(meanings) for side in expr.args), evaluate=False))
-        return None if expr is None else settled(expr.xreplace(meanings))
+            return sp.Eq(*map(user, expr.args), evaluate=False)
+        return None if expr is None else settled(with_merged_powers(expr).xreplace(meanings).xreplace(inner))
 
     def conditions(exprs: Sequence[sp.Expr]) -> tuple[sp.Expr, ...]:
         """Without those that only say what a stand-in is."""
@@ -90,7 +98,7 @@ def branch_of(site: Site, name: str, parents: Sequence[str], request: Request, i
             for expr in exprs
             if not any(sp.expand(expr**2 - r**2) == 0 for r in family.stand_ins.relations)
         )
-        return tuple(expr for expr in map(user, own) if expr != 0)
+        return tuple(expr for expr in map(typed, own) if expr != 0)
 
     def equations(variety: Variety) -> tuple[sp.Expr, ...]:
         return conditions([expanded(poly, symbols) for poly in variety.ideal if site.point(poly)])
@@ -99,18 +107,21 @@ def branch_of(site: Site, name: str, parents: Sequence[str], request: Request, i
     status = "integrable" if shown.integrals else "symmetry" if shown.sigmas else "none"
     reduction, symmetries = shown.reduction, [s.symmetry for s in shown.sigmas if s.symmetry is not None]
     claims = [*(sigma.formula for sigma in shown.sigmas), *shown.integrals]
-    solved = {user(symbol): user(value) for symbol, value in placement.solved.items()}
+    solved = {typed(symbol): user(value) for symbol, value in placement.solved.items()}
     ranges = (relation.xreplace(meanings) for relation in placement.ranges)
     assert site.witness is not None
+    dimension = (
+        placement.variety.dimension - len(family.pinned)
+        if site.true_dimension is None
+        else site.true_dimension
+    )
     return Branch(
         id=name,
         parents=tuple(parents),
         status="linear" if site.linear or is_linear else status,
         conditions=conditions(placement.conditions) if parents else (),
         nonzero=_nonzero(family),
-        dimension=placement.variety.dimension - len(family.pinned)
-        if parents
-        else len(request.equation.parameters),
+        dimension=dimension if parents else len(request.equation.parameters),
         real=placement.real,
         auxiliary={}
         if placement.defining is None
@@ -156,7 +167,7 @@ def result_of(
     family, equation = request.family, request.equation
     meanings = family.stand_ins.meanings
     nonzero = _nonzero(family)
-    notes = list(request.notes)
+    notes = [*request.notes, *runner.notes]
     for group in family.required:
         exprs = [expanded(poly, {**family.symbols, "r0": sp.I}).xreplace(meanings) for poly in group]
         stated = [*request.nonzero, *(relation.gts - relation.lts for relation in request.assumptions)]

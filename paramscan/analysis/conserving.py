@@ -27,7 +27,7 @@ from ..running.runner import Runner
 from .assembly import branch_of, result_of, settled
 from .invariants import Integrals
 from .parametrisation import Placement, place, special_loci
-from .strata import Site, generic_site
+from .strata import Site, generic_site, keep_true_sets
 
 
 @dataclass(frozen=True)
@@ -149,10 +149,14 @@ def _add_conserving_branches(branches: list[Branch], whole: Site, request: Reque
         arguments = (site.instance, site.placement, site.integrals.guards)
         loci = runner.one(f"special loci of {site.label}", special_loci, *arguments)
         site.exceptions = [locus.variety for locus in loci or []]
-        if site.find_witness(runner):
+        site.listed = site.find_witness(runner)
+        if site.listed and family.stand_ins.entangled:
+            keep_true_sets([whole, site], runner)
+        if site.listed:
             branch = replace(
                 branch_of(site, f"B{len(branches)}", ["B0"], request, False),
-                dimension=found.shadow.dimension - len(family.pinned),
+                dimension=site.true_dimension
+                or found.shadow.dimension - len(family.pinned) - len(family.stand_ins.entangled),
                 auxiliary={name: settled(poly.xreplace(meanings)) for name, poly in found.defining.items()},
             )
             if not branch.conditions and branches[0].status == "none":

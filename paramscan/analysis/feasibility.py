@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from math import comb
 
+import sympy as sp
+
 from .. import limits
 from ..algebra.primitives import state_degree
-from ..algebra.text import to_text
 from ..errors import InputError
 from ..options import STRATEGIES
 from ..reading.request import Request, check_degree
@@ -26,14 +27,6 @@ def checked_degree(request: Request, degree: int) -> int:
     return degree
 
 
-def refuse_entangled(request: Request) -> None:
-    for expr in request.family.stand_ins.entangled:
-        raise InputError(
-            f"{to_text(expr)} is tied to its parameters by no polynomial, so they cannot be scanned; "
-            "give it a name of its own, or fix them with --set"
-        )
-
-
 def check_strategy(request: Request, degree: int, strategy: str) -> None:
     if strategy not in STRATEGIES:
         raise InputError(f"there is no strategy {strategy!r}: choose from {', '.join(STRATEGIES)}")
@@ -41,3 +34,16 @@ def check_strategy(request: Request, degree: int, strategy: str) -> None:
         raise InputError(
             f"the strategy {strategy} does not apply at this degree: it needs {STRATEGIES[strategy]}"
         )
+
+
+def refuse_symbolic_exponents(request: Request) -> None:
+    """`solve` answers for one equation, and the form of a solution changes with every exponent."""
+    family = request.family
+    for generator in family.generators:
+        if generator.kind == "power" and family.equation.parameters:
+            image = generator.image.xreplace(family.stand_ins.meanings)
+            if names := sorted({s.name for power in image.atoms(sp.Pow) for s in power.exp.free_symbols}):
+                raise InputError(
+                    f"solve needs a number for the exponent in {request.equation.shown(image)}: "
+                    f"fix it with --set {names[0]}=..., or use scan, which finds the special exponents"
+                )

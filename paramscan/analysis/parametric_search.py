@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain
 
 from ..algebra.decompose import decompose
 from ..algebra.points import Point
@@ -157,16 +156,24 @@ def suspect_loci(
     nonlocal_sigmas = [sigma for sigma in integrals.sigmas if sigma.is_point is False]
     with_factor = [factor_loci(instance, sigma.value, darboux, budget) for sigma in open_sigmas]
     with_symmetry = [point_symmetry_loci(instance, sigma.value, darboux, budget) for sigma in nonlocal_sigmas]
-    integrable: dict[str, Locus] = {}
-    local: dict[str, Locus] = {}
-    try:
-        for loci, searches in (
-            (integrable, [*with_factor, product_loci(instance, darboux, budget)]),
-            (local, with_symmetry),
-        ):
-            for point in chain(*searches):
-                variety = project(point, instance.family.names, budget)
-                loci[variety.key] = loci.get(variety.key) or locus_of(instance.family, variety)
-    except GaveUp:
-        return Suspects([*integrable.values()], [*local.values()], False)
-    return Suspects([*integrable.values()], [*local.values()], True)
+    integrable, are_all_integrable = _loci(
+        instance.family, [*with_factor, product_loci(instance, darboux, budget)], budget
+    )
+    local, are_all_local = _loci(instance.family, with_symmetry, budget)
+    return Suspects(integrable, local, are_all_integrable and are_all_local)
+
+
+def _loci(
+    family: Family, searches: Sequence[Iterator[Point]], budget: int | None
+) -> tuple[list[Locus], bool]:
+    """The sets that some searches find, and whether each search finished."""
+    loci: dict[str, Locus] = {}
+    whole = True
+    for search in searches:
+        try:
+            for point in search:
+                variety = project(point, family.names, budget)
+                loci[variety.key] = loci.get(variety.key) or locus_of(family, variety)
+        except GaveUp:
+            whole = False
+    return list(loci.values()), whole

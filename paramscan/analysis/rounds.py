@@ -20,6 +20,8 @@ from .strata import Site
 from .stratification import SURE_DARBOUX_DEGREE, Visitor
 
 _MOST_LEAVES = 3
+# Lower degrees are searched with this one: a round of their own would only repeat the visits.
+_FIRST_ROUND = 2
 # Idle workers search this many degrees ahead, which is wasted only if a solved branch turns up meanwhile.
 _FORESIGHT = 3
 
@@ -79,7 +81,7 @@ class Scanner:
 
     def run(self) -> None:
         degree = self._degree
-        for order in range(min(degree, 1), degree + 1):
+        for order in range(min(degree, _FIRST_ROUND), degree + 1):
             if self._runner.ran_out_of_time:
                 self._runner.unfinished[f"the search from degree {order} on"] = TIME_LIMIT
                 return
@@ -168,7 +170,7 @@ class Scanner:
     def _open_regions(self) -> bool:
         """Searches avoid solved branches, so a locus on which their formulas fail needs its own."""
         before = len(self._regions)
-        if renewed := self.visitor.renew_special_exponents():
+        if (renewed := self.visitor.renew_special_exponents()) is not None:
             self._open = [search for search in self._open if search.region not in renewed]
             self._regions = {region: n for region, n in self._regions.items() if region not in renewed}
             self._regions |= {site: -1 for site in self.visitor.cases if site not in self._regions}

@@ -10,6 +10,7 @@ from .assembly import branches_of, identify, result_of
 from .parametric_search import survey
 from .rounds import Scanner
 from .selfcheck import Checks, self_check
+from .strata import keep_true_sets
 from .stratification import Visitor
 from .witness import find_witness
 
@@ -25,6 +26,10 @@ def scan_request(request: Request, runner: Runner, degree: int, with_complex: bo
             _answer_each_branch(scanner.visitor, runner, request.start)
             if not runner.unfinished and not surveyed.is_linear:
                 checks = self_check(scanner.visitor, runner, degree, scanner.finished_degree("darboux"))
+            if request.family.stand_ins.entangled:
+                keep_true_sets(
+                    sorted(scanner.visitor.listed, key=lambda site: -site.variety.dimension), runner
+                )
     if scanner is None or not scanner.visitor.whole.listed:
         return result_of(request, degree, [], Search("scan", strategy="cofactor"), runner)
     return _assembled(request, degree, scanner, checks, runner)
@@ -56,7 +61,7 @@ def _assembled(request: Request, degree: int, scanner: Scanner, checks: Checks, 
         darboux_degree=scanner.finished_degree("darboux"),
         strategy="cofactor",
         checked_points=checks.points,
-        disagreements=tuple(f"{ids[site]}: {text}" for site, text in checks.disagreements),
+        disagreements=tuple(f"{ids.get(site, site.label)}: {text}" for site, text in checks.disagreements),
         sigma_degree=scanner.finished_degree("sigma"),
         own_terms=scanner.finished_shapes,
     )

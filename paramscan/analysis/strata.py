@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import permutations
 from textwrap import shorten
 
 import sympy as sp
@@ -24,6 +25,7 @@ from .answering import Answer, answer
 from .invariants import Findings, Integrals
 from .parametric_search import parameter_space
 from .parametrisation import Placement, place, with_root
+from .transcendental import true_point
 from .witness import Witness, find_witness
 
 _LONGEST_LABEL = 120
@@ -47,6 +49,8 @@ class Site:
     exceptions: list[Variety] = field(default_factory=list)
     answer: Answer | None = None
     listed: bool = False
+    true_dimension: int | None = None
+    _within: dict[str, bool] = field(default_factory=dict)
 
     @property
     def placement(self) -> Placement:
@@ -93,7 +97,10 @@ class Site:
         return self.listed and len(self.integrals.formulas) == 2
 
     def lies_in(self, variety: Variety) -> bool:
-        return variety.dimension >= self.variety.dimension and self.point.satisfies(variety.ideal)
+        if variety.key not in self._within:
+            is_larger = variety.dimension >= self.variety.dimension
+            self._within[variety.key] = is_larger and self.point.satisfies(variety.ideal)
+        return self._within[variety.key]
 
     def numbers_at(self, numbers: Mapping[sp.Expr, Number]) -> list[dict[sp.Expr, Number]]:
         """A point's numbers with each value of this site's auxiliary. Empty where that is undetermined."""
@@ -140,3 +147,34 @@ def generic_site(family: Family, runner: Runner) -> Site | None:
     site = Site(space.variety, family, space.point)
     placement = runner.one("the parameter space", place, site.family, site.variety, [])
     return site if site.adopt(placement) else None
+
+
+def keep_true_sets(sites: Sequence[Site], runner: Runner) -> None:
+    """Where functions of the parameters were taken as independent of them, unlist the sets with no true
+    point.
+    """
+    tasks = []
+    for site in sites:
+        others = [other.variety for other in sites if not site.lies_in(other.variety)]
+        arguments = (site.instance, site.placement, site.integrals.claims, others)
+        tasks.append(Task(f"a true point of {site.label}", true_point, arguments))
+    for site, point in zip(sites, runner.run(tasks)):
+        if point is not None and point.values is not None:
+            site.witness, site.true_dimension = Witness(point.values), point.dimension
+        elif site is not sites[0]:
+            site.listed = False
+        if point is not None and not point.is_exact:
+            outcome = (
+                "has only a numerical example point"
+                if site.listed
+                else "is left out: no real point of it was found"
+            )
+            runner.notes.append(f"{site.label} {outcome}")
+    # At a = 0, the set on which sin(a) = 0 too is no smaller, and its formulas say more.
+    for larger, smaller in permutations(sites[1:], 2):
+        if (
+            smaller.listed
+            and smaller.lies_in(larger.variety)
+            and smaller.true_dimension == larger.true_dimension
+        ):
+            larger.listed = False

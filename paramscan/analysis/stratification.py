@@ -54,19 +54,18 @@ class Visitor:
         site.reasons.add(reason)
         return site
 
-    def renew_special_exponents(self) -> list[Site]:
+    def renew_special_exponents(self) -> list[Site] | None:
         """Rationalise afresh where a formula fails and an exponent is a number. Returns the sites that
         changed.
 
         There the power is no longer independent of its base, and its integral may be a logarithm.
         """
+        if not any(map(self._needs_a_fresh_form, self.sites.values())):
+            return None
         before = {site: site.family for site in self.sites.values()}
         for site in sorted(before, key=lambda site: -site.variety.dimension):
             outer = self.survey.case.case_at(site.point)
-            is_open = (
-                "special" in site.reasons and "case" not in site.reasons and not self.is_degenerate(site)
-            )
-            if is_open and outer.family.has_numeric_exponent(site.point):
+            if self._needs_a_fresh_form(site):
                 site.reasons.add("case")
                 if case := self._runner.one(
                     f"the equation at {site.label}", case_on, outer.family, site.variety
@@ -84,8 +83,15 @@ class Visitor:
     def is_integrated(self, site: Site) -> bool:
         return self._with_complex or site.placement.real is not False
 
+    def _needs_a_fresh_form(self, site: Site) -> bool:
+        is_open = "special" in site.reasons and "case" not in site.reasons and not self.is_degenerate(site)
+        return is_open and self.survey.case.case_at(site.point).family.has_numeric_exponent(site.point)
+
     def visit_all(self) -> None:
+        """Stops at a set that needs a fresh rational form, since all work inside it would be done again."""
         for dimension in range(self.whole.variety.dimension, -1, -1):
+            if any(map(self._needs_a_fresh_form, self.sites.values())):
+                return
             wave = [site for site in self.sites.values() if site.variety.dimension == dimension]
             wave = self.place([site for site in wave if site.linear or not self.is_degenerate(site)])
             for site in wave:
@@ -176,7 +182,7 @@ class Visitor:
         tasks, degrees = [], []
         for site, (integrals, findings) in known.items():
             degrees.append(max(map(state_degree, findings.darboux), default=0))
-            budget = budgets.CHART if degrees[-1] > SURE_DARBOUX_DEGREE else None
+            budget = budgets.SUSPECTS if degrees[-1] > 1 else None
             arguments = (site.instance, integrals, findings.darboux, budget)
             tasks.append(Task(f"integrable cases within {site.label}", suspect_loci, arguments))
         for site, degree, suspects in zip(known, degrees, self._runner.run(tasks)):

@@ -145,7 +145,9 @@ def _own_bases(algebra: OnBranch) -> set[sp.Expr]:
     """What the equation itself takes a root or a logarithm of, and so assumes to be positive."""
     rhs = algebra.instance.family.equation.rhs
     bases = {power.base for power in rhs.atoms(sp.Pow) if not power.exp.is_Integer}
-    return bases | {function.args[0] for function in rhs.atoms(sp.log)}
+    bases |= {function.args[0] for function in rhs.atoms(sp.log)}
+    variables = algebra.instance.family.equation.variables
+    return bases | {base.as_independent(*variables, as_Add=False)[1] for base in bases}
 
 
 def _keeps_its_sign(algebra: OnBranch, factor: sp.Expr, or_is_a_pole: bool = True) -> bool:

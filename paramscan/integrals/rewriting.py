@@ -8,7 +8,7 @@ from functools import reduce
 import sympy as sp
 
 from ..algebra.complexes import real_and_imaginary
-from ..algebra.expressions import product, size, tidy_products
+from ..algebra.expressions import product, size, tidy_products, with_merged_powers
 from ..model.on_branch import OnBranch
 from .quality import doubtful_radicands, is_positive, with_root_as
 
@@ -22,7 +22,29 @@ def alternatives(algebra: OnBranch, integral: sp.Expr, others: Sequence[sp.Expr]
         return []
     found = [*_from_logarithms(algebra, integral), *_from_phase(algebra, integral, others)]
     found += [even for form in [integral, *found] for even in _even_in_roots(algebra, form)]
-    return list(dict.fromkeys(tidied(algebra, form) for form in [integral, *found]))
+    forms = [tidied(algebra, form) for form in [integral, *found]]
+    return list(dict.fromkeys([*forms, *_by_powers(algebra, forms[0])]))
+
+
+def _by_powers(algebra: OnBranch, integral: sp.Expr) -> Iterator[sp.Expr]:
+    """With the powers and roots of the state multiplied into each term, and one coefficient for each."""
+    state = algebra.instance.family.equation.variables[1:]
+
+    def is_power(factor: sp.Expr) -> bool:
+        return bool(factor.is_Pow and not factor.exp.is_Integer and factor.base.has(*state))
+
+    factors = sp.Mul.make_args(integral)
+    sums = [factor for factor in factors if factor.is_Add]
+    if len(sums) != 1 or not any(map(is_power, integral.atoms(sp.Pow))) or integral.has(sp.exp):
+        return
+    outside = sp.Mul(*(factor for factor in factors if factor is not sums[0]))
+    groups: dict[sp.Expr, sp.Expr] = {}
+    for term in (with_merged_powers(outside * term) for term in sums[0].args):
+        power = sp.Mul(*filter(is_power, sp.Mul.make_args(term)))
+        groups[power] = groups.get(power, sp.S.Zero) + term / power
+    terms = [product(algebra.shortest(weight), power) for power, weight in groups.items()]
+    total = sp.Add(*terms)
+    yield -total if all(term.could_extract_minus_sign() for term in terms) else total
 
 
 def _split(

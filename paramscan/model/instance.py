@@ -9,7 +9,15 @@ from functools import cached_property
 import sympy as sp
 
 from ..algebra.complexes import rectangular_fractions
-from ..algebra.expressions import expanded, factored, product, quotient, rational, to_fraction
+from ..algebra.expressions import (
+    expanded,
+    factored,
+    product,
+    quotient,
+    rational,
+    to_fraction,
+    with_plain_exponents,
+)
 from ..algebra.fields import Field, Fraction
 from ..algebra.identities import vanishes
 from ..algebra.numerics import Number, Sample, random_samples
@@ -108,7 +116,7 @@ class Instance:
         }
         rates = {}
         for name, generator in zip(field.variables, self.family.generators):
-            images[name] = generator.image.xreplace(solved)
+            images[name] = with_plain_exponents(generator.image.xreplace(solved))
             if generator.body is not None:
                 rates[name] = (
                     to_fraction(generator.rates[0], field, atoms.__getitem__),
@@ -149,7 +157,7 @@ class Writer:
         """Factored, and in real form if the element is real."""
         if not value:
             return sp.S.Zero
-        value = value.tidy()
+        value = _lowered(value.tidy())
         if value.variables().isdisjoint(self.circular):
             number, bottom = self._factored(value.den).as_coeff_Mul()
             return product(self._factored(value.num), 1 / number, 1 / bottom)
@@ -208,3 +216,11 @@ class Writer:
             plain = not any(map(is_state, degrees(part)))
             parts.append((expanded(part, self.images) if plain else self.sum(part)) ** power)
         return product(number, *parts)
+
+
+def _lowered(value: Fraction) -> Fraction:
+    """With w² replaced by its value, for each root w among the generators, if that is no longer."""
+    if not value.field.radicals:
+        return value
+    lowered = value.field.ratio(*value.field.without_powers([value.num, value.den]))
+    return min(lowered, value, key=lambda option: len(option.num) + len(option.den))

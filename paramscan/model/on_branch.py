@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import sympy as sp
@@ -39,15 +39,23 @@ class OnBranch:
     def _images(self) -> Images:
         return dict(self.instance.writer(self.instance.point.field).images)
 
-    def fraction(self, expr: sp.Expr) -> tuple[Fraction, Images]:
+    @cached_property
+    def fraction(self) -> Callable[[sp.Expr], tuple[Fraction, Images]]:
+        return cache(self._fraction)
+
+    @cached_property
+    def normal(self) -> Callable[[sp.Expr], sp.Expr]:
+        """Cancelled and factored."""
+        return cache(self._normal)
+
+    def _fraction(self, expr: sp.Expr) -> tuple[Fraction, Images]:
         field = self.instance.point.field
         value, images = as_fraction(expr, field, self.instance.values)
         if field.tower and set(degrees(value.den)).isdisjoint(images):
             value = value.tidy()
         return value, {**self._images, **images}
 
-    def normal(self, expr: sp.Expr) -> sp.Expr:
-        """Cancelled and factored."""
+    def _normal(self, expr: sp.Expr) -> sp.Expr:
         if expr.is_Rational:
             return expr
         value, images = self.fraction(expr)
@@ -56,6 +64,12 @@ class OnBranch:
             # Writing the sums out squares the roots away.
             value, images = self.fraction(expanded(value.num, images) / expanded(value.den, images))
         return quotient(_without_unit_circles(value, images), images)
+
+    def _cancelled(self, expr: sp.Expr) -> tuple[Fraction, Images]:
+        """A rational function of symbols needs no round trip through its factored form."""
+        value, images = self.fraction(expr)
+        is_plain = all(image.is_Symbol for image in images.values())
+        return (value, images) if is_plain else self.fraction(self.normal(expr))
 
     def shortest(self, expr: sp.Expr) -> sp.Expr:
         """Factored, or as a sum of terms, whichever is shorter."""
@@ -72,7 +86,7 @@ class OnBranch:
 
     def collected(self, expr: sp.Expr, symbols: Iterable[sp.Symbol]) -> sp.Expr:
         """A sum over the monomials in whatever holds these symbols, if the denominator is one too."""
-        value, images = self.fraction(self.normal(expr))
+        value, images = self._cancelled(expr)
         symbols = tuple(symbols)
         names = [name for name in sorted(value.variables()) if images[name].has(*symbols)]
         bottom = collect(value.den, names)
@@ -90,7 +104,7 @@ class OnBranch:
 
     def powers(self, expr: sp.Expr, symbol: sp.Symbol) -> dict[int, sp.Expr] | None:
         """The non-zero coefficients of a Laurent polynomial in the symbol. None if it is not one."""
-        value, images = self.fraction(self.normal(expr))
+        value, images = self._cancelled(expr)
         holders = [name for name in value.variables() if images[name].has(symbol)]
         if not holders:
             return {0: quotient(value, images)} if value else {}

@@ -44,7 +44,9 @@ class _Job:
 
 
 class Runner:
-    """`unfinished` maps the label of each task that gave no result to the cause."""
+    """`unfinished` maps the label of each task that gave no result to the cause. `notes` are for the
+    reader.
+    """
 
     def __init__(
         self,
@@ -56,6 +58,7 @@ class Runner:
         progress: bool,
     ) -> None:
         self.unfinished: dict[str, str] = {}
+        self.notes: list[str] = []
         self._deadline, self._memory, self._store = deadline, memory, store
         self._ramp_up = time.monotonic() + _ALONE * (executor is None)
         self._lanes: list[Lane] = (

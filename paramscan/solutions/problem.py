@@ -13,6 +13,7 @@ import sympy as sp
 from .. import budgets
 from ..algebra.expressions import derivative
 from ..algebra.functions import is_nearly_real, mp
+from ..integrals.quality import is_positive
 from ..integrals.symmetries import Canonical
 from ..model.instance import Instance
 from ..model.on_branch import OnBranch
@@ -64,7 +65,16 @@ class Problem:
         first, second = (self.algebra.value(side) for side in (left, right))
         if abs(first - second) > 1e-12 * (abs(first) + abs(second)) > 1e-30:
             return False
-        return self.instance.vanishes(left - right, budgets.SOLUTION_PROOF)
+        return self.instance.vanishes(left - self._without_roots_of_squares(right), budgets.SOLUTION_PROOF)
+
+    def _without_roots_of_squares(self, expr: sp.Expr) -> sp.Expr:
+        """√(1 + sinh²u) is cosh u, which is positive. A root that may change sign is left."""
+        images = {}
+        for power in expr.atoms(sp.Pow):
+            if power.exp.is_Rational and power.exp.q == 2 and power.base.has(sp.sinh):
+                if is_positive(root := self.algebra.root(power.base)):
+                    images[power] = root**power.exp.p
+        return expr.xreplace(images)
 
     def has_two_constants(self, formula: sp.Expr) -> bool:
         """Whether the values at two places depend on C1 and C2 independently."""

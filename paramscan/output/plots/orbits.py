@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from itertools import product
+from math import lcm
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,7 @@ from .style import axes_or_new, label, legend_below, set_title, style, values_li
 
 Array = Any
 ESCAPE = 1e3
+_MOST_TURNS = 12
 _MOST_EVALUATIONS = 200_000
 _STARTS = ((0.3, 0.1), (0.9, -0.2), (1.3, 0.4), (-0.4, 0.3), (0.1, -0.05))
 
@@ -154,16 +156,15 @@ def plot_solution(
 
 
 def forcing_period(result: Record, values: Values) -> float | None:
+    """The common period of the forcing terms. If they have none, that of the first."""
     time = result.equation.independent
-    rates = [
-        (image.args[0] / time / sp.I).xreplace(values)
-        for image in result.rationalisation
-        if isinstance(image, sp.exp)
-    ]
-    return next(
-        (2 * np.pi / abs(float(rate)) for rate in rates if rate.is_number and rate.is_real and rate != 0),
-        None,
-    )
+    waves = sp.Tuple(*result.equation.speeds).xreplace(values).atoms(sp.sin, sp.cos)
+    rates = {abs(wave.args[0].diff(time)) for wave in waves}
+    first, *others = sorted(rate for rate in rates if rate.is_number and rate != 0) or [None]
+    if first is None:
+        return None
+    ratios = [ratio for rate in others if (ratio := rate / first).is_Rational and ratio.q <= _MOST_TURNS]
+    return 2 * np.pi * lcm(*(ratio.q for ratio in ratios)) / float(first)
 
 
 def plot_phase(

@@ -197,6 +197,13 @@ def bounds(result: Record) -> list[str]:
         sentences = ["The search for sigma finished at no degree."]
     elif search.command == "scan":
         sentences = [f"Searched exactly for sigma with a denominator up to degree {reached}{darboux}."]
+        if result.rationalisation:
+            terms = ", ".join(result.equation.shown(term) for term in result.rationalisation)
+            sentences.append(f"Each of {terms} counts as a variable of degree 1.")
+        if search.own_terms and result.rationalisation:
+            sentences.append(
+                "Point symmetries and quadratic integrals in those terms were sought at any degree."
+            )
     elif result.branches[0].sigmas:
         sentences = [
             f"Searched for sigma with a denominator up to degree {reached}; the parameters were generic."
