@@ -47,7 +47,6 @@ def test_scan_then_show(tmp_path, capsys):
 @pytest.mark.parametrize(
     ("words", "cause"),
     [
-        (["scan", "x'' + log(x) = 0"], "log(x)"),
         (["scan", DUFFING, "--nonzero", "q"], "a, b, c"),
         (["scan", DUFFING, "--degree", "99"], "limit"),
         (["scan", "x'' = (t*x*x')^20", "--degree", "3"], "ansatz"),
@@ -56,7 +55,8 @@ def test_scan_then_show(tmp_path, capsys):
         (["scan", DUFFING, "--set", "a"], "NAME=VALUE"),
         (["scan", DUFFING, "--set", "q=1..3"], "a, b, c"),
         (["scan", DUFFING, "--time-limit", "0"], "positive"),
-        (["scan", "x'' + a*x' + exp(a)*x^3 = 0"], "exp(a)"),
+        (["solve", "y'' + y^n = 0"], "--set n="),
+        (["scan", "x'' + abs(x) = 0"], "abs"),
         (["scan", DUFFING, "--out", f"{__file__}/below"], "cannot write"),
         (["show", "no-such-folder"], "cannot load"),
     ],

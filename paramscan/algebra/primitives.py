@@ -30,6 +30,7 @@ from .polynomials import (
     generator,
     is_state,
     monomials_up_to,
+    move,
     pseudo_remainder,
     square_part,
     state_monomial,
@@ -136,6 +137,17 @@ def divides(field: Field, divisor: Poly, poly: Poly) -> bool:
         return (poly % divisor).is_zero()
     name = next(name for name in reversed(field.variables) if degree(divisor, name) > 0)
     return field.reduce(pseudo_remainder(poly, divisor, name)).is_zero()
+
+
+def may_divide(field: Field, divisor: Poly, poly: Poly) -> bool:
+    """Like `divides`. With roots among the variables it is only necessary: the two norms share a factor."""
+    if not field.radicals or field.tower:
+        return bool(field.radicals) or divides(field, divisor, poly)
+    for radical in reversed(field.radicals):
+        top, bottom = (move(part, field.ring) for part in (radical.top, radical.bottom))
+        relation = generator(field.ring, radical.name) ** radical.order * bottom - top
+        divisor, poly = (relation.resultant(f, radical.name) if f else f for f in (divisor, poly))
+    return state_degree(divisor) == 0 or state_degree(divisor.gcd(poly)) > 0
 
 
 def logarithmic_terms(field: Field, polys: Sequence[Poly]) -> list[Term]:

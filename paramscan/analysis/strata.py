@@ -158,7 +158,8 @@ def keep_true_sets(sites: Sequence[Site], runner: Runner) -> None:
         others = [other.variety for other in sites if not site.lies_in(other.variety)]
         arguments = (site.instance, site.placement, site.integrals.claims, others)
         tasks.append(Task(f"a true point of {site.label}", true_point, arguments))
-    for site, point in zip(sites, runner.run(tasks)):
+    points = dict(zip(sites, runner.run(tasks)))
+    for site, point in points.items():
         if point is not None and point.values is not None:
             site.witness, site.true_dimension = Witness(point.values), point.dimension
         elif site is not sites[0]:
@@ -172,9 +173,9 @@ def keep_true_sets(sites: Sequence[Site], runner: Runner) -> None:
             runner.notes.append(f"{site.label} {outcome}")
     # At a = 0, the set on which sin(a) = 0 too is no smaller, and its formulas say more.
     for larger, smaller in permutations(sites[1:], 2):
-        if (
-            smaller.listed
-            and smaller.lies_in(larger.variety)
-            and smaller.true_dimension == larger.true_dimension
-        ):
+        point = points[larger]
+        is_covered = (
+            point is not None and smaller.variety.key in point.on_others and smaller.lies_in(larger.variety)
+        )
+        if is_covered and smaller.listed and smaller.true_dimension == larger.true_dimension:
             larger.listed = False

@@ -15,6 +15,7 @@ import sympy as sp
 
 from ..algebra.expressions import expanded
 from ..algebra.functions import approximate, is_nearly_real, mp
+from ..algebra.identities import vanishes
 from ..algebra.polynomials import Poly
 from ..algebra.varieties import Variety, project
 from ..integrals.checks import Formula
@@ -32,12 +33,13 @@ _WINDOW, _STEPS = 50, 4000
 @dataclass(frozen=True)
 class TruePoint:
     """`values` is None if the set has no real point at which its formulas hold. `is_exact` is false if a root
-    was sought numerically.
+    was sought numerically. `on_others` has the keys of the other sets that the point could not avoid.
     """
 
     values: dict[str, sp.Expr] | None
     dimension: int
     is_exact: bool = True
+    on_others: tuple[str, ...] = ()
 
 
 def true_point(
@@ -54,7 +56,7 @@ def true_point(
 
     def written(polys: Sequence[Poly]) -> list[sp.Expr]:
         exprs = (expanded(poly, images) for poly in polys)
-        return [expr for expr in exprs if sp.simplify(expr) != 0]
+        return [expr for expr in exprs if not vanishes(expr)]
 
     ties = written(shadow.ideal)
     conditions = written([*placement.variety.ideal, *filter(None, [placement.defining])])
@@ -70,10 +72,10 @@ def true_point(
     for start, freedom, is_exact in _inner_points(ties, inner):
         for values in _completions(conditions, start, sorted(outer, key=str), fibre):
             if all(_some_nonzero(group, values) for group in required if group):
-                found.append(
-                    TruePoint({s.name: values[s] for s in sorted(values, key=str)}, fibre + freedom, is_exact)
-                )
-                if all(_some_nonzero(written(other.ideal), values) for other in others):
+                met = tuple(other.key for other in others if not _some_nonzero(written(other.ideal), values))
+                named = {symbol.name: values[symbol] for symbol in sorted(values, key=str)}
+                found.append(TruePoint(named, fibre + freedom, is_exact, met))
+                if not met:
                     return found[-1]
     return found[0] if found else TruePoint(None, 0, all(tie.is_polynomial() for tie in ties))
 

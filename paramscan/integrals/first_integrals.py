@@ -10,7 +10,15 @@ import sympy as sp
 from ..algebra.expressions import derivative
 from ..algebra.fields import Field, Fraction
 from ..algebra.polynomials import Poly, move
-from ..algebra.primitives import Condition, Fit, Primitive, along, divides, logarithmic_terms, state_factors
+from ..algebra.primitives import (
+    Condition,
+    Fit,
+    Primitive,
+    along,
+    logarithmic_terms,
+    may_divide,
+    state_factors,
+)
 from ..model.derivation import Flow
 from ..model.instance import Instance
 from .checks import Formula, checked_integral, count_distinct, direction
@@ -92,7 +100,7 @@ def darboux_fit(flow: Flow, polys: Sequence[Poly]) -> Fit:
 def is_darboux(flow: Flow, poly: Poly) -> bool:
     """Whether the surface poly = 0 is invariant, or is a pole of D."""
     rate = flow.total(flow.field(poly))
-    return bool(flow.field.radicals) or divides(flow.field, poly, rate.num * rate.den) or poly in flow.poles
+    return may_divide(flow.field, poly, rate.num * rate.den) or poly in flow.poles
 
 
 def independent(instance: Instance, integrals: Sequence[Formula]) -> list[Formula]:

@@ -34,9 +34,9 @@ from ..algebra.primitives import (
     Primitive,
     Vector,
     along,
-    divides,
     gradient,
     logarithmic_terms,
+    may_divide,
     monomials_like,
     state_degree,
     state_factors,
@@ -103,13 +103,11 @@ class Foliation:
         )
 
     def is_invariant(self, poly: Poly) -> bool:
-        if self.field.radicals:
-            return True  # Divisibility is not decided modulo their relations, and the fit will tell.
         derivatives = [poly.derivative(name) for name in self.field.variables]
-        return all(
-            divides(self.field, poly, sum((a.num * b for a, b in zip(c.direction, derivatives)), poly * 0))
-            for c in self.conditions
+        rates = (
+            sum((a.num * b for a, b in zip(c.direction, derivatives)), poly * 0) for c in self.conditions
         )
+        return all(may_divide(self.field, poly, rate) for rate in rates)
 
     def exponent_monomials(self, denominator: Poly, extra: int = _EXPONENT_DEGREE) -> list[Monomial]:
         """The monomials of A in a factor exp(A/denominator)."""

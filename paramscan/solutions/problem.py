@@ -72,7 +72,8 @@ class Problem:
         images = {}
         for power in expr.atoms(sp.Pow):
             if power.exp.is_Rational and power.exp.q == 2 and power.base.has(sp.sinh):
-                if is_positive(root := self.algebra.root(power.base)):
+                in_cosh = power.base.replace(sp.sinh, lambda u: sp.sqrt(sp.cosh(u) ** 2 - 1))
+                if is_positive(root := self.algebra.root(sp.expand(in_cosh))):
                     images[power] = root**power.exp.p
         return expr.xreplace(images)
 
