@@ -1,4 +1,6 @@
-"""Find the parameter values at which a second-order ODE is integrable, with verified first integrals."""
+"""Find the parameter values at which an ODE or a system of ODEs is integrable, with verified first
+integrals.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any

@@ -16,12 +16,13 @@ from .analysis.feasibility import check_strategy, checked_degree, refuse_symboli
 from .analysis.scanning import scan_request
 from .analysis.solving import solve_request
 from .collection import Collection
-from .options import SOLVE_DEGREE, TIME_LIMIT
+from .options import SCAN_DEGREE, SOLVE_DEGREE, TIME_LIMIT
 from .reading.request import Request, read_request
 from .records.record import Record
 from .result import Result, with_methods
 from .running.resources import Resources
 
+Equations: TypeAlias = str | sp.Basic | Sequence[str | sp.Basic]
 Names: TypeAlias = str | sp.Basic | Iterable[str | sp.Basic]
 Initial: TypeAlias = str | Sequence[Any] | Mapping[Any, Any]
 Folder = str | os.PathLike[str]
@@ -32,12 +33,12 @@ class WorkOnly(str):
 
 
 def scan(
-    equation: str | sp.Basic,
+    equation: Equations,
     *,
     nonzero: Names = (),
     assume: Names = (),
     set: Mapping[Any, Any] | None = None,
-    degree: int = 2,
+    degree: int | None = None,
     complex: bool = False,
     initial: Initial | None = None,
     independent: str | None = None,
@@ -49,19 +50,19 @@ def scan(
     out: Folder | None = None,
     progress: bool | None = None,
 ) -> Result:
-    """Find the branches of parameter space on which a second-order ODE has a σ or a first integral.
+    """Find the branches of parameter space on which an ODE or a system has first integrals, or a σ.
 
     Parameters
     ----------
-    equation : str or sympy.Eq
-        The equation, in any notation of docs/input.md.
+    equation : str, sympy.Eq or list
+        The equations, a Lagrangian or a Hamiltonian, in any notation of docs/input.md.
     nonzero, assume : str or list
         Quantities that do not vanish, and inequalities such as ``"c > 0"``.
     set : dict
         Values for some of the names in the equation.
     degree : int
-        The bound on the degree of σ's denominator.
-    complex : bool
+        The bound on σ's denominator, 2 by default. For a system, the bound on Darboux polynomials, 4 by
+        default. complex : bool
         Integrate branches with no real point too.
     initial : str, tuple or dict
         Initial values, as ``"y(0) = 1, y'(0) = 0"`` or ``(0, 1, 0)``. They may also follow the equation.
@@ -86,19 +87,19 @@ def scan(
     """
     resources = Resources(time_limit, memory_limit, jobs, executor, progress, time.monotonic())
     request = read_request(equation, nonzero, assume, set, independent, dependent, initial=initial)
-    degree = checked_degree(request, degree)
+    degree = checked_degree(request, degree, SCAN_DEGREE)
     return _saved(
         scan_request(request, resources.runner(_work_folder(out, request, "scan")), degree, complex), out
     )
 
 
 def solve(
-    equation: str | sp.Basic,
+    equation: Equations,
     *,
     nonzero: Names = (),
     assume: Names = (),
     set: Mapping[Any, Any] | None = None,
-    degree: int = SOLVE_DEGREE,
+    degree: int | None = None,
     strategy: str = "auto",
     integrals: bool = True,
     initial: Initial | None = None,
@@ -123,7 +124,7 @@ def solve(
     """
     resources = Resources(time_limit, memory_limit, jobs, executor, progress, time.monotonic())
     request = read_request(equation, nonzero, assume, set, independent, dependent, initial=initial)
-    degree = checked_degree(request, degree)
+    degree = checked_degree(request, degree, SOLVE_DEGREE)
     check_strategy(request, degree, strategy)
     refuse_symbolic_exponents(request)
     runner = resources.runner(_work_folder(out, request, "solve"))
@@ -131,7 +132,7 @@ def solve(
 
 
 def conserved(
-    equation: str | sp.Basic,
+    equation: Equations,
     quantity: str | sp.Expr,
     *,
     nonzero: Names = (),

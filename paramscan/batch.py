@@ -56,7 +56,7 @@ def _folder_name(name: str, identity: str) -> str:
     return f"{slug}-{sha256(repr((name, identity)).encode()).hexdigest()[:8]}"
 
 
-def row_degree(row: Row, default: int) -> int:
+def row_degree(row: Row, default: int | None) -> int | None:
     if not row.degree:
         return default
     # A spreadsheet may have saved 2 as 2.0, 2,00 or 2E+00.

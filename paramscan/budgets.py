@@ -37,3 +37,9 @@ PENCILS = 16
 
 # The loci on which the Darboux polynomials of one set combine. The stated bound drops if it runs out.
 SUSPECTS = 400_000
+
+# The monomials in the ansatz for a system's integral, once the parameters are fixed to a set.
+INTEGRAL_UNKNOWNS = 500
+
+# The second try at a system's chart of degree two.
+SECOND_TRY = 1_600_000

@@ -8,7 +8,8 @@ from .version import __version__
 
 _EXAMPLES = {
     "scan": """paramscan scan "y'' = a*y' + b*y - c*y^2" --nonzero c --out out/helmholtz
-  paramscan scan "y'' + (d - 1)*y'/x + y^n = 0" --set n=2..5""",
+  paramscan scan "y'' + (d - 1)*y'/x + y^n = 0" --set n=2..5
+  paramscan scan "x' = s*(y - x); y' = r*x - y - x*z; z' = x*y - b*z" --nonzero s""",
     "solve": """paramscan solve "x'' + 3*x*x' + x^3 = 0" --format json""",
     "conserved": """paramscan conserved "x'' + a*x' + b*x + x^3 = 0" "x'^2 + k*x^2 + m*x^4" """,
     "batch": "paramscan batch equations.csv --out out/batch",
@@ -28,7 +29,7 @@ def build_parser() -> argparse.ArgumentParser:
     style: dict[str, Any] = {"formatter_class": argparse.RawDescriptionHelpFormatter, "allow_abbrev": False}
     parser = argparse.ArgumentParser(
         prog="paramscan",
-        description="Find the parameter values at which a second-order ODE has a first integral.",
+        description="Find the parameter values at which an ODE or a system of ODEs has first integrals.",
         epilog="examples:\n  " + "\n  ".join(_EXAMPLES.values()) + f"\n\n{_STATUS}",
         **style,
     )
@@ -82,9 +83,8 @@ def _add_problem_flags(command: argparse.ArgumentParser, name: str) -> None:
         add(
             "--degree",
             type=int,
-            default=default,
             metavar="N",
-            help=f"bound on sigma's denominator (default: {default})",
+            help=f"bound on sigma's denominator (default: {default}), or a system's Darboux polynomials (4)",
         )
     add("--complex", action="store_true", help="integrate and show branches with no real point")
     add("--independent", metavar="t", help="the independent variable")

@@ -80,7 +80,8 @@ class Result(Record):
     def to_numpy(self, branch: str, index: int | str = 0, /, **values: Any) -> Callable[..., Any]:
         """A formula as a NumPy function, at the given values or else the witness.
 
-        A number picks a first integral, of (t, x, x'). "solution" gives x(t, C1, C2), and "particular" x(t).
+        A number picks a first integral, of the time and the state. "solution" gives x(t, C1, C2), and
+        "particular" x(t).
         """
         from .output.numeric import integral_function, solution_function
 
@@ -151,12 +152,18 @@ class Result(Record):
         at: Mapping[str, Any] | None = None,
         starts: Sequence[Sequence[float]] | None = None,
         duration: float | None = None,
+        axes: Sequence[str] | None = None,
+        section: Mapping[str, float] | None = None,
         ax: Axes | None = None,
     ) -> Axes:
-        """A phase portrait, or a Poincaré section if the forcing is periodic."""
-        from .output.plots.orbits import plot_phase
+        """A phase portrait, or a Poincaré section if the forcing is periodic.
 
-        return plot_phase(self, self[branch], at or {}, starts, duration, ax)
+        `axes` names the two variables to draw. With ``section={"x": 0}``, a point is drawn each time x rises
+        through 0.
+        """
+        from .output.plots.portraits import plot_phase
+
+        return plot_phase(self, self[branch], at or {}, starts, duration, axes, section, ax)
 
     def plot_lyapunov(
         self,
@@ -168,7 +175,7 @@ class Result(Record):
         ylim: Range,
         size: int = 40,
         duration: float = 200.0,
-        start: Sequence[float] = (0.5, 0.0),
+        start: Sequence[float] | None = None,
         ax: Axes | None = None,
     ) -> Axes:
         """The largest Lyapunov exponent on a grid, with the exact branches drawn over it."""

@@ -18,7 +18,7 @@ from helpers import (
 )
 
 import paramscan
-from paramscan.analysis import parametric_search, rounds, strata, stratification
+from paramscan.analysis import parametric_search, rounds, second_order, strata, stratification
 from paramscan.cli import main
 
 # Equation, non-zero parameters, integrable points, points that are not.
@@ -181,9 +181,9 @@ def test_the_self_check_sees_a_row_that_the_search_never_met(equation, monkeypat
 
 
 def test_the_self_check_sees_a_row_that_was_dropped(monkeypatch):
-    rule = stratification.is_a_row
+    rule = second_order.is_a_row
     monkeypatch.setattr(
-        stratification, "is_a_row", lambda site, *rest: site.variety.dimension > 1 and rule(site, *rest)
+        second_order, "is_a_row", lambda site, *rest: site.variety.dimension > 1 and rule(site, *rest)
     )
     result = paramscan.scan(HELMHOLTZ, nonzero="c")
     assert len(result.branches) == 4 and not result.complete

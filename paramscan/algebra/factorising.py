@@ -13,10 +13,8 @@ from typing import Any
 from flint import fmpq_mpoly, fmpq_mpoly_ctx, fmpz_mpoly_ctx
 
 from .cells import Cell, Constraint, Empty
-from .groebner import PartialBasis
+from .groebner import WORD_BITS, PartialBasis
 from .polynomials import Poly, degrees, integral, move
-
-_WORD_BITS = 256
 
 
 @dataclass
@@ -89,7 +87,7 @@ class Factoriser:
 
     def _count(self, poly: Any, rest: Any, divisors: int) -> None:
         bits = abs((rest or poly).leading_coefficient()).bit_length() if poly else 0
-        self._spent += 10 + (len(poly) + 4 * len(rest)) * (20 + divisors) * (1 + bits // _WORD_BITS) // 40
+        self._spent += 10 + (len(poly) + 4 * len(rest)) * (20 + divisors) * (1 + bits // WORD_BITS) // 40
 
     def _doubtful_factors(self, poly: Any, piece: _Piece) -> list[Any]:
         parts = [

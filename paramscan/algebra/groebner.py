@@ -17,6 +17,8 @@ from .polynomials import Poly, degrees, integral, move, ring_of
 
 # Writing v^WEIGHT for an eliminated v turns the graded order into a block order.
 _WEIGHT = 4096
+# Work is counted in words of this length.
+WORD_BITS = 256
 _BITS = 30
 # A packed monomial is congruent to the sum of its exponents modulo this.
 _FIELD = 2**_BITS - 1
@@ -157,11 +159,13 @@ def _buchberger(start: list[Any], ring: Any, weights: list[int], budget: int | N
     for poly in sorted(start, key=lambda poly: poly.total_degree()):
         if rest := basis.remainder(poly):
             basis.insert(rest, max(basis.packing.degree(basis.packing.packed(m)) for m in poly.monoms()))
-    while (step := basis.next_difference()) is not None:
-        difference, sugar = step
-        spent += len(difference) * len(basis.active) // 4
+    while (pair := basis.next_difference()) is not None:
+        difference, sugar = pair
+        rest = basis.remainder(difference)
+        words = 1 + abs((rest or basis.polys[-1]).leading_coefficient()).bit_length() // WORD_BITS
+        spent += (len(difference) + len(rest)) * len(basis.active) * words**2 // 4
         if budget is not None and spent > budget:
             raise GaveUp
-        if rest := basis.remainder(difference):
+        if rest:
             basis.insert(rest, sugar)
     return basis.reduced()

@@ -55,17 +55,9 @@ def to_unsorted_text(expr: sp.Basic) -> str:
     return str(_Printer(("I",), "none").doprint(expr))
 
 
-def shown(
-    expr: sp.Basic,
-    variables: tuple[sp.Symbol, ...],
-    names: Collection[str] = (),
-    spellings: Mapping[sp.Symbol, str] | None = None,
-) -> str:
-    """As a user would type it: with ^ for powers and a prime for the derivative."""
-    _, dependent, velocity = variables
-    return str(_ForReaders(names, {velocity: f"{dependent}'", **(spellings or {})}).doprint(expr)).replace(
-        "**", "^"
-    )
+def shown(expr: sp.Basic, names: Collection[str], spellings: Mapping[sp.Symbol, str]) -> str:
+    """As a user would type it: with ^ for powers, and the given spellings of symbols."""
+    return str(_ForReaders(names, spellings).doprint(expr)).replace("**", "^")
 
 
 _FUNCTIONS = {

@@ -17,11 +17,12 @@ from ..integrals.symmetries import Symmetry, canonical_coordinates, symmetry_of,
 from ..model.equation import Start
 from ..model.instance import Instance
 from ..model.on_branch import OnBranch
+from ..solutions.first_order import first_order_solution
 from ..solutions.general import general_solution
 from ..solutions.implicit import integrals_from
 from ..solutions.particular import particular_solution
 from ..solutions.problem import Problem
-from ..solutions.reduction import Reduction, by_integral, by_invariant, by_point_symmetry
+from ..solutions.reduction import Reduction, by_integral, by_invariant, by_point_symmetry, constants
 from ..solutions.routes import wronskian_integrals
 from .invariants import Integrals, Sigma
 
@@ -74,6 +75,17 @@ def answer(instance: Instance, found: Integrals, darboux: Sequence[Poly], start:
     return Answer(
         tuple(sigmas), tuple(formulas), local, _reduction(problem, found.sigmas), solution, particular
     )
+
+
+def system_answer(instance: Instance, found: Integrals) -> Answer:
+    """One equation of first order has the solution I = C1, which is solved for the unknown if it can be."""
+    algebra, dynamics = OnBranch(instance), instance.family.dynamics
+    solution = None
+    if len(dynamics.variables) == 2 and found.formulas:
+        integral, level = found.formulas[0].expr, constants(instance)[0]
+        solution = first_order_solution(algebra, integral, level)
+    formulas = tuple(_real_everywhere(algebra, formula) for formula in found.formulas)
+    return Answer((), formulas, found.local, solution=solution)
 
 
 def _with_symmetries(algebra: OnBranch, sigmas: Sequence[Sigma], darboux: Sequence[Poly]) -> list[Shown]:

@@ -105,6 +105,9 @@ def branch_of(site: Site, name: str, parents: Sequence[str], request: Request, i
 
     shown = site.answer or bare_answer(found)
     status = "integrable" if shown.integrals else "symmetry" if shown.sigmas else "none"
+    status = (
+        "partial" if shown.integrals and not site.is_integrable and not family.is_second_order else status
+    )
     reduction, symmetries = shown.reduction, [s.symmetry for s in shown.sigmas if s.symmetry is not None]
     claims = [*(sigma.formula for sigma in shown.sigmas), *shown.integrals]
     solved = {typed(symbol): user(value) for symbol, value in placement.solved.items()}
@@ -175,14 +178,17 @@ def result_of(
             settled(exprs[0]) in nonzero and not any(s.has(*exprs[0].free_symbols) for s in stated)
         ):
             where = " = ".join(map(to_text, exprs))
-            notes.append(f"{where} = 0 is left out: the equation is undefined or not of second order there")
+            notes.append(f"{where} = 0 is left out: the equation is undefined or of a lower order there")
     notes += _independence_note(family)
     if not branches:
         # Cut short before anything was placed: the whole space is still the first branch.
         branches = [Branch("B0", (), "none", (), nonzero, len(equation.parameters), None, {}, {})]
     images = [g.image.xreplace(meanings) for g in family.generators if g.kind != "plain"]
     return Record(
-        replace(equation, rhs=settled(equation.rhs), divisors=tuple(map(settled, equation.divisors))),
+        replace(
+            equation.with_speeds([*map(settled, equation.speeds)], equation.parameters),
+            divisors=tuple(map(settled, equation.divisors)),
+        ),
         degree,
         tuple(branches),
         search,

@@ -14,6 +14,12 @@ it. Every point lies on a smallest visited set, at which the search's solutions 
 without a pole, for the loci of poles are visited too. So every point is covered. A mere intersection of two
 rows gains nothing and is no row. Neither is a set with two integrals already given: all else follows from
 them, and conditions such as "the exponent is rational" would give an endless list.
+
+A system has no σ, and its status depends on a count. So there the rows through a point are not added up: a
+set is a row exactly when it has more independent integrals than any one row around it gives there. The count
+at a point is then the largest among its rows. A planar set with a first integrating factor is a row too. A
+set with n − 1 integrals is not subdivided, for the reason above. Resonances make no rows, since they only
+trade exp(λt) between known integrals.
 """
 
 from __future__ import annotations
@@ -25,6 +31,7 @@ import sympy as sp
 
 from ..algebra.numerics import Number, are_equal
 from ..integrals.checks import count_distinct, direction, probe
+from ..integrals.independence import count_independent
 from .invariants import MOST_SIGMAS, Findings, Integrals, Sigma
 from .strata import Site
 
@@ -116,3 +123,24 @@ def is_a_complex_row(site: Site, found: Integrals, given: Inheritance) -> bool:
     """The rule for a set with no real point. It is not integrated, so a mere pole there says nothing new."""
     more_sigmas = len(found.sigmas) > max(given.sigmas, given.most_sigmas_listed)
     return more_sigmas or ("integral" in site.reasons and not given.within_integrable)
+
+
+def most_integrals_given(site: Site, rows: Sequence[Site]) -> tuple[int, list[sp.Expr]]:
+    """The most independent integrals that one row gives on a system's site, and independent ones from
+    all rows.
+    """
+    dynamics, most, portable = site.family.dynamics, 0, list[sp.Expr]()
+    for row in rows:
+        for numbers in row.numbers_at(site.instance.generic_numbers):
+            valid = [formula.expr for formula in row.integrals.formulas if formula.holds_at(numbers)]
+            most = max(most, count_independent(dynamics, valid, numbers))
+            for expr in valid if row.placement.defining is None else ():
+                portable += [expr] * (count_independent(dynamics, [*portable, expr], numbers) > len(portable))
+    return most, portable
+
+
+def is_a_system_row(found: Integrals, most_given: int, rows: Sequence[Site]) -> bool:
+    is_first_factor = found.factor is not None and not any(
+        row.integrals.factor or row.integrals.formulas for row in rows
+    )
+    return len(found.formulas) > most_given or is_first_factor

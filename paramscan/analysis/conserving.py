@@ -96,7 +96,7 @@ def _systems(family: Family, variety: Variety) -> Iterator[tuple[list[Poly], boo
     point = family.generic_point(variety)
     instance = Instance(family, point)
     try:
-        image = Image([family.equation.total_derivative(family.quantity)], point.field, instance.values)
+        image = Image([family.dynamics.total_derivative(family.quantity)], point.field, instance.values)
     except ZeroDivisionError:  # The quantity or the equation is not defined on this set.
         return
     constants = {*point.field.free, *image.field.roots}

@@ -63,7 +63,8 @@ class Integrals:
 
     `local` holds the places of the formulas that may jump. `others` are further integrals, not independent of
     those, and `originals` are two as they were first found.
-    `tried` are the σ whose integration was attempted.
+    `tried` are the σ whose integration was attempted. `in_involution` says that the system is Hamiltonian,
+    and that the first n/2 formulas commute.
     """
 
     sigmas: list[Sigma] = field(default_factory=list)
@@ -74,6 +75,7 @@ class Integrals:
     others: list[sp.Expr] = field(default_factory=list)
     originals: list[Formula] = field(default_factory=list)
     tried: list[sp.Expr] = field(default_factory=list)
+    in_involution: bool = False
 
     @property
     def claims(self) -> list[Formula]:

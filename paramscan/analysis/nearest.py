@@ -19,7 +19,9 @@ _TOLERANCE = 1e-8
 def nearest_points(result: Record, point: dict[sp.Expr, sp.Expr]) -> tuple[Nearest, ...]:
     """One point on each real integrable branch, by increasing Euclidean distance."""
     branches = (
-        b for b in result.branches if b.status == "integrable" and b.real is not False and b.conditions
+        b
+        for b in result.branches
+        if b.status in ("integrable", "partial") and b.real is not False and b.conditions
     )
     with np.errstate(all="ignore"):
         found = [near for branch in branches if (near := _nearest_on(result, branch, point)) is not None]

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..algebra.decompose import decompose
 from ..algebra.points import Point
-from ..algebra.polynomials import Poly
+from ..algebra.polynomials import Poly, factorisation, ring_of
+from ..algebra.primitives import state_degree
 from ..algebra.varieties import Variety, components, project
 from ..errors import GaveUp, InputError
 from ..integrals.conditions import factor_loci, point_symmetry_loci, product_loci
+from ..integrals.foliation import Foliation
 from ..model.family import Family
 from ..model.instance import Instance
 from ..search.ansatz import plan
@@ -88,7 +90,7 @@ def _whole_space(family: Family) -> Variety:
 
 def survey(family: Family) -> Survey:
     space = parameter_space(family).variety
-    nonlinear = family.flow.nonlinear_terms()
+    nonlinear = family.derivation.nonlinear_terms()
     linear = components(family.system([*space.ideal, *nonlinear]), family.names)
     is_linear = any(variety.key == space.key for variety in linear)
     return Survey(_case(family, space), [] if is_linear else [locus_of(family, v) for v in linear], is_linear)
@@ -120,16 +122,30 @@ def search_chart(
         *(variety.ideal for variety in avoid),
         *family.degenerations(),
     ]
-    leaves: dict[tuple[str, Chart], Leaf] = {}
+    leaves, whole = dict[tuple[str, Chart], Leaf](), True
     try:
         for point in decompose(family.system([*region.ideal, *equations], chart.unknowns, groups), budget):
+            if chart.kind == "darboux" and not family.is_second_order and _is_a_product(family, chart, point):
+                continue
             parameters = point.restricted(family.names)
-            variety = project(parameters, family.names, budget)
+            try:
+                variety = project(parameters, family.names, budget)
+            except GaveUp:  # One set with a large ideal must not cost the sets after it.
+                whole = False
+                continue
             support = narrowed(chart, {name for name in chart.unknowns if point[name]})
             leaves.setdefault((variety.key, support), Leaf(variety, parameters, support))
     except GaveUp:
         return Harvest(list(leaves.values()), False)
-    return Harvest(list(leaves.values()), True)
+    return Harvest(list(leaves.values()), whole)
+
+
+def _is_a_product(family: Family, chart: Chart, point: Point) -> bool:
+    """The factors of a Darboux polynomial are Darboux polynomials, and charts of lower degree have them."""
+    field = replace(point.field, variables=family.derivation.variables)
+    q, _ = chart.polynomials(ring_of([*field.variables, *chart.unknowns]))
+    parts = factorisation(field.evaluate(q, point.values).num)
+    return sum(power for part, power in parts if state_degree(part)) > 1
 
 
 def generic_charts(instance: Instance, order: int) -> list[Chart]:
@@ -154,16 +170,19 @@ def suspect_loci(
     """Where a first integral or a point symmetry appears although no new σ does."""
     open_sigmas = unintegrated(instance, integrals.sigmas, integrals.formulas)
     nonlocal_sigmas = [sigma for sigma in integrals.sigmas if sigma.is_point is False]
-    with_factor = [factor_loci(instance, sigma.value, darboux, budget) for sigma in open_sigmas]
+    with_factor = [
+        factor_loci(instance, Foliation.of(instance.flow, sigma.value, darboux), budget)
+        for sigma in open_sigmas
+    ]
     with_symmetry = [point_symmetry_loci(instance, sigma.value, darboux, budget) for sigma in nonlocal_sigmas]
-    integrable, are_all_integrable = _loci(
+    integrable, are_all_integrable = found_loci(
         instance.family, [*with_factor, product_loci(instance, darboux, budget)], budget
     )
-    local, are_all_local = _loci(instance.family, with_symmetry, budget)
+    local, are_all_local = found_loci(instance.family, with_symmetry, budget)
     return Suspects(integrable, local, are_all_integrable and are_all_local)
 
 
-def _loci(
+def found_loci(
     family: Family, searches: Sequence[Iterator[Point]], budget: int | None
 ) -> tuple[list[Locus], bool]:
     """The sets that some searches find, and whether each search finished."""

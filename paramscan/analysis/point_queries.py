@@ -15,15 +15,15 @@ from ..algebra.identities import vanishes
 from ..algebra.numerics import evaluate
 from ..algebra.text import to_text
 from ..errors import InputError
-from ..integrals.checks import count_distinct, direction
+from ..integrals.independence import count_independent
 from ..integrals.symmetries import Symmetry
-from ..model.equation import Equation, Start
+from ..model.equation import Dynamics, Start, VectorField
 from ..options import SOLVE_DEGREE, TIME_LIMIT
 from ..reading.equations import check_known, read_value
 from ..reading.initial_values import given_conditions, start_of
 from ..reading.names import plain_name
 from ..reading.request import read_request
-from ..records.record import Branch, Nearest, Record
+from ..records.record import Branch, Nearest, Record, second_order
 from ..running.resources import Resources
 from ..solutions.reduction import Reduction
 from .solving import solve_request
@@ -89,7 +89,7 @@ def answer_at(result: Record, given: Mapping[str, Any], initial: Any = None) -> 
         margin = (relation.gts - relation.lts).xreplace(values)
         if not (margin.is_positive or (margin == 0 and "=" in relation.rel_op)):
             raise InputError(f"this point was not scanned: {to_text(relation)} fails there")
-    if result.equation.rhs.xreplace(values).has(sp.zoo, sp.nan):
+    if sp.Tuple(*result.equation.speeds).xreplace(values).has(sp.zoo, sp.nan):
         raise InputError("the equation is not defined at this point")
     through = (b for b in result.branches if all(is_zero(condition, values) for condition in b.conditions))
     answer = PointAnswer(specialised(result, branch, values) for branch in through)
@@ -107,7 +107,8 @@ def start_at(result: Record, values: Values, initial: Any) -> Start | None:
     """The initial values that are given, or else the result's own, at a point."""
     start = result.initial
     if initial is not None:
-        start, notes = start_of(given_conditions(initial, result.equation), result.equation, result.fixed)
+        equation = second_order(result, "a particular solution")
+        start, notes = start_of(given_conditions(initial, equation), equation, result.fixed)
         if notes:
             raise InputError(notes[0])
     return start and Start(*(value.xreplace(values) for value in start.values))
@@ -117,9 +118,10 @@ def particular_at(result: Record, values: Values, start: Start) -> sp.Eq | None:
     """Solved afresh: the form of a solution changes with the point, as it does on a separatrix."""
     if start == result.initial and not values:
         return result.branches[0].particular
-    x, y, z = result.equation.variables
+    equation = second_order(result, "a particular solution")
+    x, y, z = equation.variables
     unknown = sp.Function(y.name)(x)
-    rhs = result.equation.rhs.xreplace(values).xreplace({y: unknown, z: unknown.diff(x)})
+    rhs = equation.rhs.xreplace(values).xreplace({y: unknown, z: unknown.diff(x)})
     request = read_request(sp.Eq(unknown.diff(x, 2), rhs), (), (), None, None, None, initial=start.values)
     runner = Resources(TIME_LIMIT, None, 1, None, False, time.monotonic()).runner(None)
     fresh = solve_request(request, runner, SOLVE_DEGREE, "auto", True)
@@ -148,7 +150,7 @@ def with_auxiliaries(branch: Branch, values: Values) -> Values:
 
 def specialised(result: Record, branch: Branch, point: Values) -> Branch:
     """The branch at one of its points, without the formulas that fail there."""
-    equation = replace(result.equation, rhs=result.equation.rhs.xreplace(point), parameters=())
+    equation = result.equation.with_speeds([speed.xreplace(point) for speed in result.equation.speeds], ())
     values = with_auxiliaries(branch, point)
     lost = [sp.Symbol(name) for name in branch.auxiliary if sp.Symbol(name) not in values]
     formulas = [*branch.sigmas, *branch.first_integrals]
@@ -179,6 +181,8 @@ def specialised(result: Record, branch: Branch, point: Values) -> Branch:
     sigmas = tuple(put(sigma) for sigma, good in zip(branch.sigmas, valid) if good)
     status = "integrable" if integrals else "symmetry" if sigmas else "none"
     real = _real_and_independent(equation, integrals)
+    if isinstance(equation, VectorField) and integrals:
+        status = branch.status if len(real) == len(branch.first_integrals) else "partial"
     steady = {put(f) for place, f in enumerate(branch.first_integrals) if place not in branch.local_integrals}
     return replace(
         branch,
@@ -208,17 +212,19 @@ def specialised(result: Record, branch: Branch, point: Values) -> Branch:
     )
 
 
-def _real_and_independent(equation: Equation, integrals: list[sp.Expr]) -> tuple[sp.Expr, ...]:
+def _real_and_independent(equation: Dynamics, integrals: list[sp.Expr]) -> tuple[sp.Expr, ...]:
     """A root in a formula can turn imaginary at a real point. The real parts are then checked anew."""
     if any(not integral.free_symbols <= {*equation.variables} for integral in integrals):
         return tuple(integrals)
     parts = [
-        p for i in integrals if i.has(sp.I) and not equation.rhs.has(sp.I) for p in real_and_imaginary(i)
+        p
+        for i in integrals
+        if i.has(sp.I) and not sp.Tuple(*equation.speeds).has(sp.I)
+        for p in real_and_imaginary(i)
     ]
     parts = [part for part in parts if not part.has(sp.I) and vanishes(equation.total_derivative(part))]
     kept: list[sp.Expr] = []
     for candidate in [*parts, *integrals]:
-        directions = [direction(equation, expr, {}) for expr in [*kept, candidate]]
-        if len(kept) < 2 and None not in directions and count_distinct(directions) > len(kept):
+        if count_independent(equation, [*kept, candidate], {}) > len(kept):
             kept.append(candidate)
     return tuple(kept)

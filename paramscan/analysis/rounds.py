@@ -10,17 +10,20 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from .. import budgets
-from ..model.derivation import Derivation
+from ..model.derivation import Derivation, Flow
 from ..model.family import Family
 from ..running.runner import TIME_LIMIT, Runner, Task
 from ..search.cofactor import Chart, CofactorForm, Kind
 from ..search.shapes import Shapes
-from .parametric_search import Harvest, Survey, generic_charts, search_chart
+from .parametric_search import Harvest, generic_charts, search_chart
 from .strata import Site
-from .stratification import SURE_DARBOUX_DEGREE, Visitor
+from .stratification import Visitor
 
+# Above this degree, a chart of Darboux polynomials has a budget, and the stated bound drops if it runs out.
+SURE_DARBOUX_DEGREE = 2
 _MOST_LEAVES = 3
-# Lower degrees are searched with this one: a round of their own would only repeat the visits.
+# Lower degrees are searched with this one: a round of their own would only repeat the visits. A linear
+# family is the exception, since degree one solves it.
 _FIRST_ROUND = 2
 # Idle workers search this many degrees ahead, which is wasted only if a solved branch turns up meanwhile.
 _FORESIGHT = 3
@@ -29,9 +32,12 @@ _FORESIGHT = 3
 def darboux_degree(degree: int, flow: Derivation) -> int:
     """The bound on Darboux polynomials. Their system is of first order, and so reaches further.
 
-    An added generator carries a whole term in degree one, so there the bound is not raised.
+    An added generator carries a whole term in degree one, so there the bound is not raised. Nor is it for a
+    system, whose degree is this bound.
     """
-    return degree if flow.has_added_generators else max(degree, min(degree + 2, 4))
+    return (
+        degree if flow.has_added_generators or not isinstance(flow, Flow) else max(degree, min(degree + 2, 4))
+    )
 
 
 @dataclass(frozen=True)
@@ -47,9 +53,10 @@ class _Search:
 
 
 class Scanner:
-    def __init__(self, survey: Survey, runner: Runner, with_complex: bool, degree: int) -> None:
-        self.visitor = Visitor(survey, runner, with_complex)
-        self._survey, self._runner, self._degree = survey, runner, degree
+    def __init__(self, visitor: Visitor, runner: Runner, degree: int) -> None:
+        self.visitor = visitor
+        self._survey, self._runner, self._degree = visitor.survey, runner, degree
+        self._family = visitor.survey.case.family
         # Each set that is searched on its own, with the highest degree that was started there.
         self._regions = dict.fromkeys(self.visitor.cases, -1)
         self._open: list[_Search] = []
@@ -73,15 +80,13 @@ class Scanner:
         ]
         if kind == "sigma":
             return min([reached, *gaps])
-        if self._survey.is_linear or reached < 0:
+        if reached < 0 or (self._survey.is_linear and self._family.is_second_order):
             return 0
-        return min(
-            [darboux_degree(reached, self._survey.case.family.flow), *gaps, *self.visitor.lowered_bounds]
-        )
+        return min([darboux_degree(reached, self._family.derivation), *gaps, *self.visitor.lowered_bounds])
 
     def run(self) -> None:
         degree = self._degree
-        for order in range(min(degree, _FIRST_ROUND), degree + 1):
+        for order in range(min(degree, 1 if self._survey.is_linear else _FIRST_ROUND), degree + 1):
             if self._runner.ran_out_of_time:
                 self._runner.unfinished[f"the search from degree {order} on"] = TIME_LIMIT
                 return
@@ -90,17 +95,25 @@ class Scanner:
             lowest = min(search.chart.degree for search in stalled)
             searches = [search for search in stalled if search.chart.degree == lowest]
             self._retried.update(searches)
-            self._solve([search for search in searches if not search.region.is_solved], False)
+            self._solve(
+                [search for search in searches if not search.region.is_solved], self._second_budget(lowest)
+            )
             self._round(degree)
+
+    def _second_budget(self, degree: int) -> int | None:
+        """A system with no bound on its work at degree two would often never end, and simpler charts
+        stand in.
+        """
+        return None if self._family.is_second_order or degree < SURE_DARBOUX_DEGREE else budgets.SECOND_TRY
 
     def _round(self, order: int) -> None:
         while True:
             searches = self._missing(order)
             ahead = self._missing(min(order + _FORESIGHT, self._degree))
-            self._runner.foresee([self._task(search, True) for search in ahead])
+            self._runner.foresee([self._task(search, budgets.CHART) for search in ahead])
             self._regions = dict.fromkeys(self._regions, order)
             self._open += searches
-            self._solve(searches, True)
+            self._solve(searches, budgets.CHART)
             self._stand_in_for_stalls(order)
             self.visitor.visit_all()
             if not self._open_regions():
@@ -118,7 +131,18 @@ class Scanner:
     def _charts(self, family: Family, reached: int, order: int) -> Iterator[Chart]:
         """The charts above one degree and up to another. Shaped charts go with the last degree."""
         form, linear = CofactorForm(family.search_flow), self._survey.is_linear
-        whole = self._survey.case.family.flow
+        whole = self._family.derivation
+        if not family.is_second_order:
+            for degree in range(max(reached, 0) + 1, order + 1):
+                charts = form.system_charts(degree)
+                # Above a degree that stalled, whole charts would stall too, and could not raise the bound.
+                is_hopeless = any(
+                    s.is_optional and not s.chart.shaped and s.chart.degree < degree for s in self._open
+                )
+                yield from (
+                    (part for c in charts for part in form.simpler_charts(c, True)) if is_hopeless else charts
+                )
+            return
         for degree in range(reached + 1, order + 1):
             yield from form.charts("sigma", degree, linear)
         if linear:
@@ -131,7 +155,7 @@ class Scanner:
             shaped = [*Shapes(form).point_symmetries(), *Shapes(form).integrals()]
             yield from (chart for chart in shaped if max(map(sum, chart.q)) > bounds[chart.kind])
 
-    def _task(self, search: _Search, budgeted: bool) -> Task[Harvest]:
+    def _task(self, search: _Search, budget: int | None) -> Task[Harvest]:
         region, chart = search.region, search.chart
         solved = [s.variety for s in self.visitor.listed if s.is_solved and s.family is region.family]
         linear = [locus.variety for locus in self._survey.linear]
@@ -139,11 +163,10 @@ class Scanner:
         what = "sigma" if chart.kind == "sigma" else "Darboux polynomials"
         size = "in the equation's terms" if chart.shaped else f"of degree {chart.degree}"
         label = f"{what} {size}, chart {chart.q[-1]}, for {region.label}"
-        budget = budgets.CHART if budgeted else None
         return Task(label, search_chart, (region.family, region.variety, chart, avoid, budget))
 
-    def _solve(self, searches: list[_Search], budgeted: bool) -> None:
-        harvests = self._runner.run([self._task(search, budgeted) for search in searches])
+    def _solve(self, searches: list[_Search], budget: int | None) -> None:
+        harvests = self._runner.run([self._task(search, budget) for search in searches])
         for search, harvest in zip(searches, harvests):
             if harvest is None:
                 self._retried.add(search)
@@ -158,6 +181,8 @@ class Scanner:
 
     def _stand_in_for_stalls(self, order: int) -> None:
         """A chart that stalls must not hide the σ that its whole region has."""
+        if not self._family.is_second_order:
+            self._solve_simpler_charts()
         regions = list(dict.fromkeys(search.region for search in self._open if search.chart.kind == "sigma"))
         regions = self.visitor.place(regions)
         tasks = [
@@ -166,6 +191,18 @@ class Scanner:
         for region, charts in zip(regions, self._runner.run(tasks)):
             for chart in charts or ():
                 region.add_chart(chart)
+
+    def _solve_simpler_charts(self) -> None:
+        """A system's chart that stalls has parts that do not."""
+        simpler = [
+            _Search(search.region, part)
+            for search in self._open
+            if not search.chart.shaped
+            for part in CofactorForm(search.region.family.search_flow).simpler_charts(search.chart, False)
+        ]
+        self._open += (searches := [search for search in simpler if search not in self._retried])
+        self._retried.update(searches)
+        self._solve(searches, budgets.CHART)
 
     def _open_regions(self) -> bool:
         """Searches avoid solved branches, so a locus on which their formulas fail needs its own."""

@@ -7,11 +7,13 @@ from ..reading.request import Request
 from ..records.record import Record, Search
 from ..running.runner import Runner, Task
 from .assembly import branches_of, identify, result_of
-from .parametric_search import survey
+from .parametric_search import Survey, survey
 from .rounds import Scanner
+from .second_order import SigmaVisitor
 from .selfcheck import Checks, self_check
 from .strata import keep_true_sets
 from .stratification import Visitor
+from .systems import SystemVisitor
 from .witness import find_witness
 
 
@@ -20,11 +22,11 @@ def scan_request(request: Request, runner: Runner, degree: int, with_complex: bo
     with runner:
         surveyed = runner.one("the parameter space and its degenerate cases", survey, request.family)
         if surveyed is not None:
-            scanner = Scanner(surveyed, runner, with_complex, degree)
+            scanner = _scanner(surveyed, runner, with_complex, degree)
             scanner.run()
             _choose_typical_witnesses(scanner.visitor, runner)
             _answer_each_branch(scanner.visitor, runner, request.start)
-            if not runner.unfinished and not surveyed.is_linear:
+            if request.family.is_second_order and not runner.unfinished and not surveyed.is_linear:
                 checks = self_check(scanner.visitor, runner, degree, scanner.finished_degree("darboux"))
             if request.family.stand_ins.entangled:
                 keep_true_sets(
@@ -33,6 +35,16 @@ def scan_request(request: Request, runner: Runner, degree: int, with_complex: bo
     if scanner is None or not scanner.visitor.whole.listed:
         return result_of(request, degree, [], Search("scan", strategy="cofactor"), runner)
     return _assembled(request, degree, scanner, checks, runner)
+
+
+def _scanner(surveyed: Survey, runner: Runner, with_complex: bool, degree: int) -> Scanner:
+    if surveyed.case.family.is_second_order:
+        return Scanner(SigmaVisitor(surveyed, runner, with_complex), runner, degree)
+    # A linear system's Darboux polynomials are products of those of degree one, or two under a forcing.
+    degree = min(degree, 2) if surveyed.is_linear else degree
+    visitor = SystemVisitor(surveyed, runner, with_complex, degree)
+    visitor.take_from_second_order_form()
+    return Scanner(visitor, runner, degree)
 
 
 def _choose_typical_witnesses(visitor: Visitor, runner: Runner) -> None:
@@ -62,8 +74,8 @@ def _assembled(request: Request, degree: int, scanner: Scanner, checks: Checks, 
         strategy="cofactor",
         checked_points=checks.points,
         disagreements=tuple(f"{ids.get(site, site.label)}: {text}" for site, text in checks.disagreements),
-        sigma_degree=scanner.finished_degree("sigma"),
-        own_terms=scanner.finished_shapes,
+        sigma_degree=scanner.finished_degree("sigma") if request.family.is_second_order else -1,
+        own_terms=request.family.is_second_order and scanner.finished_shapes,
     )
     return result_of(
         request, degree, branches_of(ids, request, scanner.visitor.survey.is_linear), search, runner

@@ -13,7 +13,7 @@ from ..model.equation import Start
 from ..model.instance import Instance
 from ..reading.request import Request
 from ..records.record import Record, Search
-from ..running.runner import Runner
+from ..running.runner import Runner, Task
 from ..search.ansatz import plan
 from ..search.cofactor import CofactorForm, Kind
 from ..search.lifting import ansatz_sigmas, chart_sigmas, chart_solutions, darboux_factors, lifted
@@ -29,6 +29,7 @@ from .invariants import (
 )
 from .parametrisation import special_loci
 from .strata import Site, generic_site
+from .system_integrals import best_system_integrals, darboux_on
 from .witness import find_witness
 
 DARBOUX_DEGREE = 4
@@ -241,6 +242,8 @@ class Solver:
 
 
 def solve_request(request: Request, runner: Runner, degree: int, strategy: str, integrals: bool) -> Record:
+    if not request.family.is_second_order:
+        return solve_system(request, runner, degree)
     site, solver = None, None
     with runner:
         if (site := generic_site(request.family, runner)) is not None:
@@ -255,3 +258,51 @@ def solve_request(request: Request, runner: Runner, degree: int, strategy: str, 
         "solve", solver.darboux_degree, solver.certainty, strategy, sigma_degree=solver.sigma_degree
     )
     return result_of(request, degree, branches, search, runner)
+
+
+def solve_system(request: Request, runner: Runner, degree: int) -> Record:
+    """Darboux polynomials degree by degree, each chart within a budget, until there is a full set of
+    integrals.
+    """
+    family, site, reached = request.family, None, 0
+    with runner:
+        site = generic_site(family, runner)
+        if site is not None and site.find_witness(runner):
+            site.listed = True
+            reached = _integrate_system(site, runner, degree)
+            site.answer = runner.run([site.answering(None)])[0]
+            loci = runner.one(
+                "the special loci", special_loci, site.instance, site.placement, site.integrals.guards
+            )
+            site.exceptions = [locus.variety for locus in loci or []]
+    is_linear = not family.derivation.nonlinear_terms()
+    branches = [branch_of(site, "B0", [], request, is_linear)] if site is not None and site.listed else []
+    return result_of(request, degree, branches, Search("solve", reached, strategy="cofactor"), runner)
+
+
+def _integrate_system(site: Site, runner: Runner, degree: int) -> int:
+    """Returns the degree up to which every chart was solved whole."""
+    form, reached = CofactorForm(site.family.search_flow), 0
+    darboux: list[Poly] = []
+    for order in range(1, degree + 1):
+        charts, label = form.system_charts(order), f"Darboux polynomials of degree {order}"
+        tasks = [
+            Task(f"{label}, chart {c.q[-1]}", darboux_on, (site.instance, [c], budgets.CHART)) for c in charts
+        ]
+        found = runner.run(tasks)
+        reached += reached == order - 1 and all(part is not None and part.whole for part in found)
+        for part in filter(None, found):
+            darboux = distinct([*darboux, *part.findings.darboux])
+            site.guesses += part.guesses
+        integrals = runner.one(
+            "first integrals", best_system_integrals, site.instance, darboux, site.guesses, degree, 0, []
+        )
+        if integrals is not None and (
+            witness := runner.one(
+                "a witness", find_witness, site.instance, site.placement, integrals.claims, []
+            )
+        ):
+            site.integrals, site.witness = integrals, witness
+        if site.is_solved or reached < order:
+            break
+    return reached

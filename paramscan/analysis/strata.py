@@ -21,7 +21,7 @@ from ..model.family import Family
 from ..model.instance import AUXILIARY, Instance
 from ..running.runner import BEYOND, Runner, Task
 from ..search.cofactor import Chart
-from .answering import Answer, answer
+from .answering import Answer, answer, system_answer
 from .invariants import Findings, Integrals
 from .parametric_search import parameter_space
 from .parametrisation import Placement, place, with_root
@@ -33,7 +33,10 @@ _LONGEST_LABEL = 120
 
 @dataclass(eq=False)
 class Site:
-    """`charts` had solutions on exactly this set. `reasons` says what else drew attention to it."""
+    """`charts` had solutions on exactly this set. `reasons` says what else drew attention to it.
+
+    `guesses` are integrals from another form of the equations. `true_dimension` is set by `keep_true_sets`.
+    """
 
     variety: Variety
     family: Family
@@ -49,6 +52,7 @@ class Site:
     exceptions: list[Variety] = field(default_factory=list)
     answer: Answer | None = None
     listed: bool = False
+    guesses: list[sp.Expr] = field(default_factory=list)
     true_dimension: int | None = None
     _within: dict[str, bool] = field(default_factory=dict)
 
@@ -93,8 +97,20 @@ class Site:
 
     @property
     def is_solved(self) -> bool:
-        """With two integrals nothing new can happen inside, except where the formulas fail."""
-        return self.listed and len(self.integrals.formulas) == 2
+        """Whether the set is searched no further inside, except where its formulas fail. See
+        `branch_rule`.
+        """
+        return self.listed and len(self.integrals.formulas) >= self.enough
+
+    @property
+    def enough(self) -> int:
+        return 2 if self.family.is_second_order else max(len(self.family.dynamics.variables) - 2, 1)
+
+    @property
+    def is_integrable(self) -> bool:
+        """With n state variables, that takes n − 1 integrals and at least one, or n/2 in involution."""
+        needed = max(len(self.family.dynamics.variables) - 2, 1)
+        return self.integrals.in_involution or len(self.integrals.formulas) >= needed
 
     def lies_in(self, variety: Variety) -> bool:
         if variety.key not in self._within:
@@ -120,6 +136,8 @@ class Site:
         return placement is not None
 
     def answering(self, start: Start | None) -> Task[Answer]:
+        if not self.family.is_second_order:
+            return Task(f"the answer for {self.label}", system_answer, (self.instance, self.integrals))
         arguments = (self.instance, self.integrals, self.findings.darboux if self.findings else [], start)
         return Task(f"symmetries and solution for {self.label}", answer, arguments)
 

@@ -15,11 +15,22 @@ from ..algebra.identities import Image
 from ..algebra.numerics import Number, are_equal, evaluate, ratio
 from ..algebra.polynomials import Poly, collect, degree, degrees, distinct, factors
 from ..algebra.roots import norm
-from ..model.equation import Equation
+from ..model.equation import Dynamics, Equation
 from ..model.instance import Instance
 
 Guard = tuple[sp.Expr, ...]
-_PROBE = (fmpq(618033989, 10**9), fmpq(841470983, 10**9), fmpq(1202056903, 10**9))
+_DIGITS = (
+    618033989,
+    841470983,
+    1202056903,
+    577215661,
+    915965591,
+    1306377883,
+    764223653,
+    1131988249,
+    660161819,
+)
+_PROBE = [fmpq(digits, 10**9) for digits in _DIGITS]
 
 
 @dataclass(frozen=True)
@@ -44,15 +55,20 @@ def checked_sigma(instance: Instance, sigma: sp.Expr) -> Formula | None:
 
 
 def checked_integral(instance: Instance, integral: sp.Expr) -> Formula | None:
-    """The formula, if D I = 0 is proved and I is seen to depend on the velocity."""
-    equation = instance.family.equation
-    if direction(equation, integral, instance.generic_numbers) is None:
+    """The formula, if D I = 0 is proved and I is seen to depend on the velocity, or on a system's state."""
+    equation = instance.family.dynamics
+    watched = equation.variables[2:] if instance.family.is_second_order else equation.variables[1:]
+    slopes = [derivative(integral, variable) for variable in watched]
+    if not any(probe(equation, slope, instance.generic_numbers) for slope in slopes):
         return None
     if not instance.vanishes(equation.total_derivative(integral)):
         return None
-    return Formula(
-        integral, guards(instance, [*_singular_parts(integral), derivative(integral, equation.velocity)])
-    )
+    return Formula(integral, guards(instance, [*_singular_parts(integral), all_of(slopes)]))
+
+
+def all_of(exprs: Sequence[sp.Expr]) -> sp.Expr:
+    """One expression that vanishes identically exactly when all of these do."""
+    return sp.Add(*(expr * sp.Symbol("_mark") ** place for place, expr in enumerate(exprs)))
 
 
 def independence_guards(instance: Instance, first: sp.Expr, second: sp.Expr) -> tuple[Guard, ...]:
@@ -63,7 +79,7 @@ def independence_guards(instance: Instance, first: sp.Expr, second: sp.Expr) -> 
     )
 
 
-def probe(equation: Equation, expr: sp.Expr, numbers: Mapping[sp.Expr, Number]) -> Number:
+def probe(equation: Dynamics, expr: sp.Expr, numbers: Mapping[sp.Expr, Number]) -> Number:
     """The value at a fixed state with no special property."""
     return evaluate(expr, {**numbers, **dict(zip(equation.variables, _PROBE))})
 

@@ -233,7 +233,7 @@ def _multiplicity(factor: Poly, poly: Poly) -> int:
 def _without_constant(body: Primitive) -> Primitive:
     """With no added constant, and with the velocity on top if the function is rational."""
     rational = body.rational
-    if not body.terms and degree(rational.num, Z) < degree(rational.den, Z):
+    if not body.terms and Z in rational.field.variables and degree(rational.num, Z) < degree(rational.den, Z):
         rational = rational**-1
     bottom = by_state(rational.den)
     lead = max(bottom, key=graded)

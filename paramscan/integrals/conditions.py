@@ -23,16 +23,13 @@ from .foliation import Foliation
 _EXPONENT_DEGREE = 2
 
 
-def factor_loci(
-    instance: Instance, sigma: Fraction, darboux: Sequence[Poly], budget: int | None
-) -> Iterator[Point]:
-    """Where σ gains an integrating factor exp(A)·∏ fⁿ, with the f known and A a polynomial."""
-    foliation = Foliation.of(instance.flow, sigma, darboux)
+def factor_loci(instance: Instance, foliation: Foliation, budget: int | None) -> Iterator[Point]:
+    """Where a form gains an integrating factor exp(A)·∏ fⁿ, with the f known and A a polynomial."""
     field = foliation.field
     terms = [Log(field(poly)) for poly in foliation.candidates()]
     monomials = foliation.exponent_monomials(field.ring.constant(1), _EXPONENT_DEGREE)[1:]
     fit = Fit(foliation.conditions, monomials, terms)
-    return _solvable(instance, fit, fit.size, range(fit.size), budget)
+    return solvable(instance, fit, fit.size, range(fit.size), budget)
 
 
 def point_symmetry_loci(
@@ -40,7 +37,7 @@ def point_symmetry_loci(
 ) -> Iterator[Point]:
     """Where the symmetry of σ becomes a point symmetry, with no new invariant polynomial."""
     for fit in point_fits(instance.flow, sigma, darboux):
-        yield from _solvable(instance, fit, fit.size, range(fit.size), budget)
+        yield from solvable(instance, fit, fit.size, range(fit.size), budget)
 
 
 def product_loci(instance: Instance, darboux: Sequence[Poly], budget: int | None) -> Iterator[Point]:
@@ -50,10 +47,10 @@ def product_loci(instance: Instance, darboux: Sequence[Poly], budget: int | None
     logs = range(len(fit.monomials), len(fit.monomials) + len(polys))
     for place, poly in zip(logs, polys):
         if instance.flow.depends_on(poly, 2):
-            yield from _solvable(instance, fit, place, [j for j in range(fit.size) if j != place], budget)
+            yield from solvable(instance, fit, place, [j for j in range(fit.size) if j != place], budget)
 
 
-def _solvable(
+def solvable(
     instance: Instance, fit: Fit, target: int, places: Sequence[int], budget: int | None
 ) -> Iterator[Point]:
     """The parameters, on each piece of the set where one column is a combination of others."""
@@ -67,7 +64,7 @@ def _solvable(
         ]
     equations = [part for total in sums for part in by_state(total).values()]
     avoid = [[point(poly).num for poly in group] for group in family.required]
-    nonlinear = instance.flow.nonlinear_terms()
+    nonlinear = instance.derivation.nonlinear_terms()
     system = System(
         [*field.minimal.values(), *equations],
         unknowns,

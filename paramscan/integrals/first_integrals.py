@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 import sympy as sp
 
+from .. import budgets
 from ..algebra.expressions import derivative
 from ..algebra.fields import Field, Fraction
 from ..algebra.polynomials import Poly, move
@@ -19,7 +20,7 @@ from ..algebra.primitives import (
     may_divide,
     state_factors,
 )
-from ..model.derivation import Flow
+from ..model.derivation import Derivation, Flow
 from ..model.instance import Instance
 from .checks import Formula, checked_integral, count_distinct, direction
 from .closed_forms import Forms
@@ -37,7 +38,7 @@ class Integration:
 
 def forms_for(instance: Instance, field: Field) -> Forms:
     taken = {*instance.family.stand_ins.recovered, *instance.symbols.values()}
-    return Forms(instance.writer(field), instance.family.equation.unused_symbol("s", "u", "v", also=taken))
+    return Forms(instance.writer(field), instance.family.dynamics.unused_symbol("s", "u", "v", also=taken))
 
 
 def integrate_sigma(
@@ -86,7 +87,7 @@ def darboux_integrals(
             yield (by_y / by_z).tidy(), integrals
 
 
-def darboux_candidates(flow: Flow, darboux: Sequence[Poly]) -> list[Poly]:
+def darboux_candidates(flow: Derivation, darboux: Sequence[Poly]) -> list[Poly]:
     known = (move(poly, flow.field.ring) for poly in darboux)
     return state_factors([*(flow.field(name).num for name in flow.variables), *flow.poles, *known])
 
@@ -97,7 +98,7 @@ def darboux_fit(flow: Flow, polys: Sequence[Poly]) -> Fit:
     return Fit([Condition(flow.components, flow.field(0))], monomials, logarithmic_terms(flow.field, polys))
 
 
-def is_darboux(flow: Flow, poly: Poly) -> bool:
+def is_darboux(flow: Derivation, poly: Poly) -> bool:
     """Whether the surface poly = 0 is invariant, or is a pole of D."""
     rate = flow.total(flow.field(poly))
     return may_divide(flow.field, poly, rate.num * rate.den) or poly in flow.poles
@@ -127,6 +128,5 @@ def _is_integrating_factor(instance: Instance, factor: sp.Expr, sigma: sp.Expr) 
     equation = instance.family.equation
     _, y, z = equation.variables
     transport = equation.total_derivative(factor) + (sigma + derivative(equation.rhs, z)) * factor
-    return instance.vanishes(transport) and instance.vanishes(
-        derivative(factor, y) - derivative(factor * sigma, z)
-    )
+    curl = derivative(factor, y) - derivative(factor * sigma, z)
+    return all(instance.vanishes(residual, budgets.SOLUTION_PROOF) for residual in (transport, curl))

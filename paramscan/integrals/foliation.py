@@ -68,6 +68,12 @@ class Foliation:
             [flow.phi.num, *flow.poles, *known],
         )
 
+    @staticmethod
+    def planar(speeds: Vector, frame: Sequence[Vector], hints: Sequence[Poly]) -> Foliation:
+        """The orbits of u' = f, v' = g, on which f dv − g du vanishes. The frame is ∂/∂u and ∂/∂v."""
+        f, g = speeds
+        return Foliation([f * 0, -g, f], [[part * 0 for part in frame[0]], *frame], hints)
+
     @property
     def field(self) -> Field:
         return self.omega[2].field

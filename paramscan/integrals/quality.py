@@ -38,7 +38,7 @@ class Flaws(NamedTuple):
 
 
 def flaws(algebra: OnBranch, integral: sp.Expr) -> Flaws:
-    x, _, z = algebra.instance.family.equation.variables
+    x, *_, z = algebra.instance.family.dynamics.variables
     absolute = with_absolute_values(algebra, integral) != integral
     return Flaws(
         integral.has(sp.I, sp.atanh),
@@ -91,7 +91,7 @@ def _is_odd_in(algebra: OnBranch, expr: sp.Expr, radicand: sp.Expr) -> bool:
 
 def is_local(algebra: OnBranch, integral: sp.Expr) -> bool:
     """Whether it may jump, or be complex, along a real orbit. False is proved, and true is not."""
-    state = algebra.instance.family.equation.variables[1:]
+    state = algebra.instance.family.dynamics.variables[1:]
     if any(part.has(*state) for part in integral.atoms(sp.atan2, sp.asin, sp.acos)):
         return True
     for quadrature in integral.atoms(sp.Integral):
@@ -125,7 +125,7 @@ def _sensitive_parts(integral: sp.Expr) -> Iterator[sp.Expr]:
 
 
 def _factors(algebra: OnBranch, expr: sp.Expr) -> list[sp.Expr]:
-    state = algebra.instance.family.equation.variables[1:]
+    state = algebra.instance.family.dynamics.variables[1:]
     if not expr.has(*state) or is_positive(expr):
         return []
     bases = (factor.as_base_exp()[0] for factor in sp.Mul.make_args(algebra.normal(expr)))
@@ -143,36 +143,38 @@ def is_positive(expr: sp.Expr) -> bool:
 
 def _own_bases(algebra: OnBranch) -> set[sp.Expr]:
     """What the equation itself takes a root or a logarithm of, and so assumes to be positive."""
-    rhs = algebra.instance.family.equation.rhs
+    rhs = sp.Tuple(*algebra.instance.family.dynamics.speeds)
     bases = {power.base for power in rhs.atoms(sp.Pow) if not power.exp.is_Integer}
     bases |= {function.args[0] for function in rhs.atoms(sp.log)}
-    variables = algebra.instance.family.equation.variables
+    variables = algebra.instance.family.dynamics.variables
     return bases | {base.as_independent(*variables, as_Add=False)[1] for base in bases}
 
 
 def _keeps_its_sign(algebra: OnBranch, factor: sp.Expr, or_is_a_pole: bool = True) -> bool:
     """Whether the factor is positive, or divides the numerator of its own rate or the denominator of φ."""
-    equation = algebra.instance.family.equation
+    equation = algebra.instance.family.dynamics
     if is_positive(factor) or is_positive(-factor) or {factor, -factor} & _own_bases(algebra):
         return True
     marks = sp.symbols("_a _b")
     rate = sp.numer(algebra.normal(equation.total_derivative(factor)))
-    rate *= sp.denom(algebra.normal(equation.rhs)) if or_is_a_pole else 1
+    rate *= sp.Mul(*(sp.denom(algebra.normal(speed)) for speed in equation.speeds)) if or_is_a_pole else 1
     value, images = algebra.fraction(marks[0] * sp.numer(sp.together(factor)) + marks[1] * rate)
     names = {image: name for name, image in images.items()}
     if marks[1] not in names:
         return True
     divisor, dividend = (value.num.derivative(names[mark]) for mark in marks)
     moving = [name for name in degrees(divisor) if images[name].has(*equation.variables[1:])]
-    name = min(moving, key=lambda name: (not images[name].has(equation.velocity), degrees(divisor)[name]))
+    name = min(
+        moving, key=lambda name: (not images[name].has(equation.variables[-1]), degrees(divisor)[name])
+    )
     return algebra.is_zero(expanded(pseudo_remainder(dividend, divisor, name), images))
 
 
 def _may_be_negative(algebra: OnBranch, base: sp.Expr) -> bool:
-    moves = base.has(*algebra.instance.family.equation.variables[1:])
+    moves = base.has(*algebra.instance.family.dynamics.variables[1:])
     if not moves or base.has(sp.I) or is_positive(base) or base in _own_bases(algebra):
         return False
-    parts = algebra.polynomial(base, algebra.instance.family.equation.velocity) or []
+    parts = algebra.polynomial(base, algebra.instance.family.dynamics.variables[-1]) or []
     return not (
         len(parts) == 3
         and is_positive(parts[2])

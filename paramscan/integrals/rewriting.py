@@ -22,13 +22,14 @@ def alternatives(algebra: OnBranch, integral: sp.Expr, others: Sequence[sp.Expr]
         return []
     found = [*_from_logarithms(algebra, integral), *_from_phase(algebra, integral, others)]
     found += [even for form in [integral, *found] for even in _even_in_roots(algebra, form)]
-    forms = [tidied(algebra, form) for form in [integral, *found]]
+    tidy = tidied if algebra.instance.family.is_second_order else _tidied_for_a_system
+    forms = [tidy(algebra, form) for form in [integral, *found]]
     return list(dict.fromkeys([*forms, *_by_powers(algebra, forms[0])]))
 
 
 def _by_powers(algebra: OnBranch, integral: sp.Expr) -> Iterator[sp.Expr]:
     """With the powers and roots of the state multiplied into each term, and one coefficient for each."""
-    state = algebra.instance.family.equation.variables[1:]
+    state = algebra.instance.family.dynamics.variables[1:]
 
     def is_power(factor: sp.Expr) -> bool:
         return bool(factor.is_Pow and not factor.exp.is_Integer and factor.base.has(*state))
@@ -51,7 +52,7 @@ def _split(
     algebra: OnBranch, integral: sp.Expr
 ) -> tuple[sp.Expr, dict[sp.Expr, sp.Expr], dict[sp.Expr, sp.Expr]]:
     """(R, logs, arcs) with integral = R + Σ c·log f + Σ c·atan u, where each f is irreducible."""
-    variables = algebra.instance.family.equation.variables
+    variables = algebra.instance.family.dynamics.variables
     rest, logs, arcs = sp.S.Zero, dict[sp.Expr, sp.Expr](), dict[sp.Expr, sp.Expr]()
     for term in sp.Add.make_args(integral):
         weight, function = term.as_independent(*variables, as_Add=False)
@@ -83,12 +84,13 @@ def _from_logarithms(algebra: OnBranch, integral: sp.Expr) -> Iterator[sp.Expr]:
         yield rest + sp.Add(
             *(c * sp.log(f) for f, c in logs.items()), *(c * sp.atan(u) for u, c in arcs.items())
         )
-    moving = [base for base in logs if base.has(algebra.instance.family.equation.velocity)]
+    family = algebra.instance.family
+    moving = [base for base in logs if base.has(*family.dynamics.variables[1 + family.is_second_order :])]
     if arcs or all(map(is_positive, moving)) or rest.has(sp.log):
         return
     unit = logs[min(moving, key=size)]
     ratios = {base: algebra.normal(weight / unit) for base, weight in logs.items()}
-    state = algebra.instance.family.equation.variables[1:]
+    state = algebra.instance.family.dynamics.variables[1:]
     scale = 1 / reduce(sp.gcd, [r for base, r in ratios.items() if r.is_Rational and base.has(*state)])
     powers = (base ** algebra.shortest(ratio * scale) for base, ratio in ratios.items())
     yield tidy_products(sp.Mul(*powers, sp.exp(algebra.shortest(rest * scale / unit))))
@@ -99,7 +101,7 @@ def _from_phase(algebra: OnBranch, integral: sp.Expr, others: Sequence[sp.Expr])
     if not integral.has(sp.atan):
         return
     rest, logs, arcs = _split(algebra, integral)
-    variables = algebra.instance.family.equation.variables
+    variables = algebra.instance.family.dynamics.variables
     if any(base.has(*variables[1:]) for base in logs) or not arcs:
         return
     rest += sp.Add(*(weight * sp.log(base) for base, weight in logs.items()))
@@ -128,10 +130,10 @@ def _from_phase(algebra: OnBranch, integral: sp.Expr, others: Sequence[sp.Expr])
 
 def _modulus_scales(algebra: OnBranch, modulus: sp.Expr, others: Sequence[sp.Expr]) -> Iterator[sp.Expr]:
     """Guesses at a G without a root for which G²·modulus is an integral, from the factors of the others."""
-    variables = algebra.instance.family.equation.variables
+    variables = algebra.instance.family.dynamics.variables
     yield sp.S.One
     for other in (other for other in others if not other.has(sp.atan, sp.log, sp.Integral)):
-        yield from (1 / base for base, _ in algebra.factors(other, variables[2]))
+        yield from (1 / base for base, _ in algebra.factors(other, variables[-1]))
         for power in (other, 1 / other):
             square = algebra.normal(power / modulus).as_independent(*variables, as_Add=False)[1]
             pairs = [factor.as_base_exp() for factor in sp.Mul.make_args(square)]
@@ -142,7 +144,7 @@ def _modulus_scales(algebra: OnBranch, modulus: sp.Expr, others: Sequence[sp.Exp
 def _even_in_roots(algebra: OnBranch, integral: sp.Expr) -> Iterator[sp.Expr]:
     """With r = √δ, I(r) + I(−r) and (I(r) − I(−r))/r are integrals too, and real for either sign of δ."""
     radicands = doubtful_radicands(algebra, integral)
-    state = algebra.instance.family.equation.variables[1:]
+    state = algebra.instance.family.dynamics.variables[1:]
     branched = (p for p in integral.atoms(sp.Pow) if not p.exp.is_Integer and p.base.has(*state))
     if len(radicands) != 1 or integral.has(sp.log, sp.atan, sp.atanh) or any(branched):
         return
@@ -196,6 +198,45 @@ def tidied(algebra: OnBranch, integral: sp.Expr) -> sp.Expr:
     return tidy_products(product(outside, grouped if size(grouped) < margin * size(terms) else terms))
 
 
+def _tidied_for_a_system(algebra: OnBranch, integral: sp.Expr) -> sp.Expr:
+    """Each sum by its monomials or by the powers of the time, with no constant factor or added constant."""
+    variables = algebra.instance.family.dynamics.variables
+    if integral.has(sp.log, sp.atan, sp.atanh):
+        return tidy_products(integral.as_independent(*variables, as_Add=True)[1])
+
+    def grouped(total: sp.Expr, may_turn: bool) -> sp.Expr:
+        terms = algebra.collected(total, variables)
+        clocks = sorted(
+            (f for f in terms.atoms(sp.sin, sp.cos) if f.has(variables[0])), key=sp.default_sort_key
+        )
+        options = (
+            [total, algebra.collected(terms, [variables[0]])]
+            if clocks or terms.has(variables[0])
+            else [total]
+        )
+        shortest = min(options, key=size)
+        best = shortest if size(shortest) < 0.7 * size(terms) else terms
+        signs = [term.could_extract_minus_sign() for term in sp.Add.make_args(best)]
+        return -best if may_turn and 2 * sum(signs) > len(signs) else best
+
+    factors = [f for f in sp.Mul.make_args(integral) if f.has(*variables)]
+    if len(factors) == 1 and (total := factors[0].as_base_exp()[0]).is_Add:
+        total = grouped(total, True).as_independent(*variables, as_Add=True)[1]
+        # As in an energy, a lone power zⁿ of the last derivative or momentum gets the factor 1/n.
+        terms = dict(term.as_coeff_Mul()[::-1] for term in sp.Add.make_args(total))
+        scales = [n * terms[variables[-1] ** n] for n in (2, 1) if variables[-1] ** n in terms]
+        is_mechanical = (
+            len(variables) > 4 or len(algebra.instance.family.dynamics.unknowns) < len(variables) - 1
+        )
+        return total / scales[0] if scales and is_mechanical else total
+    pairs = (factor.as_base_exp() for factor in factors)
+    return tidy_products(
+        sp.Mul(
+            *((grouped(base, power.is_Integer) if base.is_Add else base) ** power for base, power in pairs)
+        )
+    )
+
+
 def _is_weight(factor: sp.Expr, z: sp.Symbol) -> bool:
     is_power = factor.is_Pow and not factor.exp.is_Integer
     return not factor.has(z) and (isinstance(factor, sp.exp) or bool(is_power))
@@ -203,7 +244,7 @@ def _is_weight(factor: sp.Expr, z: sp.Symbol) -> bool:
 
 def _as_product(algebra: OnBranch, integral: sp.Expr) -> sp.Expr:
     """Without a constant factor, and with (z − 1)(z + 1) multiplied out."""
-    variables = algebra.instance.family.equation.variables
+    variables = algebra.instance.family.dynamics.variables
     bases: dict[sp.Expr, list[sp.Expr]] = {}
     for factor in sp.Mul.make_args(integral.as_independent(*variables, as_Add=False)[1]):
         base, power = factor.as_base_exp()
@@ -246,7 +287,7 @@ def _by_powers_of_velocity(algebra: OnBranch, body: sp.Expr, y: sp.Symbol, z: sp
 def _potential(algebra: OnBranch, expr: sp.Expr, y: sp.Symbol) -> sp.Expr:
     """Factored, as a sum of terms, or with its poles in y split off."""
     forms = [
-        algebra.collected(expr, algebra.instance.family.equation.variables),
+        algebra.collected(expr, algebra.instance.family.dynamics.variables),
         _monic(algebra, algebra.shortest(expr), y),
     ]
     for pole, order in algebra.linear_roots(expr, y):

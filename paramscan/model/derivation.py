@@ -65,6 +65,14 @@ class Derivation:
         bottom = common_multiple(component.den for component in self.components)
         return [part for part in factors(bottom) if state_degree(part)]
 
+    @cached_property
+    def divergence(self) -> Fraction:
+        return sum((self.partial(speed, axis) for axis, speed in enumerate(self.speeds)), self.field(0))
+
+    @property
+    def is_autonomous(self) -> bool:
+        return not any(self.partial(speed, 0) for speed in self.speeds)
+
     def _combined(self, weights: Sequence[Fraction], values: Sequence[Fraction]) -> Fraction:
         return sum((weight * value for weight, value in zip(weights, values) if weight), self.field(0))
 

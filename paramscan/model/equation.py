@@ -1,9 +1,10 @@
-"""The equation as understood."""
+"""The equations as understood: one of second order, or any other system as a vector field."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from typing import Self
 
 import sympy as sp
 
@@ -11,13 +12,78 @@ from ..algebra.expressions import derivative
 from ..algebra.text import shown
 
 
-@dataclass(frozen=True)
-class Equation:
-    """dependent'' = rhs, with `velocity` standing for the first derivative.
+class Dynamics:
+    """What every kind of equation has. The variables are the independent one, then the state.
 
-    `divisors` are the coefficient of the second derivative and whatever the text divided by. The
-    equation is not defined for parameter values at which one of them vanishes identically.
+    `divisors` are the coefficients of the highest derivatives and whatever the text divided by. The equations
+    are not defined for parameter values at which one of them vanishes identically.
     """
+
+    independent: sp.Symbol
+    parameters: tuple[sp.Symbol, ...]
+    divisors: tuple[sp.Expr, ...]
+
+    @property
+    def variables(self) -> tuple[sp.Symbol, ...]:
+        raise NotImplementedError
+
+    @property
+    def speeds(self) -> tuple[sp.Expr, ...]:
+        """The derivative of each variable along solutions."""
+        raise NotImplementedError
+
+    @property
+    def unknowns(self) -> dict[sp.Symbol, int]:
+        """Each unknown function, with the order of its equation."""
+        raise NotImplementedError
+
+    def with_speeds(self, speeds: Sequence[sp.Expr], parameters: tuple[sp.Symbol, ...]) -> Self:
+        raise NotImplementedError
+
+    @property
+    def primes(self) -> dict[sp.Symbol, tuple[sp.Symbol, int]]:
+        """The unknown and the order behind the symbol of each derivative, the highest ones too."""
+        return {
+            derivative_symbol(unknown, self.independent, order): (unknown, order)
+            for unknown, highest in self.unknowns.items()
+            for order in range(1, highest + 1)
+        }
+
+    @property
+    def solved_form(self) -> dict[sp.Symbol, sp.Expr]:
+        """Each highest derivative, with its value."""
+        speeds, lines = dict(zip(self.variables, self.speeds)), {}
+        for unknown, order in self.unknowns.items():
+            below, highest = (derivative_symbol(unknown, self.independent, n) for n in (order - 1, order))
+            lines[highest] = speeds[below]
+        return lines
+
+    @property
+    def spellings(self) -> dict[sp.Symbol, str]:
+        return {symbol: unknown.name + "'" * order for symbol, (unknown, order) in self.primes.items()}
+
+    def shown(self, expr: sp.Basic) -> str:
+        return shown(expr, (), self.spellings)
+
+    def total_derivative(self, expr: sp.Expr) -> sp.Expr:
+        """The derivative of an expression along solutions."""
+        return sp.Add(*(speed * derivative(expr, v) for v, speed in zip(self.variables, self.speeds)))
+
+    def unused_symbol(self, *stems: str, also: Iterable[sp.Symbol] = ()) -> sp.Symbol:
+        """The first of these names that the equation does not use, numbered if need be."""
+        taken = {symbol.name for symbol in (*self.variables, *self.parameters, *also)}
+        names = [*stems, *(f"{stems[0]}_{j}" for j in range(len(taken) + 1))]
+        return sp.Symbol(next(name for name in names if name not in taken))
+
+
+def derivative_symbol(unknown: sp.Symbol, independent: sp.Symbol, order: int) -> sp.Symbol:
+    """y, y_x, y_xx and so on."""
+    return sp.Symbol(f"{unknown}_{independent.name * order}") if order else unknown
+
+
+@dataclass(frozen=True)
+class Equation(Dynamics):
+    """dependent'' = rhs, with `velocity` standing for the first derivative."""
 
     independent: sp.Symbol
     dependent: sp.Symbol
@@ -31,26 +97,61 @@ class Equation:
         return self.independent, self.dependent, self.velocity
 
     @property
+    def state(self) -> tuple[sp.Symbol, ...]:
+        return self.dependent, self.velocity
+
+    @property
+    def field(self) -> tuple[sp.Expr, ...]:
+        return self.velocity, self.rhs
+
+    @property
     def speeds(self) -> tuple[sp.Expr, ...]:
-        """The derivative of each variable along solutions."""
-        return sp.S.One, self.velocity, self.rhs
+        return sp.S.One, *self.field
 
-    def with_speeds(self, speeds: Sequence[sp.Expr], parameters: tuple[sp.Symbol, ...]) -> Equation:
-        return Equation(*self.variables, speeds[2], parameters)
+    @property
+    def unknowns(self) -> dict[sp.Symbol, int]:
+        return {self.dependent: 2}
 
-    def shown(self, expr: sp.Basic) -> str:
-        return shown(expr, self.variables)
+    def with_speeds(self, speeds: Sequence[sp.Expr], parameters: tuple[sp.Symbol, ...]) -> Self:
+        return replace(self, rhs=speeds[2], parameters=parameters, divisors=())
 
-    def total_derivative(self, expr: sp.Expr) -> sp.Expr:
-        """The derivative of an expression along solutions."""
-        x, y, z = self.variables
-        return derivative(expr, x) + z * derivative(expr, y) + self.rhs * derivative(expr, z)
 
-    def unused_symbol(self, *stems: str, also: Iterable[sp.Symbol] = ()) -> sp.Symbol:
-        """The first of these names that the equation does not use, numbered if need be."""
-        taken = {symbol.name for symbol in (*self.variables, *self.parameters, *also)}
-        names = [*stems, *(f"{stems[0]}_{j}" for j in range(len(taken) + 1))]
-        return sp.Symbol(next(name for name in names if name not in taken))
+@dataclass(frozen=True)
+class Mechanics:
+    """What a Lagrangian or a Hamiltonian brings: the energy, and the Poisson brackets of the state's
+    variables.
+    """
+
+    energy: sp.Expr
+    brackets: tuple[tuple[sp.Expr, ...], ...]
+
+
+@dataclass(frozen=True)
+class VectorField(Dynamics):
+    """state' = field. The state starts with the unknowns, whose equations have these `orders`."""
+
+    mechanics: Mechanics | None = field(default=None, compare=False, kw_only=True)
+    independent: sp.Symbol
+    state: tuple[sp.Symbol, ...]
+    field: tuple[sp.Expr, ...]
+    orders: tuple[int, ...]
+    parameters: tuple[sp.Symbol, ...]
+    divisors: tuple[sp.Expr, ...] = ()
+
+    @property
+    def variables(self) -> tuple[sp.Symbol, ...]:
+        return self.independent, *self.state
+
+    @property
+    def speeds(self) -> tuple[sp.Expr, ...]:
+        return sp.S.One, *self.field
+
+    @property
+    def unknowns(self) -> dict[sp.Symbol, int]:
+        return dict(zip(self.state, self.orders))
+
+    def with_speeds(self, speeds: Sequence[sp.Expr], parameters: tuple[sp.Symbol, ...]) -> Self:
+        return replace(self, field=tuple(speeds[1:]), parameters=parameters, divisors=())
 
 
 @dataclass(frozen=True)

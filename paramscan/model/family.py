@@ -29,7 +29,7 @@ from ..algebra.roots import imaginary_unit, norm
 from ..algebra.varieties import Variety
 from ..errors import InputError
 from .derivation import Derivation, Flow
-from .equation import Equation
+from .equation import Dynamics, Equation
 from .generators import Generator, rational_form, separated, without_phases
 from .size import check_size
 from .stand_ins import StandIns, stand_in
@@ -47,21 +47,36 @@ class Assumption:
 
 @dataclass(frozen=True)
 class Family:
-    """`equation` is the user's with stand-ins for its constants; `symbols` names them in the field.
+    """`dynamics` is the user's with stand-ins for its constants; `symbols` names them in the field.
 
     The parameters satisfy `conditions`. In each list of `required` some polynomial is not zero. At real
     points, those in `nonnegative` are not negative. `quantity` is one more expression, in the same stand-ins.
     """
 
-    equation: Equation
+    dynamics: Dynamics
     stand_ins: StandIns
     symbols: dict[str, sp.Symbol]
     generators: tuple[Generator, ...]
-    flow: Flow
+    derivation: Derivation
     conditions: tuple[Poly, ...]
     required: tuple[tuple[Poly, ...], ...]
     nonnegative: tuple[Poly, ...]
     quantity: sp.Expr | None = None
+
+    @property
+    def is_second_order(self) -> bool:
+        """Only then is there a σ, and an `equation` and a `flow` for its search."""
+        return isinstance(self.dynamics, Equation)
+
+    @property
+    def equation(self) -> Equation:
+        assert isinstance(self.dynamics, Equation)
+        return self.dynamics
+
+    @property
+    def flow(self) -> Flow:
+        assert isinstance(self.derivation, Flow)
+        return self.derivation
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -85,7 +100,7 @@ class Family:
         self, equations: Sequence[Poly], unknowns: Sequence[str] = (), avoid: Sequence[Sequence[Poly]] = ()
     ) -> System:
         """The equations together with everything that the parameters must satisfy."""
-        field = self.flow.field
+        field = self.derivation.field
         parameters = [*field.roots, *(name for name in self.names if name not in self.pinned)]
         units, relations = [field(root).num for root in field.roots], list(field.minimal.values())
         groups = [*self.required, *avoid]
@@ -100,13 +115,13 @@ class Family:
         )
 
     @cached_property
-    def search_flow(self) -> Flow:
+    def search_flow(self) -> Derivation:
         """The flow with the imaginary unit as one more parameter, much as k = iω would be."""
-        field = self.flow.field
+        field = self.derivation.field
         return (
-            self.flow.over(replace(field, free=(*field.free, *field.roots), tower=()))
+            self.derivation.over(replace(field, free=(*field.free, *field.roots), tower=()))
             if field.tower
-            else self.flow
+            else self.derivation
         )
 
     def degenerations(self) -> list[list[Poly]]:
@@ -115,7 +130,7 @@ class Family:
         A generator may turn constant or drop out of the equation, two frequencies may meet, and a power of an
         unknown may become one of the low whole powers that a shift of that unknown mixes.
         """
-        flow, found = self.flow, []
+        flow, found = self.derivation, []
         for place, (name, generator) in enumerate(zip(flow.variables, self.generators)):
             if generator.kind != "plain":
                 found.append([part for slope in flow.slopes[place] for part in by_state(slope.num).values()])
@@ -134,18 +149,18 @@ class Family:
         ]
 
     def _constant(self, expr: sp.Expr) -> Fraction:
-        return _element(expr, self.flow.field, self.symbols, [])
+        return _element(expr, self.derivation.field, self.symbols, [])
 
     def _low_powers(self) -> list[tuple[sp.Expr, int]]:
         """Each whole value of a generator's exponent at which all its terms have powers from −1 to 2.
 
         Where the equation has a higher whole power of the same base, the range extends one beyond it.
         """
-        time, found = self.equation.independent, []
+        time, found = self.dynamics.independent, []
         powers = [
             power
-            for power in sp.Tuple(*self.equation.speeds).atoms(sp.Pow)
-            if power.base.free_symbols & set(self.equation.variables[1:])
+            for power in sp.Tuple(*self.dynamics.speeds).atoms(sp.Pow)
+            if power.base.free_symbols & set(self.dynamics.variables[1:])
         ]
         for rate in dict.fromkeys(rate for g in self.generators if g.kind == "power" for rate in g.rates):
             own = [
@@ -176,7 +191,7 @@ class Family:
 
     def on(self, variety: Variety) -> Family | None:
         """The family on a set, rationalised afresh. None if the equation is undefined there."""
-        point, variables = self.generic_point(variety), self.equation.variables
+        point, variables = self.generic_point(variety), self.dynamics.variables
         plain = (name for name in point.values if point[name].variables() <= set(self.symbols))
         values = {self.symbols[name]: quotient(point[name], self.symbols) for name in plain}
 
@@ -188,32 +203,40 @@ class Family:
                 )
             )
 
-        speeds = [speed.xreplace(values) for speed in self.equation.speeds]
+        speeds = [speed.xreplace(values) for speed in self.dynamics.speeds]
         speeds = [
             s.replace(lambda part: isinstance(part, sp.Function) or part.is_Pow, tidied) for s in speeds
         ]
         if any(speed.has(sp.zoo, sp.nan) for speed in speeds):
             return None
         try:
-            generators, flow, _ = _derivation(type(self.flow), speeds, [], variables, self.symbols)
+            generators, flow, _ = _derivation(type(self.derivation), speeds, [], variables, self.symbols)
         except ZeroDivisionError:
             return None
         if any(self.symbols[name] not in values for name in point.values) and len(generators) >= len(
             self.generators
         ):
-            generators, flow = self.generators, self.flow
+            generators, flow = self.generators, self.derivation
+        conditions = tuple(move(poly, flow.field.ring) for poly in variety.ideal)
+        return replace(self._rewritten(generators, flow), conditions=conditions)
+
+    def with_equation(self, equation: Equation) -> Family:
+        """Another equation over the same parameters, where it is defined."""
+        generators, flow, _ = _derivation(Flow, equation.speeds, [], equation.variables, self.symbols)
+        return replace(self._rewritten(generators, flow), dynamics=equation)
+
+    def _rewritten(self, generators: tuple[Generator, ...], flow: Derivation) -> Family:
         ring = flow.field.ring
         poles = _required(flow.field, [speed.den for speed in flow.speeds])
         required = (
             *(tuple(move(poly, ring) for poly in without_unit(group, self.names)) for group in self.required),
             *poles,
         )
-        conditions = tuple(move(poly, ring) for poly in variety.ideal)
-        return replace(self, generators=generators, flow=flow, conditions=conditions, required=required)
+        return replace(self, generators=generators, derivation=flow, required=required)
 
     def with_state(self, point: Point) -> Point:
         """The point in a field that has the flow's variables, and its imaginary unit if it needs one."""
-        field = self.flow.field
+        field = self.derivation.field
         if field.tower:
             unit = imaginary_unit(point.field)
             point = Point(unit.field, {**point.values, field.roots[0]: unit})
@@ -260,7 +283,7 @@ def _derivation(
 
 
 def rationalise(
-    equation: Equation, assumptions: Sequence[Assumption] = (), quantity: sp.Expr | None = None
+    equation: Dynamics, assumptions: Sequence[Assumption] = (), quantity: sp.Expr | None = None
 ) -> Family:
     """Raises InputError, with the term at fault, for an equation outside the class."""
     variables, count = equation.variables, len(equation.speeds)
@@ -275,7 +298,11 @@ def rationalise(
     symbols = {f"p{j:02}": symbol for j, symbol in enumerate(constants)}
     try:
         generators, flow, divisors = _derivation(
-            Flow, exprs[:count], exprs[count : len(typed)], variables, symbols
+            Flow if isinstance(equation, Equation) else Derivation,
+            exprs[:count],
+            exprs[count : len(typed)],
+            variables,
+            symbols,
         )
         assumed, relations, positive, nonnegative = (
             [_element(expr, flow.field, symbols, []) for expr in group]

@@ -35,7 +35,7 @@ from ..algebra.polynomials import (
 )
 from ..algebra.real import RealRegion
 from ..errors import GaveUp
-from .derivation import Flow
+from .derivation import Derivation, Flow
 from .family import Family
 
 AUXILIARY = "k"
@@ -53,8 +53,13 @@ class Instance:
         return self.family.with_state(self.point)
 
     @cached_property
+    def derivation(self) -> Derivation:
+        return self.family.derivation.at(self.complex_point.field, self.complex_point.values)
+
+    @property
     def flow(self) -> Flow:
-        return self.family.flow.at(self.complex_point.field, self.complex_point.values)
+        assert isinstance(self.derivation, Flow)
+        return self.derivation
 
     @cached_property
     def symbols(self) -> dict[str, sp.Symbol]:
@@ -62,7 +67,7 @@ class Instance:
         found = dict(self.family.symbols)
         if AUXILIARY in (*self.point.field.free, *self.point.values):
             hidden = self.family.stand_ins.recovered
-            found[AUXILIARY] = self.family.equation.unused_symbol("k", "kappa", "mu", also=hidden)
+            found[AUXILIARY] = self.family.dynamics.unused_symbol("k", "kappa", "mu", also=hidden)
         return found
 
     @cached_property
@@ -107,7 +112,7 @@ class Instance:
         if not field.variables:
             return Writer(images, {})
         atoms = {symbol: field(value) for symbol, value in self.values.items()}
-        for root in self.family.flow.field.roots:
+        for root in self.family.derivation.field.roots:
             atoms[sp.I] = field(self.complex_point[root])
         solved = {
             symbol: quotient(self.point[name], images)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from typing import Any
 
+import numpy as np
 import sympy as sp
 
 from ..algebra.arrays import array_function
@@ -55,7 +56,7 @@ def integral_function(
 def solution_function(
     result: Record, branch: Branch, kind: str, given: Mapping[str, Any]
 ) -> Callable[..., Any]:
-    values, (x, y, _) = point_on(result, branch, given), result.equation.variables
+    values, (x, y, *_) = point_on(result, branch, given), result.equation.variables
     if kind == "particular":
         return array_function(explicit_particular(result, values, None)[0], [x])
     if kind != "solution":
@@ -75,12 +76,21 @@ def explicit_particular(result: Record, values: Values, initial: Any) -> tuple[s
     if start is None or not all(value.is_number for value in start.values):
         raise InputError("this needs initial values that are numbers")
     solution = particular_at(result, values, start)
-    if solution is None or solution.lhs != result.equation.dependent:
+    if solution is None or solution.lhs != result.equation.state[0]:
         raise InputError("no explicit solution was found for these initial values")
     return solution.rhs, start
 
 
-def acceleration(result: Record, values: Values) -> Callable[..., Any]:
+def velocity_field(result: Record, values: Values) -> Callable[..., Any]:
+    """The state's derivative as a function of the time and the state. It is NaN where it is not real."""
     if not all(value.is_real for value in values.values()):
         raise InputError("a trajectory needs real parameter values")
-    return array_function(result.equation.rhs.xreplace(values), result.equation.variables)
+    parts = [
+        array_function(speed.xreplace(values), result.equation.variables) for speed in result.equation.field
+    ]
+
+    def field(time: float, state: Any) -> Any:
+        speeds = np.array([part(time, *state) for part in parts])
+        return np.full(len(parts), np.nan) if np.iscomplexobj(speeds) else speeds
+
+    return field

@@ -10,7 +10,7 @@ from typing import Any
 
 from ..algebra.text import from_text, to_text
 from ..errors import InputError
-from ..model.equation import Equation
+from ..model.equation import Equation, VectorField
 from ..records.document import from_json, to_json
 from ..records.record import NamedRecords, Record
 from ..running.files import writable_folder, write_all, write_atomically
@@ -30,11 +30,10 @@ def load(folder: Folder) -> Record | NamedRecords:
         raise InputError(f"cannot load {path}: {getattr(error, 'strerror', None) or error}") from None
 
 
-def _owner(command: str, equation: Equation) -> dict[str, Any]:
-    rhs = to_text(
-        from_text(to_text(equation.rhs)).expand(
-            mul=True, power_exp=False, power_base=False, multinomial=False
-        )
+def _owner(command: str, equation: Equation | VectorField) -> dict[str, Any]:
+    values = (from_text(to_text(value)) for value in equation.solved_form.values())
+    rhs = "; ".join(
+        to_text(v.expand(mul=True, power_exp=False, power_base=False, multinomial=False)) for v in values
     )
     return {"command": command, "variables": [*map(str, equation.variables)], "rhs": rhs}
 
@@ -69,7 +68,7 @@ def _claim(out: Folder, owner: dict[str, Any]) -> Path:
     return work
 
 
-def claim(out: Folder, command: str, equation: Equation) -> Path:
+def claim(out: Folder, command: str, equation: Equation | VectorField) -> Path:
     """The folder for finished tasks, once `out` is known to be writable and not another equation's."""
     return _claim(out, _owner(command, equation))
 

@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from fractions import Fraction
 from numbers import Integral, Rational, Real
 from typing import Any
 
 import sympy as sp
+from lark import Token
 from sympy.core.function import AppliedUndef
 
-from .. import limits
-from ..algebra.identities import vanishes
 from ..errors import InputError
-from ..model.equation import Equation
+from ..model.equation import Dynamics, Equation, VectorField, derivative_symbol
 from ..model.size import check_size
 from .interpreter import Interpreter
-from .names import Reading, canonical, is_function, is_reserved, plain_name, resolve
+from .names import Reading, canonical, is_function, is_reserved, plain_name, resolve, resolve_system
+from .normal_form import Jet, solved_equations, state_names
 from .notation import Text, normalise
 from .radius import RADII, is_radial
 from .syntax import parse, tokenise
@@ -28,16 +28,16 @@ def read_equation(
     independent: str | None = None,
     dependent: str | None = None,
     parameters: Collection[str] = (),
-) -> tuple[Equation, list[str]]:
+) -> tuple[Equation | VectorField, list[str]]:
     """The equation with `values` put in for some names, and notes on choices made in reading it.
 
     `parameters` are names that the user has treated as such elsewhere, and so are not the variable.
     """
     values = values or {}
     if isinstance(source, sp.Equality | sp.Expr):
-        return _from_sympy(source, values), []
+        return from_sympy([source], values), []
     if not isinstance(source, str):
-        raise InputError(f"an equation is text or a SymPy Eq, not {type(source).__name__}")
+        raise InputError(f"an equation is text, a SymPy Eq or a list of either, not {type(source).__name__}")
     text = normalise(source)
     tokens, dependent = tokenise(text), dependent and plain_name(dependent, "--dependent")
     reading = resolve(text, tokens, dependent, independent and plain_name(independent, "--independent"))
@@ -61,40 +61,48 @@ def _as_radial(text: Text, reading: Reading, values: Mapping[str, sp.Expr]) -> E
         equation = _interpreted(text, reading, values)
     except InputError:  # The other reading is tried next, and reports whatever is wrong with the text.
         return None
-    return equation if is_radial(equation) else None
+    return equation if isinstance(equation, Equation) and is_radial(equation) else None
 
 
-def _interpreted(text: Text, reading: Reading, values: Mapping[str, sp.Expr]) -> Equation:
-    x, jet = sp.Symbol(reading.independent), _jet(reading.dependent, reading.independent)
-    interpreter = Interpreter(text, x, jet, values)
-    sides, relations = interpreter.sides(parse(text, reading.tokens))
+def _interpreted(text: Text, reading: Reading, values: Mapping[str, sp.Expr]) -> Equation | VectorField:
+    x, jet = sp.Symbol(reading.independent), jet_of(reading.dependent, reading.independent)
+    interpreter = Interpreter(text, x, [jet], values)
+    residual = residual_of(interpreter, reading.tokens)
+    check_known(values, interpreter.names - {x.name, jet[0].name}, "--set")
+    return solved_equations([residual], x, [jet], interpreter.divisors)
+
+
+def residual_of(interpreter: Interpreter, tokens: list[Token]) -> sp.Expr:
+    """The left side less the right."""
+    text = interpreter.text
+    sides, relations = interpreter.sides(parse(text, tokens))
     if len(relations) > 1 or any(relation != "=" for relation in relations):
         text.refuse(relations[-1].start_pos or 0, "an equation has one '=' and no other relation")
     for name in sorted(interpreter.euler & interpreter.names):
         raise InputError(
             f"{name} is used both as a parameter and as Euler's number; write exp(…) for the latter"
         )
-    check_known(values, interpreter.names - {x.name, jet[0].name}, "--set")
-    residual = sides[0] - sides[1] if relations else sides[0]
-    return _solved(residual, x, jet, interpreter.divisors)
+    return sides[0] - sides[1] if relations else sides[0]
 
 
-def read_quantity(source: str | sp.Expr, equation: Equation, values: Mapping[str, sp.Expr]) -> sp.Expr:
+def read_quantity(source: str | sp.Expr, equation: Dynamics, values: Mapping[str, sp.Expr]) -> sp.Expr:
     """An expression in the equation's variables, which may hold names of its own."""
-    x, y, _ = equation.variables
-    jet = _jet(y.name, x.name)
+    x, unknowns = equation.independent, [unknown.name for unknown in equation.unknowns]
+    jets = [jet_of(unknown, x.name) for unknown in unknowns]
     if isinstance(source, sp.Expr):
-        quantity = _plain(source, x, jet).xreplace({sp.Symbol(name): v for name, v in values.items()})
+        quantity = _plain(source, x, jets).xreplace({sp.Symbol(name): v for name, v in values.items()})
     else:
         text = normalise(source)
-        tokens = tokenise(text)
-        if any(y.name in token for token in tokens if token.type.endswith("NAME")):
-            tokens = resolve(text, tokens, y.name, x.name).tokens
-        (quantity, *others), _ = Interpreter(text, x, jet, values).sides(parse(text, tokens))
+        (tokens,) = resolve_system([text], x.name, unknowns).tokens
+        (quantity, *others), _ = Interpreter(text, x, jets, values).sides(parse(text, tokens))
         if others:
             raise InputError("a quantity is one expression, without '='")
-    if quantity.has(*jet[2:]):
-        raise InputError(f"a quantity may hold {y} and {y}', but no higher derivative")
+    quantity = quantity.xreplace(state_names(x, jets))
+    if quantity.has(
+        *{derivative_symbol(j[0], x, n) for j in jets for n in range(len(j))} - {*equation.variables}
+    ):
+        state = " and ".join(map(equation.shown, equation.variables[1:]))
+        raise InputError(f"a quantity may hold {state}, but no higher derivative")
     return check_size(quantity)
 
 
@@ -132,7 +140,7 @@ def check_known(names: Iterable[str], known: Iterable[str], where: str) -> None:
             raise InputError(f"{where} names {name}, which is not a parameter: {listed}")
 
 
-def _jet(dependent: str, independent: str) -> tuple[sp.Symbol, ...]:
+def jet_of(dependent: str, independent: str) -> tuple[sp.Symbol, ...]:
     for name in (dependent, independent):
         if is_reserved(name) or is_function(name) or name in ("pi", "Pi"):
             raise InputError(f"'{name}' cannot be used as the name of a variable")
@@ -144,54 +152,44 @@ def _exact(expr: sp.Expr) -> sp.Expr:
     return expr.xreplace({number: sp.Rational(Fraction(str(number))) for number in expr.atoms(sp.Float)})
 
 
-def _plain(expr: sp.Expr, x: sp.Symbol, jet: tuple[sp.Symbol, ...]) -> sp.Expr:
+def _plain(expr: sp.Expr, x: sp.Symbol, jets: Sequence[Jet]) -> sp.Expr:
     """A SymPy expression in plain symbols: no assumptions, functions of x or floats."""
     expr = expr.xreplace({s: sp.Symbol(plain_name(s.name, "a symbol")) for s in expr.atoms(sp.Symbol)})
     expr = expr.replace(lambda part: isinstance(part, sp.Derivative), lambda part: part.doit(deep=False))
-    images: dict[sp.Expr, sp.Expr] = {}
-    for function in expr.atoms(AppliedUndef):
-        if plain_name(function.name, "a function") != jet[0].name or function.args != (x,):
-            raise InputError(f"{function} is an unknown function")
+    by_name, images = {jet[0].name: jet for jet in jets}, dict[sp.Expr, sp.Expr]()
+    for function in sorted(expr.atoms(AppliedUndef), key=str):
+        jet = by_name.get(plain_name(function.name, "a function"))
+        if jet is None or function.args != (x,):
+            raise InputError(f"{function} is an unknown function, and has no equation")
         images |= {function.diff(x, order): symbol for order, symbol in enumerate(jet)}
     if any(derivative not in images for derivative in expr.atoms(sp.Derivative)):
-        raise InputError("the equation must be of second order")
+        raise InputError("the order of a derivative is above four")
     return _exact(expr.xreplace(images))
 
 
-def _from_sympy(source: sp.Basic, values: Mapping[str, sp.Expr]) -> Equation:
-    residual = source.lhs - source.rhs if isinstance(source, sp.Equality) else source
-    unknowns = {f for derivative in residual.atoms(sp.Derivative) for f in derivative.atoms(AppliedUndef)}
-    if len(unknowns) != 1 or len((unknown := unknowns.pop()).args) != 1 or not unknown.args[0].is_Symbol:
-        raise InputError("the equation must be of second order in one function of one variable")
-    x = sp.Symbol(plain_name(unknown.args[0].name, "the variable"))
-    jet = _jet(plain_name(unknown.name, "the unknown"), x.name)
-    if sp.Symbol(jet[0].name) in residual.free_symbols or jet[1] in residual.free_symbols:
-        raise InputError(f"a parameter cannot be named {jet[0]} or {jet[1]}")
-    residual = _plain(residual, x, jet)
-    names = {symbol.name for symbol in residual.free_symbols - {x, *jet}}
+def from_sympy(sources: Sequence[sp.Basic], values: Mapping[str, sp.Expr]) -> Equation | VectorField:
+    residuals = [s.lhs - s.rhs if isinstance(s, sp.Equality) else s for s in sources]
+    differentiated = (
+        sorted(d.atoms(AppliedUndef), key=str)
+        for r in residuals
+        for d in sorted(r.atoms(sp.Derivative), key=str)
+    )
+    unknowns = list(dict.fromkeys(function for functions in differentiated for function in functions))
+    arguments = {unknown.args for unknown in unknowns}
+    if len(arguments) != 1 or len(argument := arguments.pop()) != 1 or not argument[0].is_Symbol:
+        raise InputError(
+            "an equation must hold a derivative, and its functions must have one and the same variable"
+        )
+    x = sp.Symbol(plain_name(argument[0].name, "the variable"))
+    jets = [jet_of(plain_name(unknown.name, "the unknown"), x.name) for unknown in unknowns]
+    for jet in jets:
+        if sp.Tuple(*residuals).free_symbols & {*jet}:
+            raise InputError(f"a parameter cannot be named {jet[0]} or {jet[1]}")
+    residuals = [check_size(_plain(residual, x, jets)) for residual in residuals]
+    names = {symbol.name for symbol in sp.Tuple(*residuals).free_symbols.difference([x], *jets)}
     for name in sorted(names):
         if is_reserved(name) or is_function(name) or name == "pi":
             raise InputError(f"'{name}' cannot be used as the name of a parameter")
     check_known(values, names, "--set")
-    residual = check_size(residual).xreplace({sp.Symbol(name): value for name, value in values.items()})
-    return _solved(residual, x, jet, [])
-
-
-def _solved(residual: sp.Expr, x: sp.Symbol, jet: tuple[sp.Symbol, ...], divisors: list[sp.Expr]) -> Equation:
-    y, z, acceleration = jet[:3]
-    if residual.has(sp.zoo, sp.nan, sp.oo, -sp.oo):
-        raise InputError("the equation divides by zero")
-    if residual.has(*jet[3:]):
-        raise InputError("the equation must be of second order, and has a higher derivative")
-    parameters = sorted(check_size(residual).free_symbols - {x, *jet}, key=lambda symbol: symbol.name)
-    limits.check("the number of parameters", len(parameters), limits.PARAMETERS)
-    leading = residual.diff(acceleration)
-    if leading.has(acceleration):
-        raise InputError(f"the equation must be linear in {acceleration}, so that it can be solved for it")
-    if leading == 0 or (leading.is_Add and vanishes(leading)):
-        raise InputError(f"the equation must be of second order, and has no {acceleration}")
-    rhs = -residual.xreplace({acceleration: sp.S.Zero}) / leading
-    divisors = [*divisors, *(p.base for p in residual.atoms(sp.Pow) if p.exp.is_negative), leading]
-    kept = {d for d in divisors if not d.has(*jet[2:]) and not d.free_symbols.isdisjoint(parameters)}
-    kept = {divisor for divisor in kept if divisor.free_symbols <= {x, y, z, *parameters}}
-    return Equation(x, y, z, rhs, tuple(parameters), tuple(sorted(kept, key=sp.default_sort_key)))
+    fixed = {sp.Symbol(name): value for name, value in values.items()}
+    return solved_equations([residual.xreplace(fixed) for residual in residuals], x, jets, [])

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from itertools import pairwise
 from typing import Any, NoReturn
 
 import sympy as sp
@@ -49,15 +50,24 @@ def _tokens(node: Any) -> list[Token]:
 
 @dataclass
 class Interpreter:
-    """`jet` holds the unknown and its derivatives; it is empty for text about parameters alone."""
+    """Each of the `jets` holds an unknown and its derivatives. Text about parameters alone has none."""
 
     text: Text
     independent: sp.Symbol | None = None
-    jet: tuple[sp.Symbol, ...] = ()
+    jets: Sequence[Sequence[sp.Symbol]] = ()
     values: Mapping[str, sp.Expr] = field(default_factory=dict)
     names: set[str] = field(default_factory=set)
     divisors: list[sp.Expr] = field(default_factory=list)
     euler: set[str] = field(default_factory=set)
+
+    @property
+    def jet(self) -> list[sp.Symbol]:
+        """Every unknown and derivative."""
+        return [symbol for jet in self.jets for symbol in jet]
+
+    @property
+    def unknowns(self) -> list[str]:
+        return [jet[0].name for jet in self.jets]
 
     def refuse(self, node: Any, cause: str) -> NoReturn:
         self.text.refuse(node.start if isinstance(node, _Item) else _tokens(node)[0].start_pos or 0, cause)
@@ -140,9 +150,9 @@ class Interpreter:
     def _call(self, item: _Item, group: _Item) -> sp.Expr | None:
         """The value of name(…), or None if the bracket is a factor."""
         name, inside = item.name, _tokens(group.head)[1:-1]
-        if self.jet and name == self.jet[0].name:
+        if name in self.unknowns:
             if [str(token) for token in inside] == [str(self.independent)]:
-                return self.jet[0]
+                return sp.Symbol(name)
             argument = self._single(group.head)
             if argument.is_number or (argument.has(self.independent) and not argument.has(*self.jet)):
                 if not item.suffixes and not self._spaced(group):
@@ -160,7 +170,9 @@ class Interpreter:
         argument = self._sum(sums[0])
         variable = len(inside) == 1 and argument in (self.independent, *self.jet)
         plain_product = argument.is_Add and short and name not in _FUNCTION_LETTERS
-        plain_product |= short and (argument.has(*self.jet[2:]) or inside[0].type == "OPERATOR")
+        plain_product |= short and (
+            argument.has(*(s for jet in self.jets for s in jet[2:])) or inside[0].type == "OPERATOR"
+        )
         if (
             len(sums) == 1
             and not variable
@@ -246,7 +258,7 @@ class Interpreter:
         return self._primary(item.head) if value is None else value
 
     def _is_euler(self, name: str, exponent: sp.Expr) -> bool:
-        if not self.jet or name in (self.jet[0].name, str(self.independent), *self.values):
+        if not self.jet or name in (*self.unknowns, str(self.independent), *self.values):
             return False
         return exponent.has(self.independent, *self.jet) or (name == "e" and not exponent.is_number)
 
@@ -302,9 +314,9 @@ class Interpreter:
         if not self.jet or not value.has(self.independent, *self.jet):
             self.refuse(item, "only the unknown can be differentiated here")
         for _ in range(order):
-            if order > _HIGHEST_ORDER or value.has(self.jet[-1]):
-                self.refuse(item, "the order of this derivative is above two")
+            if order > _HIGHEST_ORDER or value.has(*(jet[-1] for jet in self.jets)):
+                self.refuse(item, "the order of this derivative is above four")
             limits.check("the size of a differentiated term", sp.count_ops(value), 500)
-            along = (value.diff(lower) * higher for lower, higher in zip(self.jet, self.jet[1:]))
+            along = (value.diff(lower) * higher for jet in self.jets for lower, higher in pairwise(jet))
             value = sp.Add(value.diff(self.independent), *along)
         return value

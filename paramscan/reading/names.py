@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import keyword
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
 
 from lark import Token
 
@@ -128,22 +130,92 @@ def _unknown(text: Text, tokens: list[Token], given: str | None) -> str:
     if not marked:
         doubled = {m[1] for name in names if (m := re.fullmatch(r"(\w+)_([a-z]+)\2", name))}
         applied = {str(t) for j, t in enumerate(tokens) if _is(tokens, j, "NAME", "OPEN", "NAME", "CLOSE")}
+        doubled = doubled or {m[1] for name in names[:1] if (m := re.fullmatch(r"(\w+)_[tx]", name))}
         found = doubled or {name for name in applied if not is_function(name)} or {"y"} & set(names)
         if len(found) != 1:
-            raise InputError(
-                "no derivative of a named unknown was found; the equation must be of second order"
-            )
+            raise InputError("no derivative of a named unknown was found")
         return found.pop()
     first = marked[0]
-    last = _pieces(first)[-1]
-    alone = all(token == first for token in marked) and names.count(first) > 1
-    if len(_pieces(first)) > 4 or (alone and not any(n != first and n.endswith(last) for n in names)):
-        last = str(first)
+    last = _unknown_in(first, names, all(token == first for token in marked))
     for token in marked:
         if last not in (token, _pieces(token)[-1]):
-            cause = f"both {first} and {token} are differentiated, and there can be only one unknown"
-            text.refuse(token.start_pos or 0, cause)
+            cause = f"both {first} and {token} are differentiated, and one equation has only one unknown"
+            text.refuse(token.start_pos or 0, f"{cause}: the equation for {token} is missing")
     return last
+
+
+def _unknown_in(marked: Token, names: list[Token], is_only: bool) -> str:
+    """The x of mx', unless the whole of the name is used like an unknown."""
+    last = _pieces(marked)[-1]
+    is_whole = (
+        is_only and names.count(marked) > 1 and not any(n != marked and n.endswith(last) for n in names)
+    )
+    return str(marked) if is_whole or len(_pieces(marked)) > 4 else last
+
+
+@dataclass(frozen=True)
+class SystemReading:
+    """Like a Reading, with the tokens of each text."""
+
+    tokens: list[list[Token]]
+    unknowns: list[str]
+    independent: str
+    notes: list[str]
+
+
+def resolve_system(
+    texts: Sequence[Text], independent: str | None, unknowns: Sequence[str] = ()
+) -> SystemReading:
+    """Unless they are given, the unknowns are the names that are differentiated."""
+    lines = [
+        _spelled_derivatives([t.update(value=canonical(t)) for t in tokenise(text)], None) for text in texts
+    ]
+    unknowns = list(unknowns or _unknowns_of(lines, independent))
+    stated = {independent} if independent else set()
+    for unknown, place in product(unknowns, range(len(lines))):
+        lines[place], variables = _subscript_derivatives(lines[place], unknown, independent)
+        stated |= variables | _stated_variables(lines[place], unknown) - ({*unknowns} - {independent})
+    if len(stated) > 1:
+        raise InputError(f"there is more than one independent variable: {', '.join(sorted(stated))}")
+    if clash := stated & {*unknowns}:
+        raise InputError(f"{clash.pop()} cannot be both an unknown and the independent variable")
+    everything = [token for line in lines for token in line]
+    has_dots = any(token.type == "PRIME" and DOT in token for token in everything)
+    suspects = stated or ({"t"} if has_dots else {"t", "x"}) - {*unknowns}
+    notes: list[str] = []
+    for place, text in enumerate(texts):
+        variables = {*unknowns, *suspects}
+        lines[place] = [
+            piece
+            for t in lines[place]
+            for piece in _separated(text, everything, t, unknowns[0], variables, notes)
+        ]
+    visible = stated or suspects & {str(token) for line in lines for token in line}
+    # Beside t, an x that is never differentiated is an unknown whose equation was left out.
+    chosen = "t" if "t" in visible else visible.pop() if visible else "tau" if "t" in unknowns else "t"
+    return SystemReading(lines, unknowns, chosen, list(dict.fromkeys(notes)))
+
+
+def _unknowns_of(lines: list[list[Token]], independent: str | None) -> list[str]:
+    names = [token for line in lines for token in line if token.type.endswith("NAME")]
+    marked = [token for line in lines for token in _differentiated(line)]
+    whole = [
+        str(token) if token.type == "WHOLE_NAME" else _unknown_in(token, names, True) for token in marked
+    ]
+    if any(token == "*" for line in lines for token in line):
+        whole = [*map(str, marked)]
+    if not whole:
+        letters = (
+            re.escape(independent)
+            if independent
+            else "t"
+            if any(n.endswith("_t") or "_tt" in n for n in names)
+            else "x"
+        )
+        whole = [match[1] for name in names if (match := re.fullmatch(rf"(\w+)_(?:{letters})+", name))]
+    if not whole:
+        raise InputError("no derivative of a named unknown was found")
+    return list(dict.fromkeys(whole))
 
 
 def _subscript_derivatives(
@@ -210,3 +282,7 @@ def _separated(
         text.refuse(start, cause + f" (such as {token[0]}_{token[1:]})")
     notes.append(f"{token} is read as {' '.join(pieces)}")
     return [token.update("WHOLE_NAME", canonical(piece)) for piece in pieces]
+
+
+def has_derivative(tokens: list[Token]) -> bool:
+    return bool(_differentiated(_spelled_derivatives(tokens, None)))

@@ -52,6 +52,12 @@ def unpack(source: str) -> Pasted:
     text = re.sub(
         r"\(\*.*?\*\)|(?m:(?:^|\s)#.*$)|(?m:^\s*(?:>>>|\.\.\.|>|In ?\[\d+\]:=?|sage:))", " ", source
     )
+    if "\\begin" in text:  # A brace to the left of a system groups nothing.
+        text = re.sub(
+            r"\\left ?\\\{(?=\s*\\begin)|\\right ?\.|\\begin\{array\}\{\w*\}|\\(?:begin|end)\{\w+\*?\}",
+            lambda m: " " * len(m[0]),
+            text,
+        )
     is_program = re.search(rf"{_SOLVER} ?[\[(]|:=", text) or any(
         map(_DECLARATION.fullmatch, _statements(text))
     )
@@ -91,7 +97,9 @@ def _assignment(statement: str, is_program: bool) -> tuple[str | None, str]:
     match = re.fullmatch(rf"\s*({_NAME})\s*(:=|=(?!=))(.+)", statement, re.DOTALL)
     if match is None:
         return None, statement
-    holds_an_equation = "=" in match[3] or re.match(r"\s*(?:\w+\.)?Eq ?\(", match[3])
+    holds_an_equation = "=" in (split(match[3], r",|\band\b") or [""])[0] or re.match(
+        r"\s*(?:\w+\.)?Eq ?\(", match[3]
+    )
     is_label = re.fullmatch(r"(?:ode|eq|eqn|eqns|eqs|deq|de|equation)\d*", match[1], re.IGNORECASE)
     return (match[1], match[3].strip()) if is_program or holds_an_equation or is_label else (None, statement)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,14 +13,15 @@ from .. import limits
 from ..algebra.expressions import simplified
 from ..algebra.text import to_text
 from ..errors import InputError
-from ..model.equation import Equation, Start
+from ..model.equation import Equation, Start, VectorField
 from ..model.family import Assumption, Family, rationalise
-from .equations import check_known, read_equation, read_quantity, read_relations, read_value
+from .equations import check_known, read_quantity, read_relations, read_value
 from .initial_values import Condition, given_conditions, separated, start_of
 from .names import canonical, plain_name
 from .notation import normalise
 from .pasted import unpack
 from .syntax import tokenise
+from .systems import read_dynamics
 
 _RELATIONS = {">": sp.Gt, ">=": sp.Ge, "<": sp.Lt, "<=": sp.Le}
 
@@ -29,7 +30,7 @@ _RELATIONS = {">": sp.Gt, ">=": sp.Ge, "<": sp.Lt, "<=": sp.Le}
 class Request:
     """`constants` are the names that a quantity adds to the equation's parameters."""
 
-    equation: Equation
+    equation: Equation | VectorField
     family: Family
     nonzero: tuple[sp.Expr, ...]
     assumptions: tuple[sp.Basic, ...]
@@ -40,7 +41,7 @@ class Request:
 
 
 def read_request(
-    source: str | sp.Basic,
+    source: str | sp.Basic | Sequence[str | sp.Basic],
     nonzero: Any,
     assume: Any,
     fixed: Mapping[Any, Any] | None,
@@ -49,10 +50,10 @@ def read_request(
     quantity: str | sp.Expr | None = None,
     initial: Any = None,
 ) -> Request:
-    source, conditions, assigned, variable = _unpacked(source)
+    sources, conditions, assigned, variable = _unpacked(source)
     independent = independent or variable
     values = {plain_name(str(name), "--set"): read_value(value) for name, value in (fixed or {}).items()}
-    values = _with_assigned(values, assigned, source)
+    values = _with_assigned(values, assigned, " + ".join(map(str, sources)))
     if circular := sorted(
         s.name for value in values.values() for s in value.free_symbols if s.name in values
     ):
@@ -64,13 +65,18 @@ def read_request(
         for side in read_relations(text, values)[0]
         for s in side.free_symbols
     }
-    equation, notes = read_equation(
-        source, values, independent and str(independent), dependent and str(dependent), named
+    equation, notes = read_dynamics(
+        sources, values, independent and str(independent), dependent and str(dependent), named
     )
     if initial is not None and conditions:
         raise InputError("initial values are given twice: in the text, and as an argument")
-    given = conditions if initial is None else given_conditions(initial, equation)
-    start, unused = start_of(given, equation, {**_with_assigned({}, assigned, None), **values})
+    start, unused = (
+        None,
+        ["initial values are used for one equation of second order only"] * bool(initial or conditions),
+    )
+    if isinstance(equation, Equation):
+        given = conditions if initial is None else given_conditions(initial, equation)
+        start, unused = start_of(given, equation, {**_with_assigned({}, assigned, None), **values})
     for name, value in values.items():
         if value.has(*equation.variables):
             raise InputError(f"the value of {name} holds a variable of the equation")
@@ -113,18 +119,18 @@ def read_request(
     )
 
 
-def _unpacked(source: Any) -> tuple[Any, list[Condition], dict[str, str], str | None]:
-    """The equation, its conditions, and a pasted program's values and independent variable."""
-    if not isinstance(source, str):
-        return source, [], {}, None
-    pasted = unpack(source)
+def _unpacked(source: Any) -> tuple[list[Any], list[Condition], dict[str, str], str | None]:
+    """The equations, their conditions, and a pasted program's values and independent variable."""
+    sources = list(source) if isinstance(source, list | tuple) else [source]
+    if not sources:
+        raise InputError("the list of equations is empty")
+    if not all(isinstance(item, str) for item in sources):
+        return sources, [], {}, None
+    pasted = unpack("; ".join(sources))
     equations, conditions = separated(pasted.parts)
-    if len(equations) != 1:
-        cause = (
-            f"the text holds {len(equations)} equations" if equations else "the text holds only conditions"
-        )
-        raise InputError(f"{cause}; it must be one equation of second order in one unknown")
-    return equations[0], conditions, pasted.values, pasted.independent
+    if not equations:
+        raise InputError("the text holds only conditions, and no equation")
+    return equations, conditions, pasted.values, pasted.independent
 
 
 def _with_assigned(

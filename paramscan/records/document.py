@@ -12,13 +12,13 @@ import sympy as sp
 from ..algebra.text import from_text, is_name, to_text
 from ..errors import InputError
 from ..integrals.symmetries import Symmetry
-from ..model.equation import Equation, Start
+from ..model.equation import Equation, Start, VectorField
 from ..solutions.reduction import Reduction
 from .record import Branch, NamedRecords, Record, Search
 
 FORMAT = 2
 _START = ("place", "position", "velocity")
-_STATUSES = ("integrable", "symmetry", "linear", "none")
+_STATUSES = ("integrable", "partial", "symmetry", "linear", "none")
 # Fields of a branch that hold expressions, however deep in lists and dictionaries.
 _EXPRESSIONS = [
     "conditions",
@@ -67,15 +67,40 @@ def _mapped(function: Callable[[Any], Any], value: Any, sequence: type) -> Any:
     return None if value is None else function(value)
 
 
-def equation_document(equation: Equation, names: set[str]) -> dict[str, Any]:
+def equation_document(equation: Equation | VectorField, names: set[str]) -> dict[str, Any]:
+    """Every input has a `state` and a `field`. One equation of second order has the keys of format 1 too."""
+    if isinstance(equation, Equation):
+        own: dict[str, Any] = {
+            "dependent": equation.dependent.name,
+            "velocity": equation.velocity.name,
+            "rhs": to_text(equation.rhs, names),
+        }
+    else:
+        own = {"orders": list(equation.orders)}
     return {
-        **dict(zip(("independent", "dependent", "velocity"), map(str, equation.variables))),
-        "rhs": to_text(equation.rhs, names),
+        "independent": equation.independent.name,
+        **own,
         "parameters": [*map(str, equation.parameters)],
-        "state": [equation.dependent.name, equation.velocity.name],
-        "field": [equation.velocity.name, to_text(equation.rhs, names)],
+        "state": [*map(str, equation.state)],
+        "field": [to_text(speed, names) for speed in equation.field],
         "divisors": [to_text(divisor, names) for divisor in equation.divisors],
     }
+
+
+def _equation(
+    described: dict[str, Any], variables: list[str], read: Callable[[Any], Any]
+) -> Equation | VectorField:
+    x, *state = (sp.Symbol(_name(name)) for name in variables)
+    parameters, divisors = (
+        tuple(sp.Symbol(_name(name)) for name in described["parameters"]),
+        read(described["divisors"]),
+    )
+    if "rhs" in described:
+        return Equation(x, state[0], state[1], read(described["rhs"]), parameters, divisors)
+    orders, field = tuple(map(int, described["orders"])), read(described["field"])
+    if not sum(orders) == len(state) == len(field):
+        raise ValueError("its state and its field differ in length")
+    return VectorField(x, tuple(state), field, orders, parameters, divisors)
 
 
 def result_document(result: Record) -> dict[str, Any]:
@@ -171,7 +196,8 @@ def _from_format_1(document: dict[str, Any]) -> dict[str, Any]:
 def _result(document: dict[str, Any]) -> Record:
     document = _from_format_1(document) if document["format"] == 1 else document
     described = document["equation"]
-    variables = [described[key] for key in ("independent", "dependent", "velocity")]
+    state = [described["dependent"], described["velocity"]] if "rhs" in described else described["state"]
+    variables = [described["independent"], *state]
     names = {*variables, *described["parameters"], *(n for b in document["branches"] for n in b["witness"])}
 
     def read(value: Any) -> Any:
@@ -205,11 +231,9 @@ def _result(document: dict[str, Any]) -> Record:
             particular=sides(data["particular"]),
         )
 
-    x, y, z = (sp.Symbol(_name(name)) for name in variables)
-    parameters = tuple(sp.Symbol(_name(name)) for name in described["parameters"])
     search = document["search"]
     return Record(
-        Equation(x, y, z, read(described["rhs"]), parameters, read(described["divisors"])),
+        _equation(described, variables, read),
         int(document["degree"]),
         tuple(map(branch, document["branches"])),
         Search(**{**search, "disagreements": tuple(map(str, search["disagreements"]))}),

@@ -10,7 +10,7 @@ import sympy as sp
 
 from ..errors import InputError
 from ..integrals.symmetries import Symmetry
-from ..model.equation import Equation, Start
+from ..model.equation import Equation, Start, VectorField
 from ..solutions.reduction import Reduction
 
 if TYPE_CHECKING:
@@ -67,7 +67,7 @@ class Search:
 class Record:
     """The branches of one equation. The first is always the whole parameter space."""
 
-    equation: Equation
+    equation: Equation | VectorField
     degree: int
     branches: tuple[Branch, ...]
     search: Search
@@ -125,3 +125,9 @@ class Nearest:
     values: dict[str, float]
     distance: float
     numerical: bool = True
+
+
+def second_order(result: Record, what: str) -> Equation:
+    if not isinstance(result.equation, Equation):
+        raise InputError(f"{what} is for one equation of second order, and this result is for a system")
+    return result.equation

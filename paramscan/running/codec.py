@@ -68,7 +68,9 @@ def _built(data: Any) -> Any:
                 and kind.__module__.startswith(_PACKAGE)
             ):
                 raise TypeError
-            return kind(*map(_built, fields))
+            return kind(
+                **{f.name: _built(item) for f, item in zip(dataclasses.fields(kind), fields, strict=True)}
+            )
         case list():
             raise TypeError
     return data

@@ -40,7 +40,7 @@ from ..algebra.polynomials import (
 from ..algebra.polytope import lattice_points
 from ..model.derivation import Derivation, Flow
 
-Kind: TypeAlias = Literal["sigma", "darboux"]
+Kind: TypeAlias = Literal["sigma", "darboux", "multiplier"]
 
 
 @dataclass(frozen=True)
@@ -153,6 +153,38 @@ class CofactorForm:
             if sum(lead) == order
         ]
 
+    def system_charts(self, order: int) -> list[Chart]:
+        """If D is free of t, a Darboux polynomial t·q₁ + q₀ has a Darboux polynomial q₁, and exp(q₀/q₁) is an
+        exponential factor. So t is needed only for q₁ = 1, where K = 0.
+        """
+        charts = self.charts("darboux", order)
+        if not self.flow.is_autonomous:
+            return charts
+        time = (1, *[0] * (len(self.flow.variables) - 1))
+        steady = [replace(c, q=tuple(m for m in c.q if not m[0])) for c in charts if not c.q[-1][0]]
+        return steady + [
+            Chart("darboux", (time, *c.q), ()) for c in steady if self.weight(time) == self.weight(c.q[-1])
+        ]
+
+    def simpler_charts(self, chart: Chart, with_itself: bool) -> list[Chart]:
+        """Parts of a Darboux chart whose systems are linear in q, or nearly so.
+
+        In one, q/B has a constant cofactor for a product B of poles and exponentials. In the other, which is
+        for a planar field, the cofactor is the divergence, so that 1/q is an integrating factor. A chart that
+        is already of the first kind counts only `with_itself`.
+        """
+        flow = self.flow
+        rates = [flow.total(flow.field(pole)) / pole * self.multiplier for pole in flow.poles]
+        polys = [self.multiplier, *(rate.num for rate in rates if flow.field(rate.den).is_constant())]
+        support = {powers for poly in flow.field.without_powers(polys) for powers in by_state(poly)}
+        narrow = tuple(powers for powers in chart.cofactor if powers in support)
+        found = (
+            [replace(chart, cofactor=narrow, shaped=True)] if with_itself or narrow != chart.cofactor else []
+        )
+        return found + [Chart("multiplier", chart.q, (), True)] * (
+            len(flow.speeds) <= 3 and bool(chart.cofactor)
+        )
+
     def point_charts(self) -> list[Chart]:
         """Charts for the generators exp(kx)·(η − zξ), with ξ(x) at most quadratic and η linear in y."""
         monomials = [m for m in self.flow.monomials(3, (2, 1, 1)) if m[1] + m[2] < 2 and not any(m[3:])]
@@ -171,6 +203,9 @@ class CofactorForm:
             )
 
         residual = shifted(q)
+        if chart.kind == "multiplier":
+            divergence = self.flow.divergence * self.multiplier
+            residual = residual * move(divergence.den, ring) - move(divergence.num, ring) * q
         if chart.kind == "sigma":
             scale, damping, stiffness = (move(poly, ring) for poly in self._variational)
             residual = scale * shifted(residual) - damping * residual - stiffness * q

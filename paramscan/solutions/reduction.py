@@ -37,7 +37,7 @@ class Reduction:
 
 def new_symbol(instance: Instance, *stems: str) -> sp.Symbol:
     taken = [*instance.family.stand_ins.recovered, *instance.symbols.values()]
-    return instance.family.equation.unused_symbol(*stems, also=taken)
+    return instance.family.dynamics.unused_symbol(*stems, also=taken)
 
 
 def constants(instance: Instance) -> tuple[sp.Symbol, sp.Symbol]:

@@ -5,10 +5,16 @@ from __future__ import annotations
 from matplotlib.axes import Axes
 
 from ...records.record import Record
-from ..text.wording import statements
+from ..text.wording import statements, status_of
 from .style import GREY, axes_or_new, label
 
-_FILLS = {"integrable": "#CFE5F2", "symmetry": "#FBEBCB", "linear": "#E4E4E4", "none": "white"}
+_FILLS = {
+    "integrable": "#CFE5F2",
+    "partial": "#DDF0E3",
+    "symmetry": "#FBEBCB",
+    "linear": "#E4E4E4",
+    "none": "white",
+}
 _LONGEST_CONDITION = 45
 
 
@@ -42,7 +48,7 @@ def plot_containment(result: Record, ax: Axes | None) -> Axes:
             "facecolor": _FILLS[branch.status],
             "linestyle": "--" if branch.real is False else "-",
         }
-        heading = f"{branch.id}: {branch.status}" + ", complex" * (branch.real is False)
+        heading = f"{branch.id}: {status_of(result, branch)}" + ", complex" * (branch.real is False)
         ax.text(
             *places[branch.id],
             "\n".join([heading, *conditions]),

@@ -16,7 +16,7 @@ from ...algebra.arrays import array_function
 from ...analysis.point_queries import Values, read_numbers
 from ...errors import InputError
 from ...records.record import Record
-from .orbits import ESCAPE, start_time
+from .orbits import ESCAPE, checked_starts, start_time
 from .regions import plot_regions, read_axes
 from .style import Range, axes_or_new
 
@@ -35,15 +35,27 @@ def largest_exponents(
     start: Sequence[float],
 ) -> Array:
     """Benettin's method with fixed-step Runge–Kutta. Trajectories that escape are masked."""
-    rhs, variables = result.equation.rhs.xreplace(fixed), result.equation.variables
-    force, by_y, by_z = (array_function(e, [*variables, *axes]) for e in (rhs, *map(rhs.diff, variables[1:])))
+    variables, size = result.equation.variables, len(start)
+    speeds = [speed.xreplace(fixed) for speed in result.equation.field]
+    flow = [array_function(speed, [*variables, *axes]) for speed in speeds]
+    jacobian = [
+        [
+            (column, array_function(slope, [*variables, *axes]))
+            for column, v in enumerate(variables[1:])
+            if (slope := speed.diff(v)) != 0
+        ]
+        for speed in speeds
+    ]
 
     def field(time: float, state: Array) -> Array:
-        y, z, u, v = state
-        point = (time, y, z, *grid)
-        return np.real([z, force(*point), v, by_y(*point) * u + by_z(*point) * v])
+        point, tangent = (time, *state[:size], *grid), state[size:]
+        stretched = [
+            sum((entry(*point) * tangent[column] for column, entry in row), 0 * state[0]) for row in jacobian
+        ]
+        return np.real([*(part(*point) for part in flow), *stretched])
 
-    state = np.array([np.full(grid[0].shape, float(value)) for value in (*start, 0.6, 0.8)])
+    direction = np.arange(3, size + 3) / np.linalg.norm(np.arange(3, size + 3))
+    state = np.array([np.full(grid[0].shape, float(value)) for value in (*start, *direction)])
     growth, escaped = np.zeros(grid[0].shape), np.zeros(grid[0].shape, bool)
     steps = max(int(duration / _STEP), 4)
     settled, origin = int(steps * _TRANSIENT), start_time(result)
@@ -56,10 +68,10 @@ def largest_exponents(
             state = state + _STEP / 6 * (
                 first + 2 * second + 2 * third + field(time + _STEP, state + _STEP * third)
             )
-            length = np.hypot(state[2], state[3])
-            state[2:] /= length
+            length = np.linalg.norm(state[size:], axis=0)
+            state[size:] /= length
             growth += np.log(length) * (step >= settled)
-            escaped |= ~(np.abs(state[:2]).max(axis=0) < ESCAPE)
+            escaped |= ~(np.abs(state[:size]).max(axis=0) < ESCAPE)
     return np.ma.masked_where(escaped | ~np.isfinite(growth), growth / ((steps - settled) * _STEP))
 
 
@@ -72,7 +84,7 @@ def plot_lyapunov(
     ylim: Range,
     size: int,
     duration: float,
-    start: Sequence[float],
+    start: Sequence[float] | None,
     ax: Axes | None,
 ) -> Axes:
     fixed = read_numbers(result, given, "fixed")
@@ -80,6 +92,8 @@ def plot_lyapunov(
     if missing := [s.name for s in result.equation.parameters if s not in axes and s not in fixed]:
         raise InputError(f"a Lyapunov map needs every other parameter fixed; missing: {', '.join(missing)}")
     limits.check("the size of the grid", size, _LARGEST_GRID)
+    usual = (0.5, 0.0, *[0.3] * len(result.equation.state))[: len(result.equation.state)]
+    (start,) = checked_starts(result, [usual if start is None else start])
     grid = np.meshgrid(np.linspace(*xlim, size), np.linspace(*ylim, size))
     exponents = largest_exponents(result, axes, fixed, grid, duration, start)
     ax = axes_or_new(ax)

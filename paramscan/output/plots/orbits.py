@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from itertools import product
-from math import lcm
 from typing import Any
 
 import numpy as np
@@ -16,14 +15,13 @@ from ...algebra.arrays import array_function
 from ...algebra.expressions import size
 from ...analysis.point_queries import Values, is_zero
 from ...errors import InputError
-from ...records.record import Branch, Record
-from ..numeric import acceleration, explicit_particular, integrals_at, point_on
-from ..text.wording import equals
+from ...records.record import Branch, Record, second_order
+from ..numeric import explicit_particular, integrals_at, point_on, velocity_field
+from ..text.wording import Line, equals
 from .style import axes_or_new, label, legend_below, set_title, style, values_line
 
 Array = Any
 ESCAPE = 1e3
-_MOST_TURNS = 12
 _MOST_EVALUATIONS = 200_000
 _STARTS = ((0.3, 0.1), (0.9, -0.2), (1.3, 0.4), (-0.4, 0.3), (0.1, -0.05))
 
@@ -35,7 +33,7 @@ class _Stalled(Exception):
 def trajectory(
     force: Callable[..., Any], times: Array, start: Sequence[float], tolerance: float, bound: float
 ) -> Array:
-    """Position and velocity at the times, and NaN from the moment that the trajectory escapes."""
+    """The state at the times, and NaN from the moment that the trajectory escapes."""
     calls, reached = 0, times[0]
 
     def field(time: float, state: Array) -> Array:
@@ -43,14 +41,13 @@ def trajectory(
         calls, reached = calls + 1, time
         if calls > _MOST_EVALUATIONS:
             raise _Stalled
-        value = force(time, *state)
-        return [state[1], np.nan if np.iscomplexobj(value) else value]
+        return force(time, state)
 
     def escapes(_: float, state: Array) -> float:
         return float(bound - np.abs(state).max())
 
     escapes.terminal = True  # type: ignore[attr-defined]
-    states = np.full((2, len(times)), np.nan)
+    states = np.full((len(start), len(times)), np.nan)
     if len(times) < 2 or not np.all(np.isfinite(field(times[0], np.array(start, float)))):
         return states
     try:
@@ -70,15 +67,26 @@ def trajectory(
             trajectory(force, earlier, start, tolerance, bound) if len(earlier) else np.nan
         )
         return states
-    states[:, : len(solution.t)] = np.reshape(solution.y, (2, -1))
+    states[:, : len(solution.t)] = np.reshape(solution.y, (len(start), -1))
     return states
 
 
 def start_time(result: Record) -> float:
     """Zero, unless the equation is singular there or holds a root of the independent variable."""
-    rhs, time = result.equation.rhs, result.equation.independent
+    rhs, time = sp.Tuple(*result.equation.speeds), result.equation.independent
     singular = rhs.xreplace({time: sp.S.Zero}).has(sp.zoo, sp.nan)
     return float(singular or any(p.base.has(time) and not p.exp.is_Integer for p in rhs.atoms(sp.Pow)))
+
+
+def _usual_starts(result: Record) -> list[tuple[float, ...]]:
+    size = len(result.equation.state)
+    return [(*start, *(0.2 + 0.1 * j for j in range(size)))[:size] for start in _STARTS]
+
+
+def checked_starts(result: Record, starts: Sequence[Sequence[float]]) -> list[tuple[float, ...]]:
+    if any(len(start) != len(result.equation.state) for start in starts):
+        raise InputError(f"each start gives {', '.join(map(result.equation.shown, result.equation.state))}")
+    return [tuple(start) for start in starts]
 
 
 def _nudged(result: Record, branch: Branch, values: Values, offset: float) -> tuple[sp.Symbol, Values] | None:
@@ -104,15 +112,15 @@ def plot_drift(
     times = start_time(result) + np.linspace(0, duration, 400)
     ax, entries = axes_or_new(ax), []
     with np.errstate(all="ignore"):
-        force = acceleration(result, values)
+        force = velocity_field(result, values)
         paths = {
             s: trajectory(force, times, s, 1e-12, ESCAPE)
-            for s in ([tuple(start)] if start is not None else _STARTS)
+            for s in (checked_starts(result, [start]) if start is not None else _usual_starts(result))
         }
         start = max(paths, key=lambda s: np.isfinite(integrals[0](times, *paths[s])).sum())
         runs = [(paths[start], "on the branch")]
         if nudge is not None:
-            off = trajectory(acceleration(result, nudge[1]), times, start, 1e-12, ESCAPE)
+            off = trajectory(velocity_field(result, nudge[1]), times, start, 1e-12, ESCAPE)
             runs.append((off, label(result, ["with ", nudge[0], f" raised by {offset:g}"])))
         for number, ((index, integral), (path, place)) in enumerate(product(enumerate(integrals, 1), runs)):
             level = integral(times, *path)
@@ -122,8 +130,9 @@ def plot_drift(
             entries.append(
                 (line, f"$I_{index}$ {place}" + (", until it escapes" if np.isnan(path[0, -1]) else ""))
             )
-    _, position, velocity = result.equation.variables
-    origin = ["\nfrom ", position, f" = {start[0]:g}, ", velocity, f" = {start[1]:g}"]
+    origin: Line = ["\nfrom "]
+    for symbol, value in zip(result.equation.state, start):
+        origin += [*[", "] * (len(origin) > 1), symbol, f" = {value:g}"]
     set_title(ax, result, [f"{branch.id}: " if values else branch.id, *values_line(values), *origin])
     ax.set(xlabel=label(result, [result.equation.independent]), ylabel="$|I - I(0)| \\,/\\, |I(0)|$")
     legend_below(ax, entries)
@@ -133,12 +142,14 @@ def plot_drift(
 def plot_solution(
     result: Record, branch: Branch, given: Mapping[str, Any], initial: Any, duration: float, ax: Axes | None
 ) -> Axes:
-    values, (x, y, z) = point_on(result, branch, given), result.equation.variables
+    values, (x, y, z) = point_on(result, branch, given), second_order(result, "plot_solution").variables
     formula, start = explicit_particular(result, values, initial)
     origin, *state = map(float, start.values)
-    times, force = origin + np.linspace(0, duration, 400), acceleration(result, values)
+    times, force = origin + np.linspace(0, duration, 400), velocity_field(result, values)
     with np.errstate(all="ignore"):
-        if not np.isfinite(force(origin, *state)):  # At a singular start, the orbit begins just beside it.
+        if not np.isfinite(
+            force(origin, state)
+        ).all():  # At a singular start, the orbit begins just beside it.
             times[0] += 1e-7 * duration
             state[0] += 1e-7 * duration * state[1]
         orbit = trajectory(force, times, state, 1e-11, ESCAPE)[0]
@@ -152,63 +163,4 @@ def plot_solution(
     origin_line = [equals(y, start.position), ", ", equals(z, start.velocity), " at ", equals(x, start.place)]
     set_title(ax, result, [*values_line(values), *["; "] * bool(values), *origin_line])
     ax.set(xlabel=label(result, [x]), ylabel=label(result, [y]))
-    return ax
-
-
-def forcing_period(result: Record, values: Values) -> float | None:
-    """The common period of the forcing terms. If they have none, that of the first."""
-    time = result.equation.independent
-    waves = sp.Tuple(*result.equation.speeds).xreplace(values).atoms(sp.sin, sp.cos)
-    rates = {abs(wave.args[0].diff(time)) for wave in waves}
-    first, *others = sorted(rate for rate in rates if rate.is_number and rate != 0) or [None]
-    if first is None:
-        return None
-    ratios = [ratio for rate in others if (ratio := rate / first).is_Rational and ratio.q <= _MOST_TURNS]
-    return 2 * np.pi * lcm(*(ratio.q for ratio in ratios)) / float(first)
-
-
-def plot_phase(
-    result: Record,
-    branch: Branch,
-    given: Mapping[str, Any],
-    starts: Sequence[Sequence[float]] | None,
-    duration: float | None,
-    ax: Axes | None,
-) -> Axes:
-    values = point_on(result, branch, given)
-    period = (
-        forcing_period(result, values)
-        if result.equation.rhs.xreplace(values).has(result.equation.independent)
-        else None
-    )
-    starts = list(product(np.linspace(-1.5, 1.5, 6), (-0.6, 0.6))) if starts is None else starts
-    if any(len(start) != 2 for start in starts):
-        raise InputError("each start is a pair: position and velocity")
-    times = start_time(result) + (
-        np.arange(0, duration or 100 * period, period) if period else np.linspace(0, duration or 20, 1500)
-    )
-    ax, escaped, force = axes_or_new(ax), [], acceleration(result, values)
-    colour = style(0).colour
-    with np.errstate(all="ignore"):
-        for start in starts:
-            path = trajectory(force, times, start, 1e-8, ESCAPE)
-            if np.isnan(path).any():
-                escaped.append(start)
-            else:
-                ax.plot(*path, "." if period else "-", color=colour, markersize=3, linewidth=0.8)
-                ax.plot(*start, "o", color=colour, markerfacecolor="white", markersize=4)
-    if escaped:
-        (marks,) = ax.plot(*np.array(escaped).T, "x", color=style(1).colour)
-        legend_below(ax, [(marks, f"starts that escape, not drawn ({len(escaped)} of {len(starts)})")])
-    _, position, velocity = result.equation.variables
-    set_title(
-        ax,
-        result,
-        [
-            "Poincaré section, once a period" if period else "Phase portrait",
-            *[": "] * bool(values),
-            *values_line(values),
-        ],
-    )
-    ax.set(xlabel=label(result, [position]), ylabel=label(result, [velocity]))
     return ax

@@ -25,6 +25,7 @@ from ..text.wording import Line, joined, where
 from .slices import Array, Piece, View
 from .style import GREY, SIZE, Range, Style, axes_or_new, label, legend_below, set_title, style, values_line
 
+_WITH_INTEGRALS = ("integrable", "partial")
 _GRID = 400
 _CANDIDATE_AXES = 5
 _EVERYWHERE = Patch(visible=False)
@@ -44,7 +45,7 @@ def _drawn(result: Record, view: View) -> Drawn:
 
 def default_axes(result: Record, fixed: dict[sp.Expr, sp.Expr]) -> list[sp.Symbol]:
     """The pair on which the integrable branches give the most curves. A solved parameter goes upright."""
-    integrable = [b for b in result.branches if b.status == "integrable" and b.real is not False]
+    integrable = [b for b in result.branches if b.status in _WITH_INTEGRALS and b.real is not False]
     uses = Counter(
         s for b in integrable or result.branches for s in {s for c in b.conditions for s in c.free_symbols}
     )
@@ -177,7 +178,7 @@ class _Canvas:
                 entries.append(
                     (handles[0], label(self.result, [f"{branch.id}: ", *where(self.result, branch), status]))
                 )
-        if not any(branch.status == "integrable" for branch, _ in drawn):
+        if not any(branch.status in _WITH_INTEGRALS for branch, _ in drawn):
             entries.append((Patch(visible=False), "no integrable branch within the bounds searched"))
         return entries + self._exclusions()
 

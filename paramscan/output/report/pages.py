@@ -9,18 +9,17 @@ import json
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pprint import pformat
+from string import ascii_uppercase
 from typing import Any
 
 import sympy as sp
 
-from ...algebra.text import to_text
 from ...records.document import names_in, result_document
 from ...records.record import Record
 from ..text.pieces import replaced
 from ..text.printers import MathML
 from ..text.typeset import HEADINGS, latex, markdown_table, markdown_text, summary, typeset
 from ..text.wording import (
-    SECOND_DERIVATIVE,
     Line,
     bounds,
     details,
@@ -66,7 +65,8 @@ def _blocks(result: Record, images: Mapping[str, bytes]) -> Iterator[_Heading | 
     yield _Heading(1, ["Integrability report"])
     yield equation_line(result)
     yield from ([f"Note: {note}."] for note in result.notes)
-    described: Line = ["The unknown is ", equation.dependent, ", a function of ", equation.independent, "."]
+    opening = "The unknown is " if len(equation.unknowns) == 1 else "The unknowns are "
+    described: Line = [opening, *joined(equation.unknowns), "; the variable is ", equation.independent, "."]
     described += [" The parameters are ", *joined(equation.parameters), "."] if equation.parameters else []
     yield described + ([" Throughout, ", *restrictions(result), "."] if restrictions(result) else [])
     if result.initial is not None:
@@ -75,7 +75,7 @@ def _blocks(result: Record, images: Mapping[str, bytes]) -> Iterator[_Heading | 
         yield [
             "The equation is made rational by taking ",
             *joined(result.rationalisation, " and "),
-            " as a new variable.",
+            " as new variables.",
         ]
     else:
         yield ["The equation is rational as it stands."]
@@ -108,14 +108,15 @@ def _verification(result: Record) -> _Code:
         for branch in document["branches"]
         for integral in branch["first_integrals"]
     ]
-    listed, rhs = [*variables, *sorted(names - {*variables})], to_text(result.equation.rhs, names)
+    constants, field = sorted(names - {*variables}), document["equation"]["field"]
     nothing = "There is no first integral to check."
     source = (
         f"from typing import Any\n\nimport sympy as sp\n\n\n{inspect.getsource(verify)}\n\n"
-        f"names = {listed!r}\nrhs = {rhs!r}\nclaims = {pformat(claims, width=110, sort_dicts=False)}\n"
-        f'print("\\n".join(verify(names, rhs, claims)) or "{nothing}")'
+        f"variables = {variables!r}\nconstants = {constants!r}\nfield = {field!r}\n"
+        f"claims = {pformat(claims, width=110, sort_dicts=False)}\n"
+        f'print("\\n".join(verify(variables, constants, field, claims)) or "{nothing}")'
     )
-    return _Code(source, ("\n".join(verify(listed, rhs, claims)) or nothing) + "\n")
+    return _Code(source, ("\n".join(verify(variables, constants, field, claims)) or nothing) + "\n")
 
 
 def report_notebook(result: Record, images: Mapping[str, bytes]) -> str:
@@ -151,17 +152,19 @@ def report_notebook(result: Record, images: Mapping[str, bytes]) -> str:
 
 def _html(result: Record, line: Line) -> str:
     """Mathematics as MathML, which browsers set themselves."""
-    _, y, z = result.equation.variables
-    renamed = {z: sp.Symbol("velocityMark"), SECOND_DERIVATIVE: sp.Symbol("accelerationMark")}
-    unknown = MathML().doprint(y)
+    primes = result.equation.primes
+    renamed = {
+        symbol: sp.Symbol(f"derivative{letter}Mark") for symbol, letter in zip(primes, ascii_uppercase)
+    }
 
     def part(item: str | sp.Basic) -> str:
         if isinstance(item, str):
             return html.escape(item)
         text = str(MathML().doprint(replaced(item, renamed)))
         # Primes, because a browser without a mathematics font all but loses a dot.
-        for symbol, prime in zip(renamed.values(), "′″"):
-            text = text.replace(f"<mi>{symbol}</mi>", f"<mrow>{unknown}<mi>{prime}</mi></mrow>")
+        for symbol, (unknown, order) in primes.items():
+            marked = f"<mrow>{MathML().doprint(unknown)}<mi>{'′″‴⁗'[order - 1]}</mi></mrow>"
+            text = text.replace(f"<mi>{renamed[symbol]}</mi>", marked)
         text = text.replace("<mo>-</mo>", "<mo>−</mo>")
         return f'<math aria-label="{html.escape(latex(result, item))}">{text}</math>'
 

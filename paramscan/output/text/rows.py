@@ -44,7 +44,7 @@ COLUMNS = [
     "complete",
 ]
 # Later columns go last, so that no earlier one moves.
-_LATER = ["local_integrals", "particular"]
+_LATER = ["local_integrals", "particular", "integral_count", "first_integrals"]
 COLLECTION_COLUMNS = ["name", *COLUMNS, "error", *_LATER]
 COLUMNS += _LATER
 _EXPRESSIONS = ("first_integral", "second_integral")
@@ -87,6 +87,8 @@ def result_rows(result: Record) -> list[Row]:
             "equation": plain(result, equation_line(result)),
             "degree": result.degree,
             "complete": result.complete,
+            "integral_count": len(branch.first_integrals),
+            "first_integrals": text(branch.first_integrals),
             "local_integrals": str(list(branch.local_integrals)),
             "particular": None if branch.particular is None else text(branch.particular),
         }
@@ -110,7 +112,14 @@ def frame(rows: Sequence[Row], columns: Sequence[str]) -> pd.DataFrame:
     import pandas as pd
 
     table = pd.DataFrame(list(rows), columns=list(columns))
-    return table.astype({"dimension": "Int64", "degree": "Int64", "real": "boolean", "complete": "bool"})
+    kinds = {
+        "dimension": "Int64",
+        "degree": "Int64",
+        "integral_count": "Int64",
+        "real": "boolean",
+        "complete": "bool",
+    }
+    return table.astype({column: kind for column, kind in kinds.items() if column in columns})
 
 
 def _cell(column: str, value: Any) -> Any:

@@ -15,7 +15,6 @@ from ...records.record import NamedRecords, Record
 from .pieces import with_bars
 from .wording import (
     AND,
-    SECOND_DERIVATIVE,
     WHERE,
     Line,
     bounds,
@@ -24,6 +23,7 @@ from .wording import (
     initial_values,
     reality,
     restrictions,
+    status_of,
     where,
 )
 
@@ -34,7 +34,7 @@ _WIDTH = 100
 
 def plain(result: Record, line: Line) -> str:
     equation, names = result.equation, names_in(result)
-    renamed = {SECOND_DERIVATIVE: f"{equation.dependent}''"}
+    renamed = equation.spellings
     for branch in result.branches:
         if branch.reduction is not None and branch.reduction.variables:
             top, _, bottom = (slope := branch.reduction.equation.lhs).name.partition("_")
@@ -47,7 +47,7 @@ def plain(result: Record, line: Line) -> str:
             return (" and " if isinstance(part, sp.And) else " or ").join(map(text, part.args))
         if isinstance(part, sp.core.relational.Relational):
             return f"{text(part.lhs)} {_RELATIONS.get(type(part), part.rel_op)} {text(part.rhs)}"
-        return shown(part, equation.variables, names, renamed)
+        return shown(part, names, renamed)
 
     return "".join(map(text, line))
 
@@ -80,9 +80,10 @@ def _wrapped(result: Record, label: str, line: Line) -> list[tuple[str, str]]:
 
 def result_table(result: Record, unfold: bool = False) -> str:
     equation, limits = result.equation, plain(result, restrictions(result))
+    lines = [plain(result, [line]) for line in equation_line(result)[::2]]
     header = [
-        ("equation", plain(result, equation_line(result))),
-        ("variables", f"{equation.dependent}({equation.independent})"),
+        *zip(["equations" if len(lines) > 1 else "equation", *[""] * len(lines)], lines),
+        ("variables", ", ".join(f"{unknown}({equation.independent})" for unknown in equation.unknowns)),
         (
             "parameters",
             (", ".join(map(str, equation.parameters)) or "none") + (f"; {limits}" if limits else ""),
@@ -94,7 +95,14 @@ def result_table(result: Record, unfold: bool = False) -> str:
     branches = [b for b in result.branches if unfold or b.real is not False or b.first_integrals]
     rows = [("branch", "status", "dim", "real", "within", "where")]
     rows += [
-        (b.id, b.status, str(b.dimension), reality(b), ",".join(b.parents), plain(result, where(result, b)))
+        (
+            b.id,
+            status_of(result, b),
+            str(b.dimension),
+            reality(b),
+            ",".join(b.parents),
+            plain(result, where(result, b)),
+        )
         for b in branches
     ]
     lines = [*_columns(header), "", *_columns(rows)]
@@ -119,7 +127,9 @@ def collection_table(collection: NamedRecords) -> str:
         equations.append((name, plain(result, equation_line(result)), plain(result, restrictions(result))))
         for branch in (b for b in result.branches if b.real is not False or b.first_integrals):
             integral = plain(result, [*map(with_bars, branch.first_integrals[:1])])
-            rows.append((name, branch.id, branch.status, plain(result, where(result, branch)), integral))
+            rows.append(
+                (name, branch.id, status_of(result, branch), plain(result, where(result, branch)), integral)
+            )
         if not result.complete:
             rows.append((name, "", "INCOMPLETE", "", f"unfinished tasks: {len(result.unfinished)}"))
     return "\n".join([*_columns(equations), *[""] * bool(equations), *_columns(rows)])

@@ -12,7 +12,7 @@ from ...reading.notation import GREEK
 from ...records.record import NamedRecords, Record
 from .pieces import with_bars
 from .printers import Latex
-from .wording import SECOND_DERIVATIVE, Line, bounds, equation_line, restrictions, where
+from .wording import Line, bounds, equation_line, restrictions, status_of, where
 
 _CAPITALS = ["Gamma", "Delta", "Theta", "Lamda", "Xi", "Pi", "Sigma", "Upsilon", "Phi", "Psi", "Omega"]
 _COMMANDS = {name for name in GREEK.values() if name.islower() and name != "omicron"} | {*_CAPITALS, "varphi"}
@@ -38,12 +38,11 @@ def symbol_latex(name: str) -> str:
 
 
 def latex(result: Record, expr: sp.Basic) -> str:
-    x, y, z = result.equation.variables
     names = {symbol: symbol_latex(symbol.name) for symbol in expr.atoms(sp.Symbol)}
-    unknown = symbol_latex(y.name)
-    dotted = x.name == "t"
-    names[z] = rf"\dot{{{unknown}}}" if dotted else f"{{{unknown}'}}"
-    names[SECOND_DERIVATIVE] = rf"\ddot{{{unknown}}}" if dotted else f"{unknown}''"
+    for symbol, (unknown, order) in result.equation.primes.items():
+        letter, primes = symbol_latex(unknown.name), "'" * order
+        is_dotted = result.equation.independent.name == "t" and max(result.equation.unknowns.values()) <= 2
+        names[symbol] = rf"\{'d' * order}ot{{{letter}}}" if is_dotted else f"{{{letter}{primes}}}"
     for branch in result.branches:
         if branch.reduction is not None and branch.reduction.variables:
             top, _, bottom = (slope := branch.reduction.equation.lhs).name.partition("_")
@@ -85,7 +84,7 @@ def summary(result: Record) -> list[list[Line]]:
         integrals: Line = []
         for number, integral in enumerate(branch.first_integrals):
             integrals += ["; ", with_bars(integral), *[" (local)"] * (number in branch.local_integrals)]
-        rows.append([[branch.id], [branch.status], place, integrals[1:]])
+        rows.append([[branch.id], [status_of(result, branch)], place, integrals[1:]])
     return rows
 
 

@@ -11,12 +11,12 @@ from ...algebra.expressions import simplified
 from ...algebra.identities import vanishes
 from ...integrals.ansatz import fitted
 from ...integrals.symmetries import Symmetry
+from ...model.equation import VectorField
 from ...records.record import Branch, Record
 from .conditions import TwoValues, readable
 from .pieces import in_pieces, with_bars
 
 Line: TypeAlias = list[str | sp.Basic]
-SECOND_DERIVATIVE = sp.Symbol("''")
 PLUS_MINUS = "±"
 # A terminal starts a new line at each of these.
 WHERE, AND = ", where ", " and "
@@ -31,7 +31,7 @@ def joined(items: Iterable[str | sp.Basic], separator: str = ", ") -> Line:
 
 
 def equation_line(result: Record) -> Line:
-    return [equals(SECOND_DERIVATIVE, result.equation.rhs)]
+    return joined((equals(*line) for line in result.equation.solved_form.items()), "; ")
 
 
 def restrictions(result: Record) -> Line:
@@ -149,7 +149,7 @@ def details(result: Record, branch: Branch) -> list[tuple[str, Line]]:
             lines.append(("local integral", _formula(result, integral, "   (may jump along an orbit)")))
         else:
             lines.append(("first integral", _formula(result, integral)))
-    y, solution, reduction = result.equation.dependent, branch.solution, branch.reduction
+    y, solution, reduction = result.equation.state[0], branch.solution, branch.reduction
     is_closed = solution is not None and not solution.has(sp.Integral)
     if reduction is not None and not is_closed and reduction.equation.lhs not in branch.first_integrals:
         variables = joined(equals(name, value) for name, value in reduction.variables.items())
@@ -193,13 +193,13 @@ def bounds(result: Record) -> list[str]:
     darboux = f" and Darboux polynomials up to degree {search.darboux_degree}" * (search.darboux_degree > 0)
     if search.command == "conserved":
         sentences = ["Every listed quantity was checked exactly."]
+    elif isinstance(result.equation, VectorField):
+        sentences = _system_bounds(result)
     elif search.sigma_degree < 0 and not result.complete:
         sentences = ["The search for sigma finished at no degree."]
     elif search.command == "scan":
         sentences = [f"Searched exactly for sigma with a denominator up to degree {reached}{darboux}."]
-        if result.rationalisation:
-            terms = ", ".join(result.equation.shown(term) for term in result.rationalisation)
-            sentences.append(f"Each of {terms} counts as a variable of degree 1.")
+        sentences += _generators(result)
         if search.own_terms and result.rationalisation:
             sentences.append(
                 "Point symmetries and quadratic integrals in those terms were sought at any degree."
@@ -221,6 +221,32 @@ def bounds(result: Record) -> list[str]:
     if not result.complete:
         sentences.append(f"INCOMPLETE: branches may be missing. Unfinished tasks: {len(result.unfinished)}.")
     return sentences
+
+
+def _system_bounds(result: Record) -> list[str]:
+    reached, size = result.search.darboux_degree, len(result.equation.state)
+    asked = f" (of {result.degree} asked for; higher degrees in part)" * (reached < result.degree)
+    if any(branch.status == "linear" and not branch.parents for branch in result.branches):
+        asked = ""
+    sentences = [
+        f"Searched exactly for Darboux polynomials up to degree {reached}{asked}.",
+        *_generators(result),
+    ]
+    if size > 2:
+        liouville = f", or {size // 2} in involution if it is Hamiltonian" * (size % 2 == 0)
+        sentences.append(f"The system is called integrable with {size - 1} independent integrals{liouville}.")
+    return sentences
+
+
+def _generators(result: Record) -> list[str]:
+    terms = ", ".join(result.equation.shown(term) for term in result.rationalisation)
+    return [f"These count as variables of degree 1: {terms}."] if terms else []
+
+
+def status_of(result: Record, branch: Branch) -> str:
+    """A system's status comes with its count of integrals."""
+    is_counted = isinstance(result.equation, VectorField) and branch.first_integrals
+    return f"{branch.status} ({len(branch.first_integrals)})" if is_counted else branch.status
 
 
 def reality(branch: Branch) -> str:

@@ -1,0 +1,113 @@
+"""Solve equations for their highest derivatives."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TypeAlias
+
+import sympy as sp
+
+from .. import limits
+from ..algebra.expressions import simplified
+from ..algebra.identities import vanishes
+from ..errors import InputError
+from ..model.equation import Equation, VectorField, derivative_symbol
+from ..model.size import check_size
+
+# An unknown, then its derivatives. From the second on they are named with primes, as messages show them.
+Jet: TypeAlias = tuple[sp.Symbol, ...]
+
+
+def state_names(x: sp.Symbol, jets: Sequence[Jet]) -> dict[sp.Symbol, sp.Symbol]:
+    return {symbol: derivative_symbol(jet[0], x, order) for jet in jets for order, symbol in enumerate(jet)}
+
+
+def solved_equations(
+    residuals: Sequence[sp.Expr], x: sp.Symbol, jets: Sequence[Jet], divisors: Sequence[sp.Expr]
+) -> Equation | VectorField:
+    """The equations residual = 0, as M·(highest derivatives) + rest = 0 solved by Cramer's rule."""
+    whole = sp.Tuple(*map(check_size, residuals))
+    if whole.has(sp.zoo, sp.nan, sp.oo, -sp.oo):
+        raise InputError("the equation divides by zero")
+    parameters = sorted(whole.free_symbols.difference([x], *jets), key=lambda symbol: symbol.name)
+    limits.check("the number of parameters", len(parameters), limits.PARAMETERS)
+    orders = [
+        max(order for order, symbol in enumerate(jet) if not order or whole.has(symbol)) for jet in jets
+    ]
+    limits.check("the number of state variables", sum(orders), limits.VARIABLES)
+    for jet, order in zip(jets, orders):
+        if order == 0:
+            raise InputError(f"no derivative of {jet[0]} is left in the equation, so its order is zero")
+    highest = [jet[order] for jet, order in zip(jets, orders)]
+    spelled = {jet[order]: jet[0].name + "'" * order for jet, order in zip(jets, orders)}
+    _check_one_each(residuals, spelled)
+    values, determinant = _highest_derivatives(residuals, spelled)
+
+    state = [jet[n] for n in range(max(orders)) for jet, order in zip(jets, orders) if n < order]
+    allowed = {x, *state, *parameters}
+    poles = [power.base for power in whole.atoms(sp.Pow) if power.exp.is_negative]
+    kept = {d for d in (*divisors, *poles, determinant) if d.free_symbols <= allowed and d.has(*parameters)}
+    names = state_names(x, jets)
+    ordered = tuple(sorted((divisor.xreplace(names) for divisor in kept), key=sp.default_sort_key))
+    if orders == [2]:
+        return Equation(x, jets[0][0], jets[0][1], values[0], tuple(parameters), ordered)
+    if clash := {*parameters} & {*names.values()}:
+        raise InputError(f"a parameter cannot be named {clash.pop()}, which stands for a derivative")
+    following = {lower: higher for jet in jets for lower, higher in zip(jet, jet[1:])}
+    field = (following[symbol].xreplace(dict(zip(highest, values))).xreplace(names) for symbol in state)
+    return VectorField(
+        x, tuple(names[s] for s in state), tuple(field), tuple(orders), tuple(parameters), ordered
+    )
+
+
+def _check_one_each(residuals: Sequence[sp.Expr], spelled: dict[sp.Symbol, str]) -> None:
+    """Each highest derivative needs an equation of its own, which is a matching."""
+    if len(residuals) == len(spelled) == 1:
+        return
+    import networkx as nx  # It takes a tenth of a second, which one equation need not wait for.
+
+    holders = nx.Graph(
+        [(place, s) for place, residual in enumerate(residuals) for s in spelled if residual.has(s)]
+    )
+    for place in range(len(residuals)):
+        if place not in holders:
+            raise InputError(
+                f"equation {place + 1} holds none of the highest derivatives, {', '.join(spelled.values())}"
+            )
+    matched = nx.bipartite.maximum_matching(holders, range(len(residuals)))
+    for place in range(len(residuals)):
+        if place not in matched:
+            raise InputError(f"the equation for {spelled[next(iter(holders[place]))]} is repeated")
+    for symbol, name in spelled.items():
+        if symbol not in matched:
+            raise InputError(f"the equation for {name} is missing")
+
+
+def _highest_derivatives(
+    residuals: Sequence[sp.Expr], spelled: dict[sp.Symbol, str]
+) -> tuple[list[sp.Expr], sp.Expr]:
+    """Their values, and the determinant of their coefficients."""
+    highest, listed = list(spelled), ", ".join(spelled.values())
+    matrix = sp.Matrix([[residual.diff(symbol) for symbol in highest] for residual in residuals])
+    if matrix.has(*highest):
+        raise InputError(f"the equation must be linear in {listed}, so that it can be solved for it")
+    rest = sp.Matrix([residual.xreplace(dict.fromkeys(highest, sp.S.Zero)) for residual in residuals])
+    entries = [
+        (row, column)
+        for row in range(matrix.rows)
+        for column in range(matrix.cols)
+        if matrix[row, column] != 0
+    ]
+    is_uncoupled = len(entries) == len(highest)
+    determinant = (
+        sp.Mul(*(matrix[entry] for entry in entries)) if is_uncoupled else simplified(matrix.det("berkowitz"))
+    )
+    if determinant == 0 or (not determinant.is_Atom and vanishes(determinant)):
+        raise InputError(
+            f"the equations are singular: they cannot be solved for {listed}, so the order is lower"
+        )
+    if is_uncoupled:
+        return [
+            -rest[row] / matrix[row, column] for row, column in sorted(entries, key=lambda entry: entry[1])
+        ], determinant
+    return [simplified(-top / determinant) for top in matrix.adjugate("berkowitz") * rest], determinant

@@ -1,0 +1,171 @@
+"""Read several equations, a Lagrangian or a Hamiltonian."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+
+import sympy as sp
+from lark import Token
+
+from ..algebra.expressions import derivative, simplified
+from ..algebra.identities import vanishes
+from ..errors import InputError
+from ..model.equation import Equation, Mechanics, VectorField
+from .equations import check_known, from_sympy, jet_of, read_equation, residual_of
+from .interpreter import Interpreter
+from .names import canonical, has_derivative, plain_name, resolve_system
+from .normal_form import Jet, solved_equations
+from .notation import SPELLED, normalise
+from .syntax import tokenise
+
+Values = Mapping[str, sp.Expr]
+Read = tuple[Equation | VectorField, list[str]]
+_LABEL = re.compile(
+    r"[\s$]*(?:\\mathcal ?\{? ?([LH]) ?\}?|([LHℒℋ]))\s*(?:\([^=]*\))?\s*&?\s*:?=(?!=)(.+)", re.DOTALL
+)
+_COORDINATES = ("q", "x", "theta", "phi", "r", "y", "u", "z")
+
+
+def read_dynamics(
+    sources: Sequence[str | sp.Basic],
+    values: Values,
+    independent: str | None,
+    dependent: str | None,
+    parameters: Collection[str],
+) -> Read:
+    """The equations, and notes on choices made in reading them. The user has treated `parameters` as such."""
+    texts = [source for source in sources if isinstance(source, str)]
+    variable = independent and plain_name(independent, "--independent")
+    if len(sources) > 1 and all(isinstance(source, sp.Equality | sp.Expr) for source in sources):
+        return from_sympy(sources, values), []
+    if len(sources) > 1 and len(texts) < len(sources):
+        raise InputError("the equations of a list must be all text, or all SymPy equations")
+    if len(sources) > 1:
+        dynamics, notes = _read_system(texts, values, variable)
+    else:
+        mechanical = _read_mechanics(texts[0], values, variable) if texts else None
+        dynamics, notes = mechanical or read_equation(sources[0], values, independent, dependent, parameters)
+    if texts and isinstance(dynamics, VectorField):
+        _refuse_forgotten_unknowns(
+            dynamics, {*parameters, *(s.name for value in values.values() for s in value.free_symbols)}
+        )
+    return dynamics, notes
+
+
+def _interpreted(
+    texts: Sequence[str], values: Values, independent: str | None, unknowns: Sequence[str] = ()
+) -> tuple[list[sp.Expr], sp.Symbol, list[Jet], list[sp.Expr], list[str]]:
+    """The residuals, the independent variable, the jets, the divisors and the notes."""
+    normalised = [normalise(text) for text in texts]
+    reading = resolve_system(normalised, independent, unknowns)
+    x, jets = sp.Symbol(reading.independent), [jet_of(name, reading.independent) for name in reading.unknowns]
+    interpreters = [Interpreter(text, x, jets, values) for text in normalised]
+    residuals = [residual_of(*pair) for pair in zip(interpreters, reading.tokens)]
+    names = {name for interpreter in interpreters for name in interpreter.names}
+    check_known(values, names - {x.name, *reading.unknowns}, "--set")
+    divisors = [divisor for interpreter in interpreters for divisor in interpreter.divisors]
+    return residuals, x, jets, divisors, reading.notes
+
+
+def _read_system(texts: Sequence[str], values: Values, independent: str | None) -> Read:
+    residuals, x, jets, divisors, notes = _interpreted(texts, values, independent)
+    return solved_equations(residuals, x, jets, divisors), notes
+
+
+def _refuse_forgotten_unknowns(dynamics: VectorField, declared: Collection[str]) -> None:
+    """Beside x and y, a z with no equation is far likelier a slip than a parameter. So is x3 beside x1
+    and x2.
+    """
+
+    def kind(symbol: sp.Symbol) -> str:
+        return "xyz" if symbol.name in ("x", "y", "z") else re.sub(r"_?\d+$", "#", symbol.name)
+
+    kinds = {kind(unknown) for unknown in dynamics.unknowns}
+    for name in (p.name for p in dynamics.parameters if kind(p) in kinds and p.name not in declared):
+        cause = f"the equation for {name} is missing"
+        if dynamics.mechanics is not None:
+            cause = f"the Lagrangian or Hamiltonian is singular: {name} has no velocity or momentum in it"
+        raise InputError(f"{cause}; if {name} is a parameter, rename it, or name it in --nonzero or --assume")
+
+
+def _read_mechanics(source: str, values: Values, independent: str | None) -> Read | None:
+    """None unless the text is L = … with first derivatives only, or H = … with none."""
+    if (match := _LABEL.fullmatch(source)) is None:
+        return None
+    is_lagrangian = (match[1] or match[2]) in "Lℒ"
+    # The label is blanked and not cut, so that a message shows the right column.
+    body = re.sub(r"[^$]", " ", source[: match.start(3)]) + match[3]
+    if is_lagrangian:
+        return _from_lagrangian(body, values, independent)
+    tokens = tokenise(normalise(body))
+    return None if has_derivative(tokens) else _from_hamiltonian(body, tokens, values, independent)
+
+
+def _from_lagrangian(body: str, values: Values, independent: str | None) -> Read | None:
+    """Euler and Lagrange: D(∂L/∂v) = ∂L/∂q."""
+    (lagrangian,), x, jets, divisors, notes = _interpreted([body], values, independent)
+    if any(jet[0].name == "L" or lagrangian.has(*jet[2:]) for jet in jets):
+        return None
+    positions, velocities = ([jet[order] for jet in jets] for order in (0, 1))
+    momenta = sp.Matrix([derivative(lagrangian, velocity) for velocity in velocities])
+    mass, coupling = momenta.jacobian(velocities), momenta.jacobian(positions)
+    determinant = simplified(mass.det("berkowitz"))
+    if vanishes(determinant):
+        raise InputError("the Lagrangian is singular: its momenta do not determine the velocities")
+    rates = momenta.diff(x) + coupling * sp.Matrix(velocities) + mass * sp.Matrix([jet[2] for jet in jets])
+    residuals = [rate - derivative(lagrangian, position) for rate, position in zip(rates, positions)]
+    dynamics = solved_equations(residuals, x, jets, divisors)
+    notes = ["the equations are those of Euler and Lagrange for L", *notes]
+    if isinstance(dynamics, Equation):
+        return dynamics, notes
+    # With W the inverse of the mass matrix and A = ∂p/∂q: {q, v} = W and {v, v} = W(Aᵀ − A)W.
+    inverse = mass.adjugate("berkowitz") / determinant
+    brackets = sp.BlockMatrix(
+        [[0 * inverse, inverse], [-inverse, inverse * (coupling.T - coupling) * inverse]]
+    )
+    energy = sp.expand_mul(momenta.dot(velocities) - lagrangian)
+    return replace(dynamics, mechanics=_mechanics(energy, sp.Matrix(brackets))), notes
+
+
+def _mechanics(energy: sp.Expr, brackets: sp.Matrix) -> Mechanics:
+    return Mechanics(energy, tuple(tuple(map(simplified, row)) for row in brackets.tolist()))
+
+
+def _from_hamiltonian(body: str, tokens: Sequence[Token], values: Values, independent: str | None) -> Read:
+    """Hamilton: q' = ∂H/∂p and p' = −∂H/∂q."""
+    names = {canonical(token) for token in tokens if token.type.endswith("NAME")} - {*values}
+    pairs = _conjugate_pairs(sorted(names))
+    (energy,), x, jets, divisors, notes = _interpreted(
+        [body], values, independent or "t", [*pairs, *pairs.values()]
+    )
+    positions, momenta = jets[: len(pairs)], jets[len(pairs) :]
+    residuals = [q[1] - derivative(energy, p[0]) for q, p in zip(positions, momenta)]
+    residuals += [p[1] + derivative(energy, q[0]) for q, p in zip(positions, momenta)]
+    dynamics, identity = solved_equations(residuals, x, jets, divisors), sp.eye(len(pairs))
+    assert isinstance(dynamics, VectorField)
+    brackets = sp.Matrix(sp.BlockMatrix([[0 * identity, identity], [-identity, 0 * identity]]))
+    note = "the conjugate pairs of H are " + ", ".join(f"({q}, {p})" for q, p in pairs.items())
+    return replace(dynamics, mechanics=_mechanics(energy, brackets)), [note, *notes]
+
+
+def _conjugate_pairs(names: Sequence[str]) -> dict[str, str]:
+    """The momentum of each coordinate: p_x or px for x, p1 for q1 or x1, and p for the one coordinate."""
+    pairs = {}
+    for name in names:
+        match = re.fullmatch(r"p(_?)(\w+)", name)
+        if match is None or name in SPELLED:
+            continue
+        if match[2].isdigit():
+            options = [stem + mark + match[2] for stem in _COORDINATES for mark in (match[1], "", "_")]
+            pairs[next((option for option in options if option in names), options[0])] = name
+        elif match[1] or match[2] in (*names, *_COORDINATES):
+            pairs[match[2]] = name
+    if not pairs and {"p", "q", "x", "y"} <= {*names}:
+        return {"x": "p", "y": "q"}
+    if not pairs and "p" in names:
+        return {next((name for name in _COORDINATES if name in names), "q"): "p"}
+    if not pairs:
+        raise InputError("the Hamiltonian has no momentum: name them p, or p_x and p_y, or p1 and p2")
+    return pairs
