@@ -176,12 +176,16 @@ class Result(Record):
         size: int = 40,
         duration: float = 200.0,
         start: Sequence[float] | None = None,
+        project: bool = False,
         ax: Axes | None = None,
     ) -> Axes:
-        """The largest Lyapunov exponent on a grid, with the exact branches drawn over it."""
+        """The largest Lyapunov exponent on a grid, with the exact branches drawn over it.
+
+        With `project`, the branches are drawn for all values of the fixed parameters.
+        """
         from .output.plots.lyapunov import plot_lyapunov
 
-        return plot_lyapunov(self, x, y, fixed, xlim, ylim, size, duration, start, ax)
+        return plot_lyapunov(self, x, y, fixed, xlim, ylim, size, duration, start, project, ax)
 
 
 def with_methods(record: Record) -> Result:

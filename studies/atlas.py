@@ -1,4 +1,4 @@
-"""The integrable cases of sixteen physical families, in one table."""
+"""The integrable cases of sixteen physical equations and ten systems, in one table."""
 
 import sys
 from pathlib import Path
@@ -23,6 +23,16 @@ FAMILIES = {
     "Josephson junction": ("q'' + b*q' + k*sin(q) = g", "k"),
     "Painleve III": ("y'' = y'^2/y - y'/x + (a*y^2 + b)/x + c*y^3 + d/y", ""),
     "Rayleigh-Plesset": ("R*R'' + 3/2*R'^2 + 4*n*R'/R + 2*s/R + p = 0", ""),
+    "Lorenz": ("x' = sigma*(y - x); y' = r*x - y - x*z; z' = x*y - b*z", "sigma"),
+    "Rikitake dynamo": ("x' = -mu*x + y*(z + beta); y' = -mu*y + x*(z - beta); z' = alpha - x*y", ""),
+    "three-wave interaction": ("x' = g*x + d*y + z - 2*y^2; y' = g*y - d*x + 2*x*y; z' = -2*z*(x + 1)", ""),
+    "Roessler": ("x' = -y - z; y' = x + a*y; z' = b + z*(x - c)", ""),
+    "Maxwell-Bloch": ("E' = -k*E + P; P' = -g*P + E*N; N' = -h*N - E*P", ""),
+    "Lotka-Volterra": ("x' = x*(a - b*y); y' = y*(d*x - c)", "a,b,c,d"),
+    "SIR with births": ("S' = m - b*S*I - m*S; I' = b*S*I - (g + m)*I", "b"),
+    "Falkner-Skan": ("y''' + y*y'' + beta*(k - y'^2) = 0", ""),
+    "Henon-Heiles": ("H = (p_x^2 + p_y^2 + A*x^2 + B*y^2)/2 + x^2*y - e*y^3/3", ""),
+    "coupled quartic oscillators": ("H = (p_x^2 + p_y^2)/2 + x^4 + a*x^2*y^2 + b*y^4", "a"),
 }
 
 

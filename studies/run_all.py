@@ -5,7 +5,15 @@ import sys
 from pathlib import Path
 
 HERE = Path(__file__).parent
-STUDIES = ("helmholtz", "duffing_van_der_pol", "emden_fowler", "paper_tables", "atlas")
+STUDIES = (
+    "helmholtz",
+    "duffing_van_der_pol",
+    "emden_fowler",
+    "lorenz",
+    "henon_heiles",
+    "paper_tables",
+    "atlas",
+)
 
 if __name__ == "__main__":
     reports = Path(sys.argv[1]) if len(sys.argv) > 1 else HERE.parent / "reports"

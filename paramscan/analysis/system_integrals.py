@@ -17,12 +17,13 @@ from ..integrals.darboux_theory import (
     by_last_multiplier,
     conserved_primitives,
     invariant_polynomials,
+    mechanical_primitives,
     richer_loci,
     with_time_factor,
     written_forms,
 )
 from ..integrals.independence import count_independent, dependence_guards, in_involution
-from ..integrals.quality import flaws, is_local
+from ..integrals.quality import flaws
 from ..integrals.rewriting import alternatives
 from ..model.derivation import Derivation
 from ..model.equation import VectorField
@@ -83,7 +84,10 @@ def best_system_integrals(
     flow, dynamics, algebra = instance.derivation, instance.family.dynamics, OnBranch(instance)
     invariant, rank, variables = invariant_polynomials(flow, darboux), Rank(flow), len(flow.speeds) - 1
     functions, spare = list[Primitive](), list[Primitive]()
-    for function in sorted(conserved_primitives(flow, invariant, order), key=lambda f: _length(f, flow)):
+    for function in sorted(
+        [*conserved_primitives(flow, invariant, order), *mechanical_primitives(flow)],
+        key=lambda f: _length(f, flow),
+    ):
         (functions if rank.gains(function) else spare).append(function)
     candidates, factor = list(guesses), None
     steady = [function for function in functions if not function.gradient[0]]
@@ -169,7 +173,7 @@ def _finished(algebra: OnBranch, formulas: list[Formula]) -> Integrals:
     return Integrals(
         formulas=ordered,
         independence=dependence_guards(instance, exprs),
-        local=tuple(place for place, expr in enumerate(exprs) if is_local(algebra, expr)),
+        local=tuple(place for place, expr in enumerate(exprs) if any(flaws(algebra, expr)[2:4])),
         in_involution=bool(commuting),
     )
 

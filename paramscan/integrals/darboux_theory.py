@@ -77,6 +77,30 @@ def conserved_primitives(flow: Derivation, invariant: Sequence[Poly], order: int
         yield from Fit(conserved, _monomials(flow, max(size, 1)), terms, divisor).kernel()
 
 
+def mechanical_primitives(flow: Derivation) -> Iterator[Primitive]:
+    """Integrals quadratic in the second half of the state, with coefficients of a higher degree in the first.
+
+    A sine is of degree two over a pole, so a pendulum's energy lies beyond the plain bound.
+    """
+    field, size = flow.field, len(flow.speeds) - 1
+    if size % 2 or size < 4 or not flow.poles or not flow.is_autonomous:
+        return
+    velocities = range(1 + size // 2, 1 + size)
+    waves = [pole for pole in flow.poles if len(pole) == 1]
+    is_used = [any(flow.partial(speed, axis) for speed in flow.speeds) for axis in range(size + 1)]
+    for factors in (waves, flow.poles):
+        divisor = prod(factors, start=field.ring.constant(1)) ** 2
+        reach = min(2 * state_degree(divisor), 8)
+        for order in range(reach, 0, -1):
+            caps = [2 if axis in velocities else order * is_used[axis] for axis in range(size + 1)]
+            monomials = [
+                m for m in flow.monomials(order + 2, caps) if sum(m[axis] for axis in velocities) in (0, 2)
+            ]
+            if len(monomials) <= budgets.INTEGRAL_UNKNOWNS:
+                yield from Fit([Condition(flow.components, field(0))], monomials, (), divisor).kernel()
+                break
+
+
 class Rank:
     """Counts independent functions by their gradients at a random point modulo a prime. It only chooses."""
 
@@ -124,7 +148,8 @@ def written_forms(instance: Instance, function: Primitive) -> list[sp.Expr]:
     if moving and len(logs) == len(function.terms):
         ratios = [number for weight in moving if (number := (weight / moving[0]).number()) is not None]
         scale = moving[0] ** -1 * prod({int(ratio.q) for ratio in ratios})
-        found.append(forms.exponential(function.scaled(scale)))
+        write = forms.darboux_function if forms.write.circular else forms.exponential
+        found.append(write(function.scaled(scale)))
     return [part for expr in found for part in _real_parts(expr)]
 
 

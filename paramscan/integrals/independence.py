@@ -16,6 +16,7 @@ from ..algebra.numerics import Number, rank
 from ..algebra.polynomials import common_multiple
 from ..model.equation import Dynamics, VectorField
 from ..model.instance import Instance
+from ..model.mechanics import euler_lagrange, lagrangian_brackets
 from .checks import Guard, all_of, guards, probe
 
 
@@ -52,14 +53,38 @@ def dependence_guards(instance: Instance, integrals: Sequence[sp.Expr]) -> tuple
     return guards(instance, [all_of(minors)]) if len(integrals) > 1 else ()
 
 
-def poisson_brackets(instance: Instance) -> sp.Matrix | None:
+def poisson_brackets(instance: Instance, integrals: Sequence[sp.Expr]) -> sp.Matrix | None:
     """The brackets {xᵢ, xⱼ}, up to a factor, under which the system is Hamiltonian on this set."""
     dynamics = instance.family.dynamics
     if isinstance(dynamics, VectorField) and dynamics.mechanics is not None:
         stand_ins = {meaning: symbol for symbol, meaning in instance.family.stand_ins.meanings.items()}
         return sp.Matrix(dynamics.mechanics.brackets).xreplace(stand_ins)
-    form = _constant_symplectic_form(instance)
-    return None if form is None else form.adjugate("berkowitz").applyfunc(simplified)
+    if (form := _constant_symplectic_form(instance)) is not None:
+        return form.adjugate("berkowitz").applyfunc(simplified)
+    return next(
+        (found for energy in integrals if (found := _brackets_from_energy(instance, energy)) is not None),
+        None,
+    )
+
+
+def _brackets_from_energy(instance: Instance, energy: sp.Expr) -> sp.Matrix | None:
+    """If an integral of second-order equations is T + V, and T − V is proved to be their Lagrangian."""
+    dynamics = instance.family.dynamics
+    half = len(dynamics.unknowns)
+    t, positions, velocities = (
+        dynamics.independent,
+        dynamics.variables[1 : 1 + half],
+        dynamics.variables[1 + half :],
+    )
+    if set(dynamics.unknowns.values()) != {2} or not energy.is_polynomial(*velocities):
+        return None
+    lagrangian = energy - 2 * energy.xreplace(dict.fromkeys(velocities, sp.S.Zero))
+    residuals = euler_lagrange(lagrangian, t, positions, velocities, dynamics.speeds[1 + half :])
+    return (
+        lagrangian_brackets(lagrangian, positions, velocities)
+        if all(map(instance.vanishes, residuals))
+        else None
+    )
 
 
 def _constant_symplectic_form(instance: Instance) -> sp.Matrix | None:
@@ -93,7 +118,7 @@ def in_involution(instance: Instance, integrals: Sequence[sp.Expr]) -> list[sp.E
     """
     dynamics, numbers = instance.family.dynamics, instance.generic_numbers
     half, is_odd = divmod(len(dynamics.variables) - 1, 2)
-    if is_odd or len(integrals) < half or (brackets := poisson_brackets(instance)) is None:
+    if is_odd or len(integrals) < half or (brackets := poisson_brackets(instance, integrals)) is None:
         return []
     commute = cache(partial(_commute, instance, brackets))
     turning = [f for f in integrals if not all(commute(f, other) for other in integrals if other != f)]

@@ -229,6 +229,8 @@ def _tidied_for_a_system(algebra: OnBranch, integral: sp.Expr) -> sp.Expr:
             len(variables) > 4 or len(algebra.instance.family.dynamics.unknowns) < len(variables) - 1
         )
         return total / scales[0] if scales and is_mechanical else total
+    if all(factor.as_base_exp()[1].is_negative for factor in factors):
+        factors = [1 / factor for factor in factors]
     pairs = (factor.as_base_exp() for factor in factors)
     return tidy_products(
         sp.Mul(

@@ -10,9 +10,9 @@ import sympy as sp
 from lark import Token
 
 from ..algebra.expressions import derivative, simplified
-from ..algebra.identities import vanishes
 from ..errors import InputError
 from ..model.equation import Equation, Mechanics, VectorField
+from ..model.mechanics import euler_lagrange, lagrangian_brackets
 from .equations import check_known, from_sympy, jet_of, read_equation, residual_of
 from .interpreter import Interpreter
 from .names import canonical, has_derivative, plain_name, resolve_system
@@ -42,14 +42,16 @@ def read_dynamics(
         return from_sympy(sources, values), []
     if len(sources) > 1 and len(texts) < len(sources):
         raise InputError("the equations of a list must be all text, or all SymPy equations")
+    mechanical = _read_mechanics(texts[0], values, variable) if len(texts) == 1 else None
     if len(sources) > 1:
         dynamics, notes = _read_system(texts, values, variable)
     else:
-        mechanical = _read_mechanics(texts[0], values, variable) if texts else None
         dynamics, notes = mechanical or read_equation(sources[0], values, independent, dependent, parameters)
-    if texts and isinstance(dynamics, VectorField):
+    if mechanical or (texts and isinstance(dynamics, VectorField)):
         _refuse_forgotten_unknowns(
-            dynamics, {*parameters, *(s.name for value in values.values() for s in value.free_symbols)}
+            mechanical is not None,
+            dynamics,
+            {*parameters, *(s.name for value in values.values() for s in value.free_symbols)},
         )
     return dynamics, notes
 
@@ -74,7 +76,9 @@ def _read_system(texts: Sequence[str], values: Values, independent: str | None) 
     return solved_equations(residuals, x, jets, divisors), notes
 
 
-def _refuse_forgotten_unknowns(dynamics: VectorField, declared: Collection[str]) -> None:
+def _refuse_forgotten_unknowns(
+    is_mechanical: bool, dynamics: Equation | VectorField, declared: Collection[str]
+) -> None:
     """Beside x and y, a z with no equation is far likelier a slip than a parameter. So is x3 beside x1
     and x2.
     """
@@ -85,7 +89,7 @@ def _refuse_forgotten_unknowns(dynamics: VectorField, declared: Collection[str])
     kinds = {kind(unknown) for unknown in dynamics.unknowns}
     for name in (p.name for p in dynamics.parameters if kind(p) in kinds and p.name not in declared):
         cause = f"the equation for {name} is missing"
-        if dynamics.mechanics is not None:
+        if is_mechanical:
             cause = f"the Lagrangian or Hamiltonian is singular: {name} has no velocity or momentum in it"
         raise InputError(f"{cause}; if {name} is a parameter, rename it, or name it in --nonzero or --assume")
 
@@ -104,29 +108,19 @@ def _read_mechanics(source: str, values: Values, independent: str | None) -> Rea
 
 
 def _from_lagrangian(body: str, values: Values, independent: str | None) -> Read | None:
-    """Euler and Lagrange: D(∂L/∂v) = ∂L/∂q."""
     (lagrangian,), x, jets, divisors, notes = _interpreted([body], values, independent)
     if any(jet[0].name == "L" or lagrangian.has(*jet[2:]) for jet in jets):
         return None
     positions, velocities = ([jet[order] for jet in jets] for order in (0, 1))
-    momenta = sp.Matrix([derivative(lagrangian, velocity) for velocity in velocities])
-    mass, coupling = momenta.jacobian(velocities), momenta.jacobian(positions)
-    determinant = simplified(mass.det("berkowitz"))
-    if vanishes(determinant):
+    if (brackets := lagrangian_brackets(lagrangian, positions, velocities)) is None:
         raise InputError("the Lagrangian is singular: its momenta do not determine the velocities")
-    rates = momenta.diff(x) + coupling * sp.Matrix(velocities) + mass * sp.Matrix([jet[2] for jet in jets])
-    residuals = [rate - derivative(lagrangian, position) for rate, position in zip(rates, positions)]
+    residuals = euler_lagrange(lagrangian, x, positions, velocities, [jet[2] for jet in jets])
     dynamics = solved_equations(residuals, x, jets, divisors)
     notes = ["the equations are those of Euler and Lagrange for L", *notes]
     if isinstance(dynamics, Equation):
         return dynamics, notes
-    # With W the inverse of the mass matrix and A = ∂p/∂q: {q, v} = W and {v, v} = W(Aᵀ − A)W.
-    inverse = mass.adjugate("berkowitz") / determinant
-    brackets = sp.BlockMatrix(
-        [[0 * inverse, inverse], [-inverse, inverse * (coupling.T - coupling) * inverse]]
-    )
-    energy = sp.expand_mul(momenta.dot(velocities) - lagrangian)
-    return replace(dynamics, mechanics=_mechanics(energy, sp.Matrix(brackets))), notes
+    energy = sp.expand_mul(sp.Add(*(v * derivative(lagrangian, v) for v in velocities)) - lagrangian)
+    return replace(dynamics, mechanics=_mechanics(energy, brackets)), notes
 
 
 def _mechanics(energy: sp.Expr, brackets: sp.Matrix) -> Mechanics:

@@ -18,7 +18,7 @@ from ...errors import InputError
 from ...records.record import Record
 from .orbits import ESCAPE, checked_starts, start_time
 from .regions import plot_regions, read_axes
-from .style import Range, axes_or_new
+from .style import Range, axes_or_new, label, values_line
 
 Array = Any
 _STEP = 0.02
@@ -85,6 +85,7 @@ def plot_lyapunov(
     size: int,
     duration: float,
     start: Sequence[float] | None,
+    project: bool,
     ax: Axes | None,
 ) -> Axes:
     fixed = read_numbers(result, given, "fixed")
@@ -101,5 +102,9 @@ def plot_lyapunov(
     scale = TwoSlopeNorm(0, min(low, -0.01), max(high, 0.01))
     colours = colormaps["PuOr_r"].with_extremes(bad="#BBBBBB")
     mesh = ax.pcolormesh(*grid, exponents, cmap=colours, norm=scale, alpha=0.75, zorder=-1, rasterized=True)
-    ax.figure.colorbar(mesh, ax=ax, label="largest Lyapunov exponent (grey: escapes)").ax.set_yscale("linear")
-    return plot_regions(result, x, y, given, xlim, ylim, ax)
+    caption = label(
+        result,
+        ["largest Lyapunov exponent", *[" at "] * bool(fixed), *values_line(fixed), " (grey: escapes)"],
+    )
+    ax.figure.colorbar(mesh, ax=ax, label=caption).ax.set_yscale("linear")
+    return plot_regions(result, x, y, {} if project else given, xlim, ylim, ax)

@@ -139,6 +139,6 @@ def csv_text(rows: Sequence[Row], columns: Sequence[str], integrable_only: bool 
     stream = io.StringIO()
     writer = csv.writer(stream, lineterminator="\n")
     writer.writerow(columns)
-    kept = (row for row in rows if not integrable_only or row["status"] == "integrable")
+    kept = (row for row in rows if not integrable_only or row["status"] in ("integrable", "partial"))
     writer.writerows([_cell(column, row.get(column)) for column in columns] for row in kept)
     return stream.getvalue()

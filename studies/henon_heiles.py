@@ -1,0 +1,36 @@
+"""The Hénon–Heiles system: its integrable cases, and Poincaré sections on and off one of them."""
+
+import sys
+from math import sqrt
+from pathlib import Path
+
+from matplotlib import pyplot
+
+import paramscan
+
+HAMILTONIAN = "H = (p_x^2 + p_y^2 + A*x^2 + B*y^2)/2 + x^2*y - e*y^3/3"
+
+
+def starts(energy: float, e: float, heights: list[float]) -> list[tuple[float, ...]]:
+    """States (x, y, p_x, p_y) with x = p_y = 0 and this energy, for A = B = 1."""
+    return [(0, y, sqrt(2 * energy - y**2 + 2 * e * y**3 / 3), 0) for y in heights]
+
+
+def run(folder: Path) -> None:
+    result = paramscan.scan(HAMILTONIAN, degree=6)
+    result.save(folder)
+
+    _, axes = pyplot.subplots(1, 2, figsize=(12, 5.5), layout="constrained")
+    for ax, e, energy, heights in (
+        (axes[0], -1, 0.08, [-0.4, -0.3, -0.2, -0.1, 0.05, 0.15, 0.25, 0.33]),
+        (axes[1], 1, 0.13, [-0.3, -0.2, -0.1, 0.0, 0.12, 0.22, 0.5, 0.6]),
+    ):
+        at, states = {"A": 1, "B": 1, "e": e}, starts(energy, e, heights)
+        result.plot_phase(at=at, starts=states, duration=900, section={"x": 0}, axes=("y", "p_y"), ax=ax)
+        ax.set_title(f"$A = B = 1$, $e = {e}$, $H = {energy}$: {'on' if e < 0 else 'off'} a branch")
+    pyplot.savefig(folder / "sections.png", dpi=110)
+    pyplot.close()
+
+
+if __name__ == "__main__":
+    run(Path(sys.argv[1] if len(sys.argv) > 1 else "out/henon_heiles"))
