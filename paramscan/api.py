@@ -14,6 +14,7 @@ import sympy as sp
 from .analysis.conserving import conserve_request
 from .analysis.feasibility import check_strategy, checked_degree, refuse_symbolic_exponents
 from .analysis.scanning import scan_request
+from .analysis.side_tables import SideTables
 from .analysis.solving import solve_request
 from .collection import Collection
 from .options import SCAN_DEGREE, SOLVE_DEGREE, TIME_LIMIT
@@ -40,6 +41,8 @@ def scan(
     set: Mapping[Any, Any] | None = None,
     degree: int | None = None,
     complex: bool = False,
+    special: bool = True,
+    painleve: bool = True,
     initial: Initial | None = None,
     independent: str | None = None,
     dependent: str | None = None,
@@ -62,8 +65,11 @@ def scan(
         Values for some of the names in the equation.
     degree : int
         The bound on σ's denominator, 2 by default. For a system, the bound on Darboux polynomials, 4 by
-        default. complex : bool
+        default.
+    complex : bool
         Integrate branches with no real point too.
+    special, painleve : bool
+        List special solutions, and run the Painlevé test, after the branches.
     initial : str, tuple or dict
         Initial values, as ``"y(0) = 1, y'(0) = 0"`` or ``(0, 1, 0)``. They may also follow the equation.
     independent, dependent : str
@@ -88,9 +94,8 @@ def scan(
     resources = Resources(time_limit, memory_limit, jobs, executor, progress, time.monotonic())
     request = read_request(equation, nonzero, assume, set, independent, dependent, initial=initial)
     degree = checked_degree(request, degree, SCAN_DEGREE)
-    return _saved(
-        scan_request(request, resources.runner(_work_folder(out, request, "scan")), degree, complex), out
-    )
+    runner = resources.runner(_work_folder(out, request, "scan"))
+    return _saved(scan_request(request, runner, degree, complex, SideTables(special, painleve)), out)
 
 
 def solve(
@@ -102,6 +107,8 @@ def solve(
     degree: int | None = None,
     strategy: str = "auto",
     integrals: bool = True,
+    special: bool = True,
+    painleve: bool = True,
     initial: Initial | None = None,
     independent: str | None = None,
     dependent: str | None = None,
@@ -128,7 +135,9 @@ def solve(
     check_strategy(request, degree, strategy)
     refuse_symbolic_exponents(request)
     runner = resources.runner(_work_folder(out, request, "solve"))
-    return _saved(solve_request(request, runner, degree, strategy, integrals), out)
+    return _saved(
+        solve_request(request, runner, degree, strategy, integrals, SideTables(special, painleve)), out
+    )
 
 
 def conserved(

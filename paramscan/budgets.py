@@ -43,3 +43,15 @@ INTEGRAL_UNKNOWNS = 500
 
 # The second try at a system's chart of degree two.
 SECOND_TRY = 1_600_000
+
+# The leading coefficients of one balance, and the relation between two or three Fuchs indices.
+BALANCE = 100_000
+
+# The highest Fuchs index to which a series is taken.
+FUCHS_INDEX = 24
+
+# The sets of parameters that one Painlevé test examines.
+PAINLEVE_SETS = 300
+
+# The whole numbers that are tried for one of two related Fuchs indices, and for one of three.
+INDEX_RANGES = {2: 3_000, 3: 12}

@@ -135,6 +135,7 @@ def _analyse(
     shared["out"] = None if out is None else api.WorkOnly(out)
     if flags.command == "conserved":
         return api.conserved(row.equation, flags.quantity, **shared)
+    shared |= {"special": flags.special, "painleve": flags.painleve}
     if flags.command == "solve":
         return api.solve(row.equation, degree=flags.degree, strategy=flags.strategy, **shared)
     return api.scan(row.equation, degree=row_degree(row, flags.degree), complex=flags.complex, **shared)
@@ -165,7 +166,8 @@ def _report(outcome: Result | Collection, flags: Namespace) -> int:
     if flags.format != "table":
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(encoding="utf-8")  # Data is read by programs, whatever the locale.
-        text = getattr(outcome, f"to_{flags.format}")()
+        options = {} if flags.format == "json" else {"table": flags.table}
+        text = getattr(outcome, f"to_{flags.format}")(**options)
     else:
         unfold = getattr(flags, "complex", False)
         text = result_table(outcome, unfold) if isinstance(outcome, Result) else collection_table(outcome)

@@ -3,7 +3,7 @@
 import argparse
 from typing import Any
 
-from .options import FORMATS, SOLVE_DEGREE, STRATEGIES, TIME_LIMIT
+from .options import FORMATS, SOLVE_DEGREE, STRATEGIES, TABLES, TIME_LIMIT
 from .version import __version__
 
 _EXAMPLES = {
@@ -60,6 +60,12 @@ def build_parser() -> argparse.ArgumentParser:
             "--format", choices=FORMATS, default="table", help="what to print (default: table)"
         )
         command.add_argument(
+            "--table",
+            choices=TABLES,
+            default="branches",
+            help="the one to print as csv or latex (default: branches)",
+        )
+        command.add_argument(
             "--out", metavar="DIR", required=name == "batch", help="write the result's files here"
         )
         if name != "batch":
@@ -86,6 +92,8 @@ def _add_problem_flags(command: argparse.ArgumentParser, name: str) -> None:
             metavar="N",
             help=f"bound on sigma's denominator (default: {default}), or a system's Darboux polynomials (4)",
         )
+        add("--no-special", dest="special", action="store_false", help="do not list special solutions")
+        add("--no-painleve", dest="painleve", action="store_false", help="do not run the Painlevé test")
     add("--complex", action="store_true", help="integrate and show branches with no real point")
     add("--independent", metavar="t", help="the independent variable")
     add("--dependent", metavar="x", help="the unknown")

@@ -14,6 +14,6 @@ STRATEGIES = {
     "cofactor": "nothing",
 }
 FORMATS = ("table", "json", "csv", "latex")
-
+TABLES = ("branches", "special", "painleve")
 
 SCAN_DEGREE, SOLVE_DEGREE, SYSTEM_DEGREE, TIME_LIMIT = 2, 6, 4, 300

@@ -1,4 +1,4 @@
-"""Lattice points of Newton polytopes, exactly and in any dimension.
+"""Lattice points and vertices of polytopes, exactly and in any dimension.
 
 The facets come from Motzkin's double description method. SciPy's Qhull does not serve: it works in floating
 point, and refuses a polytope that is not of full dimension, which most of ours are.
@@ -8,6 +8,8 @@ from collections.abc import Collection
 from functools import cache
 from itertools import product
 from math import gcd
+
+from flint import fmpq
 
 from .polynomials import Monomial, graded
 
@@ -28,6 +30,13 @@ def _lattice_points(points: tuple[Monomial, ...]) -> list[Monomial]:
     for normal in inequalities:
         inside = [point for point in inside if _dot(normal, point) >= 0]
     return sorted((point[1:] for point in inside), key=graded)
+
+
+def vertices(bounds: Collection[Vector]) -> list[tuple[fmpq, ...]]:
+    """The vertices of the set of all g with b₀ + b₁g₁ + … ≥ 0 for each b. It must hold no line."""
+    size = len(next(iter(bounds)))
+    _, rays = _description([(1, *[0] * (size - 1)), *sorted(set(bounds))])
+    return [tuple(fmpq(entry, scale) for entry in rest) for scale, *rest in rays if scale]
 
 
 def _description(points: list[Vector]) -> tuple[list[Vector], list[Vector]]:

@@ -74,35 +74,66 @@ def branches_of(ids: dict[Site, str], request: Request, is_linear: bool) -> list
     return branches
 
 
-def branch_of(site: Site, name: str, parents: Sequence[str], request: Request, is_linear: bool) -> Branch:
-    family, placement, found = request.family, site.placement, site.integrals
-    meanings, symbols = family.stand_ins.meanings, site.instance.symbols
+class Spelling:
+    """Writes what is known on a site in the user's own symbols."""
 
-    numeric = {symbol: value for symbol, value in placement.solved.items() if value.is_number}
-    inner = {
-        s: numeric[s] for function in family.stand_ins.entangled for s in function.free_symbols & {*numeric}
-    }
+    def __init__(self, site: Site, request: Request) -> None:
+        self._site, self._request, self._family = site, request, request.family
+        self._meanings = request.family.stand_ins.meanings
+        numeric = {symbol: value for symbol, value in site.placement.solved.items() if value.is_number}
+        inside = {
+            symbol for function in request.family.stand_ins.entangled for symbol in function.free_symbols
+        }
+        self._inner = {symbol: value for symbol, value in numeric.items() if symbol in inside}
 
-    def typed(expr: sp.Expr) -> sp.Expr:
-        return settled(expr.xreplace(meanings))
+    def _typed(self, expr: sp.Expr) -> sp.Expr:
+        return settled(expr.xreplace(self._meanings))
 
-    def user(expr: Any) -> Any:
+    def __call__(self, expr: Any) -> Any:
         if isinstance(expr, sp.Eq):
-            return sp.Eq(*map(user, expr.args), evaluate=False)
-        return None if expr is None else settled(with_merged_powers(expr).xreplace(meanings).xreplace(inner))
+            return sp.Eq(*map(self, expr.args), evaluate=False)
+        if expr is None:
+            return None
+        return settled(with_merged_powers(expr).xreplace(self._meanings).xreplace(self._inner))
 
-    def conditions(exprs: Sequence[sp.Expr]) -> tuple[sp.Expr, ...]:
+    def _conditions(self, exprs: Sequence[sp.Expr]) -> tuple[sp.Expr, ...]:
         """Without those that only say what a stand-in is."""
-        own = (
-            expr
-            for expr in exprs
-            if not any(sp.expand(expr**2 - r**2) == 0 for r in family.stand_ins.relations)
-        )
-        return tuple(expr for expr in map(typed, own) if expr != 0)
+        relations = self._family.stand_ins.relations
+        own = (expr for expr in exprs if not any(sp.expand(expr**2 - r**2) == 0 for r in relations))
+        return tuple(expr for expr in map(self._typed, own) if expr != 0)
 
-    def equations(variety: Variety) -> tuple[sp.Expr, ...]:
-        return conditions([expanded(poly, symbols) for poly in variety.ideal if site.point(poly)])
+    def equations(self, variety: Variety) -> tuple[sp.Expr, ...]:
+        """Those of a subset that do not hold on the whole site."""
+        polys = (poly for poly in variety.ideal if self._site.point(poly))
+        return self._conditions([expanded(poly, self._site.instance.symbols) for poly in polys])
 
+    def geometry(self, is_whole: bool) -> dict[str, Any]:
+        """The fields that every kind of row has."""
+        site, placement, symbols = self._site, self._site.placement, self._site.instance.symbols
+        assert site.witness is not None
+        solved = {self._typed(symbol): self(value) for symbol, value in placement.solved.items()}
+        dimension = site.true_dimension
+        if dimension is None:
+            dimension = placement.variety.dimension - len(self._family.pinned)
+        auxiliary = {}
+        if placement.defining is not None:
+            auxiliary[symbols[AUXILIARY].name] = self(expanded(placement.defining, symbols))
+        ranges = [] if is_whole or self._meanings else placement.ranges
+        return {
+            "conditions": () if is_whole else self._conditions(placement.conditions),
+            "dimension": len(self._request.equation.parameters) if is_whole else dimension,
+            "real": placement.real,
+            "auxiliary": auxiliary,
+            "witness": {key: settled(value) for key, value in site.witness.values.items()},
+            "solved": {
+                key.name: value for key, value in solved.items() if key.is_Symbol and not value.has(key)
+            },
+            "ranges": tuple(settled(relation) for relation in ranges if relation is not sp.true),
+        }
+
+
+def branch_of(site: Site, name: str, parents: Sequence[str], request: Request, is_linear: bool) -> Branch:
+    family, found, user = request.family, site.integrals, Spelling(site, request)
     shown = site.answer or bare_answer(found)
     status = "integrable" if shown.integrals else "symmetry" if shown.sigmas else "none"
     status = (
@@ -110,31 +141,15 @@ def branch_of(site: Site, name: str, parents: Sequence[str], request: Request, i
     )
     reduction, symmetries = shown.reduction, [s.symmetry for s in shown.sigmas if s.symmetry is not None]
     claims = [*(sigma.formula for sigma in shown.sigmas), *shown.integrals]
-    solved = {typed(symbol): user(value) for symbol, value in placement.solved.items()}
-    ranges = (relation.xreplace(meanings) for relation in placement.ranges)
-    assert site.witness is not None
-    dimension = (
-        placement.variety.dimension - len(family.pinned)
-        if site.true_dimension is None
-        else site.true_dimension
-    )
     return Branch(
         id=name,
         parents=tuple(parents),
         status="linear" if site.linear or is_linear else status,
-        conditions=conditions(placement.conditions) if parents else (),
         nonzero=_nonzero(family),
-        dimension=dimension if parents else len(request.equation.parameters),
-        real=placement.real,
-        auxiliary={}
-        if placement.defining is None
-        else {symbols[AUXILIARY].name: user(expanded(placement.defining, symbols))},
-        witness={key: settled(value) for key, value in site.witness.values.items()},
+        **user.geometry(is_whole=not parents),
         sigmas=tuple(user(sigma.formula.expr) for sigma in shown.sigmas),
         first_integrals=tuple(user(formula.expr) for formula in shown.integrals),
-        solved={key.name: value for key, value in solved.items() if key.is_Symbol and not value.has(key)},
-        ranges=tuple(settled(r) for r in ranges if r is not sp.true and parents and not meanings),
-        exceptions=tuple(equations(variety) for variety in site.exceptions),
+        exceptions=tuple(map(user.equations, site.exceptions)),
         symmetries=tuple(
             Symmetry(user(s.sigma), s.kind, user(s.nu), user(s.xi), user(s.eta)) for s in symmetries
         ),

@@ -12,7 +12,17 @@ from ..algebra.expressions import expanded, quotient, to_fraction
 from ..algebra.fields import SCRATCH, Field, Fraction
 from ..algebra.groebner import eliminate, groebner
 from ..algebra.points import Point
-from ..algebra.polynomials import Poly, coefficients, degree, degrees, distinct, factors, integral, move
+from ..algebra.polynomials import (
+    Poly,
+    coefficients,
+    degree,
+    degrees,
+    distinct,
+    factors,
+    integral,
+    move,
+    primitive,
+)
 from ..algebra.ranges import real_ranges
 from ..algebra.real import RealRegion
 from ..algebra.roots import norm, roots
@@ -287,3 +297,40 @@ def special_loci(instance: Instance, placement: Placement, guards: Sequence[Guar
         polys = [to_fraction(expr, field, symbols.__getitem__).num for expr in guard]
         found += subsets(family, variety, [*polys, *filter(None, [defining])], _own(defining))
     return [locus_of(family, subset) for subset in {subset.key: subset for subset in found}.values()]
+
+
+def loci_where(instance: Instance, variety: Variety, groups: Sequence[Sequence[Poly]]) -> list[Locus]:
+    """The subsets on which a group of polynomials in the set's own coordinates vanishes."""
+    family, point = instance.family, instance.point
+    own = [name for name in (*point.field.roots, *point.field.free) if name not in family.names]
+    wide = point.field.with_free(family.names)
+    graph = [(wide(name) - point[name]).num for name in family.names if name in point.values]
+    # The family's own root, the imaginary unit, may have the name of one of these.
+    fresh = Field((*(f"own_{name}" for name in own), *family.names))
+    renamed = {name: fresh(f"own_{name}") for name in own}
+    found: dict[str, Variety] = {}
+    for group in groups:
+        polys = [
+            fresh.evaluate(poly, renamed).num for poly in (*point.field.minimal.values(), *graph, *group)
+        ]
+        found |= {subset.key: subset for subset in subsets(family, variety, polys, fresh.free[: len(own)])}
+    return [locus_of(family, subset) for subset in found.values()]
+
+
+def with_named_root(family: Family, placement: Placement, root: Fraction) -> Placement:
+    """The same set, with an algebraic function of its parameters as the auxiliary. It must have none yet."""
+    field, name = root.field, root.field.roots[-1]
+    rooted = Point(field, {**placement.point.values, AUXILIARY: root})
+    wide = Field((AUXILIARY, *family.names))
+    shift, scale = coefficients(root.num, name)
+    in_auxiliary = (wide(AUXILIARY) * wide(root.den) - wide(shift)) / wide(scale)
+    defining = primitive(wide.evaluate(field.minimal[name], {name: in_auxiliary}).num, [AUXILIARY])
+    for free in (free for free in reversed(field.free) if degree(defining, free) == 1):
+        # With this parameter in terms of the root, the coordinates are rational again.
+        plain = Field(tuple(AUXILIARY if other == free else other for other in field.free))
+        rest, lead = map(plain, coefficients(defining, free))
+        images = {free: -rest / lead}
+        values = {other: value.at(plain, images) for other, value in placement.point.values.items()}
+        rooted = Point(plain, {**values, **images})
+        break
+    return replace(placement, point=rooted, defining=defining)

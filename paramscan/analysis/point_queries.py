@@ -26,6 +26,7 @@ from ..reading.request import read_request
 from ..records.record import Branch, Nearest, Record, second_order
 from ..running.resources import Resources
 from ..solutions.reduction import Reduction
+from .side_tables import SideTables
 from .solving import solve_request
 
 Values = dict[sp.Expr, sp.Expr]
@@ -124,7 +125,7 @@ def particular_at(result: Record, values: Values, start: Start) -> sp.Eq | None:
     rhs = equation.rhs.xreplace(values).xreplace({y: unknown, z: unknown.diff(x)})
     request = read_request(sp.Eq(unknown.diff(x, 2), rhs), (), (), None, None, None, initial=start.values)
     runner = Resources(TIME_LIMIT, None, 1, None, False, time.monotonic()).runner(None)
-    fresh = solve_request(request, runner, SOLVE_DEGREE, "auto", True)
+    fresh = solve_request(request, runner, SOLVE_DEGREE, "auto", True, SideTables(False, False))
     if not fresh.complete:
         warnings.warn(f"the particular solution was cut short: {fresh.unfinished[0]}", stacklevel=4)
     return fresh.branches[0].particular

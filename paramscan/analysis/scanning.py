@@ -7,17 +7,23 @@ from ..reading.request import Request
 from ..records.record import Record, Search
 from ..running.runner import Runner, Task
 from .assembly import branches_of, identify, result_of
+from .painleve_test import painleve_test
 from .parametric_search import Survey, survey
 from .rounds import Scanner
+from .second_look import search_passing_sets
 from .second_order import SigmaVisitor
 from .selfcheck import Checks, self_check
-from .strata import keep_true_sets
+from .side_tables import SideTables
+from .special import special_rows
+from .strata import Site, keep_true_sets
 from .stratification import Visitor
 from .systems import SystemVisitor
 from .witness import find_witness
 
 
-def scan_request(request: Request, runner: Runner, degree: int, with_complex: bool) -> Record:
+def scan_request(
+    request: Request, runner: Runner, degree: int, with_complex: bool, tables: SideTables
+) -> Record:
     scanner, checks = None, Checks()
     with runner:
         surveyed = runner.one("the parameter space and its degenerate cases", survey, request.family)
@@ -28,13 +34,17 @@ def scan_request(request: Request, runner: Runner, degree: int, with_complex: bo
             _answer_each_branch(scanner.visitor, runner, request.start)
             if request.family.is_second_order and not runner.unfinished and not surveyed.is_linear:
                 checks = self_check(scanner.visitor, runner, degree, scanner.finished_degree("darboux"))
+            if scanner.visitor.whole.listed:
+                _fill_side_tables(request, scanner.visitor, runner, degree, with_complex, tables)
             if request.family.stand_ins.entangled:
                 keep_true_sets(
                     sorted(scanner.visitor.listed, key=lambda site: -site.variety.dimension), runner
                 )
+                tables.keep_true_sets(scanner.visitor.whole, runner)
     if scanner is None or not scanner.visitor.whole.listed:
         return result_of(request, degree, [], Search("scan", strategy="cofactor"), runner)
-    return _assembled(request, degree, scanner, checks, runner)
+    ids = identify(scanner.visitor.listed)
+    return tables.added_to(_assembled(request, degree, scanner, ids, checks, runner), request, ids)
 
 
 def _scanner(surveyed: Survey, runner: Runner, with_complex: bool, degree: int) -> Scanner:
@@ -66,11 +76,25 @@ def _answer_each_branch(visitor: Visitor, runner: Runner, start: Start | None) -
         site.answer = found
 
 
-def _assembled(request: Request, degree: int, scanner: Scanner, checks: Checks, runner: Runner) -> Record:
-    ids = identify(scanner.visitor.listed)
+def _fill_side_tables(
+    request: Request, visitor: Visitor, runner: Runner, degree: int, with_complex: bool, tables: SideTables
+) -> None:
+    if tables.wants_painleve:
+        tables.tested = painleve_test(visitor.whole, runner, with_subsets=True)
+        for site in search_passing_sets(tables.tested, visitor.listed, runner, degree, request.start):
+            visitor.replace(site)
+    if tables.wants_special:
+        sites = [] if visitor.survey.is_linear else visitor.with_invariants
+        tables.special = special_rows(sites, runner, with_complex)
+
+
+def _assembled(
+    request: Request, degree: int, scanner: Scanner, ids: dict[Site, str], checks: Checks, runner: Runner
+) -> Record:
     search = Search(
         "scan",
         darboux_degree=scanner.finished_degree("darboux"),
+        special_degree=scanner.finished_degree("darboux"),
         strategy="cofactor",
         checked_points=checks.points,
         disagreements=tuple(f"{ids.get(site, site.label)}: {text}" for site, text in checks.disagreements),

@@ -37,6 +37,18 @@ class Visitor(ABC):
     def listed(self) -> list[Site]:
         return [site for site in self.sites.values() if site.listed]
 
+    @property
+    def with_invariants(self) -> list[Site]:
+        """The sets that may have an invariant curve of their own."""
+        examined = (site for site in self.sites.values() if site.findings is not None and not site.linear)
+        own = (s for s in examined if s.listed or any(chart.kind != "sigma" for chart in s.charts))
+        return [site for site in own if self.is_integrated(site) and not site.placement.ruled_out]
+
+    def replace(self, site: Site) -> None:
+        """Take a set that was studied elsewhere, in place of our own record of it."""
+        self.sites[site.variety.key] = site
+        self.whole = self.sites[self.whole.variety.key]
+
     def site(self, variety: Variety, point: Point) -> Site:
         if variety.key not in self.sites:
             self.sites[variety.key] = Site(variety, self.survey.case.case_at(point).family, point)

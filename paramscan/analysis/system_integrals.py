@@ -35,6 +35,8 @@ from .invariants import Findings, Integrals
 from .parametric_search import found_loci
 from .parametrisation import Locus
 
+_STEEP = 10
+
 
 @dataclass
 class Invariants:
@@ -141,6 +143,7 @@ def _chosen(algebra: OnBranch, candidates: Sequence[sp.Expr], known: Sequence[Fo
             *found[:4],
             expr.has(dynamics.independent),
             not _is_an_energy(expr, dynamics.variables[1:]),
+            _is_steep(expr),
             size(expr) + 6 * divides + 3 * (found.absolute_values + expr.has(sp.log)),
         )
 
@@ -151,6 +154,12 @@ def _chosen(algebra: OnBranch, candidates: Sequence[sp.Expr], known: Sequence[Fo
         if count_independent(dynamics, exprs, instance.generic_numbers) == len(exprs):
             kept += filter(None, [checked_integral(instance, expr)])
     return kept
+
+
+def _is_steep(expr: sp.Expr) -> bool:
+    """A product of high powers underflows in floating point, where its logarithm does not."""
+    powers = (factor.as_base_exp() for factor in sp.Mul.make_args(expr))
+    return sum(abs(power) for base, power in powers if power.is_Rational and base.free_symbols) > _STEEP
 
 
 def _is_an_energy(expr: sp.Expr, state: Sequence[sp.Symbol]) -> bool:

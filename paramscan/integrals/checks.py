@@ -80,8 +80,8 @@ def independence_guards(instance: Instance, first: sp.Expr, second: sp.Expr) -> 
 
 
 def probe(equation: Dynamics, expr: sp.Expr, numbers: Mapping[sp.Expr, Number]) -> Number:
-    """The value at a fixed state with no special property."""
-    return evaluate(expr, {**numbers, **dict(zip(equation.variables, _PROBE))})
+    """The value at a fixed state with no special property, unless the numbers give a variable too."""
+    return evaluate(expr, {**dict(zip(equation.variables, _PROBE)), **numbers})
 
 
 def direction(equation: Equation, integral: sp.Expr, numbers: Mapping[sp.Expr, Number]) -> Number | None:

@@ -14,7 +14,9 @@ from ..errors import InputError
 from ..integrals.symmetries import Symmetry
 from ..model.equation import Equation, Start, VectorField
 from ..solutions.reduction import Reduction
+from . import table_documents
 from .record import Branch, NamedRecords, Record, Search
+from .tables import Painleve, Special
 
 FORMAT = 2
 _START = ("place", "position", "velocity")
@@ -146,6 +148,8 @@ def result_document(result: Record) -> dict[str, Any]:
         "notes": list(result.notes),
         "initial": result.initial and text(dict(zip(_START, result.initial.values))),
         "branches": [branch_document(branch) for branch in result.branches],
+        "special": table_documents.written(result.special, text),
+        "painleve": table_documents.written(result.painleve, text),
     }
 
 
@@ -190,7 +194,14 @@ def _from_format_1(document: dict[str, Any]) -> dict[str, Any]:
         texts = enumerate(branch["first_integrals"])
         local = [place for place, text in texts if "atan(" in text or "Integral(" in text]
         branches.append({**branch, "local_integrals": local, "particular": None})
-    return {**document, "search": search, "branches": branches, "initial": None}
+    return {
+        **document,
+        "search": search,
+        "branches": branches,
+        "initial": None,
+        "special": None,
+        "painleve": None,
+    }
 
 
 def _result(document: dict[str, Any]) -> Record:
@@ -238,6 +249,8 @@ def _result(document: dict[str, Any]) -> Record:
         tuple(map(branch, document["branches"])),
         Search(**{**search, "disagreements": tuple(map(str, search["disagreements"]))}),
         tuple(map(str, document["unfinished"])),
+        special=table_documents.read(tuple[Special, ...] | None, document["special"], read),
+        painleve=table_documents.read(Painleve | None, document["painleve"], read),
         notes=tuple(map(str, document["notes"])),
         initial=document["initial"] and Start(*(read(document["initial"][key]) for key in _START)),
         **{name: read(document[name]) for name in ("nonzero", "assumptions", "fixed", "rationalisation")},

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
 import sympy as sp
 
@@ -12,6 +12,7 @@ from ..errors import InputError
 from ..integrals.symmetries import Symmetry
 from ..model.equation import Equation, Start, VectorField
 from ..solutions.reduction import Reduction
+from .tables import Painleve, ParameterSet, Special
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -45,12 +46,17 @@ class Branch:
     particular: sp.Eq | None = None
 
 
+# A row of any table.
+Row: TypeAlias = Branch | ParameterSet
+
+
 @dataclass(frozen=True)
 class Search:
     """The bounds that a search finished. `certainty` says whether an absence within them is exact.
 
     `sigma_degree` is below the result's degree if the search was cut short, and −1 if no degree finished.
     `own_terms` says that the symmetries and integrals built from the equation's own terms were all searched.
+    `special_degree` bounds the invariants of special solutions.
     """
 
     command: str
@@ -61,11 +67,15 @@ class Search:
     disagreements: tuple[str, ...] = ()
     sigma_degree: int = -1
     own_terms: bool = False
+    special_degree: int = 0
 
 
 @dataclass(frozen=True, repr=False)
 class Record:
-    """The branches of one equation. The first is always the whole parameter space."""
+    """The branches of one equation. The first is always the whole parameter space.
+
+    `special` and `painleve` are None where that analysis was not run.
+    """
 
     equation: Equation | VectorField
     degree: int
@@ -78,6 +88,8 @@ class Record:
     rationalisation: tuple[sp.Expr, ...] = ()
     notes: tuple[str, ...] = ()
     initial: Start | None = None
+    special: tuple[Special, ...] | None = None
+    painleve: Painleve | None = None
 
     @property
     def complete(self) -> bool:

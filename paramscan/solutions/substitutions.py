@@ -80,7 +80,7 @@ def _changes(algebra: OnBranch, square: sp.Expr, u: sp.Symbol) -> Iterator[Chang
         )
     special = [place for place, power in algebra.linear_roots(square, u) if abs(power) > 1 or power < 0]
     for centre in dict.fromkeys([sp.S.Zero, *special]):
-        terms = _power_terms(algebra, square.xreplace({u: W + centre}))
+        terms = power_terms(algebra, square.xreplace({u: W + centre}))
         # With w = (u − a)^k, a term (u − a)^j of F becomes k²·w^((j − 2)/k + 2).
         for k in _steps(algebra, [power - 2 for power in terms]):
             polynomial = sp.Add(
@@ -89,7 +89,7 @@ def _changes(algebra: OnBranch, square: sp.Expr, u: sp.Symbol) -> Iterator[Chang
             yield (u - centre) ** k, centre + W ** (1 / k), polynomial
 
 
-def _power_terms(algebra: OnBranch, expr: sp.Expr) -> dict[sp.Expr, sp.Expr]:
+def power_terms(algebra: OnBranch, expr: sp.Expr) -> dict[sp.Expr, sp.Expr]:
     """The coefficient of each power of W, whole or not. Empty if the expression is no sum of powers."""
     terms: dict[sp.Expr, sp.Expr] = {}
     for term in sp.Add.make_args(algebra.collected(expr, [W])) if expr != 0 else ():
