@@ -30,29 +30,29 @@ class Collection(NamedRecords):
 
         return collection_markdown(self)
 
-    def to_frame(self) -> pd.DataFrame:
-        """One row a branch, and one for each name without a result."""
-        from .output.text.rows import COLLECTION_COLUMNS, collection_rows, frame
+    def to_frame(self, table: str = "branches") -> pd.DataFrame:
+        """The rows of every result's table, and one for each name without a result."""
+        from .output.text.rows import to_frame
 
-        return frame(collection_rows(self), COLLECTION_COLUMNS)
+        return to_frame(self, table)
 
-    def to_csv(self, *, integrable_only: bool = False) -> str:
+    def to_csv(self, table: str = "branches", *, integrable_only: bool = False) -> str:
         from .output.text.rows import to_csv
 
-        return to_csv(self, integrable_only)
+        return to_csv(self, integrable_only, table)
 
     def to_json(self) -> str:
         from .records.document import to_json
 
         return to_json(self)
 
-    def to_latex(self) -> str:
+    def to_latex(self, table: str = "branches") -> str:
         from .output.text.typeset import collection_latex
 
-        return collection_latex(self)
+        return collection_latex(self, table)
 
     def save(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
-        """Write result.json, branches.csv, integrable.csv and branches.tex."""
+        """Write result.json, and each table as CSV and LaTeX."""
         from .output.storage import save_collection
 
         save_collection(self, folder, overwrite)

@@ -1,5 +1,7 @@
 """Choices that both the command and the analyses know, kept apart so that --help imports nothing heavy."""
 
+from .errors import InputError
+
 # Each strategy, with what it needs of φ = M/N.
 STRATEGIES = {
     "auto": "nothing",
@@ -17,3 +19,9 @@ FORMATS = ("table", "json", "csv", "latex")
 TABLES = ("branches", "special", "painleve")
 
 SCAN_DEGREE, SOLVE_DEGREE, SYSTEM_DEGREE, TIME_LIMIT = 2, 6, 4, 300
+
+
+def check_table(name: str) -> str:
+    if name not in TABLES:
+        raise InputError(f"there is no table {name!r}: the tables are {', '.join(TABLES)}")
+    return name

@@ -46,16 +46,16 @@ class Result(Record):
             initial = values.pop("initial")
         return answer_at(self, values, initial)
 
-    def to_frame(self) -> pd.DataFrame:
-        """One row a branch."""
-        from .output.text.rows import COLUMNS, frame, result_rows
+    def to_frame(self, table: str = "branches") -> pd.DataFrame:
+        """One row a branch. The other tables are "special" and "painleve"."""
+        from .output.text.rows import to_frame
 
-        return frame(result_rows(self), COLUMNS)
+        return to_frame(self, table)
 
-    def to_csv(self, *, integrable_only: bool = False) -> str:
+    def to_csv(self, table: str = "branches", *, integrable_only: bool = False) -> str:
         from .output.text.rows import to_csv
 
-        return to_csv(self, integrable_only)
+        return to_csv(self, integrable_only, table)
 
     @staticmethod
     def from_json(text: str) -> Result:
@@ -71,11 +71,11 @@ class Result(Record):
 
         return to_json(self)
 
-    def to_latex(self) -> str:
+    def to_latex(self, table: str = "branches") -> str:
         """A table that needs only the amsmath, array and longtable packages."""
         from .output.text.typeset import result_latex
 
-        return result_latex(self)
+        return result_latex(self, table)
 
     def to_numpy(self, branch: str, index: int | str = 0, /, **values: Any) -> Callable[..., Any]:
         """A formula as a NumPy function, at the given values or else the witness.
@@ -90,7 +90,7 @@ class Result(Record):
         return integral_function(self, self[branch], index, values)
 
     def save(self, folder: str | os.PathLike[str], *, html: bool = False, overwrite: bool = False) -> None:
-        """Write result.json, branches.csv, branches.tex, the region plot and the report notebook."""
+        """Write result.json, each table as CSV and LaTeX, the region plot and the report notebook."""
         from .output.storage import save
 
         save(self, folder, html, overwrite)

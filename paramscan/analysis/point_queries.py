@@ -12,32 +12,33 @@ import sympy as sp
 
 from ..algebra.complexes import real_and_imaginary
 from ..algebra.identities import vanishes
-from ..algebra.numerics import evaluate
 from ..algebra.text import to_text
 from ..errors import InputError
 from ..integrals.independence import count_independent
 from ..integrals.symmetries import Symmetry
 from ..model.equation import Dynamics, Start, VectorField
 from ..options import SOLVE_DEGREE, TIME_LIMIT
-from ..reading.equations import check_known, read_value
 from ..reading.initial_values import given_conditions, start_of
-from ..reading.names import plain_name
 from ..reading.request import read_request
 from ..records.record import Branch, Nearest, Record, second_order
+from ..records.tables import OpenCase, PainleveCase, Special
 from ..running.resources import Resources
 from ..solutions.reduction import Reduction
+from .rows_at_point import painleve_at, special_at
 from .side_tables import SideTables
 from .solving import solve_request
-
-Values = dict[sp.Expr, sp.Expr]
+from .values import Values, auxiliary_choices, is_zero, lies_on, read_numbers
 
 
 class PointAnswer(list[Branch]):
     """The branches through a point. If none has a first integral, `nearest` lists points that do.
 
-    With initial values, `particular` is the solution through them, if one was found.
+    With initial values, `particular` is the solution through them, if one was found. `special` and `painleve`
+    are the rows of those tables that hold at the point.
     """
 
+    special: tuple[Special, ...] = ()
+    painleve: tuple[PainleveCase | OpenCase, ...] = ()
     nearest: tuple[Nearest, ...] = ()
     particular: sp.Eq | None = None
 
@@ -54,29 +55,20 @@ class PointAnswer(list[Branch]):
             ]
         if self.particular is not None:
             lines.append(f"particular: {to_text(self.particular.lhs)} = {to_text(self.particular.rhs)}")
+        for row in self.special:
+            lines.append(f"{row.id}: {row.kind} {to_text(row.invariant)} = 0")
+            lines += [f"  {to_text(solution.lhs)} = {to_text(solution.rhs)}" for solution in row.solutions]
+        for case in self.painleve:
+            if isinstance(case, OpenCase):
+                lines.append(f"{case.id}: the Painlevé test is undecided")
+            else:
+                lines.append(
+                    f"{case.id}: passes the Painlevé test" + f" (type {case.type})" * bool(case.type)
+                )
         for near in self.nearest:
             where = ", ".join(f"{name} = {value:.6g}" for name, value in near.values.items())
             lines.append(f"nearest on {near.branch} (numerical): {where}; distance {near.distance:.3g}")
         return "\n".join(lines)
-
-
-def read_numbers(result: Record, given: Mapping[Any, Any], where: str) -> Values:
-    """Exact numbers for some of the parameters. Auxiliaries, as in a witness, are let through."""
-    values = {plain_name(str(name), where): read_value(value) for name, value in given.items()}
-    extra = {name for branch in result.branches for name in branch.witness}
-    check_known([name for name in values if name not in extra], map(str, result.equation.parameters), where)
-    for name, value in values.items():
-        if value.free_symbols:
-            raise InputError(f"the value of {name} must be a number, not {to_text(value)}")
-    return {sp.Symbol(name): value for name, value in values.items()}
-
-
-def is_zero(expr: sp.Expr, values: Values) -> bool:
-    """Exactly for rational values, and otherwise in ball arithmetic."""
-    number = expr.xreplace(values)
-    if number.is_Rational or number.free_symbols:
-        return bool(number == 0)
-    return not evaluate(expr, {symbol: evaluate(value, {}) for symbol, value in values.items()})
 
 
 def answer_at(result: Record, given: Mapping[str, Any], initial: Any = None) -> PointAnswer:
@@ -92,8 +84,8 @@ def answer_at(result: Record, given: Mapping[str, Any], initial: Any = None) -> 
             raise InputError(f"this point was not scanned: {to_text(relation)} fails there")
     if sp.Tuple(*result.equation.speeds).xreplace(values).has(sp.zoo, sp.nan):
         raise InputError("the equation is not defined at this point")
-    through = (b for b in result.branches if all(is_zero(condition, values) for condition in b.conditions))
-    answer = PointAnswer(specialised(result, branch, values) for branch in through)
+    answer = PointAnswer(specialised(result, b, values) for b in result.branches if lies_on(b, values))
+    answer.special, answer.painleve = special_at(result, values), painleve_at(result, values)
     if (start := start_at(result, values, initial)) is not None:
         answer.particular = particular_at(result, values, start)
         answer[-1] = replace(answer[-1], particular=answer.particular)
@@ -131,28 +123,10 @@ def particular_at(result: Record, values: Values, start: Start) -> sp.Eq | None:
     return fresh.branches[0].particular
 
 
-def with_auxiliaries(branch: Branch, values: Values) -> Values:
-    """The values, and one for each auxiliary that they determine."""
-    values = dict(values)
-    for name, poly in branch.auxiliary.items():
-        symbol = sp.Symbol(name)
-        if (
-            symbol in values
-            or not poly.free_symbols <= {*values, symbol}
-            or is_zero(sp.LC(poly, symbol), values)
-        ):
-            continue
-        line = sp.Poly(poly.xreplace(values), symbol)
-        roots = line.all_roots() if line.domain.is_QQ or line.domain.is_ZZ else list(sp.roots(line))
-        if roots:
-            values[symbol] = sp.radsimp(roots[0])
-    return values
-
-
 def specialised(result: Record, branch: Branch, point: Values) -> Branch:
     """The branch at one of its points, without the formulas that fail there."""
     equation = result.equation.with_speeds([speed.xreplace(point) for speed in result.equation.speeds], ())
-    values = with_auxiliaries(branch, point)
+    values = next(auxiliary_choices(branch, point))
     lost = [sp.Symbol(name) for name in branch.auxiliary if sp.Symbol(name) not in values]
     formulas = [*branch.sigmas, *branch.first_integrals]
     valid = [

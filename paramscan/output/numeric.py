@@ -10,7 +10,8 @@ import sympy as sp
 
 from ..algebra.arrays import array_function
 from ..algebra.text import to_text
-from ..analysis.point_queries import Values, is_zero, particular_at, read_numbers, specialised, start_at
+from ..analysis.point_queries import particular_at, specialised, start_at
+from ..analysis.values import Values, is_zero, read_numbers
 from ..errors import InputError
 from ..model.equation import Start
 from ..records.record import Branch, Record

@@ -11,6 +11,7 @@ from typing import Any
 from ..algebra.text import from_text, to_text
 from ..errors import InputError
 from ..model.equation import Equation, VectorField
+from ..options import TABLES
 from ..records.document import from_json, to_json
 from ..records.record import NamedRecords, Record
 from ..running.files import writable_folder, write_all, write_atomically
@@ -80,14 +81,40 @@ def claim_collection(out: Folder, source: str | bool) -> Path:
 
 def _tables(outcome: Record | NamedRecords) -> Iterator[tuple[str, str]]:
     yield RESULT, to_json(outcome)
-    for name, integrable_only in (("branches.csv", False), ("integrable.csv", True)):
-        text = to_csv(outcome, integrable_only)
-        # Without the mark, spreadsheets read UTF-8 as a code page.
-        yield name, text if text.isascii() else f"\ufeff{text}"
-    yield "branches.tex", result_latex(outcome) if isinstance(outcome, Record) else collection_latex(outcome)
+    yield "integrable.csv", _marked(to_csv(outcome, integrable_only=True))
+    for table in TABLES:
+        if table == "branches" or outcome.has(table):
+            yield f"{table}.csv", _marked(to_csv(outcome, table=table))
+            yield (
+                f"{table}.tex",
+                result_latex(outcome, table)
+                if isinstance(outcome, Record)
+                else collection_latex(outcome, table),
+            )
+
+
+def _marked(text: str) -> str:
+    """Without the mark, spreadsheets read UTF-8 as a code page."""
+    return text if text.isascii() else f"\ufeff{text}"
+
+
+def _remove_stale_tables(outcome: Record | NamedRecords, folder: Path) -> None:
+    """An earlier run's table must not pass for that of a run that has none."""
+    for table in TABLES[1:]:
+        if not outcome.has(table) and _saved_has(folder, table):
+            for suffix in ("csv", "tex"):
+                (folder / f"{table}.{suffix}").unlink(missing_ok=True)
+
+
+def _saved_has(folder: Path, table: str) -> bool:
+    try:
+        return load(folder).has(table)
+    except InputError:  # Then the files beside it are not known to be ours.
+        return False
 
 
 def save_tables(outcome: Record | NamedRecords, folder: Path) -> None:
+    _remove_stale_tables(outcome, folder)
     write_all(folder, _tables(outcome))
 
 
@@ -104,6 +131,7 @@ def save(result: Record, out: Folder, html: bool, overwrite: bool) -> None:
     folder = writable_folder(out)
     if not overwrite:
         _check_owner(folder, _owner(result.search.command, result.equation))
+    _remove_stale_tables(result, folder)
     write_all(folder, _files(result, html or (folder / "report.html").exists()))
 
 

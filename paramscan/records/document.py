@@ -39,7 +39,7 @@ _EXPRESSIONS = [
 
 def names_in(result: Record) -> set[str]:
     equation = result.equation
-    own = {name for branch in result.branches for name in branch.witness}
+    own = {name for row in result.rows for name in row.witness}
     own |= {
         s.name for value in (result.initial.values if result.initial else ()) for s in value.free_symbols
     } - {"I"}

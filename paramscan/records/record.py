@@ -97,6 +97,22 @@ class Record:
         return not self.unfinished and not self.search.disagreements
 
     @property
+    def rows(self) -> list[Row]:
+        """Those of every table."""
+        tested = (*self.painleve.cases, *self.painleve.undecided) if self.painleve else ()
+        return [*self.branches, *(self.special or ()), *tested]
+
+    def has(self, table: str) -> bool:
+        return getattr(self, table) is not None
+
+    def require(self, table: str) -> None:
+        """An empty table would say that nothing was found."""
+        if not self.has(table):
+            raise InputError(
+                f"this result has no {table} table: that analysis was turned off, or did not run"
+            )
+
+    @property
     def graph(self) -> nx.DiGraph:
         """The branch ids, with an edge from each branch to the largest ones inside it."""
         import networkx as nx
@@ -123,6 +139,9 @@ class NamedRecords:
     """`results` maps each name to its result, or to the reason why there is none."""
 
     results: Mapping[str, Record | str]
+
+    def has(self, table: str) -> bool:
+        return any(isinstance(result, Record) and result.has(table) for result in self.results.values())
 
     @property
     def complete(self) -> bool:

@@ -44,7 +44,7 @@ def standard_figures(result: Record) -> dict[str, dict[str, bytes]]:
     figures = {}
     if result.search.command != "solve" and (axes := [symbol.name for symbol in default_axes(result, {})]):
         x, y = [*axes, None][:2]
-        rows = 0.12 * len(result.branches)
+        rows = 0.12 * len(result.rows)
         size = (SIZE[0], (SIZE[1] if len(axes) == 2 else 2.2) + rows)
         figures["regions"] = _rendered(
             lambda ax: plot_regions(result, x, y, {}, None, None, ax), size, ("png", "pdf", "svg")

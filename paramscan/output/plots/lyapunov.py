@@ -13,7 +13,7 @@ from matplotlib.colors import TwoSlopeNorm
 
 from ... import limits
 from ...algebra.arrays import array_function
-from ...analysis.point_queries import Values, read_numbers
+from ...analysis.values import Values, read_numbers
 from ...errors import InputError
 from ...records.record import Record
 from .orbits import ESCAPE, checked_starts, start_time

@@ -13,7 +13,7 @@ from scipy.integrate import solve_ivp
 
 from ...algebra.arrays import array_function
 from ...algebra.expressions import size
-from ...analysis.point_queries import Values, is_zero
+from ...analysis.values import Values, is_zero
 from ...errors import InputError
 from ...records.record import Branch, Record, second_order
 from ..numeric import explicit_particular, integrals_at, point_on, velocity_field

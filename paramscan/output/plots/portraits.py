@@ -12,7 +12,7 @@ import sympy as sp
 from matplotlib.axes import Axes
 from scipy.interpolate import CubicHermiteSpline
 
-from ...analysis.point_queries import Values
+from ...analysis.values import Values
 from ...errors import InputError
 from ...records.record import Branch, Record
 from ..numeric import point_on, velocity_field

@@ -16,36 +16,56 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from ...algebra.polynomials import Poly, degree
-from ...analysis.point_queries import read_numbers
+from ...analysis.values import read_numbers
 from ...errors import InputError
 from ...reading.equations import check_known
 from ...reading.names import plain_name
-from ...records.record import Branch, Record
+from ...records.record import Branch, Record, Row
+from ...records.tables import PainleveCase, Special
 from ..text.wording import Line, joined, where
 from .slices import Array, Piece, View
-from .style import GREY, SIZE, Range, Style, axes_or_new, label, legend_below, set_title, style, values_line
+from .style import (
+    GREY,
+    PAINLEVE_LOOK,
+    SIZE,
+    Range,
+    SideLook,
+    Style,
+    axes_or_new,
+    label,
+    legend_below,
+    set_title,
+    special_look,
+    style,
+    values_line,
+)
 
 _WITH_INTEGRALS = ("integrable", "partial")
 _GRID = 400
 _CANDIDATE_AXES = 5
 _EVERYWHERE = Patch(visible=False)
-Drawn = list[tuple[Branch, list[Piece]]]
+Drawn = list[tuple[Row, list[Piece]]]
 
 
 def plottable(result: Record, fixed: Mapping[sp.Expr, sp.Expr]) -> list[sp.Symbol]:
     """The parameters that can be axes."""
-    conditions = [*result.nonzero, *(c for branch in result.branches for c in branch.conditions)]
+    conditions = [*result.nonzero, *(c for row in result.rows for c in row.conditions)]
     inside = {s for expr in conditions for f in expr.atoms(sp.Function) for s in f.free_symbols}
     return [symbol for symbol in result.equation.parameters if symbol not in fixed and symbol not in inside]
 
 
 def _drawn(result: Record, view: View) -> Drawn:
-    return [(branch, view.pieces(branch)) for branch in result.branches if branch.real is not False]
+    rows = (row for row in result.rows if isinstance(row, Branch | Special | PainleveCase))
+    return [(row, view.pieces(row)) for row in rows if row.real is not False]
 
 
 def default_axes(result: Record, fixed: dict[sp.Expr, sp.Expr]) -> list[sp.Symbol]:
     """The pair on which the integrable branches give the most curves. A solved parameter goes upright."""
-    integrable = [b for b in result.branches if b.status in _WITH_INTEGRALS and b.real is not False]
+    integrable: list[Row] = [
+        b for b in result.branches if b.status in _WITH_INTEGRALS and b.real is not False
+    ]
+    if not any(row.conditions for row in integrable):
+        integrable += [row for row in result.rows[len(result.branches) :] if row.real is not False]
     uses = Counter(
         s for b in integrable or result.branches for s in {s for c in b.conditions for s in c.free_symbols}
     )
@@ -166,8 +186,11 @@ class _Canvas:
 
     def draw(self, drawn: Drawn) -> list[tuple[Artist, str]]:
         entries: list[tuple[Artist, str]] = []
+        branches = [(row, pieces) for row, pieces in drawn if isinstance(row, Branch)]
         shown = [
-            (branch, pieces) for branch, pieces in drawn if branch.conditions or branch.status == "integrable"
+            (branch, pieces)
+            for branch, pieces in branches
+            if branch.conditions or branch.status == "integrable"
         ]
         for number, (branch, pieces) in enumerate(shown):
             look = style(number)
@@ -178,9 +201,48 @@ class _Canvas:
                 entries.append(
                     (handles[0], label(self.result, [f"{branch.id}: ", *where(self.result, branch), status]))
                 )
-        if not any(branch.status in _WITH_INTEGRALS for branch, _ in drawn):
+        if not any(branch.status in _WITH_INTEGRALS for branch, _ in branches):
             entries.append((Patch(visible=False), "no integrable branch within the bounds searched"))
-        return entries + self._exclusions()
+        return entries + self._side_rows(drawn) + self._exclusions()
+
+    def _side_rows(self, drawn: Drawn) -> list[tuple[Artist, str]]:
+        """Rows of one table on the same set share a legend entry."""
+        groups: dict[tuple[Any, ...], list[Special | PainleveCase]] = {}
+        for row, _ in drawn:
+            if isinstance(row, Special | PainleveCase):
+                groups.setdefault((type(row), row.conditions, row.ranges), []).append(row)
+        pieces, entries = {row.id: found for row, found in drawn}, []
+        for number, rows in enumerate(groups.values()):
+            first = rows[0]
+            look = special_look(number) if isinstance(first, Special) else PAINLEVE_LOOK
+            handles = [h for piece in pieces[first.id] if (h := self._side_piece(piece, look, first.id))]
+            kinds = dict.fromkeys(
+                f"special: {r.kind}" if isinstance(r, Special) else "passes the Painlevé test" for r in rows
+            )
+            remark = ", over the whole view" * (_EVERYWHERE in handles)
+            line = [
+                ", ".join(row.id for row in rows),
+                ": ",
+                *where(self.result, first),
+                f" ({', '.join(kinds)}{remark})",
+            ]
+            entries += [(handle, label(self.result, line)) for handle in handles[:1]]
+        return entries
+
+    def _side_piece(self, piece: Piece, look: SideLook, name: str) -> Artist | None:
+        size = self.view.dimension(piece)
+        if size == len(self.view.axes):
+            return self._region(piece, Style(look.line["color"], "", "", look.hatch), strong=False)
+        if size == 1:
+            lines = [self._real_part(piece, line) for line in self._zeros(piece.shadow.ideal[0])]
+            drawn = [
+                self.ax.plot(*line.T, **look.line, gid=name)[0] for line in lines if np.isfinite(line).any()
+            ]
+            return next(iter(drawn), None)
+        if not (points := _isolated_points(piece)):
+            return None
+        across, up = np.array([(*point, 0)[:2] for point in points]).T
+        return self.ax.plot(across, up, linestyle="none", **look.point, gid=name)[0]
 
     def _piece(self, piece: Piece, look: Style, branch: Branch) -> Artist | None:
         size, strong = self.view.dimension(piece), branch.status == "integrable"

@@ -19,7 +19,8 @@ from ...algebra.polynomials import Poly, coefficients, degrees
 from ...algebra.varieties import Variety, components, project
 from ...errors import InputError
 from ...model.stand_ins import stand_in
-from ...records.record import Branch, Record
+from ...records.record import Record, Row
+from ...records.tables import Special
 
 Array = Any
 _HIDDEN_SAMPLES = 60
@@ -27,11 +28,12 @@ _HIDDEN_SAMPLES = 60
 
 @dataclass(frozen=True)
 class Piece:
-    """One component of a branch's slice. `shadow` is its closure on the axes."""
+    """One component of a branch's slice. `shadow` is its closure on the axes. No margin is negative on it."""
 
     variety: Variety
     shadow: Variety
     view: View
+    margins: tuple[Poly, ...]
 
     def real_points(self, given: dict[str, Array]) -> Iterator[tuple[list[Array], Array]]:
         """Axis coordinates over the given ones, each with a mask of where some real point lies above them."""
@@ -45,7 +47,7 @@ class Piece:
             return
         loose = [name for name in point.field.free if name not in base.free]
         random = np.random.default_rng(0)
-        for _ in range(_HIDDEN_SAMPLES if loose and (point.field.tower or view.margins) else 1):
+        for _ in range(_HIDDEN_SAMPLES if loose and (point.field.tower or self.margins) else 1):
             values = {
                 **given,
                 **view.pinned,
@@ -62,7 +64,7 @@ class Piece:
         mask = np.array(True)
         for root in point.field.roots:
             mask = mask & (abs(np.imag(values[root])) <= 1e-9 * (1 + abs(values[root])))
-        for margin in self.view.margins:
+        for margin in self.margins:
             mask = mask & (np.real(value(margin)) >= 0)
         return [np.real(value(self.view.field(name).num)) for name in self.view.axes], mask
 
@@ -94,6 +96,16 @@ def _with_roots(field: Field, values: dict[str, Array]) -> list[dict[str, Array]
     return found
 
 
+def _own_margins(result: Record, row: Special) -> list[sp.Expr]:
+    """A separatrix exists only where its equilibrium is a real saddle."""
+    plain = (
+        r
+        for r in row.ranges
+        if isinstance(r, sp.Gt | sp.Lt) and r.free_symbols <= {*result.equation.parameters}
+    )
+    return [relation.gts - relation.lts for relation in plain]
+
+
 class View:
     """A result's conditions as polynomials, with `fixed` put in. `axes` names the plotted parameters."""
 
@@ -103,7 +115,8 @@ class View:
             *axes,
             *result.nonzero,
             *margins,
-            *(c for branch in result.branches for c in branch.conditions),
+            *(margin for row in result.special or () for margin in _own_margins(result, row)),
+            *(c for row in result.rows for c in row.conditions),
         ]
         exprs, known = stand_in([expr.xreplace(fixed) for expr in typed], ())
         if any(entangled.has(*axes) for entangled in known.entangled):
@@ -123,6 +136,7 @@ class View:
 
         if any(expr.has(sp.zoo, sp.nan) for expr in exprs):
             raise InputError("the fixed values lie outside what was scanned")
+        self._result = result
         self._polys = dict(zip(typed, map(poly, exprs)))
         self._relations = [*map(poly, known.relations)]
         self.nonzero = [self._polys[expr] for expr in result.nonzero]
@@ -148,14 +162,16 @@ class View:
         shape = np.broadcast_shapes(*map(np.shape, coordinates))
         return _evaluated(poly, {**dict(zip(self.axes, coordinates)), **self.pinned}) + np.zeros(shape)
 
-    def pieces(self, branch: Branch) -> list[Piece]:
+    def pieces(self, branch: Row) -> list[Piece]:
         names, generic = tuple(self.images), tuple(self.pinned)
         equations = [*self._relations, *(self._polys[condition] for condition in branch.conditions)]
         system = System(
             equations, (), [name for name in names if name not in generic], Field(generic), self.nonzero
         )
         found = components(system, names)
-        return [Piece(v, project(v.solved(self.nonzero, generic), self._kept), self) for v in found]
+        own = _own_margins(self._result, branch) if isinstance(branch, Special) else []
+        margins = (*self.margins, *(self._polys[margin] for margin in own))
+        return [Piece(v, project(v.solved(self.nonzero, generic), self._kept), self, margins) for v in found]
 
     def dimension(self, piece: Piece) -> int:
         return piece.shadow.dimension - len(self.pinned)

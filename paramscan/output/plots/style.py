@@ -19,6 +19,7 @@ SIZE = (6.4, 4.8)
 GREY = "#666666"
 # Okabe and Ito's palette for colour-blind readers, without its yellow.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+_DARK_COLOURS = ("#332288", "#882255", "#117733", "#222222")
 _DASHES: tuple[Any, ...] = ("-", "--", "-.", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 3)), (0, (2, 1)))
 _MARKERS = "osD^vPX*"
 _HATCHES = ("//", "\\\\", "..", "xx", "--")
@@ -35,6 +36,27 @@ class Style:
 
 def style(number: int) -> Style:
     return Style(*(options[number % len(options)] for options in (_COLOURS, _DASHES, _MARKERS, _HATCHES)))
+
+
+@dataclass(frozen=True)
+class SideLook:
+    """For a set that is not a branch. Branches are strokes and filled markers, so these are neither."""
+
+    line: dict[str, Any]
+    point: dict[str, Any]
+    hatch: str
+
+
+_HALO = {"color": "#E0C800", "alpha": 0.4, "zorder": 0.5}
+PAINLEVE_LOOK = SideLook({**_HALO, "linewidth": 9}, {**_HALO, "marker": "o", "markersize": 19}, "")
+
+
+def special_look(number: int) -> SideLook:
+    """A row of thin crosses."""
+    colour = _DARK_COLOURS[number % len(_DARK_COLOURS)]
+    cross = {"color": colour, "marker": "+12"[number % 3], "markeredgewidth": 0.9, "zorder": 4.5}
+    line = {**cross, "linestyle": "none", "markersize": 6, "markevery": 0.022}
+    return SideLook(line, {**cross, "markersize": 17}, "+")
 
 
 def axes_or_new(ax: Axes | None, size: tuple[float, float] = SIZE) -> Axes:

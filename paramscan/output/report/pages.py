@@ -18,7 +18,8 @@ from ...records.document import names_in, result_document
 from ...records.record import Record
 from ..text.pieces import replaced
 from ..text.printers import MathML
-from ..text.typeset import HEADINGS, latex, markdown_table, markdown_text, summary, typeset
+from ..text.sections import heading, sections
+from ..text.typeset import HEADINGS, latex, markdown_table, markdown_text, section_cells, summary, typeset
 from ..text.wording import (
     Line,
     bounds,
@@ -29,7 +30,7 @@ from ..text.wording import (
     restrictions,
     where,
 )
-from .verify import verify
+from .verify import verify, verify_special
 
 _FIGURES = {
     "regions": ("Where the branches lie", "result.plot();"),
@@ -56,8 +57,10 @@ class _Code:
     image: bytes = b""
 
 
+@dataclass(frozen=True)
 class _Table:
-    """The table of branches."""
+    name: str
+    cells: list[list[Line]]
 
 
 def _blocks(result: Record, images: Mapping[str, bytes]) -> Iterator[_Heading | _Code | _Table | Line]:
@@ -82,7 +85,7 @@ def _blocks(result: Record, images: Mapping[str, bytes]) -> Iterator[_Heading | 
     yield [" ".join([*bounds(result), "An absence from the table holds within these bounds only."])]
     yield from ([f"Unfinished: {entry}"] for entry in result.unfinished)
     yield _Heading(2, ["Branches"])
-    yield _Table()
+    yield _Table("branches", summary(result))
     for name, image in images.items():
         yield _Heading(2, [_FIGURES[name][0]])
         yield _Code(_FIGURES[name][1], image=image)
@@ -90,8 +93,18 @@ def _blocks(result: Record, images: Mapping[str, bytes]) -> Iterator[_Heading | 
         if known := details(result, branch):
             yield _Heading(2, [f"{branch.id}: ", *where(result, branch), f" ({branch.status})"])
             yield from ([f"{label.capitalize()}: ", *line] for label, line in known)
+    for name, section in sections(result).items():
+        yield _Heading(2, [section.title])
+        yield from section.sentences
+        if section.entries:
+            yield _Table(name, section_cells(result, section))
+        for entry in (entry for entry in section.entries if entry.details):
+            yield _Heading(3, heading(result, entry))
+            yield from ([f"{label.capitalize()}: ", *line] for label, line in entry.details)
     yield _Heading(2, ["Independent check"])
-    yield ["This cell differentiates each first integral along the equation, using SymPy alone."]
+    yield [
+        "This cell checks each first integral and each special solution against the equation, using SymPy alone."
+    ]
     yield _verification(result)
 
 
@@ -109,14 +122,23 @@ def _verification(result: Record) -> _Code:
         for integral in branch["first_integrals"]
     ]
     constants, field = sorted(names - {*variables}), document["equation"]["field"]
-    nothing = "There is no first integral to check."
+    keys = ("id", "invariant", "solutions", "witness")
+    special = [{key: row[key] for key in keys} for row in document["special"] or ()]
+    nothing = "There is nothing to check."
+    verdicts = verify(variables, constants, field, claims) + verify_special(
+        variables, constants, field, special
+    )
     source = (
         f"from typing import Any\n\nimport sympy as sp\n\n\n{inspect.getsource(verify)}\n\n"
+        f"{inspect.getsource(verify_special)}\n\n"
         f"variables = {variables!r}\nconstants = {constants!r}\nfield = {field!r}\n"
         f"claims = {pformat(claims, width=110, sort_dicts=False)}\n"
-        f'print("\\n".join(verify(variables, constants, field, claims)) or "{nothing}")'
+        f"special = {pformat(special, width=110, sort_dicts=False)}\n"
+        "verdicts = verify(variables, constants, field, claims)\n"
+        "verdicts += verify_special(variables, constants, field, special)\n"
+        f'print("\\n".join(verdicts) or "{nothing}")'
     )
-    return _Code(source, ("\n".join(verify(variables, constants, field, claims)) or nothing) + "\n")
+    return _Code(source, ("\n".join(verdicts) or nothing) + "\n")
 
 
 def report_notebook(result: Record, images: Mapping[str, bytes]) -> str:
@@ -134,8 +156,9 @@ def report_notebook(result: Record, images: Mapping[str, bytes]) -> str:
                 outputs.append(v4.new_output("display_data", data))
             cells.append(v4.new_code_cell(block.source, outputs=outputs))
         elif isinstance(block, _Table):
-            cells.append(v4.new_markdown_cell(markdown_table(result)))
-            cells.append(v4.new_code_cell(loader, metadata={"jupyter": {"source_hidden": True}}))
+            cells.append(v4.new_markdown_cell(markdown_table(result, HEADINGS[block.name], block.cells)))
+            if block.name == "branches":
+                cells.append(v4.new_code_cell(loader, metadata={"jupyter": {"source_hidden": True}}))
         elif isinstance(block, _Heading):
             cells.append(
                 v4.new_markdown_cell("#" * block.level + " " + typeset(result, block.line, markdown_text))
@@ -187,8 +210,8 @@ def report_html(result: Record, images: Mapping[str, bytes]) -> str:
                 f"<details><summary>The code</summary><pre>{html.escape(block.source)}</pre></details>"
             )
         elif isinstance(block, _Table):
-            rows = ["".join(f"<th>{heading}</th>" for heading in HEADINGS)]
-            rows += ["".join(f"<td>{_html(result, cell)}</td>" for cell in row) for row in summary(result)]
+            rows = ["".join(f"<th>{title}</th>" for title in HEADINGS[block.name])]
+            rows += ["".join(f"<td>{_html(result, cell)}</td>" for cell in row) for row in block.cells]
             parts.append("<div><table>" + "".join(f"<tr>{row}</tr>" for row in rows) + "</table></div>")
         elif isinstance(block, _Heading):
             parts.append(f"<h{block.level}>{_html(result, block.line)}</h{block.level}>")

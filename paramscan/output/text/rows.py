@@ -1,18 +1,18 @@
-"""One row a branch, for pandas and for CSV."""
+"""The rows and columns of each table, for pandas and for CSV."""
 
 from __future__ import annotations
 
-import csv
-import io
-import re
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
 
 import sympy as sp
 
-from ...algebra.text import to_text
+from ...options import check_table
 from ...records.document import names_in
 from ...records.record import Branch, NamedRecords, Record
+from .cells import Row, cell_text, csv_text, frame
+from .side_rows import PAINLEVE_COLUMNS, SPECIAL_COLUMNS, painleve_rows, special_rows
 from .table import plain
 from .wording import equation_line, where
 
@@ -47,21 +47,10 @@ COLUMNS = [
 _LATER = ["local_integrals", "particular", "integral_count", "first_integrals"]
 COLLECTION_COLUMNS = ["name", *COLUMNS, "error", *_LATER]
 COLUMNS += _LATER
-_EXPRESSIONS = ("first_integral", "second_integral")
-Row = dict[str, Any]
 
 
 def result_rows(result: Record) -> list[Row]:
-    names = names_in(result)
-
-    def text(value: Any) -> str:
-        if isinstance(value, dict):
-            return "{" + ", ".join(f"{key}: {text(item)}" for key, item in value.items()) + "}"
-        if isinstance(value, tuple):
-            return "[" + ", ".join(map(text, value)) + "]"
-        return (
-            f"Eq({text(value.lhs)}, {text(value.rhs)})" if isinstance(value, sp.Eq) else to_text(value, names)
-        )
+    text = partial(cell_text, names=names_in(result))
 
     def row(branch: Branch) -> Row:
         integrals = [*map(text, branch.first_integrals), None, None]
@@ -80,7 +69,7 @@ def result_rows(result: Record) -> list[Row]:
             "real": branch.real,
             "where": plain(result, where(result, branch)),
             **{name: text(getattr(branch, name)) for name in lists},
-            **dict(zip(_EXPRESSIONS, integrals)),
+            **dict(zip(("first_integral", "second_integral"), integrals)),
             "symmetries": "; ".join(symmetry.kind for symmetry in branch.symmetries) or None,
             "reduction": reduction and text((reduction.equation, *defined)),
             "solution": None if branch.solution is None else text(branch.solution),
@@ -96,49 +85,35 @@ def result_rows(result: Record) -> list[Row]:
     return [row(branch) for branch in result.branches]
 
 
-def collection_rows(collection: NamedRecords) -> list[Row]:
-    return [
-        {"name": name, **row}
-        for name, result in collection.results.items()
-        for row in (
-            [{"status": "error", "complete": False, "error": result}]
-            if isinstance(result, str)
-            else result_rows(result)
-        )
-    ]
+_TABLES: dict[str, tuple[Callable[[Record], list[Row]], list[str], list[str]]] = {
+    "branches": (result_rows, COLUMNS, COLLECTION_COLUMNS),
+    "special": (special_rows, SPECIAL_COLUMNS, ["name", *SPECIAL_COLUMNS, "error"]),
+    "painleve": (painleve_rows, PAINLEVE_COLUMNS, ["name", *PAINLEVE_COLUMNS, "error"]),
+}
 
 
-def frame(rows: Sequence[Row], columns: Sequence[str]) -> pd.DataFrame:
-    import pandas as pd
-
-    table = pd.DataFrame(list(rows), columns=list(columns))
-    kinds = {
-        "dimension": "Int64",
-        "degree": "Int64",
-        "integral_count": "Int64",
-        "real": "boolean",
-        "complete": "bool",
-    }
-    return table.astype({column: kind for column, kind in kinds.items() if column in columns})
-
-
-def _cell(column: str, value: Any) -> Any:
-    """A spreadsheet would run text that starts with a sign, and turn 1/2 into a date."""
-    if not isinstance(value, str) or not re.match(r"\s*[-=+@]|[\t\r\n]|\d+/\d+$", value):
-        return value
-    return f"({value})" if column in _EXPRESSIONS else f"'{value}"
-
-
-def to_csv(outcome: Record | NamedRecords, integrable_only: bool) -> str:
+def _table(outcome: Record | NamedRecords, table: str) -> tuple[list[Row], list[str]]:
+    rows_of, own_columns, collection_columns = _TABLES[check_table(table)]
     if isinstance(outcome, Record):
-        return csv_text(result_rows(outcome), COLUMNS, integrable_only)
-    return csv_text(collection_rows(outcome), COLLECTION_COLUMNS, integrable_only)
+        outcome.require(table)
+        return rows_of(outcome), own_columns
+    rows = []
+    for name, result in outcome.results.items():
+        if isinstance(result, str):
+            rows.append({"name": name, "status": "error", "complete": False, "error": result})
+        elif not result.has(table):
+            rows.append({"name": name, "complete": result.complete, "error": "this analysis was not run"})
+        else:
+            rows += [{"name": name, **row} for row in rows_of(result)]
+    return rows, collection_columns
 
 
-def csv_text(rows: Sequence[Row], columns: Sequence[str], integrable_only: bool = False) -> str:
-    stream = io.StringIO()
-    writer = csv.writer(stream, lineterminator="\n")
-    writer.writerow(columns)
-    kept = (row for row in rows if not integrable_only or row["status"] in ("integrable", "partial"))
-    writer.writerows([_cell(column, row.get(column)) for column in columns] for row in kept)
-    return stream.getvalue()
+def to_frame(outcome: Record | NamedRecords, table: str) -> pd.DataFrame:
+    return frame(*_table(outcome, table))
+
+
+def to_csv(outcome: Record | NamedRecords, integrable_only: bool = False, table: str = "branches") -> str:
+    rows, columns = _table(outcome, table)
+    if integrable_only and table == "branches":
+        rows = [row for row in rows if row["status"] in ("integrable", "partial")]
+    return csv_text(rows, columns)

@@ -13,6 +13,7 @@ from ...reading.notation import GREEK
 from ...records.document import names_in
 from ...records.record import NamedRecords, Record
 from .pieces import with_bars
+from .sections import Section, heading, sections
 from .wording import (
     AND,
     WHERE,
@@ -111,10 +112,20 @@ def result_table(result: Record, unfold: bool = False) -> str:
     for branch in branches:
         if known := [row for label, line in details(result, branch) for row in _wrapped(result, label, line)]:
             lines += ["", f"{branch.id}: {plain(result, where(result, branch))}", *_columns(known, "  ")]
+    for section in sections(result, unfold).values():
+        lines += _section_lines(result, section)
     lines += ["", *bounds(result), *(f"  {entry}" for entry in result.unfinished[:_MOST_UNFINISHED])]
     if len(result.unfinished) > _MOST_UNFINISHED:
         lines.append("  (and more: the JSON lists them all)")
     return "\n".join(lines)
+
+
+def _section_lines(result: Record, section: Section) -> list[str]:
+    lines = ["", section.title, "-" * len(section.title)]
+    for entry in section.entries:
+        known = [row for label, line in entry.details for row in _wrapped(result, label, line)]
+        lines += [plain(result, heading(result, entry)), *_columns(known, "  "), ""]
+    return lines + [plain(result, sentence) for sentence in section.sentences]
 
 
 def collection_table(collection: NamedRecords) -> str:
@@ -130,6 +141,8 @@ def collection_table(collection: NamedRecords) -> str:
             rows.append(
                 (name, branch.id, status_of(result, branch), plain(result, where(result, branch)), integral)
             )
+        for entry in (entry for section in sections(result, False).values() for entry in section.entries):
+            rows.append((name, entry.row.id, entry.kind, plain(result, where(result, entry.row)), ""))
         if not result.complete:
             rows.append((name, "", "INCOMPLETE", "", f"unfinished tasks: {len(result.unfinished)}"))
     return "\n".join([*_columns(equations), *[""] * bool(equations), *_columns(rows)])
@@ -141,7 +154,7 @@ def printable(text: str) -> str:
 
     def character(c: str) -> str:
         escaped = c.encode(encoding, "backslashreplace").decode(encoding)
-        return c if escaped == c else {**GREEK, "±": "+/-"}.get(c, escaped)
+        return c if escaped == c else {**GREEK, "±": "+/-", "é": "e"}.get(c, escaped)
 
     return text if text.isascii() else "".join(map(character, text))
 

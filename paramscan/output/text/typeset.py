@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import sympy as sp
 
+from ...options import check_table
 from ...reading.notation import GREEK
-from ...records.record import NamedRecords, Record
+from ...records.record import NamedRecords, Record, Row
 from .pieces import with_bars
 from .printers import Latex
-from .wording import Line, bounds, equation_line, restrictions, status_of, where
+from .sections import Section, sections
+from .wording import ASYMPTOTIC, Line, bounds, equation_line, restrictions, status_of, where
 
 _CAPITALS = ["Gamma", "Delta", "Theta", "Lamda", "Xi", "Pi", "Sigma", "Upsilon", "Phi", "Psi", "Omega"]
 _COMMANDS = {name for name in GREEK.values() if name.islower() and name != "omicron"} | {*_CAPITALS, "varphi"}
@@ -22,7 +24,7 @@ _ESCAPES |= {character: f"\\{character}" for character in "#$%&_{}"}
 _ESCAPES |= {
     letter: f"$\\{name.replace('amda', 'ambda')}$" for letter, name in GREEK.items() if name in _COMMANDS
 }
-_ESCAPES |= {"–": "--", "—": "---", "±": r"${\pm}$"}
+_ESCAPES |= {"–": "--", "—": "---", "±": r"${\pm}$", "é": r"\'e"}
 
 
 def symbol_latex(name: str) -> str:
@@ -52,7 +54,13 @@ def latex(result: Record, expr: sp.Basic) -> str:
 
 def typeset(result: Record, line: Line, escape: Callable[[str], str] = str) -> str:
     """Text with its mathematics between dollar signs."""
-    return "".join(escape(part) if isinstance(part, str) else f"${latex(result, part)}$" for part in line)
+
+    def text(part: str | sp.Basic) -> str:
+        if not isinstance(part, str):
+            return f"${latex(result, part)}$"
+        return r" $\sim$ " if part == ASYMPTOTIC else escape(part)
+
+    return "".join(map(text, line))
 
 
 def markdown_text(text: str) -> str:
@@ -71,20 +79,36 @@ def latex_text(text: str) -> str:
     return "".join(map(character, text))
 
 
-HEADINGS = ("branch", "status", "where", "first integrals")
+HEADINGS = {
+    "branches": ("branch", "status", "where", "first integrals"),
+    "special": ("set", "kind", "where", "invariant and solutions"),
+    "painleve": ("set", "outcome", "where", "balances"),
+}
+
+
+def _place(result: Record, row: Row) -> Line:
+    place = where(result, row) + ([" (no real point)"] if row.real is False else [])
+    for name, poly in row.auxiliary.items():
+        place += ["; ", sp.Symbol(name), " from ", sp.Eq(poly, 0, evaluate=False)]
+    return place
 
 
 def summary(result: Record) -> list[list[Line]]:
     """The cells of the table of branches."""
     rows: list[list[Line]] = []
     for branch in result.branches:
-        place = where(result, branch) + ([" (no real point)"] if branch.real is False else [])
-        for name, poly in branch.auxiliary.items():
-            place += ["; ", sp.Symbol(name), " from ", sp.Eq(poly, 0, evaluate=False)]
         integrals: Line = []
         for number, integral in enumerate(branch.first_integrals):
             integrals += ["; ", with_bars(integral), *[" (local)"] * (number in branch.local_integrals)]
-        rows.append([[branch.id], [status_of(result, branch)], place, integrals[1:]])
+        rows.append([[branch.id], [status_of(result, branch)], _place(result, branch), integrals[1:]])
+    return rows
+
+
+def section_cells(result: Record, section: Section) -> list[list[Line]]:
+    rows: list[list[Line]] = []
+    for entry in section.entries:
+        ranges = [part for label, line in entry.details if label == "real range" for part in ("; ", *line)]
+        rows.append([[entry.row.id], [entry.kind], _place(result, entry.row) + ranges, entry.gist])
     return rows
 
 
@@ -93,21 +117,23 @@ def caption(result: Record) -> Line:
     return [*equation_line(result), *([", with ", *limits] if limits else [])]
 
 
-def markdown_table(result: Record) -> str:
-    rows = [
-        [typeset(result, cell, markdown_text).replace("|", r"\vert ") for cell in row]
-        for row in summary(result)
-    ]
-    return "\n".join("| " + " | ".join(row) + " |" for row in [HEADINGS, ["---"] * len(HEADINGS), *rows])
+def markdown_table(result: Record, headings: Sequence[str], cells: list[list[Line]]) -> str:
+    rows = [[typeset(result, cell, markdown_text).replace("|", r"\vert ") for cell in row] for row in cells]
+    return "\n".join("| " + " | ".join(row) + " |" for row in [headings, ["---"] * len(headings), *rows])
 
 
 def result_markdown(result: Record) -> str:
-    parts = (
+    parts = [
         typeset(result, caption(result), markdown_text),
         *(markdown_text(f"Note: {note}.") for note in result.notes),
-        markdown_table(result),
+        markdown_table(result, HEADINGS["branches"], summary(result)),
         markdown_text(" ".join(bounds(result))),
-    )
+    ]
+    for table, section in sections(result).items():
+        sentences = (typeset(result, sentence, markdown_text) for sentence in section.sentences)
+        parts.append(f"*{section.title}.* " + " ".join(sentences))
+        if section.entries:
+            parts.append(markdown_table(result, HEADINGS[table], section_cells(result, section)))
     return "\n\n".join(parts)
 
 
@@ -123,18 +149,25 @@ def _spanning(text: str) -> str:
     return rf"\multicolumn{{4}}{{p{{0.93\linewidth}}}}{{\raggedright {text}}} \\"
 
 
-def _latex_rows(result: Record, title: str = "") -> list[str]:
+def _latex_rows(result: Record, table: str, title: str = "") -> list[str]:
     def cell(line: Line) -> str:
         # TeX cannot break a line inside \left … \right.
         return re.sub(r"\\(left|right)(?=[()])", "", typeset(result, line, latex_text))
 
-    rows = [" & ".join(map(cell, row)) + r" \\[3pt]" for row in summary(result)]
-    notes = _spanning(r"\footnotesize " + latex_text(" ".join(bounds(result))))
+    cells: list[list[Line]] = []
+    footer: list[Line] = [["This analysis was not run."]]
+    if table == "branches":
+        cells, footer = summary(result), [[sentence] for sentence in bounds(result)]
+    elif section := sections(result).get(table):
+        cells, footer = section_cells(result, section), section.sentences
+        footer = footer if result.complete else [*footer, ["INCOMPLETE: rows may be missing."]]
+    rows = [" & ".join(map(cell, row)) + r" \\[3pt]" for row in cells]
+    notes = _spanning(r"\footnotesize " + " ".join(map(cell, footer)))
     remarks = [_spanning(r"\footnotesize " + latex_text(f"Note: {note}.")) for note in result.notes]
     return [_spanning(title + cell(caption(result))), *remarks, r"\hline", *rows, notes, r"\hline"]
 
 
-def _longtable(rows: list[str]) -> str:
+def _longtable(rows: list[str], table: str) -> str:
     # Fixed widths line up in one run of LaTeX.
     columns = "".join(
         rf">{{\raggedright\arraybackslash}}p{{{width}\linewidth}}" for width in (0.08, 0.13, 0.24, 0.4)
@@ -144,7 +177,7 @@ def _longtable(rows: list[str]) -> str:
             r"% Needs \usepackage{amsmath,array,longtable}",
             rf"\begin{{longtable}}{{{columns}}}",
             r"\hline",
-            " & ".join(HEADINGS) + r" \\",
+            " & ".join(HEADINGS[table]) + r" \\",
             r"\hline",
             r"\endhead",
             *rows,
@@ -153,17 +186,18 @@ def _longtable(rows: list[str]) -> str:
     )
 
 
-def result_latex(result: Record) -> str:
-    return _longtable(_latex_rows(result))
+def result_latex(result: Record, table: str) -> str:
+    result.require(check_table(table))
+    return _longtable(_latex_rows(result, table), table)
 
 
-def collection_latex(collection: NamedRecords) -> str:
+def collection_latex(collection: NamedRecords, table: str) -> str:
+    check_table(table)
     rows = []
     for name, result in collection.results.items():
         title = rf"\textbf{{{latex_text(name)}}}: "
-        rows += (
-            [_spanning(title + latex_text(result)), r"\hline"]
-            if isinstance(result, str)
-            else _latex_rows(result, title)
-        )
-    return _longtable(rows)
+        if isinstance(result, str):
+            rows += [_spanning(title + latex_text(result)), r"\hline"]
+        else:
+            rows += _latex_rows(result, table, title)
+    return _longtable(rows, table)

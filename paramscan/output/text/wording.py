@@ -12,12 +12,12 @@ from ...algebra.identities import vanishes
 from ...integrals.ansatz import fitted
 from ...integrals.symmetries import Symmetry
 from ...model.equation import VectorField
-from ...records.record import Branch, Record
+from ...records.record import Branch, Record, Row
 from .conditions import TwoValues, readable
 from .pieces import in_pieces, with_bars
 
 Line: TypeAlias = list[str | sp.Basic]
-PLUS_MINUS = "±"
+PLUS_MINUS, ASYMPTOTIC = "±", " ~ "
 # A terminal starts a new line at each of these.
 WHERE, AND = ", where ", " and "
 
@@ -63,11 +63,11 @@ def _stated(statements: Iterable[sp.Eq | TwoValues]) -> list[Line]:
     return lines
 
 
-def _chained(lines: Iterable[Line], separator: str = ", ") -> Line:
+def chained(lines: Iterable[Line], separator: str = ", ") -> Line:
     return [part for line in lines for part in (separator, *line)][1:]
 
 
-def statements(result: Record, branch: Branch) -> list[Line]:
+def statements(result: Record, branch: Row) -> list[Line]:
     """The solved form, then whatever it leaves of the conditions."""
     if not branch.conditions and not branch.solved:
         return [["generic parameters" if result.equation.parameters else "no parameters"]]
@@ -78,8 +78,8 @@ def statements(result: Record, branch: Branch) -> list[Line]:
     return _stated([*(equals(name, value) for name, value in solved.items()), *rest])
 
 
-def where(result: Record, branch: Branch) -> Line:
-    return _chained(statements(result, branch))
+def where(result: Record, branch: Row) -> Line:
+    return chained(statements(result, branch))
 
 
 def _failures(result: Record, branch: Branch) -> Line:
@@ -89,8 +89,8 @@ def _failures(result: Record, branch: Branch) -> Line:
     for locus in filter(None, branch.exceptions):
         added = readable(locus, solved, result.nonzero) or readable(locus, {}, result.nonzero)
         names = [other.id for other in result.branches if _is_the_locus(branch, locus, len(added), other)]
-        lines.append([*_chained(_stated(added)), *(f" ({name})" for name in names[:1])])
-    return _chained((line for line in lines if line), "; ")
+        lines.append([*chained(_stated(added)), *(f" ({name})" for name in names[:1])])
+    return chained((line for line in lines if line), "; ")
 
 
 def _is_the_locus(branch: Branch, locus: Sequence[sp.Expr], codimension: int, other: Branch) -> bool:
@@ -101,17 +101,31 @@ def _is_the_locus(branch: Branch, locus: Sequence[sp.Expr], codimension: int, ot
     )
 
 
-def _formula(result: Record, formula: sp.Basic, *remarks: str) -> Line:
+def formula_line(result: Record, formula: sp.Basic, *remarks: str) -> Line:
     taken = [symbol.name for symbol in (*result.equation.variables, *result.equation.parameters)]
     short, definitions = in_pieces(with_bars(formula), taken)
-    named = _chained(([definition] for definition in definitions), AND)
+    named = chained(([definition] for definition in definitions), AND)
     return [short, *remarks, *([WHERE, *named] if named else [])]
 
 
-def _ranges(branch: Branch) -> list[sp.Basic]:
+def _ranges(branch: Row) -> list[sp.Basic]:
     """Without those that only bound a parameter that is given in terms of other real parameters."""
     implied = {sp.Symbol(name) for name in branch.solved} if not branch.auxiliary else set()
     return [relation for relation in branch.ranges if not relation.free_symbols <= implied]
+
+
+def coordinates(branch: Row) -> list[tuple[str, Line]]:
+    """The auxiliary that a set's formulas hold, and where they are real."""
+    lines: list[tuple[str, Line]] = []
+    if any(
+        sp.Symbol(name) in value.free_symbols for name in branch.auxiliary for value in branch.solved.values()
+    ):
+        lines.append(("conditions", joined(equals(condition, sp.S.Zero) for condition in branch.conditions)))
+    for name, poly in branch.auxiliary.items():
+        lines.append(("auxiliary", [sp.Symbol(name), " from ", equals(poly, sp.S.Zero)]))
+    if ranges := _ranges(branch):
+        lines.append(("real range", joined(ranges)))
+    return lines
 
 
 def _is_a_sum(result: Record, symmetries: Sequence[Symmetry]) -> bool:
@@ -133,11 +147,11 @@ def _symmetry_lines(result: Record, branch: Branch) -> list[tuple[str, Line]]:
                 {"xi": symmetry.xi, "eta": symmetry.eta} if symmetry.kind == "point" else {"nu": symmetry.nu}
             )
             generator = [
-                _formula(result, equals(name, part)) for name, part in parts.items() if part is not None
+                formula_line(result, equals(name, part)) for name, part in parts.items() if part is not None
             ]
-            lines.append(("symmetry", _chained([[symmetry.kind], *generator])))
+            lines.append(("symmetry", chained([[symmetry.kind], *generator])))
         remarks = [f"   (by {strategy})"] if result.search.command == "solve" else []
-        lines.append(("sigma", _formula(result, sigma, *remarks)))
+        lines.append(("sigma", formula_line(result, sigma, *remarks)))
     return lines
 
 
@@ -146,9 +160,9 @@ def details(result: Record, branch: Branch) -> list[tuple[str, Line]]:
     lines: list[tuple[str, Line]] = []
     for place, integral in enumerate(branch.first_integrals):
         if place in branch.local_integrals:
-            lines.append(("local integral", _formula(result, integral, "   (may jump along an orbit)")))
+            lines.append(("local integral", formula_line(result, integral, "   (may jump along an orbit)")))
         else:
-            lines.append(("first integral", _formula(result, integral)))
+            lines.append(("first integral", formula_line(result, integral)))
     y, solution, reduction = result.equation.state[0], branch.solution, branch.reduction
     is_closed = solution is not None and not solution.has(sp.Integral)
     if reduction is not None and not is_closed and reduction.equation.lhs not in branch.first_integrals:
@@ -156,26 +170,19 @@ def details(result: Record, branch: Branch) -> list[tuple[str, Line]]:
         lines.append(
             (
                 "reduces to",
-                [*_formula(result, reduction.equation), *([", with ", *variables] if variables else [])],
+                [*formula_line(result, reduction.equation), *([", with ", *variables] if variables else [])],
             )
         )
     if solution is not None:
-        lines.append(("solution", _formula(result, solution)))
+        lines.append(("solution", formula_line(result, solution)))
     if branch.particular is not None:
         remarks = [] if branch.particular.lhs == y else ["   (until the motion turns)"]
-        lines.append(("particular", _formula(result, branch.particular, *remarks)))
+        lines.append(("particular", formula_line(result, branch.particular, *remarks)))
     elif result.initial is not None and solution is not None:
         lines.append(("particular", ["no closed form was found for these initial values"]))
     if branch.integrating_factor is not None:
-        lines.append(("integrating factor", _formula(result, branch.integrating_factor)))
-    if any(
-        sp.Symbol(name) in value.free_symbols for name in branch.auxiliary for value in branch.solved.values()
-    ):
-        lines.append(("conditions", joined(equals(condition, sp.S.Zero) for condition in branch.conditions)))
-    for name, poly in branch.auxiliary.items():
-        lines.append(("auxiliary", [sp.Symbol(name), " from ", equals(poly, sp.S.Zero)]))
-    if ranges := _ranges(branch):
-        lines.append(("real range", joined(ranges)))
+        lines.append(("integrating factor", formula_line(result, branch.integrating_factor)))
+    lines += coordinates(branch)
     if failures := _failures(result, branch):
         lines.append(("formulas fail at", failures))
     lines += _symmetry_lines(result, branch)

@@ -1,0 +1,136 @@
+"""What to say in the two tables beside the branches. Each format sets a `Section` in its own way."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import sympy as sp
+
+from ...records.record import Record
+from ...records.tables import Balance, Obstruction, OpenCase, Painleve, PainleveCase, ParameterSet, Special
+from .pieces import with_bars
+from .wording import ASYMPTOTIC, Line, chained, coordinates, equals, formula_line, joined, where
+
+Labelled = list[tuple[str, Line]]
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One row. `gist` is what a table's last column shows of the `details`."""
+
+    row: ParameterSet
+    kind: str
+    details: Labelled
+    gist: Line
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    entries: list[Entry] = field(default_factory=list)
+    sentences: list[Line] = field(default_factory=list)
+
+
+def sections(result: Record, unfold: bool = True) -> dict[str, Section]:
+    """By the table's name. One that was not asked for, or not reached, is left out."""
+    found = {}
+    if result.special is not None:
+        found["special"] = _special_section(result, result.special)
+    if result.painleve is not None:
+        found["painleve"] = _painleve_section(result, result.painleve, unfold)
+    return found
+
+
+def heading(result: Record, entry: Entry) -> Line:
+    row = entry.row
+    place = [" (no real point)"] if row.real is False else []
+    return [f"{row.id}: ", *where(result, row), *place, f" ({entry.kind}; within {', '.join(row.within)})"]
+
+
+def _special_section(result: Record, rows: Sequence[Special]) -> Section:
+    what = "curves" if len(result.equation.state) <= 2 else "surfaces"
+    if result.branches[0].status == "linear":
+        sentence = "None is listed for a linear equation."
+    else:
+        bound = result.search.special_degree
+        sentence = f"Invariant {what} were sought up to degree {bound}"
+        sentence += "; they make no branch integrable." if rows else ", and none is special."
+    entries = [_special_entry(result, row) for row in rows]
+    return Section("Special solutions", entries, [[sentence]])
+
+
+def _special_entry(result: Record, row: Special) -> Entry:
+    invariant = equals(row.invariant, sp.S.Zero)
+    lines: Labelled = [("invariant", formula_line(result, invariant))]
+    for number, solution in enumerate(row.solutions):
+        lines.append(("solution", formula_line(result, solution)))
+        if number == 0 and row.joins:
+            ends = [equals(solution.lhs, end) for end in row.joins]
+            lines.append(
+                ("joins", joined(ends, " to ")) if row.kind == "front" else ("returns to", [ends[0]])
+            )
+    gist = joined(map(with_bars, (invariant, *row.solutions)), "; ")
+    return Entry(row, row.kind, lines + coordinates(row), gist)
+
+
+def _painleve_section(result: Record, test: Painleve, unfold: bool) -> Section:
+    title = "Painlevé test"
+    if not test.applies:
+        return Section(title, [], [[f"It does not apply: {test.reason}."]])
+    rows: list[PainleveCase | OpenCase] = [*test.cases, *test.undecided]
+    entries = [painleve_entry(result, row) for row in rows if unfold or row.real is not False]
+    sentences: list[Line] = []
+    if folded := len(rows) - len(entries):
+        sentences.append([f"({folded} more with no real point; --complex shows them)"])
+    subject = "Generic parameters fail: " if result.equation.parameters else "The equation fails: "
+    sentences += [[subject, *obstruction_line(found), "."] for found in test.obstruction[:1]]
+    sentences += [["Likewise, ", *obstruction_line(found), "."] for found in test.obstruction[1:]]
+    if not rows and result.complete and result.equation.parameters and result.search.command == "scan":
+        sentences.append(["No set of parameters passes."])
+    sentences.append(["Passing is evidence of integrability. Failing says nothing about first integrals."])
+    return Section(title, entries, sentences)
+
+
+def painleve_entry(result: Record, row: PainleveCase | OpenCase) -> Entry:
+    if isinstance(row, OpenCase):
+        obstacles = [obstruction_line(obstacle) for obstacle in row.obstacles]
+        lines: Labelled = [("open because", line) for line in obstacles]
+        return Entry(row, "undecided", lines + coordinates(row), chained(obstacles, "; "))
+    balances = [balance_line(balance) for balance in row.balances]
+    lines = [("balance", line) for line in balances]
+    if row.type is not None:
+        lines += _standard_form(result, row)
+    if row.remark not in (None, "linear"):
+        lines.append(("remark", [str(row.remark)]))
+    kind = f"Painlevé {row.type}" if row.type else "linear" if row.remark == "linear" else "passes"
+    return Entry(row, kind, lines + coordinates(row), chained(balances, "; "))
+
+
+def _standard_form(result: Record, row: PainleveCase) -> Labelled:
+    values = [formula_line(result, equals(name, value)) for name, value in row.change.items()]
+    if row.type not in ("I", "II"):
+        return [("standard form", ["as typed, with ", *chained(values)])]
+    time, unknown, alpha = sp.symbols("X W alpha")
+    rhs = 6 * unknown**2 + time if row.type == "I" else 2 * unknown**3 + time * unknown + alpha
+    return [("standard form", [equals("W_XX", rhs)]), *(("with", line) for line in values)]
+
+
+def _leading(balance: Balance) -> Line:
+    line = chained([term.lhs, ASYMPTOTIC, term.rhs] for term in balance.leading)
+    return [*line, " with ", *joined(balance.relations)] if balance.relations else line
+
+
+def balance_line(balance: Balance) -> Line:
+    return [*_leading(balance), ", indices ", *joined(map(sp.Integer, balance.indices))]
+
+
+def obstruction_line(found: Obstruction) -> Line:
+    line: Line = (
+        [found.reason] if found.balance is None else ["at ", *_leading(found.balance), f", {found.reason}"]
+    )
+    if not found.formulas:
+        return line
+    if "logarithm" in found.reason:
+        return [*line, " unless ", *joined(found.formulas, ", ")]
+    return [*line, ": ", *joined(found.formulas)]
