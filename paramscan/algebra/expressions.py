@@ -21,9 +21,10 @@ def expanded(poly: Poly, images: Mapping[str, sp.Expr]) -> sp.Expr:
     if not used:
         return rational(poly.leading_coefficient()) if poly else sp.S.Zero
     bases = [images[name] for name in used]
+    multiply = product if len(poly) == 1 else sp.Mul
     return sp.Add(
         *(
-            sp.Mul(rational(number), *(base ** int(power) for base, power in zip(bases, powers) if power))
+            multiply(rational(number), *(base ** int(power) for base, power in zip(bases, powers) if power))
             for powers, number in move(poly, ring_of(used)).terms()
         )
     )

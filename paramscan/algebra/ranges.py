@@ -1,14 +1,14 @@
 """The real values that a coordinate can take, in the cases where that is a few rational intervals."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import sympy as sp
 from flint import fmpq, fmpq_poly
 
-from .expressions import factored, rational
+from .expressions import expanded, factored, rational
 from .fields import SCRATCH, Fraction
 from .points import Point
-from .polynomials import Poly, coefficients, degree, degrees, generator, univariate
+from .polynomials import Poly, coefficients, degree, degrees, factorisation, generator, univariate
 from .real import between_roots
 
 
@@ -23,6 +23,25 @@ def real_ranges(point: Point, images: Mapping[str, sp.Expr]) -> list[sp.Basic]:
         if len(used) == 1 and used <= set(field.free):
             found.append(_image(point[name], used.pop(), images[name]))
     return [relation for relation in found if relation is not sp.true]
+
+
+def positive_ranges(polys: Sequence[Poly], images: Mapping[str, sp.Expr]) -> list[sp.Basic]:
+    """Where all the polynomials are positive: as intervals, for those in one variable with rational roots."""
+    lines: dict[str, list[fmpq_poly]] = {}
+    found: list[sp.Basic] = []
+    for poly in polys:
+        name, *others = degrees(poly)
+        if not others and _rational_roots(line := univariate(poly, name)) is not None:
+            lines.setdefault(name, []).append(line)
+            continue
+        odd = [part for part, power in factorisation(poly) if power % 2]
+        negatives = sum(part.leading_coefficient() < 0 for part in [poly, *odd])
+        found.append((sp.Lt if negatives % 2 else sp.Gt)(sp.Mul(*(expanded(f, images) for f in odd)), 0))
+    for name, group in lines.items():
+        ends = sorted({root for line in group for root, _ in line.roots()})
+        inside = [all(line(value) > 0 for line in group) for value in between_roots(group)]
+        found.append(_intervals(images[name], ends, inside, strict=True))
+    return [relation for relation in dict.fromkeys(found) if relation is not sp.true]
 
 
 def _rational_roots(poly: fmpq_poly) -> list[fmpq] | None:
@@ -50,18 +69,19 @@ def _image(value: Fraction, name: str, symbol: sp.Expr) -> sp.Basic:
     return _intervals(symbol, ends, [len(between_roots([line])) > 1 for line in fibres])
 
 
-def _intervals(symbol: sp.Expr, ends: list[fmpq], inside: list[bool]) -> sp.Basic:
-    """The closure of the chosen intervals between the ends."""
+def _intervals(symbol: sp.Expr, ends: list[fmpq], inside: list[bool], strict: bool = False) -> sp.Basic:
+    """The chosen intervals between the ends, closed unless `strict`. Two that touch are one."""
+    above, below = (sp.Gt, sp.Lt) if strict else (sp.Ge, sp.Le)
     cuts = [rational(end) for end, left, right in zip(ends, inside, inside[1:]) if left != right]
     if not cuts:
         return sp.true
     if len(cuts) == 2 and cuts[0] == -cuts[1]:
-        return (sp.Ge if inside[0] else sp.Le)(sp.Abs(symbol), cuts[1])
+        return (above if inside[0] else below)(sp.Abs(symbol), cuts[1])
     bounds = [None, *cuts, None]
     pieces = list(zip(bounds, bounds[1:]))[not inside[0] :: 2]
     return sp.Or(
         *(
-            sp.And(low is None or sp.Ge(symbol, low), high is None or sp.Le(symbol, high))
+            sp.And(low is None or above(symbol, low), high is None or below(symbol, high))
             for low, high in pieces
         )
     )

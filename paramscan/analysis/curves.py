@@ -7,9 +7,10 @@ from dataclasses import dataclass, replace
 
 import sympy as sp
 
-from ..algebra.expressions import derivative, expanded, opaque_parts, product, size
-from ..algebra.fields import SCRATCH, Fraction
-from ..algebra.polynomials import Poly, degrees, factorisation
+from ..algebra.expressions import derivative, opaque_parts, product, size
+from ..algebra.fields import SCRATCH
+from ..algebra.polynomials import Poly, degrees
+from ..algebra.ranges import positive_ranges
 from ..algebra.roots import roots
 from ..integrals.checks import Formula, guards
 from ..integrals.invariant_curves import (
@@ -28,7 +29,7 @@ from ..model.family import Family
 from ..model.instance import AUXILIARY, Instance
 from ..model.on_branch import OnBranch
 from ..solutions.problem import Problem
-from ..solutions.profiles import solutions_on
+from ..solutions.profiles import Profile, solutions_on
 from .parametrisation import Locus, Placement, loci_where, with_named_root
 from .witness import Witness, find_witness
 
@@ -190,26 +191,28 @@ def solved_curve(
     ]
     witness = find_witness(instance, curve.placement, claims, [])
     joins = profiles[0].ends if kind in ("front", "pulse") else ()
-    return Solved(kind, invariant, real, witness, _ranges(whole, curve.positive), solutions, joins)
+    positive = [*curve.positive, *_radicands(instance, solutions[:1] if joins else ())]
+    ranges = _ranges(whole, positive)
+    if joins and not _has_no_pole(_restricted(whole, positive), profiles[0]):
+        ranges += (sp.Gt(profiles[0].margin, 0, evaluate=False),)
+    return Solved(kind, invariant, real, witness, ranges, solutions, joins)
 
 
 def _monic(algebra: OnBranch, curve: Curve) -> sp.Expr:
-    """As a sum over the powers of its variable, with factored coefficients. The first is 1 if it is a number."""
+    """A sum over the powers of its variable, with factored coefficients. The first is 1 where it can be."""
     lead = curve.parts[-1]
-    scale = lead if lead.is_number else lead.as_coeff_Mul()[0] / abs(lead.as_coeff_Mul()[0])
-    scale = (
-        lead
-        if not lead.has(*algebra.instance.family.dynamics.variables) and _is_safe(algebra, lead)
-        else scale
-    )
+    scale = lead if _is_a_unit(algebra, lead) else sp.sign(lead.as_coeff_Mul()[0])
     terms = (product(algebra.shortest(part / scale), curve.variable**j) for j, part in enumerate(curve.parts))
     ordered = sp.Add(*terms)
     return ordered if algebra.instance.family.is_second_order else min(ordered, curve.invariant, key=size)
 
 
-def _is_safe(algebra: OnBranch, constant: sp.Expr) -> bool:
-    """Whether dividing by it loses no point, which is so on a set that is a single point."""
-    return bool(constant.is_number) or not algebra.instance.point.field.free
+def _is_a_unit(algebra: OnBranch, expr: sp.Expr) -> bool:
+    """Whether it is an algebraic number on the set, so that dividing by it loses no point."""
+    value = constant_of(algebra.instance, expr)
+    if value is None:
+        return bool(expr.is_number)
+    return not value.field.free or (value**2).number() is not None
 
 
 def _must_not_vanish(algebra: OnBranch, expr: sp.Expr) -> list[sp.Expr]:
@@ -232,17 +235,24 @@ def _kind(algebra: OnBranch, curve: Curve, ends: Sequence[sp.Expr]) -> str:
     return "Riccati" if slope is not None and len(slope) == 3 and curve.invariant.has(x) else "curve"
 
 
+def _radicands(instance: Instance, formulas: Sequence[sp.Expr]) -> list[Poly]:
+    """Polynomials with the signs of the constants under the formulas' roots."""
+    bases = {power.base for f in formulas for power in f.atoms(sp.Pow) if not power.exp.is_Integer}
+    values = (constant_of(instance, base) for base in sorted(bases, key=sp.default_sort_key))
+    return [value.num * value.den for value in values if value]
+
+
+def _has_no_pole(instance: Instance, profile: Profile) -> bool:
+    """Whether, all over the set, one of the constants that rule a pole out is positive."""
+    values = [constant_of(instance, expr) for expr in profile.sufficient]
+    opposite = [-value.num * value.den for value in values if value]
+    if any(not degrees(poly) and poly.leading_coefficient() < 0 for poly in opposite):
+        return True
+    return _restricted(instance, [poly for poly in opposite if degrees(poly)]).region.is_dense is False
+
+
 def _ranges(instance: Instance, positive: Sequence[Poly]) -> tuple[sp.Basic, ...]:
     """The inequalities that say something on the set."""
-    images, found = instance.writer(instance.point.field).images, []
-    for poly in positive:
-        value: Fraction = instance.point.field(poly)
-        if not degrees(poly) or instance.is_negative(-value):
-            continue
-        odd = [part for part, power in factorisation(poly) if power % 2]
-        expr = sp.Mul(*(expanded(part, images) for part in odd))
-        is_reversed = (poly.leading_coefficient() < 0) != (
-            sum(p.leading_coefficient() < 0 for p in odd) % 2 == 1
-        )
-        found.append(sp.Lt(expr, 0) if is_reversed else sp.Gt(expr, 0))
-    return tuple(relation for relation in dict.fromkeys(found) if relation is not sp.true)
+    field = instance.point.field
+    telling = [poly for poly in positive if degrees(poly) and not instance.is_negative(-field(poly))]
+    return tuple(positive_ranges(telling, instance.writer(field).images))

@@ -152,7 +152,8 @@ def examine(instance: Instance, charts: Sequence[Chart]) -> Findings:
             found = with_new_sigmas(instance, found, values, "cofactor")
         if found.sigmas != before[0] or len(found.darboux) > len(before[1]):
             found.productive.append(chart)
-    if len(found.sigmas) == 2:
+    # A driven linear equation is solved by its two σ in x. Any other holds a whole particular solution.
+    if len(found.sigmas) == 2 and (flow.nonlinear_terms() or flow.is_autonomous):
         found = with_new_sigmas(instance, found, _family_members(flow, found.sigmas), "cofactor")
     found.sigmas.sort(key=lambda sigma: has_radical(instance, sigma.value))
     found.sigmas = classified(instance, found.sigmas, found.darboux)

@@ -37,13 +37,21 @@ class _Symbols:
             self.images[at_pole] = self.images[name].xreplace({x: self.pole})
         letters = (dynamics.unused_symbol(f"A{number or ''}", also=taken) for number in count())
         self.images |= {name: next(letters) for name in field.free if name not in self.images}
-        for name in (name for name in field.roots if name not in base.roots):
+        self._added = set(field.roots) - set(base.roots)
+        for name in (name for name in field.roots if name in self._added):
             relation = field.minimal[name]
             if degree(relation, name) == 2:
                 self.images[name] = sp.sqrt(factored(-coefficients(relation, name)[0], self.images))
             else:
                 self.images[name] = next(letters)
                 self.relations.append(sp.Eq(expanded(relation, self.images), 0, evaluate=False))
+
+    def leading(self, value: Fraction) -> sp.Expr:
+        """A lone coefficient ±√(−2/c), which reads better than √2·√(−c)/c."""
+        square = (value**2).tidy()
+        if value.variables() & self._added and not square.variables() & self._added:
+            return sp.sqrt(self(square))
+        return self(value)
 
     def __call__(self, value: Fraction) -> sp.Expr:
         return quotient(value.tidy(), self.images)
@@ -55,12 +63,13 @@ def written_balance(instance: Instance, finding: Finding) -> Balance | None:
         return None
     write = _Symbols(instance, finding, balance.field)
     tau, leading = dynamics.independent - write.pole, {}
+    spell = write.leading if len(dynamics.unknowns) == 1 else write
     for variable, power, value in zip(dynamics.variables[1:], balance.powers, balance.leading):
         if balance.form.centre is not None:
             variable -= write(balance.form.centre)
             power, value = -power, value**-1
         if value:
-            leading[variable] = product(write(value), tau ** rational(power))
+            leading[variable] = product(spell(value), tau ** rational(power))
     # A derivative's leading term follows from its unknown's.
     shown = [v for v in leading if v not in dynamics.primes or dynamics.primes[v][0] not in leading]
     return Balance(

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
 
+import sympy as sp
+
 from .. import budgets
 from ..algebra.polynomials import degree, factors
-from ..model.family import Family
+from ..model.family import Family, without_unit
 from ..model.instance import Instance
 from ..records.tables import Balance, Obstruction
 from ..running.runner import BEYOND, Runner, Task
@@ -45,6 +47,8 @@ def why_not(family: Family) -> str | None:
     for generator, slopes in zip(family.generators, flow.slopes):
         if generator.kind != "plain" and any(slopes[1:]):
             term = dynamics.shown(generator.image.xreplace(family.stand_ins.meanings))
+            if generator.body is not None and generator.image.has(sp.I):
+                term = f"a sine or cosine of {dynamics.shown(generator.body)}"
             return f"{term} is not rational in the unknown"
     if flow.field.radicals:
         return f"a coefficient holds a root of a polynomial in {dynamics.independent}"
@@ -59,7 +63,8 @@ def why_not(family: Family) -> str | None:
 
 def outcome_on(family: Family, locus: Locus, with_subsets: bool) -> Outcome:
     """At the generic point of a set, in the generators that the equation needs there."""
-    is_degenerate = any(locus.point.satisfies(group) for group in family.degenerations())
+    groups = (without_unit(group, family.names) for group in family.degenerations())
+    is_degenerate = any(map(locus.point.satisfies, groups))
     own = family.on(locus.variety) if is_degenerate else family
     if own is None:
         return Outcome("undefined")

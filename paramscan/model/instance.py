@@ -138,7 +138,10 @@ class Instance:
                 value = self.point[parameter].tidy()
                 if degree(value.num, name) == 1 and later.isdisjoint(value.variables()):
                     shift, scale = (expanded(part, images) for part in coefficients(value.num, name))
-                    return (images[parameter] * expanded(value.den, images) - shift) / scale
+                    number, line = (
+                        images[parameter] * expanded(value.den, images) - shift
+                    ).as_content_primitive()
+                    return product(number, line, 1 / scale)
         elif degree(field.minimal[name], name) == 2:
             radicand = field(-coefficients(field.minimal[name], name)[0])
             if self.is_negative(radicand) or (radicand.number() or 0) < 0:

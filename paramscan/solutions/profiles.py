@@ -6,25 +6,31 @@ Each has one constant. Every formula here is a candidate, which `solutions_on` v
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import sympy as sp
 
 from ..algebra.expressions import derivative, product, tidy_products
+from ..algebra.functions import is_nearly_real
 from ..integrals.calculus import antiderivative, exponential_of
 from ..model.on_branch import OnBranch
 from .general import flaws
 from .problem import Problem
 from .routes import U, motions, riccati_basis, riccati_solution
-from .substitutions import W, power_terms, quartics
+from .substitutions import W, in_w, power_terms, quartics
 
 
 @dataclass(frozen=True)
 class Profile:
-    """y = formula. `ends` are its limits at the two infinities, in either order, if it is bounded."""
+    """y = formula. `ends` are its limits at the two infinities, in either order, if it is bounded.
+
+    It has no pole where `margin` is positive, which is so wherever one of the `sufficient` is.
+    """
 
     formula: sp.Expr
     ends: tuple[sp.Expr, ...] = ()
+    margin: sp.Expr = sp.S.One
+    sufficient: tuple[sp.Expr, ...] = (sp.S.One,)
 
 
 def solutions_on(problem: Problem, invariant: sp.Expr, level: sp.Expr | None) -> list[Profile]:
@@ -40,9 +46,18 @@ def solutions_on(problem: Problem, invariant: sp.Expr, level: sp.Expr | None) ->
     found = []
     for group in groups:
         usable = (p for p in group if p.formula.has(x) and not p.formula.has(sp.I, sp.Integral))
-        ranked = sorted(usable, key=lambda profile: (not profile.ends, flaws(profile.formula)))
+        ranked = sorted(
+            usable,
+            key=lambda profile: (not profile.ends, _is_stacked(profile.formula), flaws(profile.formula)),
+        )
         found += [next((profile for profile in ranked if problem.is_solved_by(profile.formula)), None)]
     return sorted(filter(None, found), key=lambda profile: not profile.ends)
+
+
+def _is_stacked(formula: sp.Expr) -> bool:
+    """Whether a denominator is a sum of fractions."""
+    divisors = (power.base for power in formula.atoms(sp.Pow) if power.exp.is_negative and power.base.is_Add)
+    return any(sp.denom(term) != 1 for divisor in divisors for term in divisor.args if not term.has(sp.exp))
 
 
 def _autonomous(algebra: OnBranch, parts: list[sp.Expr], s: sp.Expr) -> list[list[Profile]]:
@@ -111,13 +126,17 @@ def _riccati(algebra: OnBranch, parts: Sequence[sp.Expr], back: sp.Expr, s: sp.E
     if delta == 0:
         yield _profile(algebra, back, centre - product(1 / a, 1 / s))
         return
-    rate = algebra.root(delta)
-    if algebra.sign(delta) < 0:
+    ends = [root for root, _ in algebra.linear_roots(in_w(parts), W)]
+    if len(ends) != 2 and algebra.sign(delta) < 0:
         rate = algebra.root(-delta)
         yield _profile(algebra, back, centre + algebra.shortest(rate / a) * sp.tan(product(rate, s)))
         return
-    ends = [algebra.shortest(centre + sign * rate / a) for sign in (-1, 1)]
-    yield _profile(algebra, back, centre - algebra.shortest(rate / a) * sp.tanh(product(rate, s)), ends)
+    if len(ends) != 2:
+        ends = [algebra.shortest(centre + sign * algebra.root(delta) / a) for sign in (-1, 1)]
+    half = algebra.shortest(ends[1] - centre)
+    yield _profile(
+        algebra, back, centre - product(half, sp.tanh(product(algebra.shortest(a * half), s))), ends
+    )
     for first, second in (ends, ends[::-1]):
         step = algebra.shortest(second - first)
         logistic = 1 / (1 + sp.exp(product(algebra.shortest(a * step), s)))
@@ -127,10 +146,24 @@ def _riccati(algebra: OnBranch, parts: Sequence[sp.Expr], back: sp.Expr, s: sp.E
 def _from_square(algebra: OnBranch, square: sp.Expr, s: sp.Expr, outer: sp.Expr = U) -> list[list[Profile]]:
     """U'² = square. At a double root, a change of variable leaves W'² = a W² + b W + c."""
     found: list[Profile] = []
-    for quartic in (quartic for quartic in quartics(algebra, square, U) if quartic.degree <= 2):
+    elementary = [quartic for quartic in quartics(algebra, square, U) if quartic.degree <= 2]
+    # An inversion about a root of an inversion is a direct one too, in a nested formula.
+    for quartic in [q for q in elementary if not _is_nested(q.back)] or elementary:
         back = outer.xreplace({U: quartic.back})
         found += _hyperbolic(algebra, [*quartic.coefficients, sp.S.Zero, sp.S.Zero][:3], back, s)
     return [found]
+
+
+def _is_nested(back: sp.Expr) -> bool:
+    return any(power.exp == -1 and power.base.has(1 / W) for power in back.atoms(sp.Pow))
+
+
+def _combination(algebra: OnBranch, offset: sp.Expr, weight: sp.Expr, wave: sp.Expr) -> sp.Expr:
+    """offset + weight·wave, with the factors and denominators that the two share taken out."""
+    if offset == 0:
+        return product(weight, wave)
+    top, bottom = sp.fraction(sp.together(algebra.normal(weight / offset)))
+    return product(algebra.normal(offset / bottom), bottom + product(top, wave))
 
 
 def _hyperbolic(algebra: OnBranch, parts: Sequence[sp.Expr], back: sp.Expr, s: sp.Expr) -> Iterator[Profile]:
@@ -149,10 +182,34 @@ def _hyperbolic(algebra: OnBranch, parts: Sequence[sp.Expr], back: sp.Expr, s: s
     elif radius_squared == 0:
         yield _profile(algebra, back, centre + side * sp.exp(angle), [centre, side * sp.oo])
     else:
-        yield _profile(algebra, back, centre + radius * sp.cosh(angle), [side * sp.oo] * 2)
+        yield from _pulses(algebra, centre, radius, angle, back, -c / a)
         is_regular = not back.xreplace({W: sp.S.Zero}).has(sp.zoo, sp.nan)
         w = centre + algebra.root(-radius_squared) * sp.sinh(angle)
         yield _profile(algebra, back, w, [-sp.oo, sp.oo] if is_regular else [])
+
+
+def _pulses(
+    algebra: OnBranch, centre: sp.Expr, radius: sp.Expr, angle: sp.Expr, back: sp.Expr, excess: sp.Expr
+) -> Iterator[Profile]:
+    """W = centre ± radius·cosh(angle), on a side where back(W) is real. `excess` is radius² − centre².
+
+    W avoids 0 if its two terms have one sign, or the excess is positive.
+    """
+    if algebra.is_zero(radius - centre) and _is_real_at(algebra, back, centre):
+        yield _profile(
+            algebra, back, 2 * centre * sp.cosh(angle / 2) ** 2, [algebra.sign(centre) * sp.oo] * 2
+        )
+        return
+    radius = radius if _is_real_at(algebra, back, 1000 * radius) else -radius
+    side = algebra.sign(radius)
+    for w in (centre + radius * sp.cosh(angle), _combination(algebra, centre, radius, sp.cosh(angle))):
+        profile = _profile(algebra, back, w, [side * sp.oo] * 2)
+        margin = _combination(algebra, side * centre, side * radius, sp.S.One)
+        yield replace(profile, margin=margin, sufficient=(side * centre, excess))
+
+
+def _is_real_at(algebra: OnBranch, back: sp.Expr, w: sp.Expr) -> bool:
+    return is_nearly_real(algebra.value(back.xreplace({W: w})))
 
 
 def _driven(problem: Problem, slope: sp.Expr) -> Iterator[Profile]:

@@ -88,6 +88,9 @@ def _painleve_section(result: Record, test: Painleve, unfold: bool) -> Section:
     sentences += [["Likewise, ", *obstruction_line(found), "."] for found in test.obstruction[1:]]
     if not rows and result.complete and result.equation.parameters and result.search.command == "scan":
         sentences.append(["No set of parameters passes."])
+    balances = [b for case in test.cases for b in case.balances]
+    if any(not p.exp.is_Integer for b in balances for term in b.leading for p in term.rhs.atoms(sp.Pow)):
+        sentences.append(["In a balance, a square root stands for both of its signs."])
     sentences.append(["Passing is evidence of integrability. Failing says nothing about first integrals."])
     return Section(title, entries, sentences)
 
@@ -132,5 +135,5 @@ def obstruction_line(found: Obstruction) -> Line:
     if not found.formulas:
         return line
     if "logarithm" in found.reason:
-        return [*line, " unless ", *joined(found.formulas, ", ")]
+        return [*line, " unless ", *joined(found.formulas, " and ")]
     return [*line, ": ", *joined(found.formulas)]
