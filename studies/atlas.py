@@ -1,4 +1,4 @@
-"""The integrable cases of sixteen physical equations and ten systems, in one table."""
+"""The integrable cases of sixteen physical equations and ten systems, and their two side tables."""
 
 import sys
 from pathlib import Path
@@ -44,6 +44,8 @@ def run(folder: Path) -> None:
         raise SystemExit("a scan was cut short; the atlas was not written")
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "integrable.csv").write_text(atlas.to_csv(integrable_only=True), "utf-8")
+    for table in ("special", "painleve"):
+        (folder / f"{table}.csv").write_text(atlas.to_csv(table=table), "utf-8")
 
 
 if __name__ == "__main__":

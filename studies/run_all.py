@@ -9,6 +9,7 @@ STUDIES = (
     "helmholtz",
     "duffing_van_der_pol",
     "emden_fowler",
+    "travelling_waves",
     "lorenz",
     "henon_heiles",
     "paper_tables",

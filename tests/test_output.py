@@ -160,12 +160,12 @@ def test_lyapunov_exponents_of_a_damped_well_and_of_an_escape():
 
 def test_the_notebooks_check_rejects_a_false_integral():
     claim = {"branch": "B1", "integral": "v**2 + x**2", "solved": {}, "witness": {}}
-    assert verify(["t", "x", "v"], "-x", [claim]) == ["B1: dI/dt = 0 identically"]
+    assert verify(["t", "x", "v"], [], ["v", "-x"], [claim]) == ["B1: dI/dt = 0 identically"]
     with pytest.raises(AssertionError, match="not conserved"):
-        verify(["t", "x", "v"], "-2*x", [claim])
+        verify(["t", "x", "v"], [], ["v", "-2*x"], [claim])
 
 
 def test_the_notebooks_check_is_not_fooled_by_a_tiny_factor():
     claim = {"branch": "B1", "integral": "exp(-300*t)*(v**2 + x**2)", "solved": {}, "witness": {}}
     with pytest.raises(AssertionError, match="not conserved"):
-        verify(["t", "x", "v"], "-2*x", [claim])
+        verify(["t", "x", "v"], [], ["v", "-2*x"], [claim])

@@ -206,7 +206,7 @@ def test_any_text_is_read_or_refused(text, start):
     except InputError as error:
         assert str(error)
     else:
-        assert sp.simplify(from_text(to_text(request.equation.rhs)) - request.equation.rhs) == 0
+        assert all(sp.simplify(from_text(to_text(speed)) - speed) == 0 for speed in request.equation.speeds)
 
 
 @pytest.mark.parametrize(

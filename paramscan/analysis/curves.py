@@ -82,6 +82,9 @@ def curves_on(
             for curve in _separatrices(local, own, integrals, position, radicands):
                 found.append(curve)
                 loci += [] if curve.splits else _kink_loci(local, curve)
+    if not instance.flow.is_autonomous:
+        # A curve that is found both ways is solved through its level.
+        found.sort(key=lambda curve: curve.integral is None)
     return Curves(found, loci)
 
 
@@ -194,7 +197,7 @@ def solved_curve(
     positive = [*curve.positive, *_radicands(instance, solutions[:1] if joins else ())]
     ranges = _ranges(whole, positive)
     if joins and not _has_no_pole(_restricted(whole, positive), profiles[0]):
-        ranges += (sp.Gt(profiles[0].margin, 0, evaluate=False),)
+        ranges += (sp.Gt(profiles[0].ratio, -1, evaluate=False),)
     return Solved(kind, invariant, real, witness, ranges, solutions, joins)
 
 

@@ -24,7 +24,7 @@ def special_at(result: Record, point: Values) -> tuple[Special, ...]:
 
 def _at(result: Record, row: Special, values: Values) -> Iterator[Special]:
     x, *state = result.equation.variables
-    if any(relation.xreplace(values) == sp.false for relation in row.ranges):
+    if not all(_may_hold(relation, values) for relation in row.ranges):
         return
     invariant = _put(row.invariant, values)
     if invariant is None or not invariant.has(*state):
@@ -38,6 +38,13 @@ def _at(result: Record, row: Special, values: Values) -> Iterator[Special]:
         solutions=tuple(sp.Eq(state[0], f, evaluate=False) for f in moving if f is not None),
         joins=tuple(end.xreplace(values) for end in row.joins) if moving and moving[0] is not None else (),
     )
+
+
+def _may_hold(relation: sp.Basic, values: Values) -> bool:
+    try:
+        return bool(relation.xreplace(values) != sp.false)
+    except TypeError:  # SymPy refuses to compare a value that is not real.
+        return False
 
 
 def _put(expr: sp.Expr, values: Values) -> sp.Expr | None:

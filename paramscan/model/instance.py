@@ -137,11 +137,10 @@ class Instance:
             for parameter in self.point.values:
                 value = self.point[parameter].tidy()
                 if degree(value.num, name) == 1 and later.isdisjoint(value.variables()):
-                    shift, scale = (expanded(part, images) for part in coefficients(value.num, name))
-                    number, line = (
-                        images[parameter] * expanded(value.den, images) - shift
-                    ).as_content_primitive()
-                    return product(number, line, 1 / scale)
+                    shift, scale = coefficients(value.num, name)
+                    line = images[parameter] * expanded(value.den, images) - expanded(shift, images)
+                    number, divisor = factored(scale, images).as_coeff_Mul()
+                    return product(*line.as_content_primitive(), 1 / number, 1 / divisor)
         elif degree(field.minimal[name], name) == 2:
             radicand = field(-coefficients(field.minimal[name], name)[0])
             if self.is_negative(radicand) or (radicand.number() or 0) < 0:

@@ -24,12 +24,12 @@ from .substitutions import W, in_w, power_terms, quartics
 class Profile:
     """y = formula. `ends` are its limits at the two infinities, in either order, if it is bounded.
 
-    It has no pole where `margin` is positive, which is so wherever one of the `sufficient` is.
+    It has no pole where `ratio` exceeds −1, which is so wherever one of the `sufficient` is.
     """
 
     formula: sp.Expr
     ends: tuple[sp.Expr, ...] = ()
-    margin: sp.Expr = sp.S.One
+    ratio: sp.Expr = sp.S.Zero
     sufficient: tuple[sp.Expr, ...] = (sp.S.One,)
 
 
@@ -200,12 +200,14 @@ def _pulses(
             algebra, back, 2 * centre * sp.cosh(angle / 2) ** 2, [algebra.sign(centre) * sp.oo] * 2
         )
         return
-    radius = radius if _is_real_at(algebra, back, 1000 * radius) else -radius
-    side = algebra.sign(radius)
+    side = algebra.sign(centre) or 1
+    if not _is_real_at(algebra, back, sp.Integer(1000 * side)):
+        side, radius = -side, -radius
+    roots = {power: sp.S.One for power in radius.atoms(sp.Pow) if not power.exp.is_Integer}
+    sufficient = (centre * radius.xreplace(roots), excess)
     for w in (centre + radius * sp.cosh(angle), _combination(algebra, centre, radius, sp.cosh(angle))):
         profile = _profile(algebra, back, w, [side * sp.oo] * 2)
-        margin = _combination(algebra, side * centre, side * radius, sp.S.One)
-        yield replace(profile, margin=margin, sufficient=(side * centre, excess))
+        yield replace(profile, ratio=algebra.normal(centre / radius), sufficient=sufficient)
 
 
 def _is_real_at(algebra: OnBranch, back: sp.Expr, w: sp.Expr) -> bool:

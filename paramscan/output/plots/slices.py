@@ -98,12 +98,17 @@ def _with_roots(field: Field, values: dict[str, Array]) -> list[dict[str, Array]
 
 def _own_margins(result: Record, row: Special) -> list[sp.Expr]:
     """A separatrix exists only where its equilibrium is a real saddle."""
-    plain = (
-        r
-        for r in row.ranges
-        if isinstance(r, sp.Gt | sp.Lt) and r.free_symbols <= {*result.equation.parameters}
-    )
-    return [relation.gts - relation.lts for relation in plain]
+    plain = (relation for relation in row.ranges if relation.free_symbols <= {*result.equation.parameters})
+    return [margin for margin in map(_margin, plain) if margin.is_rational_function()]
+
+
+def _margin(relation: sp.Basic) -> sp.Expr:
+    """A function that is positive where the relation holds. A compound one has one symbol."""
+    if isinstance(relation, sp.And | sp.Or):
+        (symbol,), cuts = relation.free_symbols, {part.rhs for part in relation.atoms(sp.Rel)}
+        sign = 1 if relation.xreplace({symbol: max(cuts) + 1}) else -1
+        return sign * sp.Mul(*(symbol - cut for cut in cuts))
+    return relation.gts**2 - relation.lts**2 if relation.has(sp.Abs) else relation.gts - relation.lts
 
 
 class View:

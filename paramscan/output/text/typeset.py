@@ -14,7 +14,7 @@ from ...records.record import NamedRecords, Record, Row
 from .pieces import with_bars
 from .printers import Latex
 from .sections import Section, sections
-from .wording import ASYMPTOTIC, Line, bounds, equation_line, restrictions, status_of, where
+from .wording import ASYMPTOTIC, LESS, Line, bounds, equation_line, restrictions, status_of, where
 
 _CAPITALS = ["Gamma", "Delta", "Theta", "Lamda", "Xi", "Pi", "Sigma", "Upsilon", "Phi", "Psi", "Omega"]
 _COMMANDS = {name for name in GREEK.values() if name.islower() and name != "omicron"} | {*_CAPITALS, "varphi"}
@@ -58,7 +58,7 @@ def typeset(result: Record, line: Line, escape: Callable[[str], str] = str) -> s
     def text(part: str | sp.Basic) -> str:
         if not isinstance(part, str):
             return f"${latex(result, part)}$"
-        return r" $\sim$ " if part == ASYMPTOTIC else escape(part)
+        return {ASYMPTOTIC: r" $\sim$ ", LESS: " $<$ "}.get(part) or escape(part)
 
     return "".join(map(text, line))
 

@@ -17,7 +17,7 @@ from .conditions import TwoValues, readable
 from .pieces import in_pieces, with_bars
 
 Line: TypeAlias = list[str | sp.Basic]
-PLUS_MINUS, ASYMPTOTIC = "±", " ~ "
+PLUS_MINUS, ASYMPTOTIC, LESS = "±", " ~ ", " < "
 # A terminal starts a new line at each of these.
 WHERE, AND = ", where ", " and "
 
@@ -114,6 +114,17 @@ def _ranges(branch: Row) -> list[sp.Basic]:
     return [relation for relation in branch.ranges if not relation.free_symbols <= implied]
 
 
+def _range_line(relation: sp.Basic) -> Line:
+    """Intervals from left to right, an open one as 0 < a < 1."""
+    if isinstance(relation, sp.Or):
+        pieces = sorted(relation.args, key=lambda piece: min(part.rhs for part in sp.And.make_args(piece)))
+        return chained(map(_range_line, pieces), " or ")
+    if isinstance(relation, sp.And) and {type(part) for part in relation.args} == {sp.Gt, sp.Lt}:
+        low, high = sorted(part.rhs for part in relation.args)
+        return joined([low, relation.args[0].lhs, high], LESS)
+    return [relation]
+
+
 def coordinates(branch: Row) -> list[tuple[str, Line]]:
     """The auxiliary that a set's formulas hold, and where they are real."""
     lines: list[tuple[str, Line]] = []
@@ -124,7 +135,7 @@ def coordinates(branch: Row) -> list[tuple[str, Line]]:
     for name, poly in branch.auxiliary.items():
         lines.append(("auxiliary", [sp.Symbol(name), " from ", equals(poly, sp.S.Zero)]))
     if ranges := _ranges(branch):
-        lines.append(("real range", joined(ranges)))
+        lines.append(("real range", chained(map(_range_line, ranges), "; ")))
     return lines
 
 
