@@ -120,7 +120,7 @@ def test_the_energy_comes_first_and_point_symmetries_are_real():
         assert branch.first_integrals[0] == (z**2 + y**2 + y**-2) / 2
         assert len(branch.first_integrals) == 2 and not branch.local_integrals
         assert [symmetry.kind for symmetry in branch.symmetries] == ["point"] * 3
-        assert branch.symmetries[0].xi == 1 and "I" not in repr(result)
+        assert branch.symmetries[0].xi == 1 and not any(s.nu.has(sp.I) for s in branch.symmetries)
 
 
 def test_an_angle_that_jumps_is_marked():

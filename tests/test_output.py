@@ -4,6 +4,7 @@ import io
 import json
 import shutil
 import subprocess
+from dataclasses import replace
 from pathlib import Path
 
 import nbformat
@@ -117,7 +118,7 @@ def test_the_helmholtz_figure_has_both_parabolas_and_the_line():
 
 
 def test_only_real_points_are_drawn():
-    result = scanned(DVDP, "f,omega")
+    result = replace(scanned(DVDP, "f,omega"), special=None, painleve=None)
     epsilon, _ = drawn(result.plot("epsilon", "gamma", ax=axes()), "B1")
     assert 1.99 < abs(epsilon).min() < 2.01
     (region,) = result.plot("epsilon", "alpha", ax=axes()).collections

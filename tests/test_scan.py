@@ -176,7 +176,8 @@ def test_the_self_check_sees_a_row_that_the_search_never_met(equation, monkeypat
         return site(self, variety, point) if not variety.ideal else strata.Site(variety, None, point)
 
     monkeypatch.setattr(stratification.Visitor, "site", only_the_whole_space)
-    result = paramscan.scan(equation, nonzero="c")
+    assert len(paramscan.scan(equation, nonzero="c", special=False).branches) > 2, "the Painlevé test's check"
+    result = paramscan.scan(equation, nonzero="c", special=False, painleve=False)
     assert len(result.branches) == 1 and result.search.disagreements and not result.complete
 
 

@@ -29,7 +29,7 @@ from ..model.family import Family
 from ..model.instance import AUXILIARY, Instance
 from ..model.on_branch import OnBranch
 from ..solutions.problem import Problem
-from ..solutions.profiles import Profile, solutions_on
+from ..solutions.profiles import solutions_on
 from .parametrisation import Locus, Placement, loci_where, with_named_root
 from .witness import Witness, find_witness
 
@@ -82,7 +82,7 @@ def curves_on(
             for curve in _separatrices(local, own, integrals, position, radicands):
                 found.append(curve)
                 loci += [] if curve.splits else _kink_loci(local, curve)
-    if not instance.flow.is_autonomous:
+    if not instance.derivation.is_autonomous:
         # A curve that is found both ways is solved through its level.
         found.sort(key=lambda curve: curve.integral is None)
     return Curves(found, loci)
@@ -196,7 +196,7 @@ def solved_curve(
     joins = profiles[0].ends if kind in ("front", "pulse") else ()
     positive = [*curve.positive, *_radicands(instance, solutions[:1] if joins else ())]
     ranges = _ranges(whole, positive)
-    if joins and not _has_no_pole(_restricted(whole, positive), profiles[0]):
+    if joins and profiles[0].ratio is not None:
         ranges += (sp.Gt(profiles[0].ratio, -1, evaluate=False),)
     return Solved(kind, invariant, real, witness, ranges, solutions, joins)
 
@@ -243,15 +243,6 @@ def _radicands(instance: Instance, formulas: Sequence[sp.Expr]) -> list[Poly]:
     bases = {power.base for f in formulas for power in f.atoms(sp.Pow) if not power.exp.is_Integer}
     values = (constant_of(instance, base) for base in sorted(bases, key=sp.default_sort_key))
     return [value.num * value.den for value in values if value]
-
-
-def _has_no_pole(instance: Instance, profile: Profile) -> bool:
-    """Whether, all over the set, one of the constants that rule a pole out is positive."""
-    values = [constant_of(instance, expr) for expr in profile.sufficient]
-    opposite = [-value.num * value.den for value in values if value]
-    if any(not degrees(poly) and poly.leading_coefficient() < 0 for poly in opposite):
-        return True
-    return _restricted(instance, [poly for poly in opposite if degrees(poly)]).region.is_dense is False
 
 
 def _ranges(instance: Instance, positive: Sequence[Poly]) -> tuple[sp.Basic, ...]:

@@ -13,6 +13,7 @@ import sympy as sp
 from ..algebra.expressions import derivative, product, tidy_products
 from ..algebra.functions import is_nearly_real
 from ..integrals.calculus import antiderivative, exponential_of
+from ..integrals.invariant_curves import constant_of
 from ..model.on_branch import OnBranch
 from .general import flaws
 from .problem import Problem
@@ -24,13 +25,12 @@ from .substitutions import W, in_w, power_terms, quartics
 class Profile:
     """y = formula. `ends` are its limits at the two infinities, in either order, if it is bounded.
 
-    It has no pole where `ratio` exceeds −1, which is so wherever one of the `sufficient` is.
+    If it has a `ratio`, it is bounded only where that exceeds −1.
     """
 
     formula: sp.Expr
     ends: tuple[sp.Expr, ...] = ()
-    ratio: sp.Expr = sp.S.Zero
-    sufficient: tuple[sp.Expr, ...] = (sp.S.One,)
+    ratio: sp.Expr | None = None
 
 
 def solutions_on(problem: Problem, invariant: sp.Expr, level: sp.Expr | None) -> list[Profile]:
@@ -204,10 +204,21 @@ def _pulses(
     if not _is_real_at(algebra, back, sp.Integer(1000 * side)):
         side, radius = -side, -radius
     roots = {power: sp.S.One for power in radius.atoms(sp.Pow) if not power.exp.is_Integer}
-    sufficient = (centre * radius.xreplace(roots), excess)
+    ratio, ends = None, [side * sp.oo] * 2
+    if not any(_is_positive(algebra, expr) for expr in (centre * radius.xreplace(roots), excess)):
+        if centre != 0 and _is_real_at(algebra, back, sp.Integer(-1000 * side)):
+            # Under one root, the second term has the sign of the first throughout.
+            weight = sp.sqrt(algebra.shortest(excess / centre**2 + 1))
+            yield _profile(algebra, back, product(centre, 1 + weight * sp.cosh(angle)), ends)
+            return
+        ratio = algebra.normal(centre / radius) if centre != 0 else None
     for w in (centre + radius * sp.cosh(angle), _combination(algebra, centre, radius, sp.cosh(angle))):
-        profile = _profile(algebra, back, w, [side * sp.oo] * 2)
-        yield replace(profile, ratio=algebra.normal(centre / radius), sufficient=sufficient)
+        yield replace(_profile(algebra, back, w, ends), ratio=ratio)
+
+
+def _is_positive(algebra: OnBranch, expr: sp.Expr) -> bool:
+    value = constant_of(algebra.instance, expr)
+    return value is not None and bool(value) and algebra.instance.is_negative(-value)
 
 
 def _is_real_at(algebra: OnBranch, back: sp.Expr, w: sp.Expr) -> bool:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import sys
 from collections.abc import Sequence
+from textwrap import wrap
 
 import sympy as sp
 
@@ -125,7 +126,14 @@ def _section_lines(result: Record, section: Section) -> list[str]:
     for entry in section.entries:
         known = [row for label, line in entry.details for row in _wrapped(result, label, line)]
         lines += [plain(result, heading(result, entry)), *_columns(known, "  "), ""]
-    return lines + [plain(result, sentence) for sentence in section.sentences]
+    sentences = (plain(result, sentence) for sentence in section.sentences)
+    return lines + [
+        part
+        for text in sentences
+        for part in wrap(
+            text, _WIDTH + 20, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False
+        )
+    ]
 
 
 def collection_table(collection: NamedRecords) -> str:
