@@ -1,8 +1,8 @@
 """Where polynomials whose coefficients hold parameters can have only whole roots.
 
 Let k of the roots obey a relation G(e₁, …, e_k) = 0 in which one monomial is a multiple of all the others.
-That monomial outweighs them once every |eᵢ| ≥ B. So at each whole solution some |eᵢ| < B, which leaves finitely
-many values to try. This is the easiest case of Runge's method.
+That monomial outweighs them once every |eᵢ| ≥ B. So at each whole solution some |eᵢ| < B, which leaves
+finitely many values to try. This is the easiest case of Runge's method.
 """
 
 from __future__ import annotations
@@ -20,7 +20,7 @@ from .varieties import components
 
 
 def whole_root_conditions(field: Field, polys: Sequence[Poly]) -> list[Poly] | None:
-    """Constants of which one vanishes wherever all the roots in SCRATCH are whole and none is lost at infinity.
+    """Constants of which one vanishes wherever all the roots in SCRATCH are whole and finite.
 
     None if the cases were not shown to be finitely many. Each polynomial has no repeated root.
     """

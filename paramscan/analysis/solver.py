@@ -250,7 +250,7 @@ class Solver:
 
 
 def search_system(site: Site, runner: Runner, degree: int) -> int:
-    """Darboux polynomials degree by degree, each chart within a budget, until there is a full set of integrals.
+    """Darboux polynomials degree by degree, each chart within a budget, until no integral is missing.
 
     Returns the degree up to which every chart was solved whole.
     """

@@ -78,7 +78,7 @@ def _valid_on(site: Site, point: Point) -> list[sp.Expr]:
 
 
 def _is_new(site: Site, curve: Curve, rows: Sequence[SpecialRow]) -> bool:
-    """Whether some branch of the curve lies on no earlier row. A pair of fronts is more than a level that is one."""
+    """Whether some branch of the curve lies on no earlier row. A pair of fronts is more than one of them."""
     dynamics, numbers = site.family.dynamics, site.instance.generic_numbers
     values = [probe(dynamics, part, numbers) for part in curve.parts]
     places = simple_roots([ratio(value, values[-1]) for value in values])

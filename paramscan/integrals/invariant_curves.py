@@ -120,7 +120,7 @@ def is_invariant(algebra: OnBranch, invariant: sp.Expr, variable: sp.Symbol) -> 
 
 
 def has_real_points(algebra: OnBranch, invariant: sp.Expr, parts: Sequence[sp.Expr]) -> bool | None:
-    """Whether q has a simple real root for some parameters. That is so exactly if q·lead is negative somewhere."""
+    """Whether q has a simple real root for some parameters, that is, q·lead is negative somewhere."""
     region = algebra.instance.region
     if not region.is_dense or invariant.has(sp.I):
         return region.is_dense and not invariant.has(sp.I)

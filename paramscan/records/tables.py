@@ -9,7 +9,7 @@ import sympy as sp
 
 @dataclass(frozen=True, kw_only=True)
 class ParameterSet:
-    """An irreducible set of parameters, described as a branch is. `within` are the smallest branches on it."""
+    """An irreducible set of parameters, described as a branch is. `within` are its smallest branches."""
 
     id: str
     within: tuple[str, ...]
@@ -24,7 +24,7 @@ class ParameterSet:
 
 @dataclass(frozen=True, kw_only=True)
 class Special(ParameterSet):
-    """invariant = 0 is kept by the equation. `joins` are the first solution's limits at the two infinities."""
+    """invariant = 0 is kept by the equation. `joins` are the first solution's limits at ±∞."""
 
     kind: str
     invariant: sp.Expr
@@ -52,7 +52,7 @@ class Obstruction:
 
 @dataclass(frozen=True, kw_only=True)
 class PainleveCase(ParameterSet):
-    """A largest set that passes. `type` is I to VI for a transcendent, and `change` takes it to standard form."""
+    """A largest set that passes. `type` is I to VI for a transcendent, `change` its way to standard form."""
 
     balances: tuple[Balance, ...] = ()
     type: str | None = None

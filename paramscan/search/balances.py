@@ -34,7 +34,7 @@ def _terms(flow: Derivation, poly: Poly, slots: Sequence[Slot], extra: Sequence[
 
 @dataclass(frozen=True)
 class View:
-    """One equation as u⁽ⁿ⁾ = rhs, where u is the unknown y, or else 1/(y − centre). Its poles are those of u."""
+    """One equation as u⁽ⁿ⁾ = rhs, where u is y or 1/(y − centre). Its poles are those of u."""
 
     flow: Derivation
     rhs: Fraction
@@ -77,8 +77,8 @@ def _about(flow: Derivation, centre: Fraction) -> View:
 class Polygon:
     """Newton's polygon of one equation at u = ∞: each term is a point (degree in u, number of derivatives).
 
-    The highest derivative is at the `corner`. The `edge` holds the terms that first tie with it as the power p
-    of τ falls from 0, which happens at `power`. `excess` terms dominate it already at p = 0.
+    The highest derivative is at the `corner`. The `edge` holds the terms that first tie with it as the
+    power p of τ falls from 0, which happens at `power`. `excess` terms dominate it already at p = 0.
     """
 
     form: PolynomialForm
@@ -113,7 +113,7 @@ class Polygon:
 
     @property
     def has_logarithmic_edge(self) -> bool:
-        """If the corner's terms cancel at the edge's power and the others do not, only a logarithm can help."""
+        """If the corner's terms cancel at the edge's power and the others do not, only a logarithm helps."""
         if self.power is None:
             return False
         leading, power = self.form.constants(SCRATCH), self.form.constants(self.power)

@@ -51,10 +51,10 @@ _UNDECIDED = ("parametric", "too long", "unsupported")
 
 @dataclass(frozen=True)
 class Finding:
-    """What one balance shows. It goes on showing that wherever no element of `supports` vanishes or has a pole.
+    """What one balance shows. That holds wherever no element of `supports` vanishes or has a pole.
 
-    `stop` is the index of a logarithm. `unwanted` is a polynomial in SCRATCH whose roots should be whole. A failure also ends where all the
-    `conditions` vanish.
+    `stop` is the index of a logarithm. `unwanted` is a polynomial in SCRATCH whose roots should be whole. A
+    failure also ends where all the `conditions` vanish.
     """
 
     cause: Cause
@@ -222,7 +222,7 @@ def _norm(instance: Instance, field: Field, poly: Poly) -> Poly:
 
 
 def constant_parts(instance: Instance, values: Sequence[Fraction]) -> list[Poly]:
-    """Polynomials in the set's coordinates that vanish where the values do, at every pole and for every root."""
+    """Polynomials in the set's coordinates that vanish where the values do, at every pole and root."""
     base, found = instance.point.field, list[Poly]()
     for value in values:
         foreign = [name for name in degrees(value.num) if name not in (*base.free, *base.roots)]

@@ -103,7 +103,7 @@ def _blocks(result: Record, images: Mapping[str, bytes]) -> Iterator[_Heading | 
             yield from ([f"{label.capitalize()}: ", *line] for label, line in entry.details)
     yield _Heading(2, ["Independent check"])
     yield [
-        "This cell checks each first integral and each special solution against the equation, using SymPy alone."
+        "This cell checks each first integral and special solution against the equation, with SymPy alone."
     ]
     yield _verification(result)
 

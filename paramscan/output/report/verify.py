@@ -34,7 +34,7 @@ def verify(
 def verify_special(
     variables: list[str], constants: list[str], field: list[str], rows: list[dict[str, Any]]
 ) -> list[str]:
-    """To 30 digits at each row's example point: dq/dt = 0 where q = 0, and each solution solves the equation."""
+    """To 30 digits at each example point: dq/dt = 0 where q = 0, and each solution solves the equation."""
     symbols = {name: sp.Symbol(name) for name in (*variables, *constants)}
     t, *state = (symbols[name] for name in variables)
     place = {v: sp.Rational(5 + 2 * j, 13 + j) for j, v in enumerate((t, *state))}
