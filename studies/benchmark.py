@@ -1,171 +1,134 @@
-"""Measure paramscan beside Singular and SymPy, each run in a fresh process with a time cap.
+"""Measure paramscan's speed and memory, and print the tables of docs/benchmark.md. Needs Singular."""
 
-    python studies/benchmark.py [FOLDER]
-
-Writes benchmark.md and benchmark.png. Singular must be on the PATH. Memory is the peak resident size of a
-run's processes added up, so pages that a worker shares with its parent count twice.
-"""
-
+import argparse
+import csv
 import json
 import platform
 import shutil
-import statistics
 import subprocess
 import sys
-import tempfile
 import time
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from statistics import geometric_mean, median
 
 import psutil
-from benchmark_jobs import FAMILIES, singular_script
-from matplotlib import pyplot
+from benchmark_charts import by_paramscan, by_singular, our_systems, paper_systems
+from benchmark_families import CLASSICAL, FAMILIES, PLANTED, RESEARCH
+from benchmark_runs import Run, measure, table
 
-CAP, SHORT_CAP, REPEATS = 60, 10, 7
-JOBS = [sys.executable, str(Path(__file__).with_name("benchmark_jobs.py"))]
-SCAN = [sys.executable, "-m", "paramscan", "scan"]
-
-
-class Run(NamedTuple):
-    seconds: float
-    mebibytes: float
-    output: str = ""
-    capped: bool = False
-
-    def __str__(self) -> str:
-        return f"> {self.seconds:g}" if self.capped else f"{self.seconds:.2g}"
+SCAN_CAP, CHART_CAP, NEGLIGIBLE = 75, 5, 0.1
+COMMAND = [sys.executable, "-m", "paramscan"]
+IMPORT = [sys.executable, "-c", "import sympy, pandas, flint"]
 
 
-def measure(words: list[str], cap: float = CAP, interval: float = 0.02) -> Run:
-    with tempfile.TemporaryFile("w+") as output:
-        start, peak = time.perf_counter(), 0
-        process = psutil.Popen(words, stdout=output, stdin=subprocess.DEVNULL)
-        while process.poll() is None:
-            with suppress(psutil.Error):
-                family = [process, *process.children(recursive=True)]
-                peak = max(peak, sum(member.memory_info().rss for member in family))
-                if time.perf_counter() - start > cap:
-                    for member in family:
-                        member.kill()
-                    process.wait()
-                    return Run(cap, peak / 2**20, capped=True)
-            time.sleep(interval)
-        seconds = time.perf_counter() - start
-        output.seek(0)
-        text = output.read()
-    if process.returncode or "? " in text:
-        raise SystemExit(f"{words} failed: {text[:500]}")
-    return Run(seconds, peak / 2**20, text)
+def scan(name: str, jobs: int = 1) -> list[str]:
+    text, nonzero = FAMILIES[name]
+    return [*COMMAND, "scan", text, "--jobs", str(jobs), *["--nonzero", nonzero] * bool(nonzero)]
 
 
-def unwatched(words: list[str]) -> float:
+def seconds_of(words: Sequence[str]) -> float:
     start = time.perf_counter()
     subprocess.run(words, capture_output=True, check=True)
     return time.perf_counter() - start
 
 
-def job(*arguments: object, cap: float = CAP) -> Run:
-    """A job reports its own time, which leaves out Python's imports."""
-    run = measure([*JOBS, *map(str, arguments)], cap + 2, 0.25)
-    return run._replace(seconds=cap if run.capped else json.loads(run.output)["seconds"])
+def mean(runs: Iterable[Run]) -> float:
+    return geometric_mean(run.seconds for run in runs)
 
 
-def singular(family: str, degree: int, form: str, method: str, cap: float) -> Run:
-    with tempfile.NamedTemporaryFile("w", suffix=".sing") as script:
-        script.write(singular_script(family, degree, form, method))
-        script.flush()
-        return measure(["Singular", "-q", "--no-warn", script.name], cap)
+def small_commands(repeats: int) -> str:
+    commands = {"`import sympy, pandas, flint`": IMPORT, "`--help`": [*COMMAND, "--help"]}
+    for name in ("Helmholtz", "forced Duffing-van der Pol"):
+        commands[f"scan of {name}"] = scan(name)
+        commands[f"{name} without the side tables"] = [*scan(name), "--no-special", "--no-painleve"]
+    rounds = [[seconds_of(words) for words in commands.values()] for _ in range(repeats)]
+    medians = [median(times) for times in zip(*rounds)]
+    rows = [[name, f"{t:.2f}", f"{t / medians[0]:.2f}"] for name, t in zip(commands, medians)]
+    return table(["whole command", "seconds", "ratio to the import"], *rows)
 
 
-def table(*rows: list[object]) -> str:
-    lines = ["| " + " | ".join(map(str, row)) + " |" for row in [rows[0], ["---"] * len(rows[0]), *rows[1:]]]
-    return "\n".join(lines) + "\n"
-
-
-def whole_commands() -> Iterator[str]:
-    commands = {"`import sympy, pandas, flint`": [sys.executable, "-c", "import sympy, pandas, flint"]}
-    for name in ("Helmholtz", "forced modified Duffing-van der Pol"):
-        commands[f"scan of {name}"] = [
-            *SCAN,
-            FAMILIES[name][0],
-            "--nonzero",
-            FAMILIES[name][1],
-            "--jobs",
-            "1",
-        ]
-    commands["`--help`"] = [*SCAN, "--help"]
-    # Watching memory slows a short command, so the timed runs are not watched.
-    rounds = [[unwatched(words) for words in commands.values()] for _ in range(REPEATS)]
-    medians = [statistics.median(times) for times in zip(*rounds)]
-    rows = [
-        [name, f"{seconds:.2f}", f"{seconds / medians[0]:.2f}", round(measure(words).mebibytes)]
-        for (name, words), seconds in zip(commands.items(), medians)
+def research_families(names: Sequence[str], baseline: Path | None) -> str:
+    """A checkout is run from its own folder, where Python finds its package first."""
+    columns = {"one job": (1, None), "two jobs": (2, None)} | (
+        {"baseline": (1, baseline)} if baseline else {}
+    )
+    flags = ["--format", "json", "--time-limit", str(SCAN_CAP)]
+    runs = [
+        [measure([*scan(name, jobs), *flags], SCAN_CAP, folder) for jobs, folder in columns.values()]
+        for name in names
     ]
-    yield table(["whole command", "seconds", "ratio to the import", "MiB"], *rows)
-    one, two = (job("scan", "forced modified Duffing-van der Pol", 4, jobs, cap=300) for jobs in (1, 2))
-    yield (
-        f"Forced modified Duffing-van der Pol at degree 4 takes {one.seconds:.1f} s with one job "
-        f"and {two.seconds:.1f} s with two: {one.seconds / two.seconds:.2f} times faster, "
-        f"in {two.mebibytes:.0f} MiB.\n"
+    rows: list[list[object]] = []
+    for name, row in zip(names, runs):
+        degree = json.loads(row[0].output)["search"]["darboux_degree"] if row[0].output else "-"
+        rows.append([name, *row, degree, round(max(run.mebibytes for run in row[:2]))])
+    rows.append(["geometric mean", *(f"{mean(column):.3g}" for column in zip(*runs)), "", ""])
+    return table(["scan (seconds)", *columns, "Darboux degree", "MiB"], *rows)
+
+
+def single_equations(step: int) -> str:
+    with Path(__file__).with_name("paper_equations.csv").open() as stream:
+        equations = [row["equation"] for row in csv.DictReader(stream)][::step]
+    times = [seconds_of([*COMMAND, "solve", equation, "--jobs", "1"]) for equation in equations]
+    unit = median(seconds_of(IMPORT) for _ in range(3))
+    return (
+        f"`solve` on {len(times)} of the paper's equations: median {median(times):.1f} s, "
+        f"slowest {max(times):.1f} s, which is {max(times) / unit:.1f} times the import.\n"
     )
-    paper = job("paper")
-    times = json.loads(paper.output)["each"]
-    yield (
-        f"A first verified σ for the paper's {len(times)} equations, in one process: median "
-        f"{statistics.median(times):.3f} s, slowest {max(times):.2f} s, in {paper.mebibytes:.0f} MiB.\n"
-    )
 
 
-def comparison() -> Iterator[str]:
-    columns = {
-        "paramscan, σ loci": lambda family, degree: job("loci", family, degree),
-        "paramscan, whole scan": lambda family, degree: job("scan", family, degree, 1),
-        "`facstd`, paper's AE": lambda family, degree: singular(family, degree, "plain", "facstd", CAP),
-        "`facstd`, cofactor form": lambda family, degree: singular(family, degree, "cofactor", "facstd", CAP),
-        "`facstd`, our form": lambda family, degree: singular(family, degree, "ours", "facstd", SHORT_CAP),
-        "`minAssGTZ`, our form": lambda family, degree: singular(
-            family, degree, "ours", "minAssGTZ", SHORT_CAP
-        ),
-        "SymPy `solve`, paper's AE": lambda family, degree: job("sympy-solve", family, degree, cap=SHORT_CAP),
-    }
-    cases = [(family, degree) for family in FAMILIES for degree in (2, 3)]
-    runs = {name: [run(*case) for case in cases] for name, run in columns.items()}
-    means = {name: statistics.geometric_mean(run.seconds for run in column) for name, column in runs.items()}
-    rows = [[f"{family}, {degree}", *row] for (family, degree), row in zip(cases, zip(*runs.values()))]
-    rows.append(["geometric mean", *(f"{mean:.2g}" for mean in means.values())])
-    for ours in list(columns)[:2]:
-        rows.append([f"mean ÷ {ours}", *(f"{mean / means[ours]:.3g}" for mean in means.values())])
-    rows.append(["peak MiB", *(round(max(run.mebibytes for run in column)) for column in runs.values())])
-    yield table(["family, degree (seconds)", *columns], *rows)
-    solved = [job("sympy-dsolve", family, cap=SHORT_CAP) for family in FAMILIES]
-    answered = sum(not run.capped and json.loads(run.output)["answered"] for run in solved)
-    yield f"SymPy's `dsolve` answers {answered} of {len(solved)} at an integrable point, in {SHORT_CAP} s.\n"
+def total(runs: Sequence[Run]) -> Run:
+    return Run(round(sum(run.seconds for run in runs), 4), capped=any(run.capped for run in runs))
 
 
-def chart(path: Path) -> None:
-    _, axes = pyplot.subplots(1, 2, figsize=(9, 3.4), layout="constrained")
-    series = (
-        ("scan of Helmholtz", range(1, 7), lambda degree: job("scan", "Helmholtz", degree, 1)),
-        ("solve of Painlevé I, which has no σ", range(1, 13), lambda degree: job("solve", degree)),
-    )
-    for ax, (title, degrees, run) in zip(axes, series):
-        ax.semilogy(degrees, [run(degree).seconds for degree in degrees], "o-", color="#0072B2")
-        ax.set(title=title, xlabel="degree", ylabel="seconds", xticks=degrees)
-        ax.grid(alpha=0.3, which="both")
-    pyplot.savefig(path, dpi=110)
+def decomposers(groups: dict[str, Sequence[str]]) -> str:
+    rows: list[list[object]] = []
+    for title, names in groups.items():
+        sums = []
+        for name in names:
+            pairs = [(by_paramscan(s, CHART_CAP), by_singular(s, CHART_CAP)) for s in our_systems(name, 2)]
+            ratios = [
+                ours.seconds / max(other.seconds, 1e-4) for ours, other in pairs if ours.seconds > NEGLIGIBLE
+            ]
+            sums.append([total(column) for column in zip(*pairs)])
+            rows.append([name, len(pairs), *sums[-1], f"{max(ratios):.3g}" if ratios else "-"])
+        rows.append([f"**geometric mean, {title}**", "", *(f"**{mean(c):.2g}**" for c in zip(*sums)), ""])
+    return table(["family (seconds)", "charts", "paramscan", "`facstd`", "worst chart, ratio"], *rows)
+
+
+def forms_of_the_system() -> str:
+    def until_capped(name: str) -> Run:
+        runs: list[Run] = []
+        for system in paper_systems(name, 2):
+            runs.append(by_singular(system, 4 * CHART_CAP))
+            if runs[-1].capped:
+                return runs[-1]
+        return total(runs)
+
+    rows = [
+        [name, total([by_singular(system, CHART_CAP) for system in our_systems(name, 2)]), until_capped(name)]
+        for name in CLASSICAL
+    ]
+    return table(["`facstd` at degree 2 (seconds)", "our system", "the paper's system"], *rows)
+
+
+def sections(short: bool, baseline: Path | None) -> Iterator[str]:
+    yield f"{psutil.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}.\n"
+    yield small_commands(1 if short else 5)
+    yield research_families(list(RESEARCH)[1::3] if short else list(RESEARCH), baseline)
+    yield single_equations(8 if short else 1)
+    groups = {"classical": list(CLASSICAL), "research": list(RESEARCH), "planted": list(PLANTED)}
+    yield decomposers({title: names[:2] for title, names in groups.items()} if short else {**groups})
+    if not short:
+        yield forms_of_the_system()
 
 
 if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--short", action="store_true", help="a sample of each table")
+    parser.add_argument("--baseline", type=Path, help="another checkout, to run the research families with")
+    options = parser.parse_args()
     if shutil.which("Singular") is None:
         raise SystemExit("the benchmark needs Singular on the PATH")
-    folder = Path(sys.argv[1] if len(sys.argv) > 1 else "out/benchmark")
-    folder.mkdir(parents=True, exist_ok=True)
-    parts = [f"{psutil.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}.\n"]
-    for section in (whole_commands, comparison):
-        for part in section():
-            print(part, flush=True)
-            parts.append(part)
-    (folder / "benchmark.md").write_text("\n".join(parts), "utf-8")
-    chart(folder / "benchmark.png")
+    for section in sections(options.short, options.baseline):
+        print(section, flush=True)

@@ -53,6 +53,25 @@ def groebner(
     return [integral(move(poly, ring_of(names))) for poly in plain]
 
 
+def without_consequences(polys: Sequence[Poly], names: Sequence[str], budget: int) -> list[Poly]:
+    """Drop each polynomial that the earlier ones are shown to generate, by pairs of at most its degree."""
+    if not polys:
+        return []
+    rational, integer = fmpq_mpoly_ctx.get(names, "degrevlex"), fmpz_mpoly_ctx.get(names, "degrevlex")
+    basis, kept = PartialBasis.empty(integer, [1] * len(names)), []
+    for poly in polys:
+        order = int(poly.total_degree())
+        while budget > 0 and basis.pairs and basis.pairs[0][0] <= order and (pair := basis.next_difference()):
+            budget -= len(pair[0])
+            if rest := basis.remainder(pair[0]):
+                basis.insert(rest, pair[1])
+        whole = integer.from_dict({m: c.p for m, c in integral(move(poly, rational)).terms()})
+        if rest := basis.remainder(whole):
+            basis.insert(rest, order)
+            kept.append(poly)
+    return kept
+
+
 class _Packing:
     """Monomials as integers, with a field and a guard bit for each exponent. Tuples are five times slower."""
 

@@ -18,7 +18,7 @@ from .expressions import expanded, rational
 from .fields import Field, Fraction
 from .numerics import Number, Sample, evaluate, is_positive, nearest_fraction, precision, samples_over
 from .polynomials import Poly, coefficients, degree, degrees, distinct, factors, univariate, with_values
-from .roots import norm
+from .roots import norm_factors
 
 _SIMPLE = [fmpq(n) for n in (1, 2, 3, -1, 4, 5, -2, -3, 6, 7)] + [
     fmpq(1, 2),
@@ -138,9 +138,7 @@ class RealRegion:
         """A rational point in each open cell on which the real roots and the signs do not change."""
         polys = [relation.discriminant(name) for name, relation in self.field.minimal.items()]
         polys += [part for value in self.positive for part in (value.num, value.den)]
-        polys = [
-            with_values(norm(self.field, self.field.reduce(poly)), self._approximations) for poly in polys
-        ]
+        polys = [with_values(poly, self._approximations) for poly in norm_factors(self.field, polys)]
         for number, free in enumerate(_open_cells(polys)):
             if number >= budgets.REAL_CELLS:
                 raise GaveUp

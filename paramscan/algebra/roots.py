@@ -1,5 +1,6 @@
 """Roots of a polynomial over a field, by Trager's factorisation through the norm."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import count
 
@@ -8,6 +9,7 @@ from .polynomials import (
     Poly,
     coefficients,
     degree,
+    distinct,
     factors,
     generator,
     move,
@@ -38,6 +40,15 @@ def norm(field: Field, poly: Poly) -> Poly:
     for name, relation in field.minimal.items():
         poly = relation.resultant(poly, name)
     return poly
+
+
+def norm_factors(field: Field, polys: Iterable[Poly]) -> list[Poly]:
+    """The irreducible factors of the norms. Factoring after each root keeps powers from piling up."""
+    found = distinct(part for poly in polys for part in factors(field.reduce(poly)))
+    for name, relation in field.minimal.items():
+        norms = (relation.resultant(poly, name) if degree(poly, name) > 0 else poly for poly in found)
+        found = distinct(part for poly in norms for part in factors(field.reduce(poly)))
+    return found
 
 
 def _gcd(field: Field, first: Poly, second: Poly) -> Poly:

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
 
 from flint import fmpq_mpoly_ctx
 
+from ..errors import GaveUp
 from .decompose import System, decompose
 from .fields import Field, Fraction
-from .groebner import eliminate
+from .groebner import eliminate, without_consequences
 from .linear import rational_weights
 from .points import Point
 from .polynomials import Poly, degrees, distinct, factors, generator, integral, monomial, move, ring_of
@@ -45,16 +47,18 @@ class Variety:
             if any(all(not lead.isdisjoint(cut) for lead in leads) for cut in combinations(used, size))
         )
 
-    def generators(self) -> list[Poly]:
-        """A subset of the basis that generates the same ideal."""
-        kept = list(self.ideal)
-        for poly in reversed(self.ideal):
-            rest = [other for other in kept if other is not poly]
-            if len(rest) >= len(self.names) - self.dimension and (
-                tuple(eliminate(rest, (), self.names)) == self.ideal
-            ):
-                kept = rest
+    def generators(self, budget: int) -> list[Poly]:
+        """A subset of the basis that generates the same ideal: a minimal one, if the budget allows."""
+        kept = without_consequences(self.ideal, self.names, budget)
+        with suppress(GaveUp):  # A generator too many is harmless.
+            for poly in kept[::-1]:
+                rest = [other for other in kept if other is not poly]
+                if len(rest) >= len(self.names) - self.dimension and self.is_generated_by(rest, budget):
+                    kept = rest
         return kept
+
+    def is_generated_by(self, polys: Sequence[Poly], budget: int) -> bool:
+        return tuple(eliminate(polys, (), self.names, budget)) == self.ideal
 
     def solved(self, nonzero: Sequence[Poly] = (), generic: Sequence[str] = ()) -> Point:
         """The generic point with some of the variables free. Divides by `nonzero` in preference."""

@@ -12,6 +12,7 @@ from itertools import combinations
 
 import sympy as sp
 
+from .. import budgets
 from ..algebra.decompose import System
 from ..algebra.expressions import expanded
 from ..algebra.fields import Field, Fraction
@@ -144,7 +145,7 @@ def _add_conserving_branches(branches: list[Branch], whole: Site, request: Reque
         site = Site(
             found.placement.variety, family, found.placement.point, integrals=Integrals([], [found.formula])
         )
-        conditions = [expanded(poly, family.symbols) for poly in found.shadow.generators()]
+        conditions = [expanded(poly, family.symbols) for poly in found.shadow.generators(budgets.COORDINATES)]
         site.adopt(replace(found.placement, conditions=conditions))
         arguments = (site.instance, site.placement, site.integrals.guards)
         loci = runner.one(f"special loci of {site.label}", special_loci, *arguments)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import sympy as sp
@@ -10,7 +11,7 @@ import sympy as sp
 from .. import budgets
 from ..algebra.expressions import expanded, quotient, to_fraction
 from ..algebra.fields import SCRATCH, Field, Fraction
-from ..algebra.groebner import eliminate, groebner
+from ..algebra.groebner import groebner
 from ..algebra.points import Point
 from ..algebra.polynomials import (
     Poly,
@@ -25,7 +26,7 @@ from ..algebra.polynomials import (
 )
 from ..algebra.ranges import real_ranges
 from ..algebra.real import RealRegion
-from ..algebra.roots import norm, roots
+from ..algebra.roots import norm_factors, roots
 from ..algebra.varieties import Variety, components, project
 from ..errors import GaveUp
 from ..integrals.checks import Guard
@@ -185,9 +186,10 @@ def _conditions(variety: Variety, point: Point) -> list[Poly]:
     if not point.field.tower and AUXILIARY not in point.field.free:
         wide = point.field.with_free(variety.names)
         polys = [integral((wide(name) - point[name]).num) for name in variety.names if name in point.values]
-        if tuple(eliminate(polys, (), variety.names)) == variety.ideal:
-            return polys
-    return variety.generators()
+        with suppress(GaveUp):  # Either list describes the set.
+            if variety.is_generated_by(polys, budgets.COORDINATES):
+                return polys
+    return variety.generators(budgets.COORDINATES)
 
 
 def _signed(poly: Poly, point: Point) -> Poly:
@@ -203,19 +205,17 @@ def _own(defining: Poly | None) -> list[str]:
 def _edges(instance: Instance) -> list[Poly]:
     """Where roots meet or drop out, coordinates fail or a sign condition turns."""
     point, family = instance.point, instance.family
-    polys = [
-        norm(point.field, point.field.reduce(r.discriminant(name))) for name, r in point.field.minimal.items()
-    ]
-    polys += [norm(point.field, value.den) for value in map(point.__getitem__, point.values)]
+    values = [point[name] for name in point.values]
+    polys = [relation.discriminant(name) for name, relation in point.field.minimal.items()]
+    polys += [value.den for value in values]
     for name in point.field.roots:
-        scales = (
-            part
-            for value in map(point.__getitem__, point.values)
-            for part in coefficients(value.num, name)[1:]
-        )
-        polys += [norm(point.field, scale) for scale in scales if scale]
-    polys += family.nonnegative
-    return distinct(part for poly in polys for part in factors(poly) if AUXILIARY not in degrees(part))
+        polys += [scale for value in values for scale in coefficients(value.num, name)[1:] if scale]
+    signs = (part for poly in family.nonnegative for part in factors(poly))
+    return [
+        poly
+        for poly in distinct([*norm_factors(point.field, polys), *signs])
+        if AUXILIARY not in degrees(poly)
+    ]
 
 
 def _coordinates(family: Family, variety: Variety, leaves: Sequence[Point]) -> tuple[Point, Poly | None]:
@@ -242,7 +242,7 @@ def _best_coordinates(
 
     best: tuple[Point, Poly | None] = solved, None
     cost = 2 * len(solved.field.tower) + gaps(
-        [norm(solved.field, solved[name].den) for name in solved.values]
+        norm_factors(solved.field, [solved[name].den for name in solved.values])
     )
     for leaf in [*leaves, *_unrooted(solved)] if cost and variety.dimension else ():
         own = [name for name in leaf.field.free if name not in family.names]
