@@ -55,3 +55,7 @@ PAINLEVE_SETS = 300
 
 # The whole numbers that are tried for one of two related Fuchs indices, and for one of three.
 INDEX_RANGES = {2: 3_000, 3: 12}
+
+
+# The degree of a surface in its simplest parameter. A higher one that an optional chart finds is not examined.
+SURFACE_DEGREE = 4

@@ -247,12 +247,12 @@ def test_a_stalled_chart_costs_no_cheap_row_and_lowers_the_bound(monkeypatch):
     assert "up to degree 0 (of 2 asked for)" in repr(result)
 
 
-def stalls_at_the_velocity(family, region, chart, avoid, budget):
+def stalls_at_the_velocity(family, region, chart, avoid, budget, split):
     if chart.kind == "sigma" and chart.q[-1] == (0, 0, 1):
         if budget is None:
             raise MemoryError
         return parametric_search.Harvest([], False)
-    return parametric_search.search_chart(family, region, chart, avoid, budget)
+    return parametric_search.search_chart(family, region, chart, avoid, budget, split)
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from ..algebra.decompose import decompose
 from ..algebra.points import Point
-from ..algebra.polynomials import Poly, factorisation, ring_of
+from ..algebra.polynomials import Poly, degrees, factorisation, generator, ring_of
 from ..algebra.primitives import state_degree
 from ..algebra.varieties import Variety, components, project
 from ..errors import GaveUp, InputError
@@ -113,10 +113,11 @@ def _case(family: Family, variety: Variety) -> Case:
 
 
 def search_chart(
-    family: Family, region: Variety, chart: Chart, avoid: Sequence[Variety], budget: int | None
+    family: Family, region: Variety, chart: Chart, avoid: Sequence[Variety], budget: int | None, split: bool
 ) -> Harvest:
     """Every solution of one chart within a region, off the sets to avoid, or those found within a budget."""
     equations, coprime = CofactorForm(family.search_flow).equations(chart)
+    equations = [*region.ideal, *equations]
     groups = [
         *coprime,
         *(variety.ideal for variety in avoid),
@@ -124,7 +125,11 @@ def search_chart(
     ]
     leaves, whole = dict[tuple[str, Chart], Leaf](), True
     try:
-        for point in decompose(family.system([*region.ideal, *equations], chart.unknowns, groups), budget):
+        cases = _leading_cases(family, region, chart, budget) if split else [([], [])]
+        systems = (
+            family.system([*equations, *zero], chart.unknowns, [*groups, *other]) for zero, other in cases
+        )
+        for point in (point for system in systems for point in decompose(system, budget)):
             if chart.kind == "darboux" and not family.is_second_order and _is_a_product(family, chart, point):
                 continue
             parameters = point.restricted(family.names)
@@ -138,6 +143,24 @@ def search_chart(
     except GaveUp:
         return Harvest(list(leaves.values()), False)
     return Harvest(list(leaves.values()), whole)
+
+
+def _leading_cases(
+    family: Family, region: Variety, chart: Chart, budget: int | None
+) -> Iterator[tuple[list[Poly], list[list[Poly]]]]:
+    """Cases that cover a chart, as equations and lists to avoid. With K's leading form fixed, little swells.
+
+    In an autonomous equation, x·q₁ + q₀ solves the chart only if q₁ does, so q₁ ≠ 0 is an easy case.
+    """
+    form, ring = CofactorForm(family.search_flow), ring_of(chart.unknowns)
+    in_x = [generator(ring, n) for n, m in zip(chart.q_names, chart.q) if m[0] and form.translations[0]]
+    leading = [*region.ideal, *in_x, *form.leading_equations(chart)]
+    used = {name for poly in leading for name in degrees(poly)}
+    names = [name for name in (*chart.unknowns, *family.names) if name in used]
+    for face in components(family.system(leading, chart.unknowns), names, budget):
+        yield list(face.ideal), []
+    if in_x:
+        yield [], [in_x]
 
 
 def _is_a_product(family: Family, chart: Chart, point: Point) -> bool:

@@ -10,12 +10,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from .. import budgets
+from ..algebra.polynomials import degrees
+from ..algebra.varieties import Variety
 from ..model.derivation import Derivation, Flow
 from ..model.family import Family
 from ..running.runner import TIME_LIMIT, Runner, Task
 from ..search.cofactor import Chart, CofactorForm, Kind
 from ..search.shapes import Shapes
-from .parametric_search import Harvest, generic_charts, search_chart
+from .parametric_search import Harvest, Leaf, generic_charts, search_chart
 from .strata import Site
 from .stratification import Visitor
 
@@ -40,6 +42,12 @@ def darboux_degree(degree: int, flow: Derivation) -> int:
     )
 
 
+def _is_unwieldy(variety: Variety) -> bool:
+    """A surface whose every parameter is a root of high degree. Arithmetic on it would not end."""
+    is_surface = len(variety.ideal) == 1 and len(powers := degrees(variety.ideal[0])) > 2
+    return is_surface and min(powers.values()) > budgets.SURFACE_DEGREE
+
+
 @dataclass(frozen=True)
 class _Search:
     region: Site
@@ -61,6 +69,7 @@ class Scanner:
         self._regions = dict.fromkeys(self.visitor.cases, -1)
         self._open: list[_Search] = []
         self._retried: set[_Search] = set()
+        self._unwieldy: list[Variety] = []
 
     @property
     def _unsolved_charts(self) -> list[Chart]:
@@ -95,9 +104,8 @@ class Scanner:
             lowest = min(search.chart.degree for search in stalled)
             searches = [search for search in stalled if search.chart.degree == lowest]
             self._retried.update(searches)
-            self._solve(
-                [search for search in searches if not search.region.is_solved], self._second_budget(lowest)
-            )
+            unsolved = [search for search in searches if not search.region.is_solved]
+            self._solve(unsolved, self._second_budget(lowest), split=True)
             self._round(degree)
 
     def _second_budget(self, degree: int) -> int | None:
@@ -155,7 +163,7 @@ class Scanner:
             shaped = [*Shapes(form).point_symmetries(), *Shapes(form).integrals()]
             yield from (chart for chart in shaped if max(map(sum, chart.q)) > bounds[chart.kind])
 
-    def _task(self, search: _Search, budget: int | None) -> Task[Harvest]:
+    def _task(self, search: _Search, budget: int | None, split: bool = False) -> Task[Harvest]:
         region, chart = search.region, search.chart
         solved = [s.variety for s in self.visitor.listed if s.is_solved and s.family is region.family]
         linear = [locus.variety for locus in self._survey.linear]
@@ -163,21 +171,38 @@ class Scanner:
         what = "sigma" if chart.kind == "sigma" else "Darboux polynomials"
         size = "in the equation's terms" if chart.shaped else f"of degree {chart.degree}"
         label = f"{what} {size}, chart {chart.q[-1]}, for {region.label}"
-        return Task(label, search_chart, (region.family, region.variety, chart, avoid, budget))
+        return Task(label, search_chart, (region.family, region.variety, chart, avoid, budget, split))
 
-    def _solve(self, searches: list[_Search], budget: int | None) -> None:
-        harvests = self._runner.run([self._task(search, budget) for search in searches])
+    def _solve(self, searches: list[_Search], budget: int | None, split: bool = False) -> None:
+        harvests = self._runner.run([self._task(search, budget, split) for search in searches])
+        self._set_aside([(s, harvest) for s, harvest in zip(searches, harvests) if harvest and s.is_optional])
         for search, harvest in zip(searches, harvests):
             if harvest is None:
                 self._retried.add(search)
                 continue
-            if harvest.whole:
+            kept = [leaf for leaf in harvest.leaves if not (search.is_optional and self._is_aside(leaf))]
+            if harvest.whole and len(kept) == len(harvest.leaves):
                 self._open.remove(search)
-            for leaf in harvest.leaves:
+            for leaf in kept:
                 site = self.visitor.site(leaf.variety, leaf.point)
                 if site.family is search.region.family:
                     site.add_chart(leaf.chart)
                     site.leaves += [leaf.point] if len(site.leaves) < _MOST_LEAVES else []
+
+    def _set_aside(self, found: list[tuple[_Search, Harvest]]) -> None:
+        """A chart with a leaf in an unwieldy set stays open, so the stated bound drops."""
+        for search, harvest in found:
+            for leaf in harvest.leaves:
+                if _is_unwieldy(leaf.variety) and not self._is_aside(leaf):
+                    self._unwieldy.append(leaf.variety)
+                    label = Site(leaf.variety, search.region.family, leaf.point).label
+                    what = "a sigma" if search.chart.kind == "sigma" else "an invariant polynomial"
+                    self._runner.notes.append(
+                        f"{what} beyond the stated bounds exists where {label}; that set was not examined"
+                    )
+
+    def _is_aside(self, leaf: Leaf) -> bool:
+        return any(leaf.point.satisfies(variety.ideal) for variety in self._unwieldy)
 
     def _stand_in_for_stalls(self, order: int) -> None:
         """A chart that stalls must not hide the σ that its whole region has."""

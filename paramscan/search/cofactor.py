@@ -193,6 +193,16 @@ class CofactorForm:
 
     def equations(self, chart: Chart) -> tuple[list[Poly], list[list[Poly]]]:
         """The chart's equations, and lists that must not all vanish lest q repeat a lower degree."""
+        residual, avoid = self._residual(chart)
+        return list(by_state(residual).values()), avoid
+
+    def leading_equations(self, chart: Chart) -> list[Poly]:
+        """Those of the top total degree. They hold only the leading forms of q, K and D, and often fix K's."""
+        parts = by_state(self._residual(chart)[0])
+        top = max(map(sum, parts), default=0)
+        return [part for powers, part in parts.items() if sum(powers) == top]
+
+    def _residual(self, chart: Chart) -> tuple[Poly, list[list[Poly]]]:
         ring = ring_of([*self.flow.variables, *chart.unknowns, *self.flow.field.ring.names()])
         q, cofactor = chart.polynomials(ring)
         speeds = [move(speed, ring) for speed in self.speeds]
@@ -211,7 +221,7 @@ class CofactorForm:
             residual = scale * shifted(residual) - damping * residual - stiffness * q
         avoid = [list(by_state(q % move(f, ring)).values()) for f in self._fixed_factors]
         (residual,) = self.flow.field.without_powers([residual])
-        return list(by_state(residual).values()), [] if chart.shaped else avoid
+        return residual, [] if chart.shaped else avoid
 
     @cached_property
     def _variational(self) -> tuple[Poly, Poly, Poly]:
