@@ -13,9 +13,11 @@ from functools import cached_property
 from operator import add
 from typing import TypeAlias
 
+from flint import fmpq
+
 from .fields import Field, Fraction
 from .linear import Column, ColumnImage, Relation, relations
-from .modular import residues
+from .modular import Residues, residues
 from .polynomials import (
     Monomial,
     Poly,
@@ -31,6 +33,7 @@ from .polynomials import (
     is_state,
     monomials_up_to,
     move,
+    primitive,
     pseudo_remainder,
     square_part,
     state_monomial,
@@ -38,6 +41,8 @@ from .polynomials import (
 )
 
 Vector: TypeAlias = Sequence[Fraction]
+# A higher power is not multiplied out.
+_HIGHEST_POWER = 60
 
 
 def along(direction: Vector, gradient: Vector) -> Fraction:
@@ -104,11 +109,15 @@ class Primitive:
         """exp(self) as a rational function times the exponential of the rest."""
         factor, rest = self.rational.field(1), []
         for weight, term in self.terms:
-            if isinstance(term, Log) and (power := weight.number()) is not None and power.q == 1:
+            if isinstance(term, Log) and (power := weight.number()) is not None and _is_small(power):
                 factor *= term.argument ** int(power.p)
             else:
                 rest.append((weight, term))
         return factor, Primitive(self.rational, tuple(rest))
+
+
+def _is_small(power: fmpq) -> bool:
+    return power.q == 1 and abs(power) <= _HIGHEST_POWER
 
 
 def state_factors(polys: Iterable[Poly]) -> list[Poly]:
@@ -182,7 +191,11 @@ class Condition:
 
 
 class Fit:
-    """The linear problem for T = Σ cₘ m / denominator + Σ cₜ term. Earlier unknowns are preferred."""
+    """The linear problem for T = Σ cₘ m / denominator + Σ cₜ term. Earlier unknowns are preferred.
+
+    With `apart`, a pole that only some terms have gets equations of its own, which keeps all of them short.
+    That is exact wherever the poles stay coprime.
+    """
 
     def __init__(
         self,
@@ -190,6 +203,7 @@ class Fit:
         monomials: Sequence[Monomial],
         terms: Sequence[Term] = (),
         denominator: Poly | None = None,
+        apart: bool = False,
     ) -> None:
         self.field = field = conditions[0].target.field
         self.monomials, self.terms = monomials, terms
@@ -199,9 +213,17 @@ class Fit:
         for condition in conditions:
             row = [along(condition.direction, inverse_gradient) + self.inverse * (condition.shift or 0)]
             row += [part * self.inverse for part in condition.direction]
-            row += [*(along(condition.direction, term.gradient) for term in terms), -condition.target]
-            bottom = common_multiple(entry.den for entry in row)
-            self._rows.append([field.reduce(entry.num * (bottom / entry.den)) for entry in row])
+            rates = [along(condition.direction, term.gradient) for term in terms]
+            if (apart or field.tower) and not field.radicals:
+                shared = common_multiple(entry.den for entry in [*row, condition.target])
+                rates, residues_at_poles = _without_own_poles(rates, shared, apart)
+                for parts in residues_at_poles:
+                    self._add_row([*[field(0)] * len(row), *parts, field(0)])
+            self._add_row([*row, *rates, -condition.target])
+
+    def _add_row(self, row: list[Fraction]) -> None:
+        bottom = common_multiple(entry.den for entry in row)
+        self._rows.append([self.field.reduce(entry.num * (bottom / entry.den)) for entry in row])
 
     @property
     def size(self) -> int:
@@ -233,6 +255,16 @@ class Fit:
         return (primitive for primitive in found if any(primitive.gradient))
 
     def relations(self, first: int) -> Iterator[Relation]:
+        return relations(*self._images, self.column, first)
+
+    def is_combination(self, target: int, places: Sequence[int]) -> bool:
+        """Whether one column is a combination of these others."""
+        (image, images), order = self._images, [*places, target]
+        chosen = [images[place] for place in order]
+        return any(relations(image, chosen, lambda j: self.column(order[j]), len(places)))
+
+    @cached_property
+    def _images(self) -> tuple[Residues, list[ColumnImage]]:
         image = residues(self.field)
         images: list[ColumnImage]
         if self.field.radicals:
@@ -244,7 +276,7 @@ class Fit:
             )
             images = [[_applied(row, powers, image.prime) for row in rows] for powers in self.monomials]
             images += [[row[start + j] for row in rows] for j in range(len(self.terms) + 1)]
-        return relations(image, images, self.column, first)
+        return image, images
 
     def primitive(self, relation: Relation) -> Primitive:
         top, terms = self.field(0), []
@@ -254,6 +286,46 @@ class Fit:
             elif place < self.size and weight:
                 terms.append((weight.tidy(), self.terms[place - len(self.monomials)]))
         return Primitive(top * self.inverse, tuple(terms))
+
+
+def _without_own_poles(
+    values: list[Fraction], shared: Poly, apart: bool
+) -> tuple[list[Fraction], list[list[Fraction]]]:
+    """Write value·shared = Q + R/f. Returns each Q/shared, and for each pole f the R of every value.
+
+    Unless `apart`, only a value with R = 0 is replaced: over roots, a gcd does not see that f cancels.
+    """
+    smooth, remainders = list(values), dict[str, list[Fraction]]()
+    for place, value in enumerate(values):
+        field, scaled = value.field, value * shared
+        if state_degree(scaled.den):
+            pole = primitive(scaled.den, field.variables)
+            quotient, rest = _divided(Fraction(field, scaled.num, scaled.den / pole), pole)
+            if apart or not rest:
+                smooth[place] = quotient / shared
+            if apart and rest:
+                remainders.setdefault(str(pole), [field(0)] * len(values))[place] = rest
+    return smooth, list(remainders.values())
+
+
+def _divided(value: Fraction, divisor: Poly) -> tuple[Fraction, Fraction]:
+    """The quotient and the remainder, in the divisor's last variable, of a polynomial in the variables."""
+    field = value.field
+    name = next(name for name in reversed(field.variables) if degree(divisor, name) > 0)
+    variable, order, lead = (
+        generator(field.ring, name),
+        degree(divisor, name),
+        coefficients(divisor, name)[-1],
+    )
+    quotient, rest, scale = value.num * 0, value.num, value.den
+    while (top := degree(rest, name)) >= order:
+        head = rest // variable**top * variable ** (top - order)
+        quotient, rest, scale = (
+            quotient * lead + head,
+            field.reduce(rest * lead - head * divisor),
+            scale * lead,
+        )
+    return field.ratio(quotient, scale), field.ratio(rest, scale)
 
 
 def _applied(row: list[dict[Monomial, int]], powers: Monomial, prime: int) -> dict[Monomial, int]:

@@ -208,14 +208,21 @@ def suspect_loci(
 def found_loci(
     family: Family, searches: Sequence[Iterator[Point]], budget: int | None
 ) -> tuple[list[Locus], bool]:
-    """The sets that some searches find, and whether each search finished."""
-    loci: dict[str, Locus] = {}
+    """The largest sets that some searches find, and whether each search finished.
+
+    A set inside another is left to the visit of the larger, since the way of splitting makes many by chance.
+    """
+    found: dict[str, Locus] = {}
     whole = True
     for search in searches:
+        own: list[Locus] = []
         try:
             for point in search:
-                variety = project(point, family.names, budget)
-                loci[variety.key] = loci.get(variety.key) or locus_of(family, variety)
+                if not any(point.satisfies(other.variety.ideal) for other in own):
+                    variety = project(point, family.names, budget)
+                    own = [other for other in own if not other.point.satisfies(variety.ideal)]
+                    own.append(Locus(variety, point))
         except GaveUp:
             whole = False
-    return list(loci.values()), whole
+        found |= {locus.variety.key: locus for locus in own}
+    return [locus_of(family, locus.variety) for locus in found.values()], whole

@@ -72,7 +72,8 @@ class SigmaVisitor(Visitor):
                 site.listed = False
         self._list(rows)
         if not self.survey.is_linear:
-            self._seek_suspects({s: (outcomes[s], found[s]) for s in chosen if len(outcomes[s].formulas) < 2})
+            unsolved = (s for s in chosen if len(outcomes[s].formulas) < 2 and s.variety.dimension)
+            self._seek_suspects({site: (outcomes[site], found[site]) for site in unsolved})
 
     def _seek_suspects(self, known: dict[Site, tuple[Integrals, Findings]]) -> None:
         tasks, degrees = [], []

@@ -246,7 +246,7 @@ def _without_constant(body: Primitive) -> Primitive:
 def _natural_scale(body: Primitive) -> Fraction:
     """The constant that frees ∂/∂z of common factors, and makes a leading zⁿ into zⁿ/n."""
     field = body.rational.field
-    slope = next(filter(None, [*body.gradient[2::-1], *body.gradient[3:]])).tidy()
+    slope = next(filter(None, [*body.gradient[2::-1], *body.gradient[3:]]), body.rational).tidy()
     top, bottom = (by_state(poly) for poly in (slope.num, slope.den))
     lead = max(top, key=_velocity_first)
     cofactor = field.conjugates(top[lead])

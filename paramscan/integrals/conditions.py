@@ -8,6 +8,7 @@ from ..algebra.decompose import System, decompose
 from ..algebra.fields import Field, Fraction
 from ..algebra.points import Point
 from ..algebra.polynomials import (
+    Monomial,
     Poly,
     by_state,
     generator,
@@ -17,7 +18,7 @@ from ..algebra.polynomials import (
 from ..algebra.primitives import Fit, Log
 from ..model.instance import Instance
 from ..search.symmetry_generators import point_fits
-from .first_integrals import darboux_candidates, darboux_fit
+from .first_integrals import darboux_candidates, darboux_fit, is_darboux
 from .foliation import Foliation
 
 _EXPONENT_DEGREE = 2
@@ -28,7 +29,7 @@ def factor_loci(instance: Instance, foliation: Foliation, budget: int | None) ->
     field = foliation.field
     terms = [Log(field(poly)) for poly in foliation.candidates()]
     monomials = foliation.exponent_monomials(field.ring.constant(1), _EXPONENT_DEGREE)[1:]
-    fit = Fit(foliation.conditions, monomials, terms)
+    fit = Fit(foliation.conditions, monomials, terms, apart=True)
     return solvable(instance, fit, fit.size, range(fit.size), budget)
 
 
@@ -41,28 +42,40 @@ def point_symmetry_loci(
 
 
 def product_loci(instance: Instance, darboux: Sequence[Poly], budget: int | None) -> Iterator[Point]:
-    """Where exp(A)·∏ fⁿ is itself a first integral."""
-    polys = darboux_candidates(instance.flow, darboux)
-    fit = darboux_fit(instance.flow, polys)
-    logs = range(len(fit.monomials), len(fit.monomials) + len(polys))
-    for place, poly in zip(logs, polys):
-        if instance.flow.depends_on(poly, 2):
-            yield from solvable(instance, fit, place, [j for j in range(fit.size) if j != place], budget)
+    """Where exp(A)·∏ fⁿ is itself a first integral. The search finds the loci on which an f turns invariant.
+
+    Each f that holds z is in turn the first such factor. So a second integral shows where one is known.
+    """
+    flow = instance.flow
+    polys = [poly for poly in darboux_candidates(flow, darboux) if is_darboux(flow, poly)]
+    fit = darboux_fit(flow, polys)
+    others = list(range(fit.size))
+    for place, poly in enumerate(polys, len(fit.monomials)):
+        if flow.depends_on(poly, 2):
+            others.remove(place)
+            yield from solvable(instance, fit, place, [*others], budget)
 
 
 def solvable(
     instance: Instance, fit: Fit, target: int, places: Sequence[int], budget: int | None
 ) -> Iterator[Point]:
-    """The parameters, on each piece of the set where one column is a combination of others."""
+    """The parameters, on each piece of the set where one column is a combination of others.
+
+    If it is one generically, no piece is special.
+    """
+    if fit.is_combination(target, places):
+        return
     family, field, point = instance.family, fit.field, instance.complex_point
     unknowns = [f"n{place}" for place in places]
-    ring = ring_of([*field.variables, *unknowns, *field.ring.names()])
-    sums = [move(poly, ring) for poly in fit.column(target)]
-    for name, place in zip(unknowns, places):
-        sums = [
-            total + generator(ring, name) * move(poly, ring) for total, poly in zip(sums, fit.column(place))
-        ]
-    equations = [part for total in sums for part in by_state(total).values()]
+    ring = ring_of([*field.roots, *unknowns, *field.free] or ["unused"])
+    sums: dict[tuple[int, Monomial], Poly] = {}
+    for weight, place in zip(
+        [ring.constant(1), *(generator(ring, name) for name in unknowns)], [target, *places]
+    ):
+        for row, poly in enumerate(fit.column(place)):
+            for powers, part in by_state(poly).items():
+                sums[row, powers] = weight * move(part, ring) + sums.get((row, powers), 0)
+    equations = [sums[key] for key in sorted(sums)]
     avoid = [[point(poly).num for poly in group] for group in family.required]
     nonlinear = instance.derivation.nonlinear_terms()
     system = System(

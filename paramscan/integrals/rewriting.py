@@ -13,12 +13,16 @@ from ..model.on_branch import OnBranch
 from .quality import doubtful_radicands, is_positive, with_root_as
 
 # Rewriting a longer formula takes seconds, and leaves it long.
-_LONGEST = 250
+_LONGEST, _HIGHEST_POWER = 250, 16
 
 
 def alternatives(algebra: OnBranch, integral: sp.Expr, others: Sequence[sp.Expr]) -> list[sp.Expr]:
     """`others` are further integrals and Darboux polynomials, from which a phase may borrow its modulus."""
     if size(integral) > _LONGEST or integral.has(sp.Integral, sp.I):
+        return []
+    if any(
+        p.base.is_Add and p.exp.is_Rational and abs(p.exp) > _HIGHEST_POWER for p in integral.atoms(sp.Pow)
+    ):
         return []
     found = [*_from_logarithms(algebra, integral), *_from_phase(algebra, integral, others)]
     found += [even for form in [integral, *found] for even in _even_in_roots(algebra, form)]

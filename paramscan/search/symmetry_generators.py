@@ -58,7 +58,7 @@ def point_fits(flow: Flow, sigma: Fraction, darboux: Sequence[Poly]) -> list[Fit
     logs = [Log(flow.field(poly)) for poly in known if not flow.depends_on(poly, 2)]
     monomials = flow.monomials(_EXPONENT_DEGREE, (_EXPONENT_DEGREE, _EXPONENT_DEGREE, 0))[1:]
     targets = _targets(flow, sigma, known)
-    return [Fit([Condition(flow.components, target)], monomials, logs) for _, target in targets]
+    return [Fit([Condition(flow.components, target)], monomials, logs, apart=True) for _, target in targets]
 
 
 def _known_factors(flow: Flow, sigma: Fraction, darboux: Sequence[Poly]) -> list[Poly]:
