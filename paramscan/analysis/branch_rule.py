@@ -101,11 +101,17 @@ def _turns_local(site: Site, sigmas: Sequence[Sigma], given: Inheritance) -> boo
     return any(sigma.is_point and _is_among(_value(site, sigma), given.nonlocal_values) for sigma in sigmas)
 
 
-def may_be_a_row(site: Site, found: Findings, given: Inheritance) -> bool:
+def has_new_darboux(site: Site, found: Findings, around: Sequence[Findings]) -> bool:
+    """Whether a site has one of its own, or gathers those of two larger sets or of two sheets of one."""
+    if any(chart.kind != "sigma" and chart in found.productive for chart in site.charts):
+        return True
+    return found.darboux_degree > max((other.darboux_degree for other in around), default=0)
+
+
+def may_be_a_row(site: Site, found: Findings, given: Inheritance, around: Sequence[Findings]) -> bool:
     """Whether a site is worth integrating. Two σ from different rows may well give a new integral."""
-    own_darboux = any(chart.kind == "darboux" and chart in found.productive for chart in site.charts)
-    more_sigmas = len(found.sigmas) > given.sigmas_of_one
-    return bool(site.reasons) or own_darboux or more_sigmas or _turns_local(site, found.sigmas, given)
+    is_richer = len(found.sigmas) > given.sigmas_of_one or has_new_darboux(site, found, around)
+    return bool(site.reasons) or is_richer or _turns_local(site, found.sigmas, given)
 
 
 def is_a_row(site: Site, found: Integrals, given: Inheritance) -> bool:

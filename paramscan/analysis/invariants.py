@@ -56,6 +56,11 @@ class Findings:
     productive: list[Chart] = field(default_factory=list)
     unwritten: Field | None = None
 
+    @property
+    def darboux_degree(self) -> int:
+        """The degree of the product of the Darboux polynomials."""
+        return sum(map(state_degree, self.darboux))
+
 
 @dataclass
 class Integrals:

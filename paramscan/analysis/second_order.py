@@ -35,7 +35,7 @@ class SigmaVisitor(Visitor):
             site.findings = findings
             if not site.has_root and site.ask_for_root(self._runner):
                 rooted.append(site)
-            elif may_be_a_row(site, findings, given[site]):
+            elif may_be_a_row(site, findings, given[site], self._findings_around(site)):
                 promising[site] = findings
             else:
                 site.listed = False

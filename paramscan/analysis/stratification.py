@@ -13,7 +13,7 @@ from ..algebra.polynomials import graded
 from ..algebra.varieties import Variety
 from ..running.runner import Runner, Task
 from ..search.cofactor import Chart
-from .invariants import Integrals
+from .invariants import Findings, Integrals
 from .parametric_search import Case, Survey, case_on
 from .parametrisation import Locus, place, special_loci
 from .strata import Site
@@ -117,6 +117,9 @@ class Visitor(ABC):
     def _around(self, site: Site) -> list[Site]:
         larger = (other for other in self.sites.values() if other.variety.dimension > site.variety.dimension)
         return [other for other in larger if site.lies_in(other.variety)]
+
+    def _findings_around(self, site: Site) -> list[Findings]:
+        return [other.findings for other in self._around(site) if other.findings is not None]
 
     def _rows_around(self, site: Site) -> list[Site]:
         """A branch that is folded away gives nothing to one that is shown."""

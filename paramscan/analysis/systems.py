@@ -12,7 +12,7 @@ from ..algebra.varieties import Variety
 from ..model.family import Family
 from ..model.second_order_form import second_order_form
 from ..running.runner import Runner, Task
-from .branch_rule import is_a_system_row, most_integrals_given
+from .branch_rule import has_new_darboux, is_a_system_row, most_integrals_given
 from .invariants import Integrals
 from .parametric_search import Survey, survey
 from .parametrisation import Locus, locus_of, subsets
@@ -62,7 +62,7 @@ class SystemVisitor(Visitor):
         found = {
             site: invariants
             for site, invariants in found.items()
-            if site.reasons or _has_news(site, invariants)
+            if site.reasons or has_new_darboux(site, invariants.findings, self._findings_around(site))
         }
         integrated = self._runner.run([self._integration(site, found[site], *given[site]) for site in found])
         rows: dict[Site, Integrals] = {}
@@ -123,10 +123,6 @@ class SystemVisitor(Visitor):
         for loci in self._runner.run(tasks):
             for locus in loci or ():
                 self.note(locus, "intersection")
-
-
-def _has_news(site: Site, found: Invariants) -> bool:
-    return any(chart in found.findings.productive for chart in site.charts)
 
 
 def intersection(family: Family, first: Variety, second: Variety) -> list[Locus]:

@@ -8,7 +8,6 @@ crosses f = 0 if that set is invariant, or if the equation itself is singular th
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import partial
 from typing import NamedTuple
 
 import sympy as sp
@@ -39,7 +38,7 @@ class Flaws(NamedTuple):
 
 def flaws(algebra: OnBranch, integral: sp.Expr) -> Flaws:
     x, *_, z = algebra.instance.family.dynamics.variables
-    absolute = with_absolute_values(algebra, integral) != integral
+    absolute = any(_signed_parts(algebra, integral))
     return Flaws(
         integral.has(sp.I, sp.atanh),
         integral.has(sp.Integral),
@@ -187,16 +186,25 @@ def with_absolute_values(algebra: OnBranch, integral: sp.Expr) -> sp.Expr:
 
     |f| is written √(f²), which plain SymPy differentiates without knowing that the symbols are real.
     """
-    may_be_negative = partial(_may_be_negative, algebra)
-    images = {f: sp.log(f.args[0] ** 2) / 2 for f in integral.atoms(sp.log) if may_be_negative(f.args[0])}
-    # Inside a sum, a root's sign matters, and its absolute value would be another function.
-    terms = sp.Add.make_args(integral)
-    for power in (f for f in sp.Mul.make_args(terms[0]) if f.is_Pow and len(terms) == 1):
-        if not power.exp.is_Integer and may_be_negative(power.base):
-            images[power] = (power.base**2) ** (power.exp / 2)
-    for power in integral.atoms(sp.Pow):
-        if not power.exp.is_Rational and may_be_negative(power.base) and power not in images:
+    images = {}
+    for part, is_a_factor in _signed_parts(algebra, integral):
+        if isinstance(part, sp.log):
+            images[part] = sp.log(part.args[0] ** 2) / 2
+        elif is_a_factor:
+            images[part] = (part.base**2) ** (part.exp / 2)
+        else:
             # Whole powers of f stay outside, so that every term gains the same constant factor.
-            whole, rest = power.exp.as_coeff_Add()
-            images[power] = power.base ** sp.floor(whole) * (power.base**2) ** ((rest + whole % 1) / 2)
+            whole, rest = part.exp.as_coeff_Add()
+            images[part] = part.base ** sp.floor(whole) * (part.base**2) ** ((rest + whole % 1) / 2)
     return integral.xreplace(images)
+
+
+def _signed_parts(algebra: OnBranch, integral: sp.Expr) -> Iterator[tuple[sp.Expr, bool]]:
+    """The logarithms and powers that need an absolute value, and whether each is a factor of the whole."""
+    yield from ((f, False) for f in integral.atoms(sp.log) if _may_be_negative(algebra, f.args[0]))
+    for power in integral.atoms(sp.Pow):
+        # Inside a sum, a root's sign matters, and its absolute value would be another function.
+        is_a_factor = power in sp.Mul.make_args(integral)
+        is_branched = not (power.exp.is_Integer if is_a_factor else power.exp.is_Rational)
+        if is_branched and _may_be_negative(algebra, power.base):
+            yield power, is_a_factor

@@ -87,9 +87,14 @@ def _profile(algebra: OnBranch, back: sp.Expr, w: sp.Expr, ends: Sequence[sp.Exp
     limits = [back.xreplace({W: end}) for end in ends]
     is_bounded = not sp.Tuple(*limits).has(sp.oo, -sp.oo, sp.zoo, sp.nan, sp.AccumBounds)
     terms = (term.as_independent(W, as_Add=False) for term in sp.Add.make_args(back))
-    scaled = (sp.powdenest(scale * shape.xreplace({W: w})) for scale, shape in terms)
+    scaled = (_denested(scale * shape.xreplace({W: w})) for scale, shape in terms)
     formula = sp.Add(*(_with_plain_factor(algebra, term) for term in scaled))
     return Profile(tidy_products(formula), tuple(map(algebra.shortest, limits)) if is_bounded else ())
+
+
+def _denested(term: sp.Expr) -> sp.Expr:
+    is_nested = any(power.base.is_Pow for power in term.atoms(sp.Pow))
+    return sp.powdenest(term) if is_nested else term
 
 
 def _with_plain_factor(algebra: OnBranch, term: sp.Expr) -> sp.Expr:
