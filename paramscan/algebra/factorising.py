@@ -71,8 +71,7 @@ class Factoriser:
         else:
             self._finish(piece)
             return
-        rest = basis.remainder(poly)
-        self._count(poly, rest, len(basis.active))
+        rest = self._remainder(piece, poly)
         if rest.is_zero():
             self._pieces.append(piece)
             return
@@ -85,9 +84,11 @@ class Factoriser:
         for place, part in reversed(list(enumerate(parts))):
             self._pieces.append(_Piece(basis.copy(), [*piece.waiting, part], piece.split_off + parts[:place]))
 
-    def _count(self, poly: Any, rest: Any, divisors: int) -> None:
+    def _remainder(self, piece: _Piece, poly: Any) -> Any:
+        rest, divisors = piece.basis.remainder(poly), len(piece.basis.active)
         bits = abs((rest or poly).leading_coefficient()).bit_length() if poly else 0
         self._spent += 10 + (len(poly) + 4 * len(rest)) * (20 + divisors) * (1 + bits // WORD_BITS) // 40
+        return rest
 
     def _doubtful_factors(self, poly: Any, piece: _Piece) -> list[Any]:
         parts = [
@@ -111,7 +112,7 @@ class Factoriser:
 
     def _is_empty(self, piece: _Piece) -> bool:
         groups = [*self._groups, *([part] for part in piece.split_off)]
-        return any(all(piece.basis.remainder(member).is_zero() for member in group) for group in groups)
+        return any(all(self._remainder(piece, member).is_zero() for member in group) for group in groups)
 
     def _finish(self, piece: _Piece) -> None:
         if self._is_empty(piece):
