@@ -9,10 +9,8 @@ COORDINATES = 100_000
 # One chart along the self-check's line.
 SELF_CHECK = 30_000
 
-
 # One chart of point symmetries, sought to replace the arbitrary members of a family of σ.
 POINT_SYMMETRIES = 20_000
-
 
 # The terms in one step of the proof of a solution. One that needs more would help no reader.
 SOLUTION_PROOF = 2_500
@@ -56,6 +54,5 @@ PAINLEVE_SETS = 300
 # The whole numbers that are tried for one of two related Fuchs indices, and for one of three.
 INDEX_RANGES = {2: 3_000, 3: 12}
 
-
-# The degree of a surface in its simplest parameter. A higher one that an optional chart finds is not examined.
+# The degree of a surface in its simplest parameter. From an optional chart, a higher one is not examined.
 SURFACE_DEGREE = 4

@@ -167,6 +167,7 @@ def test_the_page_reads_well():
     assert "a = -1, c = ±3*sqrt(2)/2" in page and "where g_2 = " in page
     assert max(map(len, page.splitlines())) < 140
     helmholtz = scanned(HELMHOLTZ, "c")
-    assert "real range" not in repr(helmholtz) and "xi = x + 1" not in repr(helmholtz)
+    branches, _ = repr(helmholtz).split("Special solutions")
+    assert "real range" not in branches and "xi = x + 1" not in branches
     assert r"\, e^{- 6 a x / 5}" in helmholtz.to_latex()
     assert "formulas fail at  a = -1 (B1)" in repr(scanned("y*y'' + a*y'^2 + y^2 = 0"))

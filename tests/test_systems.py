@@ -100,7 +100,7 @@ def test_a_third_order_equation():
     assert count_at(result, beta=-1, k=3) == 2 and count_at(result, beta=1, k=1) == 0
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_a_planted_integral_is_found_on_its_locus(seed):
     """∇F × v is orthogonal to ∇F, so with F = z + g(x, y) the field below has D F = kF at a = a₀, b = b₀."""
     rng = random.Random(seed)

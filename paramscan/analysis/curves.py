@@ -70,7 +70,11 @@ class Solved:
 
 
 def curves_on(
-    instance: Instance, placement: Placement, darboux: Sequence[Poly], integrals: Sequence[sp.Expr]
+    instance: Instance,
+    placement: Placement,
+    darboux: Sequence[Poly],
+    integrals: Sequence[sp.Expr],
+    with_subsets: bool,
 ) -> Curves:
     algebra, found, loci = OnBranch(instance), list[Curve](), list[Locus]()
     for invariant in isolated(algebra, darboux):
@@ -81,7 +85,7 @@ def curves_on(
             local = algebra if own is placement else OnBranch(Instance(instance.family, own.point))
             for curve in _separatrices(local, own, integrals, position, radicands):
                 found.append(curve)
-                loci += [] if curve.splits else _kink_loci(local, curve)
+                loci += _kink_loci(local, curve) if with_subsets and not curve.splits else []
     if not instance.derivation.is_autonomous:
         # A curve that is found both ways is solved through its level.
         found.sort(key=lambda curve: curve.integral is None)

@@ -51,6 +51,7 @@ def special_rows(
                 site.placement,
                 site.findings.darboux if site.findings else [],
                 pending[site],
+                with_subsets and site.placement.defining is None,
             )
             tasks.append(Task(f"invariant curves for {site.label}", curves_on, arguments))
         for source, curves in zip(wave, runner.run(tasks)):
@@ -59,9 +60,7 @@ def special_rows(
                 own.adopt(curve.placement)
                 if (curve.splits or source in sites) and _is_new(own, curve, seen):
                     seen.append(SpecialRow(own, source, curve))
-            for locus in (
-                curves.kink_loci if curves and with_subsets and source.placement.defining is None else ()
-            ):
+            for locus in curves.kink_loci if curves else ():
                 pending[Site(locus.variety, source.family, locus.point)] = _valid_on(source, locus.point)
     return _solved(seen, runner, with_complex)
 

@@ -197,7 +197,7 @@ class CofactorForm:
         return list(by_state(residual).values()), avoid
 
     def leading_equations(self, chart: Chart) -> list[Poly]:
-        """Those of the top total degree. They hold only the leading forms of q, K and D, and often fix K's."""
+        """Those of the top total degree. They hold only the leading forms of q, K and D."""
         parts = by_state(self._residual(chart)[0])
         top = max(map(sum, parts), default=0)
         return [part for powers, part in parts.items() if sum(powers) == top]
