@@ -1,6 +1,7 @@
 """Measure paramscan's speed and memory, and print the tables of docs/benchmark.md. Needs Singular."""
 
 import argparse
+import compileall
 import csv
 import json
 import platform
@@ -130,5 +131,8 @@ if __name__ == "__main__":
     options = parser.parse_args()
     if shutil.which("Singular") is None:
         raise SystemExit("the benchmark needs Singular on the PATH")
+    # An installed package has its bytecode, and so must a checkout, or each run would compile it.
+    for checkout in filter(None, [Path(__file__).parent.parent, options.baseline]):
+        compileall.compile_dir(checkout / "paramscan", quiet=1)
     for section in sections(options.short, options.baseline):
         print(section, flush=True)

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import sympy as sp
-from helpers import DUFFING, DVDP, HELMHOLTZ, scanned
+from helpers import DUFFING, DVDP, HELMHOLTZ, assert_true_rows, scanned
 from matplotlib.figure import Figure
 
 import paramscan
@@ -56,6 +56,15 @@ def test_a_result_of_format_1_still_opens():
     result = paramscan.load(Path(__file__).parent / "data" / "format-1.json")
     (integral,) = result.at(a=5, b=6, c=1).first_integrals
     assert sp.expand(result.equation.total_derivative(integral).subs({"a": 5, "b": 6, "c": 1})) == 0
+
+
+def test_results_of_format_2_still_open():
+    result = paramscan.load(Path(__file__).parent / "data" / "format-2.json")
+    assert_true_rows(result)
+    assert any(row.kind == "pulse" for row in result.special) and result.painleve
+    system = paramscan.load(Path(__file__).parent / "data" / "format-2-system.json")
+    (integral,) = system.at(sigma=2, r=5, b=4).first_integrals
+    assert sp.expand(system.equation.total_derivative(integral).subs({"sigma": 2, "r": 5, "b": 4})) == 0
 
 
 @pytest.mark.parametrize(

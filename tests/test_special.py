@@ -83,6 +83,13 @@ def test_a_planted_front_is_found(seed):
     assert {low, high} in [set(row.joins) for row in result.at(c=planted).special]
 
 
+def test_a_curve_may_have_a_generator_in_its_cofactor_but_lies_on_no_branch_point():
+    result = scanned("x'' = (x' - 1)*(x + sqrt(1 - x'^2)) + (x' + 1)*(x' - 1)*x", degree=1)
+    assert result.complete and not result.special
+    result = scanned("x'' = (x' - 2)*(x + t*sqrt(1 + x'^2))", degree=1)
+    assert result.complete and [str(row.invariant) for row in result.special] == ["x_t - 2"]
+
+
 def test_painleve_ii_has_its_airy_solutions_and_stays_none():
     result = scanned("y'' = 2*y^3 + x*y + a")
     assert [branch.status for branch in result] == ["none"]

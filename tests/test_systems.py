@@ -88,6 +88,14 @@ def test_solve_finds_the_textbook_integrals(source, count):
     assert result.branches[0].status in ("integrable", "linear")
 
 
+def test_high_and_symbolic_exponents_give_way_to_logarithms():
+    steep = scanned("x' = x*(5*x + 2*y - 5); y' = y*(4*x + 3*y + 6)")
+    symbolic = scanned("x' = x*(a + x + c*y); y' = y*(b + (a + b - b*c)*x/a + y)", degree=1)
+    for result in (steep, symbolic):
+        assert_conserved_and_independent(result)
+        assert result.complete and result.branches[0].first_integrals[0].has(sp.log)
+
+
 def test_a_planar_system_gets_what_its_second_order_form_gets():
     system, scalar = scanned("x' = y; y' = -a*y/t - b*x/t^2 - x^3"), scanned("x'' = -a*x'/t - b*x/t^2 - x^3")
     assert_conserved_and_independent(system)

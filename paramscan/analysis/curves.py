@@ -18,6 +18,7 @@ from ..integrals.invariant_curves import (
     constant_of,
     has_real_points,
     in_best_variable,
+    is_a_branch_locus,
     is_invariant,
     isolated,
     level_through,
@@ -78,7 +79,8 @@ def curves_on(
 ) -> Curves:
     algebra, found, loci = OnBranch(instance), list[Curve](), list[Locus]()
     for invariant in isolated(algebra, darboux):
-        if (best := in_best_variable(algebra, invariant)) is not None:
+        best = in_best_variable(algebra, invariant)
+        if best is not None and not is_a_branch_locus(algebra, invariant):
             found.append(Curve(placement, invariant, *best))
     if instance.family.is_second_order and integrals:
         for own, position, radicands in _equilibria(algebra, placement):

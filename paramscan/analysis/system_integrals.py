@@ -143,7 +143,7 @@ def _chosen(algebra: OnBranch, candidates: Sequence[sp.Expr], known: Sequence[Fo
             *found[:4],
             expr.has(dynamics.independent),
             not _is_an_energy(expr, dynamics.variables[1:]),
-            _is_steep(expr),
+            _is_steep(expr) or (found.absolute_values and _has_awkward_exponents(expr)),
             size(expr) + 6 * divides + 3 * (found.absolute_values + expr.has(sp.log)),
         )
 
@@ -159,7 +159,13 @@ def _chosen(algebra: OnBranch, candidates: Sequence[sp.Expr], known: Sequence[Fo
 def _is_steep(expr: sp.Expr) -> bool:
     """A product of high powers underflows in floating point, where its logarithm does not."""
     powers = (factor.as_base_exp() for factor in sp.Mul.make_args(expr))
-    return sum(abs(power) for base, power in powers if power.is_Rational and base.free_symbols) > _STEEP
+    return bool(sum(abs(n) for base, n in powers if n.is_Rational and base.free_symbols) > _STEEP)
+
+
+def _has_awkward_exponents(expr: sp.Expr) -> bool:
+    """Several that hold parameters, or one that divides by them. Logarithms have neither drawback."""
+    exponents = [power.exp for power in expr.atoms(sp.Pow) if power.exp.free_symbols]
+    return len(exponents) > 1 or any(sp.denom(sp.together(n)).free_symbols for n in exponents)
 
 
 def _is_an_energy(expr: sp.Expr, state: Sequence[sp.Symbol]) -> bool:

@@ -14,12 +14,13 @@ import sympy as sp
 from ..algebra.complexes import real_and_imaginary
 from ..algebra.expressions import derivative, expanded, opaque_parts, size, to_fraction
 from ..algebra.fields import Fraction
-from ..algebra.polynomials import Poly, by_state, degrees, pseudo_remainder
+from ..algebra.polynomials import Poly, by_state, pseudo_remainder
 from ..algebra.primitives import Condition, Fit, state_degree
 from ..algebra.real import RealRegion
 from ..model.derivation import Derivation
 from ..model.instance import Instance
 from ..model.on_branch import OnBranch
+from .quality import own_bases
 
 
 def isolated(algebra: OnBranch, darboux: Sequence[Poly]) -> Iterator[sp.Expr]:
@@ -38,6 +39,15 @@ def isolated(algebra: OnBranch, darboux: Sequence[Poly]) -> Iterator[sp.Expr]:
         else:
             parts = real_and_imaginary(write.sum(flow.field(poly).num, centring))
             yield from (part for part, other in (parts, parts[::-1]) if other == 0)
+
+
+def is_a_branch_locus(algebra: OnBranch, invariant: sp.Expr) -> bool:
+    """Whether a root, power or logarithm of the equation is singular on it, as √(1 − y'²) is on y' = 1."""
+    dynamics = algebra.instance.family.dynamics
+    quotients = (
+        algebra.normal(base / invariant) for base in own_bases(algebra) if base.has(*dynamics.variables)
+    )
+    return any(not sp.denom(quotient).has(*dynamics.variables) for quotient in quotients)
 
 
 def _is_in_a_pencil(flow: Derivation, poly: Poly) -> bool:
@@ -106,7 +116,7 @@ def in_best_variable(algebra: OnBranch, invariant: sp.Expr) -> tuple[sp.Symbol, 
 
 
 def is_invariant(algebra: OnBranch, invariant: sp.Expr, variable: sp.Symbol) -> bool:
-    """Whether it is proved that D q is a multiple of q, as polynomials in one variable."""
+    """Whether it is proved that D q is a multiple of q, as polynomials in one variable and the generators."""
     marks = sp.symbols("_a _b")
     rate = algebra.instance.family.dynamics.total_derivative(invariant)
     value, images = algebra.fraction(marks[0] * invariant + marks[1] * sp.numer(algebra.normal(rate)))
@@ -114,8 +124,6 @@ def is_invariant(algebra: OnBranch, invariant: sp.Expr, variable: sp.Symbol) -> 
     if marks[1] not in names:
         return True
     divisor, dividend = (value.num.derivative(names[mark]) for mark in marks)
-    if any(images[name].has(variable) for name in degrees(dividend) if images[name] != variable):
-        return False
     return algebra.is_zero(expanded(pseudo_remainder(dividend, divisor, names[variable]), images))
 
 

@@ -140,7 +140,7 @@ def is_positive(expr: sp.Expr) -> bool:
     return isinstance(expr, sp.exp | sp.cosh) or bool(expr.is_positive)
 
 
-def _own_bases(algebra: OnBranch) -> set[sp.Expr]:
+def own_bases(algebra: OnBranch) -> set[sp.Expr]:
     """What the equation itself takes a root or a logarithm of, and so assumes to be positive."""
     rhs = sp.Tuple(*algebra.instance.family.dynamics.speeds)
     bases = {power.base for power in rhs.atoms(sp.Pow) if not power.exp.is_Integer}
@@ -152,7 +152,7 @@ def _own_bases(algebra: OnBranch) -> set[sp.Expr]:
 def _keeps_its_sign(algebra: OnBranch, factor: sp.Expr, or_is_a_pole: bool = True) -> bool:
     """Whether the factor is positive, or divides the numerator of its own rate or the denominator of φ."""
     equation = algebra.instance.family.dynamics
-    if is_positive(factor) or is_positive(-factor) or {factor, -factor} & _own_bases(algebra):
+    if is_positive(factor) or is_positive(-factor) or {factor, -factor} & own_bases(algebra):
         return True
     marks = sp.symbols("_a _b")
     rate = sp.numer(algebra.normal(equation.total_derivative(factor)))
@@ -171,7 +171,7 @@ def _keeps_its_sign(algebra: OnBranch, factor: sp.Expr, or_is_a_pole: bool = Tru
 
 def _may_be_negative(algebra: OnBranch, base: sp.Expr) -> bool:
     moves = base.has(*algebra.instance.family.dynamics.variables[1:])
-    if not moves or base.has(sp.I) or is_positive(base) or base in _own_bases(algebra):
+    if not moves or base.has(sp.I) or is_positive(base) or base in own_bases(algebra):
         return False
     parts = algebra.polynomial(base, algebra.instance.family.dynamics.variables[-1]) or []
     return not (
