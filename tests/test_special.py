@@ -90,6 +90,12 @@ def test_a_curve_may_have_a_generator_in_its_cofactor_but_lies_on_no_branch_poin
     assert result.complete and [str(row.invariant) for row in result.special] == ["x_t - 2"]
 
 
+def test_a_curve_is_checked_with_the_exponents_of_its_branch():
+    result = scanned("x'' + a*x'^n + b = 0")
+    assert result.complete and {row.solved.get("n") for row in result.special} >= {-1, 2}
+    assert_true_special_rows(result)
+
+
 def test_painleve_ii_has_its_airy_solutions_and_stays_none():
     result = scanned("y'' = 2*y^3 + x*y + a")
     assert [branch.status for branch in result] == ["none"]

@@ -118,7 +118,7 @@ def in_best_variable(algebra: OnBranch, invariant: sp.Expr) -> tuple[sp.Symbol, 
 def is_invariant(algebra: OnBranch, invariant: sp.Expr, variable: sp.Symbol) -> bool:
     """Whether it is proved that D q is a multiple of q, as polynomials in one variable and the generators."""
     marks = sp.symbols("_a _b")
-    rate = algebra.instance.family.dynamics.total_derivative(invariant)
+    rate = algebra.with_own_exponents(algebra.instance.family.dynamics.total_derivative(invariant))
     value, images = algebra.fraction(marks[0] * invariant + marks[1] * sp.numer(algebra.normal(rate)))
     names = {image: name for name, image in images.items()}
     if marks[1] not in names:

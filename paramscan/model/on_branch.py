@@ -99,6 +99,11 @@ class OnBranch:
             terms.append(product(quotient(value.field.ratio(part, divisor), images), monomial))
         return tidy_products(sp.Add(*terms))
 
+    def with_own_exponents(self, expr: sp.Expr) -> sp.Expr:
+        """On n = 2, yⁿ is y², and no longer an opaque part."""
+        powers = (part for part in expr.atoms(sp.Pow, sp.exp) if part.exp.free_symbols)
+        return expr.xreplace({part: part.base ** self.normal(part.exp) for part in powers})
+
     def is_zero(self, expr: sp.Expr) -> bool:
         return expr == 0 or (not expr.is_Rational and self.instance.vanishes(expr))
 
