@@ -223,7 +223,8 @@ class Fit:
 
     def _add_row(self, row: list[Fraction]) -> None:
         bottom = common_multiple(entry.den for entry in row)
-        self._rows.append([self.field.reduce(entry.num * (bottom / entry.den)) for entry in row])
+        polys = [self.field.reduce(entry.num * (bottom / entry.den)) for entry in row]
+        self._rows.append(self.field.without_powers(polys))
 
     @property
     def size(self) -> int:

@@ -9,7 +9,7 @@ import sympy as sp
 
 from ..algebra.fields import Field, Fraction
 from ..algebra.polynomials import Poly, distinct
-from ..algebra.primitives import state_degree
+from ..algebra.primitives import Condition, Fit, Term, along, logarithmic_terms, state_degree
 from ..integrals.checks import (
     Formula,
     Guard,
@@ -17,7 +17,7 @@ from ..integrals.checks import (
     count_distinct,
     probe,
 )
-from ..model.derivation import Flow
+from ..model.derivation import Derivation, Flow
 from ..model.instance import Instance
 from ..search.ansatz import generic
 from ..search.cofactor import Chart, CofactorForm
@@ -140,6 +140,27 @@ def _with_radicals(instance: Instance, sigmas: Sequence[Sigma]) -> list[Sigma]:
     return [sigma for sigma in sigmas if has_radical(instance, sigma.value)]
 
 
+def _with_new_darboux(flow: Derivation, known: list[Poly], polys: Iterable[Poly]) -> list[Poly]:
+    """Modulo w² = 1 + z², the square of z + w is irreducible. Such products of known ones add nothing."""
+    every = distinct([*known, *polys])
+    if not flow.field.radicals:
+        return every
+    kept, terms = list(known), logarithmic_terms(flow.field, known)
+    for poly in sorted(every[len(known) :], key=lambda poly: (state_degree(poly), len(poly))):
+        # A quadratic may be the product of two conjugate linear ones, whose quotient is new.
+        own = logarithmic_terms(flow.field, [poly])[: 2 if state_degree(poly) == 2 else 1]
+        if not all(_is_combination(flow, term, terms) for term in own):
+            kept.append(poly)
+            terms += own
+    return kept
+
+
+def _is_combination(flow: Derivation, term: Term, others: list[Term]) -> bool:
+    """Whether d(term) = Σ cᵢ d(otherᵢ) for some constants cᵢ."""
+    conditions = [Condition(axis, along(axis, term.gradient)) for axis in flow.frame]
+    return next(Fit(conditions, [], others).relations(len(others)), None) is not None
+
+
 def examine(instance: Instance, charts: Sequence[Chart]) -> Findings:
     """Solve, on one set of parameters, the charts of the family that are known to have solutions there."""
     form, point, flow = CofactorForm(instance.family.search_flow), instance.complex_point, instance.flow
@@ -150,7 +171,7 @@ def examine(instance: Instance, charts: Sequence[Chart]) -> Findings:
             polys = (
                 f for q, _ in chart_solutions(form, chart, point) for f in darboux_factors(q, flow.field)
             )
-            found.darboux = distinct([*found.darboux, *polys])
+            found.darboux = _with_new_darboux(flow, found.darboux, polys)
         elif len(found.sigmas) < MOST_SIGMAS or len(_with_radicals(instance, found.sigmas)) > 1:
             solutions += chart_solutions(form, chart, point)
             values = chart_sigmas(form, flow, point, solutions)
