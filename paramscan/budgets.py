@@ -36,6 +36,12 @@ PENCILS = 16
 # The loci on which the Darboux polynomials of one set combine. The stated bound drops if it runs out.
 SUSPECTS = 400_000
 
+# The terms in the Gröbner basis of a system's set. With more it is not examined, and the stated bound drops.
+SET_TERMS = 150
+
+# The real points of one complex set of a system. The stated bound drops if it runs out.
+THIN_LOCI = 400_000
+
 # The monomials in the ansatz for a system's integral, once the parameters are fixed to a set.
 INTEGRAL_UNKNOWNS = 500
 

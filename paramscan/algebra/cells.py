@@ -16,6 +16,7 @@ from .polynomials import (
     pseudo_remainder,
     univariate,
     with_values,
+    without_factor,
 )
 
 
@@ -242,8 +243,7 @@ class Cell:
             poly = poly if name == spared else _remainder(poly, modulus, name)
         if not poly.is_zero():
             for unit in units:
-                while (division := divmod(poly, unit))[1].is_zero():
-                    poly = division[0]
+                poly = without_factor(poly, unit)
         return poly
 
 

@@ -98,6 +98,7 @@ class _Search:
         if retry is None and min(sizes) >= _TANGLED:
             retry = _Retry(cell.copy(), max(sizes))
         if retry is not None and max(sizes) > retry.ceiling:
+            self._charge(sum(sizes))
             while self._pending and self._pending[-1][2] is retry:
                 self._pending.pop()
             self._pending.append((retry.cell.copy(), race, replace(retry, attempt=retry.attempt + 1)))

@@ -7,6 +7,7 @@ from math import gcd, lcm
 from typing import TypeAlias, TypeVar
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
+from flint.utils.flint_exceptions import DomainError
 
 Poly: TypeAlias = fmpq_mpoly
 Ring: TypeAlias = fmpq_mpoly_ctx
@@ -230,6 +231,15 @@ def pseudo_remainder(poly: Poly, divisor: Poly, name: str) -> Poly:
         shared = head.gcd(lead)
         poly = poly * (lead / shared) - divisor * (head / shared) * variable ** (top - order)
     return poly
+
+
+def without_factor(poly: Poly, factor: Poly) -> Poly:
+    """Divided by the factor as often as it goes. An exact division fails far sooner than a long one ends."""
+    while True:
+        try:
+            poly = poly / factor
+        except DomainError:
+            return poly
 
 
 def square_part(poly: Poly) -> tuple[Poly, Poly]:

@@ -51,7 +51,7 @@ class Placement:
     """`defining` ties the auxiliary, if the point has one, to the parameters. Any of its roots will do.
 
     `ruled_out` means that the set has real points but the sign assumptions forbid them. If real points
-    are not dense, any that exist lie on the sets in `thin`.
+    are not dense, any that exist lie on the sets in `thin`, which is None if the budget for them ran out.
     """
 
     variety: Variety
@@ -59,7 +59,7 @@ class Placement:
     defining: Poly | None
     real: bool | None
     ruled_out: bool
-    thin: list[Locus]
+    thin: list[Locus] | None
     conditions: list[sp.Expr]
     solved: dict[sp.Symbol, sp.Expr]
     ranges: list[sp.Basic]
@@ -150,15 +150,7 @@ def _placement(family: Family, variety: Variety, point: Point, defining: Poly | 
     instance = Instance(family, point)
     real = instance.region.is_dense
     ruled_out = real is False and RealRegion(point.field, (), family.pinned).is_dense is True
-    thin = (
-        [
-            locus_of(family, s)
-            for poly in _edges(instance)
-            for s in subsets(family, variety, [poly], _own(defining))
-        ]
-        if real is False
-        else []
-    )
+    thin = _thin_loci(instance, variety, defining) if real is False else []
     try:
         images = instance.writer(point.field).images
     except GaveUp:
@@ -179,6 +171,17 @@ def _placement(family: Family, variety: Variety, point: Point, defining: Poly | 
         {family.symbols[name]: quotient(point[name], images) for name in plain},
         real_ranges(point, images) if real else [],
     )
+
+
+def _thin_loci(instance: Instance, variety: Variety, defining: Poly | None) -> list[Locus] | None:
+    """The search for σ is complete at any cost. That of a system may lower its stated bound instead."""
+    family = instance.family
+    budget = None if family.is_second_order else budgets.THIN_LOCI
+    try:
+        parts = [subsets(family, variety, [poly], _own(defining), budget) for poly in _edges(instance)]
+    except GaveUp:
+        return None
+    return [locus_of(family, subset) for part in parts for subset in part]
 
 
 def _conditions(variety: Variety, point: Point) -> list[Poly]:

@@ -8,6 +8,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 
+from .. import budgets
 from ..algebra.points import Point
 from ..algebra.polynomials import graded
 from ..algebra.varieties import Variety
@@ -98,13 +99,28 @@ class Visitor(ABC):
             if any(map(self._needs_a_fresh_form, self.sites.values())):
                 return
             wave = [site for site in self.sites.values() if site.variety.dimension == dimension]
-            wave = self.place([site for site in wave if site.linear or not self.is_degenerate(site)])
+            wave = [site for site in wave if site.linear or not self.is_degenerate(site)]
+            for site in filter(_is_sprawling, wave):
+                self._lower_bound(site)
+            wave = self.place([site for site in wave if not _is_sprawling(site)])
             for site in wave:
-                for locus in site.placement.thin if not site.linear else ():
-                    self.note(locus, "real")
+                if not site.linear:
+                    self._note_real_parts(site)
             wave = [site for site in wave if not site.placement.ruled_out]
             self._list({site: Integrals() for site in wave if site.linear})
             self._visit([site for site in wave if not site.linear])
+
+    def _note_real_parts(self, site: Site) -> None:
+        if site.placement.thin is None:
+            self._lower_bound(site)
+        for locus in site.placement.thin or ():
+            self.note(locus, "real")
+
+    def _lower_bound(self, site: Site) -> None:
+        """To below the degree that led to this set: that of its charts, or else of those of larger sets."""
+        own = min((chart.degree for chart in site.charts), default=0)
+        inherited = max((chart.degree for chart in self._charts_on(site)), default=1)
+        self.lowered_bounds.append((own or inherited) - 1)
 
     def place(self, wave: list[Site]) -> list[Site]:
         """Those of the sites that have coordinates, once all have been offered some."""
@@ -168,3 +184,9 @@ def _cases(case: Case) -> Iterator[Case]:
     yield case
     for inner in case.inner:
         yield from _cases(inner)
+
+
+def _is_sprawling(site: Site) -> bool:
+    """Solving so long a basis may never end. The search for σ is complete at any cost, but not a system's."""
+    terms = sum(map(len, site.variety.ideal))
+    return not (site.family.is_second_order or site.linear) and terms > budgets.SET_TERMS
