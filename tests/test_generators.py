@@ -50,6 +50,13 @@ def test_the_catenary_is_a_hyperbolic_cosine():
     assert len(branch.first_integrals) == 2 and branch.solution.rhs.has(sp.cosh)
 
 
+def test_powers_of_darboux_polynomials_in_a_root_do_not_hide_the_branches():
+    result = scanned("x'' + a*sqrt(1 + x'^2) = b", degree=1)
+    assert_true_rows(result)
+    assert [len(branch.first_integrals) for branch in integrable_at(result, a=2, b=2)] == [2, 2]
+    assert len(result.branches[0].exceptions) == 3
+
+
 def test_a_parameter_inside_and_outside_a_function():
     result = scanned("x'' + a*x' + b*sin(a)*x + x^3 = 0")
     assert_true_rows(result)

@@ -190,3 +190,17 @@ def test_everything_else_works_on_a_system(tmp_path):
     assert exponents[0, 0] < 0 < 0.5 < exponents[0, 1]
     law = paramscan.conserved(LORENZ, "(x^2 - k*z)*exp(2*sigma*t)", nonzero="sigma", jobs=1)
     assert law.branches[1].status == "partial" and lies_on(law.branches[1], {"b": 4, "sigma": 2})
+
+
+def test_invariant_lines_that_need_a_cubic_root_give_an_integral():
+    centre = "x' = -y - x^2 + (2 + d)*x*y + y^2; y' = x + x^2 + (2 + c)*x*y - y^2"
+    result = scanned(centre, degree=1, painleve=False, special=False)
+    assert_conserved_and_independent(result)
+    assert result.complete and result.branches[0].status == "integrable"
+    assert result.branches[0].auxiliary
+
+
+def test_a_set_too_long_to_examine_lowers_the_stated_bound(monkeypatch):
+    monkeypatch.setattr("paramscan.budgets.SET_TERMS", 1)
+    result = paramscan.scan(LORENZ, nonzero="sigma", degree=2, jobs=1, painleve=False, special=False)
+    assert count_at(result, sigma=2, r=5, b=4) == 0 and result.search.darboux_degree < 2

@@ -147,10 +147,10 @@ class Site:
         return self.witness is not None
 
     def ask_for_root(self, runner: Runner) -> bool:
-        """Take new coordinates if a σ could not be written in these. If none will do, that is reported."""
+        """Take new coordinates if these cannot write a finding. If none will do, that is reported."""
         if self.findings is None or self.findings.unwritten is None:
             return False
-        label = f"a sigma with algebraic coefficients for {self.label}"
+        label = f"algebraic coefficients for {self.label}"
         if self.adopt(runner.one(label, with_root, self.family, self.placement, self.findings.unwritten)):
             self.listed, self.findings, self.integrals = False, None, Integrals()
             return True

@@ -177,7 +177,7 @@ class Visitor(ABC):
             if witness is not None:
                 site.listed, site.integrals, site.witness = True, found, witness
                 noted = [] if site.linear else [self.note(locus, "special") for locus in loci or []]
-                site.exceptions = [other.variety for other in noted]
+                site.exceptions = [other.variety for other in _largest(noted)]
 
 
 def _cases(case: Case) -> Iterator[Case]:
@@ -190,3 +190,7 @@ def _is_sprawling(site: Site) -> bool:
     """Solving so long a basis may never end. The search for σ is complete at any cost, but not a system's."""
     terms = sum(map(len, site.variety.ideal))
     return not (site.family.is_second_order or site.linear) and terms > budgets.SET_TERMS
+
+
+def _largest(sites: list[Site]) -> list[Site]:
+    return [s for s in sites if not any(s is not other and s.lies_in(other.variety) for other in sites)]

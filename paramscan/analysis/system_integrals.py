@@ -63,6 +63,8 @@ def darboux_on(instance: Instance, charts: Sequence[Chart], budget: int | None) 
                 known = found.findings.darboux
                 found.findings.darboux = distinct([*known, *darboux_factors(q, base)])
                 is_new = len(found.findings.darboux) > len(known)
+                if is_new and not instance.can_write(q.field):
+                    found.findings.unwritten = found.findings.unwritten or q.field
                 if is_new and chart.kind == "darboux" and len(q.field.tower) > len(base.tower):
                     found.guesses += with_time_factor(instance, q, cofactor / point(form.multiplier))
         except GaveUp:

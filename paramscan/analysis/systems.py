@@ -66,16 +66,27 @@ class SystemVisitor(Visitor):
         }
         integrated = self._runner.run([self._integration(site, found[site], *given[site]) for site in found])
         rows: dict[Site, Integrals] = {}
+        rooted = []
         for site, integrals in zip(found, integrated):
-            if site is self.whole or (
+            if self._takes_a_root(site, integrals, given[site][0]):
+                rooted.append(site)
+            elif site is self.whole or (
                 integrals is not None and is_a_system_row(integrals, given[site][0], self._rows_around(site))
             ):
                 rows[site] = integrals or site.integrals
             elif integrals is not None:
                 site.listed = False
         self._list(rows)
-        self._seek_richer_sets([site for site in found if not site.is_solved and not site.guesses])
+        settled = (site for site in found if site not in rooted)
+        self._seek_richer_sets([site for site in settled if not site.is_solved and not site.guesses])
         self._note_intersections(list(rows))
+        if rooted:
+            self._visit(rooted)
+
+    def _takes_a_root(self, site: Site, integrals: Integrals | None, floor: int) -> bool:
+        """The quadrature of an integrating factor may close once a root of higher degree has a name."""
+        is_open = integrals is not None and integrals.factor is not None and not integrals.formulas
+        return is_open and not floor and not site.has_root and site.ask_for_root(self._runner)
 
     def _integration(
         self, site: Site, found: Invariants, floor: int, inherited: list[sp.Expr]

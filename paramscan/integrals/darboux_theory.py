@@ -229,12 +229,12 @@ def by_last_multiplier(
 
 
 def _verified_multiplier(instance: Instance, multiplier: sp.Expr) -> sp.Expr | None:
-    """Jacobi's condition: M·X has no divergence."""
+    """Jacobi's condition: M·X has no divergence, that is, div X + X(log M) = 0."""
     dynamics = instance.family.dynamics
-    divergence = sp.Add(
-        *(derivative(multiplier * speed, v) for v, speed in zip(dynamics.variables, dynamics.speeds))
-    )
-    return multiplier if instance.vanishes(divergence) else None
+    divergence = sp.Add(*map(derivative, dynamics.speeds, dynamics.variables))
+    powers = (factor.as_base_exp() for factor in sp.Mul.make_args(multiplier))
+    logarithm = sp.Add(*(exponent * sp.log(base, evaluate=base is sp.E) for base, exponent in powers))
+    return multiplier if instance.vanishes(divergence + dynamics.total_derivative(logarithm)) else None
 
 
 def _on_level_set(
