@@ -57,6 +57,9 @@ FUCHS_INDEX = 24
 # The sets of parameters that one Painlevé test examines.
 PAINLEVE_SETS = 300
 
+# One of the subsets on which that test may come out otherwise.
+PAINLEVE_SUBSET = 400_000
+
 # The whole numbers that are tried for one of two related Fuchs indices, and for one of three.
 INDEX_RANGES = {2: 3_000, 3: 12}
 

@@ -19,6 +19,8 @@ from .polynomials import (
     without_factor,
 )
 
+_SWOLLEN_MEMBER = 200
+
 
 class Empty(Exception):
     """The cell has no point."""
@@ -58,6 +60,7 @@ class Cell:
 
     Coefficients lie in `base`. Polynomials are kept reduced, so one in the base's generators alone is a
     unit. `moduli` holds the equations that are irreducible in one variable, an algebraic constant.
+    `avoid_later` holds lists that swelled. Nothing more is substituted in them: they are tested at the end.
     """
 
     base: Field
@@ -66,6 +69,7 @@ class Cell:
     equations: list[Constraint] = field(default_factory=list)
     nonzero: list[Constraint] = field(default_factory=list)
     avoid: list[list[Constraint]] = field(default_factory=list)
+    avoid_later: tuple[list[Constraint], ...] = ()
     chain: list[tuple[str, Poly]] = field(default_factory=list)
     moduli: dict[str, Constraint] = field(default_factory=dict)
     deferred: list[Constraint] = field(default_factory=list)
@@ -234,7 +238,10 @@ class Cell:
             if not names.isdisjoint(known.degrees):
                 self.require_nonzero(image(known))
         for group in avoid:
-            self.require_some_nonzero(map(image, group))
+            if max(member.size for member in group) > _SWOLLEN_MEMBER:
+                self.avoid_later += (group,)
+            else:
+                self.require_some_nonzero(map(image, group))
 
     def stripped(self, poly: Poly, units: list[Poly], spared: str | None = None) -> Poly:
         """Reduced by the moduli, but for that of one variable, and without the given non-zero factors."""

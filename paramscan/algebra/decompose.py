@@ -169,7 +169,7 @@ class _Retry:
 def _components(cell: Cell, names: Sequence[str]) -> Iterator[Point]:
     bound = {name for name, _ in cell.chain}
     for point in generic_points(cell.base.with_free(n for n in names if n not in bound), cell.chain):
-        groups = [*([known] for known in cell.nonzero), *cell.avoid]
+        groups = [*([known] for known in cell.nonzero), *cell.avoid, *cell.avoid_later]
         if not any(point.satisfies(constraint.poly for constraint in group) for group in groups):
             yield point
 

@@ -8,6 +8,7 @@ import sympy as sp
 
 from .. import budgets
 from ..algebra.polynomials import degree, factors
+from ..errors import GaveUp
 from ..model.family import Family, without_unit
 from ..model.instance import Instance
 from ..records.tables import Balance, Obstruction
@@ -30,6 +31,7 @@ class Outcome:
     obstructions: tuple[Obstruction, ...] = ()
     transcendent: Transcendent | None = None
     inner: tuple[Locus, ...] = ()
+    has_all_subsets: bool = True
 
 
 @dataclass
@@ -75,14 +77,19 @@ def outcome_on(family: Family, locus: Locus, with_subsets: bool) -> Outcome:
     if found.outcome == "passes":
         balances = (written_balance(instance, finding) for finding in found.findings)
         return Outcome("passes", tuple(filter(None, balances)), transcendent=recognised(instance))
-    inner = []
+    inner, has_all_subsets = [], True
     if with_subsets:
-        inner = loci_where(instance, locus.variety, found.loci)
+        try:
+            inner = loci_where(instance, locus.variety, found.loci, budgets.PAINLEVE_SUBSET)
+        except GaveUp:
+            has_all_subsets = False
         inner += [
             locus_of(own, s) for group in own.degenerations() for s in subsets(own, locus.variety, group)
         ]
     obstructions = tuple(written_obstruction(instance, finding) for finding in found.findings)
-    return Outcome(found.outcome, obstructions=obstructions, inner=tuple(inner))
+    return Outcome(
+        found.outcome, obstructions=obstructions, inner=tuple(inner), has_all_subsets=has_all_subsets
+    )
 
 
 def painleve_test(whole: Site, runner: Runner, with_subsets: bool) -> Tested:
@@ -103,6 +110,8 @@ def painleve_test(whole: Site, runner: Runner, with_subsets: bool) -> Tested:
             if outcome is None:
                 continue
             tested.generic = outcome if site.variety is whole.variety else tested.generic
+            if not outcome.has_all_subsets:
+                runner.unfinished[f"the Painlevé test within {site.label}"] = BEYOND
             for locus in outcome.inner:
                 sites.setdefault(locus.variety.key, Site(locus.variety, family, locus.point))
             if outcome.verdict in ("passes", "linear", "undecided") and not _is_repeated(

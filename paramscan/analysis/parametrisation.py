@@ -302,7 +302,9 @@ def special_loci(instance: Instance, placement: Placement, guards: Sequence[Guar
     return [locus_of(family, subset) for subset in {subset.key: subset for subset in found}.values()]
 
 
-def loci_where(instance: Instance, variety: Variety, groups: Sequence[Sequence[Poly]]) -> list[Locus]:
+def loci_where(
+    instance: Instance, variety: Variety, groups: Sequence[Sequence[Poly]], budget: int | None = None
+) -> list[Locus]:
     """The subsets on which a group of polynomials in the set's own coordinates vanishes."""
     family, point = instance.family, instance.point
     own = [name for name in (*point.field.roots, *point.field.free) if name not in family.names]
@@ -316,7 +318,7 @@ def loci_where(instance: Instance, variety: Variety, groups: Sequence[Sequence[P
         polys = [
             fresh.evaluate(poly, renamed).num for poly in (*point.field.minimal.values(), *graph, *group)
         ]
-        found |= {subset.key: subset for subset in subsets(family, variety, polys, fresh.free[: len(own)])}
+        found |= {s.key: s for s in subsets(family, variety, polys, fresh.free[: len(own)], budget)}
     return [locus_of(family, subset) for subset in found.values()]
 
 

@@ -7,12 +7,14 @@ from dataclasses import dataclass, field
 
 import sympy as sp
 
+from ...algebra.expressions import size
 from ...records.record import Record
 from ...records.tables import Balance, Obstruction, OpenCase, Painleve, PainleveCase, ParameterSet, Special
 from .pieces import with_bars
 from .wording import ASYMPTOTIC, Line, chained, coordinates, equals, formula_line, joined, where
 
 Labelled = list[tuple[str, Line]]
+_LONGEST_OBSTRUCTION = 400
 
 
 @dataclass(frozen=True)
@@ -132,6 +134,9 @@ def obstruction_line(found: Obstruction) -> Line:
     line: Line = (
         [found.reason] if found.balance is None else ["at ", *_leading(found.balance), f", {found.reason}"]
     )
+    formulas = [part for part in [*line, *found.formulas] if isinstance(part, sp.Basic)]
+    if sum(map(size, formulas)) > _LONGEST_OBSTRUCTION:
+        return [found.reason, " (the long formulas are in the JSON)"]
     if not found.formulas:
         return line
     if "logarithm" in found.reason:
