@@ -23,9 +23,9 @@ from ..algebra.polynomials import (
     square_part,
 )
 from ..algebra.primitives import Condition, Fit, Primitive, monomials_like
+from ..algebra.undetermined import like_the_target
 from ..model.derivation import X
 from ..model.instance import Writer
-from .ansatz import like_the_target
 from .closed_forms import Forms
 from .quadrature import integrate
 

@@ -15,7 +15,7 @@ import sympy as sp
 from ..algebra.expressions import tidy_products
 from ..algebra.fields import Fraction
 from ..algebra.polynomials import collect, degree
-from ..integrals.ansatz import fitted
+from ..algebra.undetermined import fitted
 from ..model.derivation import Y, Z
 from ..model.instance import Instance
 from ..model.on_branch import OnBranch

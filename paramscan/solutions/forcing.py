@@ -5,7 +5,7 @@ from __future__ import annotations
 import sympy as sp
 
 from ..algebra.expressions import derivative
-from ..integrals.ansatz import like_the_target
+from ..algebra.undetermined import like_the_target
 from ..integrals.calculus import antiderivative
 from ..model.on_branch import OnBranch
 from .linear import Basis

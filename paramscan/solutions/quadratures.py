@@ -5,7 +5,7 @@ from __future__ import annotations
 import sympy as sp
 
 from ..algebra.expressions import derivative, product
-from ..integrals.ansatz import fitted
+from ..algebra.undetermined import fitted
 from ..integrals.calculus import antiderivative
 from ..model.on_branch import OnBranch
 

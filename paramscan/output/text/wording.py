@@ -9,7 +9,7 @@ import sympy as sp
 
 from ...algebra.expressions import simplified
 from ...algebra.identities import vanishes
-from ...integrals.ansatz import fitted
+from ...algebra.undetermined import fitted
 from ...integrals.symmetries import Symmetry
 from ...model.equation import VectorField
 from ...records.record import Branch, Record, Row
