@@ -92,13 +92,25 @@ def array_function(expr: sp.Expr, symbols: Sequence[sp.Expr]) -> Callable[..., A
         value = node(dict(zip(symbols, arrays, strict=True))) + np.zeros(
             np.broadcast_shapes(*(a.shape for a in arrays))
         )
-        return (
-            np.real(value)
-            if np.iscomplexobj(value) and not np.any(abs(value.imag) > 1e-12 * abs(value))
-            else value
-        )
+        return _real_if_possible(value)
 
     return function
+
+
+def vector_function(exprs: Sequence[sp.Expr], symbols: Sequence[sp.Expr]) -> Callable[..., Any]:
+    """The values of all the expressions at one real point. An integrator calls this at every step."""
+    nodes = [_node(in_sines_and_exponentials(expr)) for expr in exprs]
+
+    def function(*numbers: float) -> Any:
+        values = dict(zip(symbols, map(np.float64, numbers), strict=True))
+        return _real_if_possible(np.array([node(values) for node in nodes]))
+
+    return function
+
+
+def _real_if_possible(value: Any) -> Any:
+    is_rounding = np.iscomplexobj(value) and not np.any(abs(value.imag) > 1e-12 * abs(value))
+    return np.real(value) if is_rounding else value
 
 
 def _node(expr: sp.Expr) -> _Node:

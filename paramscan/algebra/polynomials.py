@@ -17,6 +17,8 @@ Monomial: TypeAlias = tuple[int, ...]
 # FLINT spends tens of microseconds on setting up each of these operations, and the same short polynomials
 # recur.
 _SHORT, _REMEMBERED = 30, 30_000
+# A change of ring costs FLINT the square of the number of variables. Beyond this, reading text is faster.
+_WIDE = 40
 T = TypeVar("T")
 
 
@@ -72,6 +74,8 @@ def _moved(poly: Poly, ring: Ring) -> Poly:
         powers = poly.degrees()
         if lost := [name for place, name in absent if powers[place] > 0]:
             raise ValueError(f"the ring has no variable {', '.join(lost)}")
+    if ring.nvars() > _WIDE:
+        return Poly(str(poly), ring)
     return (
         poly.compose(*_images(poly.context(), ring), ctx=ring)
         if 0 < len(poly) < 8 and poly.context().nvars()

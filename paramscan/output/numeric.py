@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from ..algebra.arrays import array_function
+from ..algebra.arrays import array_function, vector_function
 from ..algebra.text import to_text
 from ..analysis.point_queries import particular_at, specialised, start_at
 from ..analysis.values import Values, is_zero, read_numbers
@@ -86,12 +86,12 @@ def velocity_field(result: Record, values: Values) -> Callable[..., Any]:
     """The state's derivative as a function of the time and the state. It is NaN where it is not real."""
     if not all(value.is_real for value in values.values()):
         raise InputError("a trajectory needs real parameter values")
-    parts = [
-        array_function(speed.xreplace(values), result.equation.variables) for speed in result.equation.field
-    ]
+    exprs, variables = [speed.xreplace(values) for speed in result.equation.field], result.equation.variables
+    parts, at_point = [array_function(expr, variables) for expr in exprs], vector_function(exprs, variables)
 
     def field(time: float, state: Any) -> Any:
-        speeds = np.array([part(time, *state) for part in parts])
+        is_point = np.ndim(state) == 1
+        speeds = at_point(time, *state) if is_point else np.array([part(time, *state) for part in parts])
         return np.full(len(parts), np.nan) if np.iscomplexobj(speeds) else speeds
 
     return field

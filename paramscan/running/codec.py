@@ -6,6 +6,7 @@ The text is a task's identity, its form on the way to a worker, and its saved re
 import dataclasses
 import json
 import sys
+from functools import lru_cache, partial
 from typing import Any
 
 import sympy as sp
@@ -15,6 +16,9 @@ from ..algebra.polynomials import Poly, ring_of
 from ..algebra.text import from_text, to_unsorted_text
 
 _PACKAGE = __name__.partition(".")[0]
+# A branch's formulas travel with each task about it.
+_written = lru_cache(maxsize=4096)(to_unsorted_text)
+_read = lru_cache(maxsize=4096)(partial(from_text, internal=True))
 
 
 def encode(value: Any) -> str:
@@ -37,7 +41,7 @@ def _plain(value: Any) -> Any:
     if isinstance(value, fmpq):
         return ["fmpq", int(value.p), int(value.q)]
     if isinstance(value, sp.Basic):
-        return ["expr", to_unsorted_text(value)]
+        return ["expr", _written(value)]
     if isinstance(value, list | tuple):
         return ["list" if isinstance(value, list) else "tuple", *map(_plain, value)]
     if isinstance(value, dict):
@@ -53,7 +57,7 @@ def _built(data: Any) -> Any:
         case ["fmpq", top, bottom]:
             return fmpq(int(top), int(bottom))
         case ["expr", str(text)]:
-            return from_text(text, internal=True)
+            return _read(text)
         case ["list", *items]:
             return [*map(_built, items)]
         case ["tuple", *items]:
