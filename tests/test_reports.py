@@ -9,7 +9,11 @@ import nbformat
 import pytest
 
 ROOT = Path(__file__).parent.parent
-STUDIES = sorted(path.name for path in (ROOT / "reports").iterdir())
+LONG = {"atlas", "duffing_van_der_pol", "henon_heiles", "travelling_waves"}
+STUDIES = [
+    pytest.param(path.name, marks=[pytest.mark.long_study] * (path.name in LONG))
+    for path in sorted((ROOT / "reports").iterdir())
+]
 
 
 def tables(folder):

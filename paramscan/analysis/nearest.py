@@ -9,7 +9,7 @@ import numpy as np
 import sympy as sp
 from scipy.optimize import minimize
 
-from ..algebra.arrays import array_function
+from ..algebra.arrays import vector_function
 from ..records.record import Branch, Nearest, Record
 
 _STARTS = 12
@@ -35,8 +35,8 @@ def _nearest_on(result: Record, branch: Branch, point: dict[sp.Expr, sp.Expr]) -
     target = np.array([float(point[symbol]) for symbol in parameters])
 
     def function(exprs: list[sp.Expr]) -> Callable[[Any], Any]:
-        parts = [array_function(expr.xreplace(solved), free) for expr in exprs]
-        return lambda values: np.array([np.real(part(*values)) for part in parts], dtype=float)
+        at_point = vector_function([expr.xreplace(solved) for expr in exprs], free)
+        return lambda values: np.real(at_point(*values))
 
     position, residual = function(parameters), function(list(branch.conditions))
     margins = function([relation.gts - relation.lts for relation in result.assumptions])
