@@ -102,7 +102,9 @@ def painleve_test(whole: Site, runner: Runner, with_subsets: bool) -> Tested:
         wave = [site for site in sites.values() if site.variety.dimension == dimension]
         wave = [site for site in wave if not _is_covered(site, tested)]
         if len(sites) > budgets.PAINLEVE_SETS:
-            runner.unfinished[f"the Painlevé test from dimension {dimension} down"] = BEYOND
+            left = [site for site in sites.values() if site.variety.dimension <= dimension]
+            if not all(_is_left_open(site, tested) for site in left):
+                runner.unfinished[f"the Painlevé test from dimension {dimension} down"] = BEYOND
             break
         arguments = [(family, Locus(site.variety, site.point), with_subsets) for site in wave]
         tasks = [Task(f"the Painlevé test for {s.label}", outcome_on, a) for s, a in zip(wave, arguments)]
@@ -110,20 +112,27 @@ def painleve_test(whole: Site, runner: Runner, with_subsets: bool) -> Tested:
             if outcome is None:
                 continue
             tested.generic = outcome if site.variety is whole.variety else tested.generic
-            if not outcome.has_all_subsets:
-                runner.unfinished[f"the Painlevé test within {site.label}"] = BEYOND
             for locus in outcome.inner:
                 sites.setdefault(locus.variety.key, Site(locus.variety, family, locus.point))
             if outcome.verdict in ("passes", "linear", "undecided") and not _is_repeated(
                 site, outcome, tested
             ):
                 tested.rows[site] = outcome
+            if not outcome.has_all_subsets and not _is_left_open(site, tested):
+                runner.unfinished[f"the Painlevé test within {site.label}"] = BEYOND
     return replace(tested, rows=_placed(tested.rows, runner))
 
 
 def _is_covered(site: Site, tested: Tested) -> bool:
     return any(
         site.lies_in(row.variety) for row, outcome in tested.rows.items() if outcome.verdict != "undecided"
+    )
+
+
+def _is_left_open(site: Site, tested: Tested) -> bool:
+    """An undecided row tells the user already that parts of it may pass unlisted."""
+    return any(
+        site.lies_in(row.variety) for row, outcome in tested.rows.items() if outcome.verdict == "undecided"
     )
 
 
