@@ -16,7 +16,18 @@ from .fields import Field, Fraction
 from .groebner import eliminate, without_consequences
 from .linear import rational_weights
 from .points import Point
-from .polynomials import Poly, degrees, distinct, factors, generator, integral, monomial, move, ring_of
+from .polynomials import (
+    Poly,
+    degree,
+    degrees,
+    distinct,
+    factors,
+    generator,
+    integral,
+    monomial,
+    move,
+    ring_of,
+)
 
 _INVERSE = "inverse"
 
@@ -125,7 +136,8 @@ def _hypersurface(point: Point, polys: list[Poly], helpers: list[str]) -> Poly |
     helpers = [name for name in helpers if not name.startswith(_INVERSE)]
     if len(polys) > len(helpers) + 1:
         return None
-    for name in helpers:
+    while helpers:
+        helpers.remove(name := min(helpers, key=lambda name: _resultant_cost(polys, name)))
         holders = sorted((p for p in polys if name in degrees(p)), key=lambda p: (degrees(p)[name], len(p)))
         if holders and not point(holders[0].derivative(name)):
             return None
@@ -135,6 +147,14 @@ def _hypersurface(point: Point, polys: list[Poly], helpers: list[str]) -> Poly |
                 return None
             polys.append(next(part for part in factors(resultant) if not point(part)))
     return next(part for part in factors(polys[0]) if not point(part)) if len(polys) == 1 else None
+
+
+def _resultant_cost(polys: list[Poly], name: str) -> int:
+    """Res(p, q) has degree deg p·deg_x q + deg q·deg_x p − deg_x p·deg_x q at most. This is their sum."""
+    holders = sorted((degree(p, name), int(p.total_degree())) for p in polys if degree(p, name) > 0)
+    return sum(
+        holders[0][1] * own + total * holders[0][0] - holders[0][0] * own for own, total in holders[1:]
+    )
 
 
 def _defines_private_helper(poly: Poly, polys: list[Poly], helpers: list[str]) -> bool:
