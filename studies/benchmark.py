@@ -15,7 +15,7 @@ from statistics import geometric_mean, median
 
 import psutil
 from benchmark_charts import by_paramscan, by_singular, our_systems, paper_systems
-from benchmark_families import CLASSICAL, FAMILIES, PLANTED, RESEARCH
+from benchmark_families import CLASSICAL, FAMILIES, LORENZ, PLANTED, RESEARCH
 from benchmark_runs import Run, measure, table
 
 SCAN_CAP, CHART_CAP, NEGLIGIBLE = 75, 5, 0.1
@@ -43,6 +43,7 @@ def small_commands(repeats: int) -> str:
     for name in ("Helmholtz", "forced Duffing-van der Pol"):
         commands[f"scan of {name}"] = scan(name)
         commands[f"{name} without the side tables"] = [*scan(name), "--no-special", "--no-painleve"]
+    commands["scan of Lorenz"] = [*COMMAND, "scan", LORENZ, "--nonzero", "sigma", "--jobs", "1"]
     rounds = [[seconds_of(words) for words in commands.values()] for _ in range(repeats)]
     medians = [median(times) for times in zip(*rounds)]
     rows = [[name, f"{t:.2f}", f"{t / medians[0]:.2f}"] for name, t in zip(commands, medians)]

@@ -11,6 +11,7 @@ CLASSICAL = {
     "force-free Duffing-van der Pol": (f"{_DVDP} = 0", ""),
     "forced Duffing-van der Pol": (f"{_DVDP} = f*cos(omega*t)", "f,omega"),
 }
+LORENZ = "x' = sigma*(y - x); y' = r*x - y - x*z; z' = x*y - b*z"
 RESEARCH = {
     "quadratic Lienard": ("x'' + (a*x + b)*x' + c*x^3 + d*x^2 + e*x + f = 0", "c"),
     "Nagumo": ("u'' + c*u' + u*(1 - u)*(u - a) = 0", ""),
