@@ -20,7 +20,7 @@ class Run(NamedTuple):
     capped: bool = False
 
     def __str__(self) -> str:
-        return f"> {self.seconds:g}" if self.capped else f"{self.seconds:.{2 + (self.seconds >= 10)}g}"
+        return f"{'> ' * self.capped}{self.seconds:.{2 + (self.seconds >= 10)}g}"
 
 
 def measure(words: Sequence[str], cap: float, folder: Path | None = None) -> Run:
