@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple
 
 import sympy as sp
 
@@ -15,7 +16,16 @@ from .orbits import orbit_forms, pendulum_orbit, riccati_orbit
 from .problem import Problem
 from .quadratures import time_of_flight
 from .reduction import implies_the_equation, new_symbol
-from .routes import U, eliminated, integral_pairs, linearisation, motions, riccati_basis, riccati_solution
+from .routes import (
+    Motion,
+    U,
+    eliminated,
+    integral_pairs,
+    linearisation,
+    motions,
+    riccati_basis,
+    riccati_solution,
+)
 from .singular import regular_solutions
 from .starting import follows_the_orbit, is_singular, starts_right, value_at
 from .substitutions import W, as_pendulum, quartics
@@ -74,20 +84,29 @@ def _linear(problem: Problem, start: Start) -> Iterator[sp.Expr]:
             yield form.back.xreplace({W: algebra.collected(hyperbolic, [x])})
 
 
+class _Launch(NamedTuple):
+    """A motion at its start: U, dU/ds and s there, and the F of (dU/ds)² = F(U) at that level."""
+
+    motion: Motion
+    position: sp.Expr
+    speed: sp.Expr
+    origin: sp.Expr
+    square: sp.Expr
+
+
+def _launches(problem: Problem, start: Start) -> Iterator[_Launch]:
+    for motion in motions(problem):
+        parts = (motion.integral, motion.chart.invariant, motion.chart.speed, motion.chart.shift)
+        level, position, speed, origin = (value_at(problem, start, part) for part in parts)
+        if not sp.Tuple(level, position, speed, origin).has(sp.nan):
+            if (square := motion.speed_squared(problem, level)) is not None:
+                yield _Launch(motion, position, speed, origin, square)
+
+
 def _by_symmetry(problem: Problem, start: Start) -> Iterator[sp.Expr]:
     algebra = problem.algebra
-    for motion in motions(problem):
-        chart = motion.chart
-        parts = (motion.integral, chart.invariant, chart.speed, chart.shift)
-        level, position, speed, origin = (value_at(problem, start, part) for part in parts)
-        square = (
-            None
-            if sp.Tuple(level, position, speed, origin).has(sp.nan)
-            else motion.speed_squared(problem, level)
-        )
-        if square is None:
-            continue
-        s = chart.shift - origin
+    for motion, position, speed, origin, square in _launches(problem, start):
+        s = motion.chart.shift - origin
         if (pendulum := as_pendulum(algebra, square, U, problem.constants[0])) is not None:
             yield motion.back.xreplace({U: pendulum_orbit(algebra, pendulum, position, speed, s)})
         for quartic in quartics(algebra, square, U):
@@ -155,16 +174,9 @@ def _from_general(problem: Problem, start: Start, general: sp.Expr) -> Iterator[
 def _by_flight_time(problem: Problem, start: Start) -> sp.Eq | None:
     """±∫ dU/√F = s − s₀, with the sign of the first motion."""
     algebra, (x, y, _) = problem.algebra, problem.variables
-    for motion in motions(problem):
+    for motion, position, speed, origin, square in _launches(problem, start):
         chart = motion.chart
-        parts = (motion.integral, chart.invariant, chart.speed, chart.shift)
-        level, position, speed, origin = (value_at(problem, start, part) for part in parts)
-        square = (
-            None
-            if sp.Tuple(level, position, speed, origin).has(sp.nan)
-            else motion.speed_squared(problem, level)
-        )
-        if square is None or square == 0:
+        if square == 0:
             continue
         heading = algebra.sign(speed if speed != 0 else derivative(square, U).xreplace({U: position}))
         flight, dummy = time_of_flight(algebra, square, U), new_symbol(problem.instance, "s", "u", "v")
