@@ -150,11 +150,15 @@ def _hypersurface(point: Point, polys: list[Poly], helpers: list[str]) -> Poly |
 
 
 def _resultant_cost(polys: list[Poly], name: str) -> int:
-    """Res(p, q) has degree deg p·deg_x q + deg q·deg_x p − deg_x p·deg_x q at most. This is their sum."""
+    """The sum of the degree bounds of the resultants that eliminate a variable x.
+
+    Res(p, q) has degree at most deg p·deg_x q + deg q·deg_x p − deg_x p·deg_x q, where p is the pivot.
+    """
     holders = sorted((degree(p, name), int(p.total_degree())) for p in polys if degree(p, name) > 0)
-    return sum(
-        holders[0][1] * own + total * holders[0][0] - holders[0][0] * own for own, total in holders[1:]
-    )
+    if not holders:
+        return 0
+    (pivot_in_x, pivot_total), *others = holders
+    return sum(pivot_total * in_x + total * pivot_in_x - pivot_in_x * in_x for in_x, total in others)
 
 
 def _defines_private_helper(poly: Poly, polys: list[Poly], helpers: list[str]) -> bool:

@@ -114,9 +114,8 @@ def painleve_test(whole: Site, runner: Runner, with_subsets: bool) -> Tested:
             tested.generic = outcome if site.variety is whole.variety else tested.generic
             for locus in outcome.inner:
                 sites.setdefault(locus.variety.key, Site(locus.variety, family, locus.point))
-            if outcome.verdict in ("passes", "linear", "undecided") and not _is_repeated(
-                site, outcome, tested
-            ):
+            is_newly_open = outcome.verdict == "undecided" and not _is_left_open(site, tested)
+            if outcome.verdict in ("passes", "linear") or is_newly_open:
                 tested.rows[site] = outcome
             if not outcome.has_all_subsets and not _is_left_open(site, tested):
                 runner.unfinished[f"the Painlevé test within {site.label}"] = BEYOND
@@ -134,11 +133,6 @@ def _is_left_open(site: Site, tested: Tested) -> bool:
     return any(
         site.lies_in(row.variety) for row, outcome in tested.rows.items() if outcome.verdict == "undecided"
     )
-
-
-def _is_repeated(site: Site, outcome: Outcome, tested: Tested) -> bool:
-    """An undecided set says nothing new inside another."""
-    return outcome.verdict == "undecided" and any(site.lies_in(row.variety) for row in tested.rows)
 
 
 def _placed(rows: dict[Site, Outcome], runner: Runner) -> dict[Site, Outcome]:
