@@ -11,9 +11,9 @@ import paramscan
 HAMILTONIAN = "H = (p_x^2 + p_y^2 + A*x^2 + B*y^2)/2 + x^2*y - e*y^3/3"
 
 
-def starts(energy: float, e: float, heights: list[float]) -> list[tuple[float, ...]]:
-    """States (x, y, p_x, p_y) with x = p_y = 0 and this energy, for A = B = 1."""
-    return [(0, y, sqrt(2 * energy - y**2 + 2 * e * y**3 / 3), 0) for y in heights]
+def starts(energy: float, e: float, points: list[tuple[float, float]]) -> list[tuple[float, ...]]:
+    """States (x, y, p_x, p_y) of this energy through points (y, p_y) of the section x = 0, for A = B = 1."""
+    return [(0, y, sqrt(2 * energy - p_y**2 - y**2 + 2 * e * y**3 / 3), p_y) for y, p_y in points]
 
 
 def run(folder: Path) -> None:
@@ -21,11 +21,12 @@ def run(folder: Path) -> None:
     result.save(folder)
 
     _, axes = pyplot.subplots(1, 2, figsize=(12, 5.5), layout="constrained")
-    for ax, e, energy, heights in (
-        (axes[0], -1, 0.08, [-0.4, -0.3, -0.2, -0.1, 0.05, 0.15, 0.25, 0.33]),
-        (axes[1], 1, 0.13, [-0.3, -0.2, -0.1, 0.0, 0.12, 0.22, 0.5, 0.6]),
+    # On the branch, every orbit through p_y = 0 is periodic, and would leave a single dot.
+    for ax, e, energy, points in (
+        (axes[0], -1, 0.08, [(0, sign * p_y) for sign in (1, -1) for p_y in (0.05, 0.11, 0.17, 0.23)]),
+        (axes[1], 1, 0.13, [(y, 0) for y in (-0.3, -0.2, -0.1, 0.0, 0.12, 0.22, 0.5, 0.6)]),
     ):
-        at, states = {"A": 1, "B": 1, "e": e}, starts(energy, e, heights)
+        at, states = {"A": 1, "B": 1, "e": e}, starts(energy, e, points)
         result.plot_phase(at=at, starts=states, duration=900, section={"x": 0}, axes=("y", "p_y"), ax=ax)
         ax.set_title(f"$A = B = 1$, $e = {e}$, $H = {energy}$: {'on' if e < 0 else 'off'} a branch")
     pyplot.savefig(folder / "sections.png", dpi=110)
