@@ -64,6 +64,14 @@ def test_planted_components_come_back(seed):
     assert {tuple(sympy_basis(variety.ideal).exprs) for variety in solve(equations)} == largest
 
 
+def test_a_move_to_a_wide_ring_keeps_the_polynomial():
+    names = [f"q{j}" for j in range(60)]
+    source, target = ring_of([*names, "unused"]), ring_of(reversed(names))
+    q = source.gens()
+    poly = fmpq(-2, 3) * q[1] * q[11] ** 2 - q[10] + q[59] ** 3 + 5
+    assert move(poly, target) == poly.project_to_context(target)
+
+
 def test_a_variable_is_never_dropped():
     assert move(a * b, ring_of("ba")) == ring_of("ba").from_dict({(1, 1): 1})
     with pytest.raises(ValueError, match="no variable c"):

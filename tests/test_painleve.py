@@ -7,6 +7,7 @@ import sympy as sp
 from helpers import DUFFING, HELMHOLTZ, cancels, lies_on, scanned
 
 import paramscan
+from paramscan import budgets
 
 x, y, z, a, b = sp.symbols("x y y_x a b")
 
@@ -94,3 +95,12 @@ def test_a_set_that_passes_without_an_integral_is_searched_further():
     result = scanned("x' = s*(y - x); y' = r*x - y - x*z; z' = x*y - b*z", "s", degree=2)
     assert any(b.first_integrals for b in result.at(s="1/3", b=0, r=7))
     assert any("higher degree" in (case.remark or "") for case in result.painleve.cases)
+
+
+def test_running_out_of_sets_is_unfinished_unless_an_undecided_row_covers_them(monkeypatch):
+    monkeypatch.setattr(budgets, "PAINLEVE_SETS", 1)
+    cut = paramscan.scan(HELMHOLTZ, nonzero="c", jobs=1, special=False)
+    assert not cut.complete and not cut.painleve.undecided
+    lotka_volterra = "x' = x*(a*y + z); y' = y*(b*z + x); z' = z*(c*x + y)"
+    covered = paramscan.scan(lotka_volterra, degree=1, jobs=1, special=False)
+    assert covered.complete and [row.conditions for row in covered.painleve.undecided] == [()]
