@@ -9,8 +9,8 @@ from typing import Any
 from benchmark_families import FAMILIES
 from benchmark_runs import Run
 
-from paramscan.algebra.decompose import System, decompose
-from paramscan.algebra.polynomials import monomials_up_to
+from paramscan.algebra.ideals.decompose import System, decompose
+from paramscan.algebra.rings.polynomials import monomials_up_to
 from paramscan.reading.request import read_request
 from paramscan.search.ansatz import Ansatz, Space, excess
 from paramscan.search.cofactor import CofactorForm

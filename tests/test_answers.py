@@ -10,8 +10,15 @@ from matplotlib.figure import Figure
 from scipy.integrate import solve_ivp
 
 import paramscan
-from paramscan.algebra.elliptic import ELLIPTIC, jacobi_am, jacobi_cn, jacobi_dn, jacobi_sn, weierstrass_p
-from paramscan.algebra.functions import HIGHER
+from paramscan.algebra.symbolic.elliptic import (
+    ELLIPTIC,
+    jacobi_am,
+    jacobi_cn,
+    jacobi_dn,
+    jacobi_sn,
+    weierstrass_p,
+)
+from paramscan.algebra.symbolic.functions import HIGHER
 
 # Each has bounded orbits near the starts below, for coefficients between 1/2 and 3.
 SHAPES = [

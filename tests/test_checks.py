@@ -3,7 +3,7 @@
 import pytest
 import sympy as sp
 
-from paramscan.algebra.elliptic import jacobi_cn
+from paramscan.algebra.symbolic.elliptic import jacobi_cn
 from paramscan.analysis.parametric_search import parameter_space
 from paramscan.integrals import symmetries
 from paramscan.integrals.checks import checked_integral, checked_sigma

@@ -7,12 +7,12 @@ import pytest
 import sympy as sp
 from flint import fmpq
 
-from paramscan.algebra.decompose import System, decompose
-from paramscan.algebra.fields import Field
-from paramscan.algebra.polynomials import move, ring_of
-from paramscan.algebra.real import RealRegion
-from paramscan.algebra.roots import imaginary_unit
-from paramscan.algebra.varieties import components, project
+from paramscan.algebra.ideals.decompose import System, decompose
+from paramscan.algebra.ideals.real import RealRegion
+from paramscan.algebra.ideals.varieties import components, project
+from paramscan.algebra.rings.fields import Field
+from paramscan.algebra.rings.polynomials import move, ring_of
+from paramscan.algebra.rings.roots import imaginary_unit
 from paramscan.errors import GaveUp
 
 NAMES = ("a", "b", "c")

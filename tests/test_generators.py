@@ -7,7 +7,7 @@ import sympy as sp
 from helpers import assert_true_rows, integrable_at, lies_on, scanned
 
 import paramscan
-from paramscan.algebra.polytope import lattice_points
+from paramscan.algebra.rings.polytope import lattice_points
 
 LANE_EMDEN = "y'' + (d - 1)*y'/x + y^n = 0"
 

@@ -3,7 +3,7 @@
 import pytest
 import sympy as sp
 
-from paramscan.algebra.identities import vanishes
+from paramscan.algebra.symbolic.identities import vanishes
 
 x, y, n = sp.symbols("x y n")
 

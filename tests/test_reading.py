@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from paramscan import InputError
-from paramscan.algebra.text import from_text, to_text
+from paramscan.algebra.symbolic.text import from_text, to_text
 from paramscan.reading.equations import read_equation
 from paramscan.reading.request import read_request
 

@@ -6,10 +6,10 @@ import subprocess
 
 import pytest
 
-from paramscan.algebra.decompose import System, decompose
-from paramscan.algebra.groebner import eliminate
-from paramscan.algebra.polynomials import ring_of
-from paramscan.algebra.varieties import components, project
+from paramscan.algebra.ideals.decompose import System, decompose
+from paramscan.algebra.ideals.groebner import eliminate
+from paramscan.algebra.ideals.varieties import components, project
+from paramscan.algebra.rings.polynomials import ring_of
 from paramscan.reading.request import read_request
 from paramscan.search.cofactor import CofactorForm
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 
 import sympy as sp
 
-from ..algebra.complexes import real_and_imaginary
-from ..algebra.expressions import size
-from ..algebra.polynomials import Poly
+from ..algebra.rings.polynomials import Poly
+from ..algebra.symbolic.complexes import real_and_imaginary
+from ..algebra.symbolic.expressions import size
 from ..integrals.checks import Formula, checked_integral, checked_sigma
 from ..integrals.choosing import best_two
 from ..integrals.quality import flaws, is_local, with_absolute_values

@@ -8,10 +8,10 @@ from typing import Any
 
 import sympy as sp
 
-from ..algebra.expressions import expanded, with_merged_powers
-from ..algebra.polynomials import degrees
-from ..algebra.text import from_text, to_text
-from ..algebra.varieties import Variety
+from ..algebra.ideals.varieties import Variety
+from ..algebra.rings.polynomials import degrees
+from ..algebra.symbolic.expressions import expanded, with_merged_powers
+from ..algebra.symbolic.text import from_text, to_text
 from ..integrals.symmetries import Symmetry
 from ..model.equation import Start
 from ..model.family import Family

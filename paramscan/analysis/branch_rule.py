@@ -29,7 +29,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from ..algebra.numerics import Number, are_equal
+from ..algebra.symbolic.numerics import Number, are_equal
 from ..integrals.checks import count_distinct, direction, probe
 from ..integrals.independence import count_independent
 from .invariants import MOST_SIGMAS, Findings, Integrals, Sigma

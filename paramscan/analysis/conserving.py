@@ -13,12 +13,12 @@ from itertools import combinations
 import sympy as sp
 
 from .. import budgets
-from ..algebra.decompose import System
-from ..algebra.expressions import expanded
-from ..algebra.fields import Field, Fraction
-from ..algebra.identities import Image
-from ..algebra.polynomials import Poly, collect, degree, degrees, distinct, integral
-from ..algebra.varieties import Variety, components, project
+from ..algebra.ideals.decompose import System
+from ..algebra.ideals.varieties import Variety, components, project
+from ..algebra.rings.fields import Field, Fraction
+from ..algebra.rings.polynomials import Poly, collect, degree, degrees, distinct, integral
+from ..algebra.symbolic.expressions import expanded
+from ..algebra.symbolic.identities import Image
 from ..integrals.checks import Formula, checked_integral
 from ..model.family import Family
 from ..model.instance import Instance

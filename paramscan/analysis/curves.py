@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 
 import sympy as sp
 
-from ..algebra.expressions import derivative, opaque_parts, product, size
-from ..algebra.fields import SCRATCH
-from ..algebra.polynomials import Poly, degrees
-from ..algebra.ranges import positive_ranges
-from ..algebra.roots import roots
+from ..algebra.ideals.ranges import positive_ranges
+from ..algebra.rings.fields import SCRATCH
+from ..algebra.rings.polynomials import Poly, degrees
+from ..algebra.rings.roots import roots
+from ..algebra.symbolic.expressions import derivative, opaque_parts, product, size
 from ..integrals.checks import Formula, guards
 from ..integrals.invariant_curves import (
     at_rest,

@@ -7,7 +7,7 @@ from math import comb
 import sympy as sp
 
 from .. import limits
-from ..algebra.primitives import state_degree
+from ..algebra.rings.primitives import state_degree
 from ..errors import InputError
 from ..options import STRATEGIES, SYSTEM_DEGREE
 from ..reading.request import Request, check_degree

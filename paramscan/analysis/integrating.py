@@ -10,9 +10,9 @@ from functools import cached_property
 import sympy as sp
 
 from .. import budgets
-from ..algebra.expressions import size
-from ..algebra.fields import Fraction
-from ..algebra.points import Point
+from ..algebra.rings.fields import Fraction
+from ..algebra.rings.points import Point
+from ..algebra.symbolic.expressions import size
 from ..errors import GaveUp
 from ..integrals.checks import Formula, count_distinct, direction, independence_guards, probe
 from ..integrals.choosing import best_two

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field, replace
 
 import sympy as sp
 
-from ..algebra.fields import Field, Fraction
-from ..algebra.polynomials import Poly, distinct
-from ..algebra.primitives import Condition, Fit, Term, along, logarithmic_terms, state_degree
+from ..algebra.rings.fields import Field, Fraction
+from ..algebra.rings.polynomials import Poly, distinct
+from ..algebra.rings.primitives import Condition, Fit, Term, along, logarithmic_terms, state_degree
 from ..integrals.checks import (
     Formula,
     Guard,

@@ -9,7 +9,7 @@ import numpy as np
 import sympy as sp
 from scipy.optimize import minimize
 
-from ..algebra.arrays import vector_function
+from ..algebra.symbolic.arrays import vector_function
 from ..records.record import Branch, Nearest, Record
 
 _STARTS = 12

@@ -6,9 +6,9 @@ from itertools import count
 
 import sympy as sp
 
-from ..algebra.expressions import expanded, factored, product, quotient, rational
-from ..algebra.fields import SCRATCH, Field, Fraction
-from ..algebra.polynomials import Poly, coefficients, degree, degrees
+from ..algebra.rings.fields import SCRATCH, Field, Fraction
+from ..algebra.rings.polynomials import Poly, coefficients, degree, degrees
+from ..algebra.symbolic.expressions import expanded, factored, product, quotient, rational
 from ..model.instance import Instance
 from ..records.tables import Balance, Obstruction
 from ..search.painleve import Finding, constant_parts

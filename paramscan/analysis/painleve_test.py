@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 import sympy as sp
 
 from .. import budgets
-from ..algebra.polynomials import degree, factors
+from ..algebra.rings.polynomials import degree, factors
 from ..errors import GaveUp
 from ..model.family import Family, without_unit
 from ..model.instance import Instance

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from ..algebra.decompose import decompose
-from ..algebra.points import Point
-from ..algebra.polynomials import Poly, degrees, factorisation, generator, ring_of
-from ..algebra.primitives import state_degree
-from ..algebra.varieties import Variety, components, project
+from ..algebra.ideals.decompose import decompose
+from ..algebra.ideals.varieties import Variety, components, project
+from ..algebra.rings.points import Point
+from ..algebra.rings.polynomials import Poly, degrees, factorisation, generator, ring_of
+from ..algebra.rings.primitives import state_degree
 from ..errors import GaveUp, InputError
 from ..integrals.conditions import factor_loci, point_symmetry_loci, product_loci
 from ..integrals.foliation import Foliation

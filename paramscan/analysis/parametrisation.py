@@ -9,11 +9,13 @@ from dataclasses import dataclass, replace
 import sympy as sp
 
 from .. import budgets
-from ..algebra.expressions import expanded, quotient, to_fraction
-from ..algebra.fields import SCRATCH, Field, Fraction
-from ..algebra.groebner import groebner
-from ..algebra.points import Point
-from ..algebra.polynomials import (
+from ..algebra.ideals.groebner import groebner
+from ..algebra.ideals.ranges import real_ranges
+from ..algebra.ideals.real import RealRegion
+from ..algebra.ideals.varieties import Variety, components, project
+from ..algebra.rings.fields import SCRATCH, Field, Fraction
+from ..algebra.rings.points import Point
+from ..algebra.rings.polynomials import (
     Poly,
     coefficients,
     degree,
@@ -24,10 +26,8 @@ from ..algebra.polynomials import (
     move,
     primitive,
 )
-from ..algebra.ranges import real_ranges
-from ..algebra.real import RealRegion
-from ..algebra.roots import norm_factors, roots
-from ..algebra.varieties import Variety, components, project
+from ..algebra.rings.roots import norm_factors, roots
+from ..algebra.symbolic.expressions import expanded, quotient, to_fraction
 from ..errors import GaveUp
 from ..integrals.checks import Guard
 from ..model.family import Family

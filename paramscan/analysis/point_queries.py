@@ -10,9 +10,9 @@ from typing import Any
 
 import sympy as sp
 
-from ..algebra.complexes import real_and_imaginary
-from ..algebra.identities import vanishes
-from ..algebra.text import to_text
+from ..algebra.symbolic.complexes import real_and_imaginary
+from ..algebra.symbolic.identities import vanishes
+from ..algebra.symbolic.text import to_text
 from ..errors import InputError
 from ..integrals.independence import count_independent
 from ..integrals.symmetries import Symmetry

@@ -10,8 +10,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from .. import budgets
-from ..algebra.polynomials import degrees
-from ..algebra.varieties import Variety
+from ..algebra.ideals.varieties import Variety
+from ..algebra.rings.polynomials import degrees
 from ..model.derivation import Derivation, Flow
 from ..model.family import Family
 from ..running.runner import TIME_LIMIT, Runner, Task

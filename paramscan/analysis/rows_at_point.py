@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import sympy as sp
 
-from ..algebra.identities import vanishes
+from ..algebra.symbolic.identities import vanishes
 from ..records.record import Record
 from ..records.tables import OpenCase, PainleveCase, Special
 from .values import Values, auxiliary_choices, is_zero, lies_on

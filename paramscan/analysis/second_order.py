@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from .. import budgets
-from ..algebra.primitives import state_degree
+from ..algebra.rings.primitives import state_degree
 from ..running.runner import Task
 from .branch_rule import Inheritance, inheritance, is_a_complex_row, is_a_row, may_be_a_row
 from .integrating import best_integrals

@@ -14,10 +14,10 @@ from random import Random
 from flint import fmpq
 
 from .. import budgets
-from ..algebra.decompose import decompose
-from ..algebra.points import Point
-from ..algebra.polynomials import Poly, generator, ring_of
-from ..algebra.varieties import project
+from ..algebra.ideals.decompose import decompose
+from ..algebra.ideals.varieties import project
+from ..algebra.rings.points import Point
+from ..algebra.rings.polynomials import Poly, generator, ring_of
 from ..errors import GaveUp
 from ..model.family import Family
 from ..model.instance import Instance

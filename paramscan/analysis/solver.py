@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 from .. import budgets
-from ..algebra.fields import Fraction
-from ..algebra.points import Point
-from ..algebra.polynomials import Poly, distinct
+from ..algebra.rings.fields import Fraction
+from ..algebra.rings.points import Point
+from ..algebra.rings.polynomials import Poly, distinct
 from ..errors import GaveUp
 from ..model.equation import Start
 from ..model.instance import Instance

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from ..algebra.numerics import Number, ratio, simple_roots
-from ..algebra.points import Point
+from ..algebra.rings.points import Point
+from ..algebra.symbolic.numerics import Number, ratio, simple_roots
 from ..integrals.checks import probe
 from ..model.instance import Instance
 from ..running.runner import Runner, Task

@@ -10,12 +10,12 @@ from textwrap import shorten
 
 import sympy as sp
 
-from ..algebra.expressions import expanded
-from ..algebra.numerics import Number, evaluate, ratio, simple_roots
-from ..algebra.points import Point
-from ..algebra.polynomials import coefficients
-from ..algebra.text import to_text
-from ..algebra.varieties import Variety
+from ..algebra.ideals.varieties import Variety
+from ..algebra.rings.points import Point
+from ..algebra.rings.polynomials import coefficients
+from ..algebra.symbolic.expressions import expanded
+from ..algebra.symbolic.numerics import Number, evaluate, ratio, simple_roots
+from ..algebra.symbolic.text import to_text
 from ..model.equation import Start
 from ..model.family import Family
 from ..model.instance import AUXILIARY, Instance

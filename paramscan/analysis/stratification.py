@@ -9,9 +9,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 
 from .. import budgets
-from ..algebra.points import Point
-from ..algebra.polynomials import graded
-from ..algebra.varieties import Variety
+from ..algebra.ideals.varieties import Variety
+from ..algebra.rings.points import Point
+from ..algebra.rings.polynomials import graded
 from ..running.runner import Runner, Task
 from ..search.cofactor import Chart
 from .invariants import Findings, Integrals

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 
 import sympy as sp
 
-from ..algebra.expressions import size
-from ..algebra.polynomials import Poly, distinct
-from ..algebra.primitives import Primitive, Quadrature, state_degree
+from ..algebra.rings.polynomials import Poly, distinct
+from ..algebra.rings.primitives import Primitive, Quadrature, state_degree
+from ..algebra.symbolic.expressions import size
 from ..errors import GaveUp
 from ..integrals.checks import Formula, checked_integral
 from ..integrals.darboux_theory import (

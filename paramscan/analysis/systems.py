@@ -7,8 +7,8 @@ from itertools import combinations
 import sympy as sp
 
 from .. import budgets
-from ..algebra.primitives import state_degree
-from ..algebra.varieties import Variety
+from ..algebra.ideals.varieties import Variety
+from ..algebra.rings.primitives import state_degree
 from ..model.family import Family
 from ..model.second_order_form import second_order_form
 from ..running.runner import Runner, Task

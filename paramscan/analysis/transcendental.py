@@ -13,11 +13,11 @@ from itertools import combinations, pairwise
 
 import sympy as sp
 
-from ..algebra.expressions import expanded
-from ..algebra.functions import approximate, is_nearly_real, mp
-from ..algebra.identities import vanishes
-from ..algebra.polynomials import Poly
-from ..algebra.varieties import Variety, project
+from ..algebra.ideals.varieties import Variety, project
+from ..algebra.rings.polynomials import Poly
+from ..algebra.symbolic.expressions import expanded
+from ..algebra.symbolic.functions import approximate, is_nearly_real, mp
+from ..algebra.symbolic.identities import vanishes
 from ..integrals.checks import Formula
 from ..model.family import without_unit
 from ..model.instance import AUXILIARY, Instance

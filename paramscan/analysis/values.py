@@ -8,8 +8,8 @@ from typing import Any
 
 import sympy as sp
 
-from ..algebra.numerics import evaluate
-from ..algebra.text import to_text
+from ..algebra.symbolic.numerics import evaluate
+from ..algebra.symbolic.text import to_text
 from ..errors import InputError
 from ..reading.equations import check_known, read_value
 from ..reading.names import plain_name

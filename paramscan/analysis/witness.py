@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 import sympy as sp
 from flint import fmpq
 
-from ..algebra.expressions import expanded, opaque_parts, to_fraction
-from ..algebra.fields import Fraction
-from ..algebra.polynomials import coefficients
-from ..algebra.varieties import Variety
+from ..algebra.ideals.varieties import Variety
+from ..algebra.rings.fields import Fraction
+from ..algebra.rings.polynomials import coefficients
+from ..algebra.symbolic.expressions import expanded, opaque_parts, to_fraction
 from ..integrals.checks import Formula
 from ..model.family import without_unit
 from ..model.instance import AUXILIARY, Instance

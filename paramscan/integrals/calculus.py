@@ -7,7 +7,10 @@ from itertools import count
 
 import sympy as sp
 
-from ..algebra.expressions import (
+from ..algebra.rings.fields import Fraction
+from ..algebra.rings.polynomials import coefficients, collect, square_part
+from ..algebra.rings.primitives import Condition, Fit, Primitive, monomials_like
+from ..algebra.symbolic.expressions import (
     as_fraction,
     derivative,
     expanded,
@@ -16,14 +19,7 @@ from ..algebra.expressions import (
     simplified,
     tidy_products,
 )
-from ..algebra.fields import Fraction
-from ..algebra.polynomials import (
-    coefficients,
-    collect,
-    square_part,
-)
-from ..algebra.primitives import Condition, Fit, Primitive, monomials_like
-from ..algebra.undetermined import like_the_target
+from ..algebra.symbolic.undetermined import like_the_target
 from ..model.derivation import X
 from ..model.instance import Writer
 from .closed_forms import Forms

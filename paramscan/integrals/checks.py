@@ -9,12 +9,12 @@ from math import prod
 import sympy as sp
 from flint import fmpq
 
-from ..algebra.expressions import derivative, expanded
-from ..algebra.fields import Field
-from ..algebra.identities import Image
-from ..algebra.numerics import Number, are_equal, evaluate, ratio
-from ..algebra.polynomials import Poly, collect, degree, degrees, distinct, factors
-from ..algebra.roots import norm
+from ..algebra.rings.fields import Field
+from ..algebra.rings.polynomials import Poly, collect, degree, degrees, distinct, factors
+from ..algebra.rings.roots import norm
+from ..algebra.symbolic.expressions import derivative, expanded
+from ..algebra.symbolic.identities import Image
+from ..algebra.symbolic.numerics import Number, are_equal, evaluate, ratio
 from ..model.equation import Dynamics, Equation
 from ..model.instance import Instance
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import sympy as sp
 
-from ..algebra.numerics import Number
+from ..algebra.symbolic.numerics import Number
 from ..model.on_branch import OnBranch
 from .checks import Formula, checked_integral, count_distinct, direction, probe
 from .quality import flaws

@@ -9,10 +9,8 @@ from math import lcm, prod
 import sympy as sp
 from flint import fmpq
 
-from ..algebra.complexes import rectangular_fractions
-from ..algebra.expressions import product, quotient
-from ..algebra.fields import Fraction
-from ..algebra.polynomials import (
+from ..algebra.rings.fields import Fraction
+from ..algebra.rings.polynomials import (
     Poly,
     by_state,
     collect,
@@ -23,7 +21,9 @@ from ..algebra.polynomials import (
     is_state,
     numeric_content,
 )
-from ..algebra.primitives import Arc, Log, Primitive, Quadrature, Term, state_degree
+from ..algebra.rings.primitives import Arc, Log, Primitive, Quadrature, Term, state_degree
+from ..algebra.symbolic.complexes import rectangular_fractions
+from ..algebra.symbolic.expressions import product, quotient
 from ..model.derivation import X, Z
 from ..model.instance import Writer
 from .quadrature import Antiderivative

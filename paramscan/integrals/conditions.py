@@ -4,18 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from ..algebra.decompose import System, decompose
-from ..algebra.fields import Field, Fraction
-from ..algebra.points import Point
-from ..algebra.polynomials import (
-    Monomial,
-    Poly,
-    by_state,
-    generator,
-    move,
-    ring_of,
-)
-from ..algebra.primitives import Fit, Log
+from ..algebra.ideals.decompose import System, decompose
+from ..algebra.rings.fields import Field, Fraction
+from ..algebra.rings.points import Point
+from ..algebra.rings.polynomials import Monomial, Poly, by_state, generator, move, ring_of
+from ..algebra.rings.primitives import Fit, Log
 from ..model.instance import Instance
 from ..search.symmetry_generators import point_fits
 from .first_integrals import darboux_candidates, darboux_fit, is_darboux

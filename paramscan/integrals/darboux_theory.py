@@ -19,12 +19,10 @@ import sympy as sp
 from flint import nmod_mat
 
 from .. import budgets
-from ..algebra.complexes import real_and_imaginary
-from ..algebra.expressions import derivative
-from ..algebra.fields import Fraction
-from ..algebra.modular import residues
-from ..algebra.points import Point
-from ..algebra.polynomials import (
+from ..algebra.rings.fields import Fraction
+from ..algebra.rings.modular import residues
+from ..algebra.rings.points import Point
+from ..algebra.rings.polynomials import (
     Monomial,
     Poly,
     by_state,
@@ -35,7 +33,9 @@ from ..algebra.polynomials import (
     graded,
     numeric_content,
 )
-from ..algebra.primitives import Condition, Fit, Log, Primitive, along, logarithmic_terms, state_degree
+from ..algebra.rings.primitives import Condition, Fit, Log, Primitive, along, logarithmic_terms, state_degree
+from ..algebra.symbolic.complexes import real_and_imaginary
+from ..algebra.symbolic.expressions import derivative
 from ..model.derivation import Derivation
 from ..model.instance import Instance, Writer
 from .closed_forms import Forms

@@ -8,10 +8,9 @@ from dataclasses import dataclass, field
 import sympy as sp
 
 from .. import budgets
-from ..algebra.expressions import derivative
-from ..algebra.fields import Field, Fraction
-from ..algebra.polynomials import Poly, move
-from ..algebra.primitives import (
+from ..algebra.rings.fields import Field, Fraction
+from ..algebra.rings.polynomials import Poly, move
+from ..algebra.rings.primitives import (
     Condition,
     Fit,
     Primitive,
@@ -20,6 +19,7 @@ from ..algebra.primitives import (
     may_divide,
     state_factors,
 )
+from ..algebra.symbolic.expressions import derivative
 from ..model.derivation import Derivation, Flow
 from ..model.instance import Instance
 from .checks import Formula, checked_integral, count_distinct, direction

@@ -16,9 +16,9 @@ from typing import NamedTuple
 from flint import fmpq
 
 from .. import budgets
-from ..algebra.fields import Field, Fraction
-from ..algebra.linear import Relation
-from ..algebra.polynomials import (
+from ..algebra.rings.fields import Field, Fraction
+from ..algebra.rings.linear import Relation
+from ..algebra.rings.polynomials import (
     Monomial,
     Poly,
     common_factor,
@@ -27,7 +27,7 @@ from ..algebra.polynomials import (
     move,
     with_values,
 )
-from ..algebra.primitives import (
+from ..algebra.rings.primitives import (
     Condition,
     Fit,
     Log,

@@ -8,12 +8,12 @@ from itertools import combinations
 
 import sympy as sp
 
-from ..algebra.expressions import derivative, simplified
-from ..algebra.fields import Fraction
-from ..algebra.linear import relations
-from ..algebra.modular import residues
-from ..algebra.numerics import Number, rank
-from ..algebra.polynomials import common_multiple
+from ..algebra.rings.fields import Fraction
+from ..algebra.rings.linear import relations
+from ..algebra.rings.modular import residues
+from ..algebra.rings.polynomials import common_multiple
+from ..algebra.symbolic.expressions import derivative, simplified
+from ..algebra.symbolic.numerics import Number, rank
 from ..model.equation import Dynamics, VectorField
 from ..model.instance import Instance
 from ..model.mechanics import euler_lagrange, lagrangian_brackets

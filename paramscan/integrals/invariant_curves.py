@@ -11,12 +11,12 @@ from collections.abc import Iterator, Sequence
 
 import sympy as sp
 
-from ..algebra.complexes import real_and_imaginary
-from ..algebra.expressions import derivative, expanded, opaque_parts, size, to_fraction
-from ..algebra.fields import Fraction
-from ..algebra.polynomials import Poly, by_state, pseudo_remainder
-from ..algebra.primitives import Condition, Fit, state_degree
-from ..algebra.real import RealRegion
+from ..algebra.ideals.real import RealRegion
+from ..algebra.rings.fields import Fraction
+from ..algebra.rings.polynomials import Poly, by_state, pseudo_remainder
+from ..algebra.rings.primitives import Condition, Fit, state_degree
+from ..algebra.symbolic.complexes import real_and_imaginary
+from ..algebra.symbolic.expressions import derivative, expanded, opaque_parts, size, to_fraction
 from ..model.derivation import Derivation
 from ..model.instance import Instance
 from ..model.on_branch import OnBranch

@@ -8,16 +8,9 @@ from itertools import combinations
 from math import gcd, lcm, prod
 
 from .. import budgets
-from ..algebra.fields import Field, Fraction
-from ..algebra.polynomials import (
-    Poly,
-    by_state,
-    coefficients,
-    common_multiple,
-    degree,
-    factorisation,
-)
-from ..algebra.primitives import (
+from ..algebra.rings.fields import Field, Fraction
+from ..algebra.rings.polynomials import Poly, by_state, coefficients, common_multiple, degree, factorisation
+from ..algebra.rings.primitives import (
     Arc,
     Condition,
     Fit,

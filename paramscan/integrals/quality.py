@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from ..algebra.expressions import expanded, size
-from ..algebra.polynomials import degrees, pseudo_remainder
+from ..algebra.rings.polynomials import degrees, pseudo_remainder
+from ..algebra.symbolic.expressions import expanded, size
 from ..model.on_branch import OnBranch
 
 # Beyond this size, being free of the independent variable no longer makes an integral the better one.

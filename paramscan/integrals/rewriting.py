@@ -7,8 +7,8 @@ from functools import reduce
 
 import sympy as sp
 
-from ..algebra.complexes import real_and_imaginary
-from ..algebra.expressions import product, size, tidy_products, with_merged_powers
+from ..algebra.symbolic.complexes import real_and_imaginary
+from ..algebra.symbolic.expressions import product, size, tidy_products, with_merged_powers
 from ..model.on_branch import OnBranch
 from .quality import doubtful_radicands, is_positive, with_root_as
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from ..algebra.expressions import derivative, simplified
-from ..algebra.fields import Fraction
-from ..algebra.polynomials import Poly
+from ..algebra.rings.fields import Fraction
+from ..algebra.rings.polynomials import Poly
+from ..algebra.symbolic.expressions import derivative, simplified
 from ..model.instance import Instance
 from ..search.symmetry_generators import local_generator
 from .calculus import antiderivative, exponential_of

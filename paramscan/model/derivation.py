@@ -11,8 +11,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
-from ..algebra.fields import Field, Fraction
-from ..algebra.polynomials import (
+from ..algebra.rings.fields import Field, Fraction
+from ..algebra.rings.polynomials import (
     Monomial,
     Poly,
     by_state,
@@ -21,7 +21,7 @@ from ..algebra.polynomials import (
     monomials_up_to,
     state_name,
 )
-from ..algebra.primitives import state_degree
+from ..algebra.rings.primitives import state_degree
 
 # The generators of the independent variable and, in a second-order equation, of the unknown and its
 # derivative.

@@ -8,8 +8,8 @@ from typing import Self
 
 import sympy as sp
 
-from ..algebra.expressions import derivative
-from ..algebra.text import shown
+from ..algebra.symbolic.expressions import derivative
+from ..algebra.symbolic.text import shown
 
 
 class Dynamics:

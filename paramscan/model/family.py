@@ -11,11 +11,11 @@ from typing import TypeVar
 import sympy as sp
 
 from .. import limits
-from ..algebra.decompose import System
-from ..algebra.expressions import quotient, simplified, to_fraction
-from ..algebra.fields import Field, Fraction, Radical
-from ..algebra.points import Point
-from ..algebra.polynomials import (
+from ..algebra.ideals.decompose import System
+from ..algebra.ideals.varieties import Variety
+from ..algebra.rings.fields import Field, Fraction, Radical
+from ..algebra.rings.points import Point
+from ..algebra.rings.polynomials import (
     Poly,
     by_state,
     coefficients,
@@ -25,8 +25,8 @@ from ..algebra.polynomials import (
     move,
     state_name,
 )
-from ..algebra.roots import imaginary_unit, norm
-from ..algebra.varieties import Variety
+from ..algebra.rings.roots import imaginary_unit, norm
+from ..algebra.symbolic.expressions import quotient, simplified, to_fraction
 from ..errors import InputError
 from .derivation import Derivation, Flow
 from .equation import Dynamics, Equation

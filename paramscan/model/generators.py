@@ -19,8 +19,8 @@ from typing import Literal
 import sympy as sp
 
 from .. import limits
-from ..algebra.expressions import derivative, opaque_parts, simplified
-from ..algebra.identities import in_sines_and_exponentials
+from ..algebra.symbolic.expressions import derivative, opaque_parts, simplified
+from ..algebra.symbolic.identities import in_sines_and_exponentials
 from ..errors import InputError
 from .stand_ins import common_measure
 

@@ -8,21 +8,10 @@ from functools import cached_property
 
 import sympy as sp
 
-from ..algebra.complexes import rectangular_fractions
-from ..algebra.expressions import (
-    expanded,
-    factored,
-    product,
-    quotient,
-    rational,
-    to_fraction,
-    with_plain_exponents,
-)
-from ..algebra.fields import Field, Fraction
-from ..algebra.identities import vanishes
-from ..algebra.numerics import Number, Sample, random_samples
-from ..algebra.points import Point
-from ..algebra.polynomials import (
+from ..algebra.ideals.real import RealRegion
+from ..algebra.rings.fields import Field, Fraction
+from ..algebra.rings.points import Point
+from ..algebra.rings.polynomials import (
     Poly,
     by_state,
     coefficients,
@@ -33,7 +22,18 @@ from ..algebra.polynomials import (
     is_state,
     state_names,
 )
-from ..algebra.real import RealRegion
+from ..algebra.symbolic.complexes import rectangular_fractions
+from ..algebra.symbolic.expressions import (
+    expanded,
+    factored,
+    product,
+    quotient,
+    rational,
+    to_fraction,
+    with_plain_exponents,
+)
+from ..algebra.symbolic.identities import vanishes
+from ..algebra.symbolic.numerics import Number, Sample, random_samples
 from ..errors import GaveUp
 from .derivation import Derivation, Flow
 from .family import Family

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import sympy as sp
 
-from ..algebra.expressions import derivative, simplified
-from ..algebra.identities import vanishes
+from ..algebra.symbolic.expressions import derivative, simplified
+from ..algebra.symbolic.identities import vanishes
 
 
 def euler_lagrange(

@@ -10,7 +10,9 @@ from typing import Any
 import sympy as sp
 from flint import acb
 
-from ..algebra.expressions import (
+from ..algebra.rings.fields import Fraction
+from ..algebra.rings.polynomials import Poly, collect, degrees, pseudo_remainder, square_part
+from ..algebra.symbolic.expressions import (
     as_fraction,
     expanded,
     factored,
@@ -19,10 +21,8 @@ from ..algebra.expressions import (
     size,
     tidy_products,
 )
-from ..algebra.fields import Fraction
-from ..algebra.functions import approximate, is_nearly_real, mp
-from ..algebra.numerics import Number, precision
-from ..algebra.polynomials import Poly, collect, degrees, pseudo_remainder, square_part
+from ..algebra.symbolic.functions import approximate, is_nearly_real, mp
+from ..algebra.symbolic.numerics import Number, precision
 from ..errors import GaveUp
 from .instance import Instance
 

@@ -6,7 +6,7 @@ from itertools import permutations
 
 import sympy as sp
 
-from ..algebra.expressions import derivative, simplified
+from ..algebra.symbolic.expressions import derivative, simplified
 from .equation import Equation
 from .family import Family
 

@@ -10,7 +10,7 @@ from math import gcd
 import sympy as sp
 
 from .. import limits
-from ..algebra.expressions import opaque_parts
+from ..algebra.symbolic.expressions import opaque_parts
 from ..errors import InputError
 
 

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from ..algebra.arrays import array_function, vector_function
-from ..algebra.text import to_text
+from ..algebra.symbolic.arrays import array_function, vector_function
+from ..algebra.symbolic.text import to_text
 from ..analysis.point_queries import particular_at, specialised, start_at
 from ..analysis.values import Values, is_zero, read_numbers
 from ..errors import InputError

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from ..algebra.text import from_text, to_text
+from ..algebra.symbolic.text import from_text, to_text
 from ..errors import InputError
 from ..model.equation import Equation, VectorField
 from ..options import TABLES

@@ -9,7 +9,7 @@ from typing import Any
 
 import sympy as sp
 
-from ..algebra.text import to_text
+from ..algebra.symbolic.text import to_text
 from ..errors import InputError
 from ..model.equation import Equation, Start
 from .equations import read_value

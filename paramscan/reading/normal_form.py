@@ -8,8 +8,8 @@ from typing import TypeAlias
 import sympy as sp
 
 from .. import limits
-from ..algebra.expressions import simplified
-from ..algebra.identities import vanishes
+from ..algebra.symbolic.expressions import simplified
+from ..algebra.symbolic.identities import vanishes
 from ..errors import InputError
 from ..model.equation import Equation, VectorField, derivative_symbol
 from ..model.size import check_size

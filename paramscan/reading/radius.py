@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sympy as sp
 
-from ..algebra.expressions import opaque_parts
+from ..algebra.symbolic.expressions import opaque_parts
 from ..model.equation import Equation
 
 RADII = ("r", "rho", "xi")

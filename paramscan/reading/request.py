@@ -10,8 +10,8 @@ from typing import Any
 import sympy as sp
 
 from .. import limits
-from ..algebra.expressions import simplified
-from ..algebra.text import to_text
+from ..algebra.symbolic.expressions import simplified
+from ..algebra.symbolic.text import to_text
 from ..errors import InputError
 from ..model.equation import Equation, Start, VectorField
 from ..model.family import Assumption, Family, rationalise

@@ -9,7 +9,7 @@ from dataclasses import replace
 import sympy as sp
 from lark import Token
 
-from ..algebra.expressions import derivative, simplified
+from ..algebra.symbolic.expressions import derivative, simplified
 from ..errors import InputError
 from ..model.equation import Equation, Mechanics, VectorField
 from ..model.mechanics import euler_lagrange, lagrangian_brackets

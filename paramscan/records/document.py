@@ -9,7 +9,7 @@ from typing import Any
 
 import sympy as sp
 
-from ..algebra.text import from_text, is_name, to_text
+from ..algebra.symbolic.text import from_text, is_name, to_text
 from ..errors import InputError
 from ..integrals.symmetries import Symmetry
 from ..model.equation import Equation, Start, VectorField

@@ -9,7 +9,7 @@ from typing import Any, get_args, get_origin, get_type_hints
 
 import sympy as sp
 
-from ..algebra.text import is_name
+from ..algebra.symbolic.text import is_name
 
 
 def written(value: Any, text: Callable[[sp.Basic], str]) -> Any:

@@ -12,8 +12,8 @@ from typing import Any
 import sympy as sp
 from flint import fmpq
 
-from ..algebra.polynomials import Poly, ring_of
-from ..algebra.text import from_text, to_unsorted_text
+from ..algebra.rings.polynomials import Poly, ring_of
+from ..algebra.symbolic.text import from_text, to_unsorted_text
 
 _PACKAGE = __name__.partition(".")[0]
 # A branch's formulas travel with each task about it.

@@ -8,7 +8,7 @@ from functools import cached_property
 from itertools import islice, product
 from math import comb, prod
 
-from ..algebra.polynomials import (
+from ..algebra.rings.polynomials import (
     Monomial,
     Poly,
     by_state,
@@ -17,7 +17,7 @@ from ..algebra.polynomials import (
     graded,
     monomials_up_to,
 )
-from ..algebra.primitives import state_degree
+from ..algebra.rings.primitives import state_degree
 from ..model.derivation import Flow, Y, Z
 
 _MOST_DIVISORS = 24

@@ -9,11 +9,11 @@ from math import prod
 from flint import fmpq
 
 from .. import budgets
-from ..algebra.decompose import System, decompose
-from ..algebra.fields import SCRATCH, Fraction
-from ..algebra.polynomials import Poly, collect, degree, factors
-from ..algebra.polytope import vertices
-from ..algebra.roots import roots
+from ..algebra.ideals.decompose import System, decompose
+from ..algebra.rings.fields import SCRATCH, Fraction
+from ..algebra.rings.polynomials import Poly, collect, degree, factors
+from ..algebra.rings.polytope import vertices
+from ..algebra.rings.roots import roots
 from ..errors import GaveUp
 from ..model.derivation import Derivation, Y
 from .laurent import Balance, PolynomialForm, Slot, Term, falling

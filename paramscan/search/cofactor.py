@@ -22,7 +22,7 @@ from typing import Literal, TypeAlias
 
 from flint import fmpz_mat
 
-from ..algebra.polynomials import (
+from ..algebra.rings.polynomials import (
     Monomial,
     Poly,
     Ring,
@@ -37,7 +37,7 @@ from ..algebra.polynomials import (
     ring_of,
     state_monomial,
 )
-from ..algebra.polytope import lattice_points
+from ..algebra.rings.polytope import lattice_points
 from ..model.derivation import Derivation, Flow
 
 Kind: TypeAlias = Literal["sigma", "darboux", "multiplier"]

@@ -15,7 +15,7 @@ from math import prod
 
 from flint import fmpq
 
-from ..algebra.fields import SCRATCH, Field, Fraction
+from ..algebra.rings.fields import SCRATCH, Field, Fraction
 from ..model.derivation import Derivation
 
 # An unknown's number, and how often it is differentiated.

@@ -8,11 +8,11 @@ from itertools import islice
 
 from flint import nmod_mpoly
 
-from ..algebra.decompose import System, decompose
-from ..algebra.fields import Field, Fraction
-from ..algebra.modular import rational_number
-from ..algebra.points import Point
-from ..algebra.polynomials import (
+from ..algebra.ideals.decompose import System, decompose
+from ..algebra.rings.fields import Field, Fraction
+from ..algebra.rings.modular import rational_number
+from ..algebra.rings.points import Point
+from ..algebra.rings.polynomials import (
     Poly,
     Ring,
     by_state,
@@ -23,7 +23,7 @@ from ..algebra.polynomials import (
     ring_of,
     state_monomial,
 )
-from ..algebra.primitives import state_factors
+from ..algebra.rings.primitives import state_factors
 from ..model.derivation import Flow, Y, Z
 from .ansatz import Ansatz, Space
 from .cofactor import Chart, CofactorForm

@@ -13,9 +13,9 @@ from typing import Literal
 from flint import fmpq
 
 from .. import budgets
-from ..algebra.fields import SCRATCH, Field, Fraction
-from ..algebra.integer_roots import whole_root_conditions
-from ..algebra.polynomials import (
+from ..algebra.ideals.integer_roots import whole_root_conditions
+from ..algebra.rings.fields import SCRATCH, Field, Fraction
+from ..algebra.rings.polynomials import (
     Poly,
     coefficients,
     collect,
@@ -27,7 +27,7 @@ from ..algebra.polynomials import (
     move,
     univariate,
 )
-from ..algebra.roots import norm
+from ..algebra.rings.roots import norm
 from ..errors import GaveUp
 from ..model.instance import Instance
 from .balances import Polygon, View, state_of, system_balances, system_form, views

@@ -20,14 +20,10 @@ from typing import Any, NamedTuple
 from flint import fmpq, nmod_mat, nmod_mpoly, nmod_mpoly_ctx, nmod_poly
 
 from .. import budgets
-from ..algebra.fields import Fraction
-from ..algebra.linear import pivot_columns
-from ..algebra.modular import Residues, residues
-from ..algebra.polynomials import (
-    Monomial,
-    common_multiple,
-    graded,
-)
+from ..algebra.rings.fields import Fraction
+from ..algebra.rings.linear import pivot_columns
+from ..algebra.rings.modular import Residues, residues
+from ..algebra.rings.polynomials import Monomial, common_multiple, graded
 from ..model.derivation import Flow, Y, Z
 from .ansatz import Ansatz, Space
 from .cofactor import Chart, CofactorForm

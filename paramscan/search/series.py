@@ -8,9 +8,9 @@ from typing import TypeAlias
 
 from flint import nmod_poly
 
-from ..algebra.fields import Fraction
-from ..algebra.modular import Residues
-from ..algebra.polynomials import Monomial
+from ..algebra.rings.fields import Fraction
+from ..algebra.rings.modular import Residues
+from ..algebra.rings.polynomials import Monomial
 from ..model.derivation import Flow
 
 Terms: TypeAlias = Mapping[Monomial, int]

@@ -18,8 +18,8 @@ from functools import cached_property
 from itertools import combinations_with_replacement, product
 
 from .. import budgets
-from ..algebra.fields import Fraction
-from ..algebra.polynomials import Poly, by_state, common_multiple, graded, state_monomial
+from ..algebra.rings.fields import Fraction
+from ..algebra.rings.polynomials import Poly, by_state, common_multiple, graded, state_monomial
 from ..model.derivation import Flow, X, Y
 from .cofactor import Chart, CofactorForm, Kind
 

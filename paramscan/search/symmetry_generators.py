@@ -2,12 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
-from ..algebra.fields import Fraction
-from ..algebra.polynomials import (
-    Poly,
-    move,
-)
-from ..algebra.primitives import (
+from ..algebra.rings.fields import Fraction
+from ..algebra.rings.polynomials import Poly, move
+from ..algebra.rings.primitives import (
     Condition,
     Fit,
     Log,

@@ -12,10 +12,10 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from ..algebra.expressions import tidy_products
-from ..algebra.fields import Fraction
-from ..algebra.polynomials import collect, degree
-from ..algebra.undetermined import fitted
+from ..algebra.rings.fields import Fraction
+from ..algebra.rings.polynomials import collect, degree
+from ..algebra.symbolic.expressions import tidy_products
+from ..algebra.symbolic.undetermined import fitted
 from ..model.derivation import Y, Z
 from ..model.instance import Instance
 from ..model.on_branch import OnBranch

@@ -7,7 +7,7 @@ from functools import partial
 
 import sympy as sp
 
-from ..algebra.expressions import product, size
+from ..algebra.symbolic.expressions import product, size
 from .problem import Problem
 
 _NEW = sp.Symbol("_C")

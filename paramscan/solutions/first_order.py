@@ -5,7 +5,7 @@ from __future__ import annotations
 import sympy as sp
 
 from .. import budgets
-from ..algebra.expressions import derivative, size, tidy_products
+from ..algebra.symbolic.expressions import derivative, size, tidy_products
 from ..integrals.calculus import solved_for
 from ..model.on_branch import OnBranch
 

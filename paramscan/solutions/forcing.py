@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import sympy as sp
 
-from ..algebra.expressions import derivative
-from ..algebra.undetermined import like_the_target
+from ..algebra.symbolic.expressions import derivative
+from ..algebra.symbolic.undetermined import like_the_target
 from ..integrals.calculus import antiderivative
 from ..model.on_branch import OnBranch
 from .linear import Basis

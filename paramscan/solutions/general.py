@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import sympy as sp
 
-from ..algebra.expressions import derivative, size, tidy_products
-from ..algebra.functions import HIGHER
+from ..algebra.symbolic.expressions import derivative, size, tidy_products
+from ..algebra.symbolic.functions import HIGHER
 from ..integrals.calculus import solved_for
 from .constants import absorbed
 from .implicit import by_reduction

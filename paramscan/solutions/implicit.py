@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 
 import sympy as sp
 
-from ..algebra.expressions import as_fraction, derivative, quotient, simplified
-from ..algebra.functions import HIGHER
-from ..algebra.polynomials import collect
+from ..algebra.rings.polynomials import collect
+from ..algebra.symbolic.expressions import as_fraction, derivative, quotient, simplified
+from ..algebra.symbolic.functions import HIGHER
 from ..integrals.calculus import antiderivative, exponential_of, solved_for
 from ..integrals.symmetries import Canonical
 from ..model.instance import Instance

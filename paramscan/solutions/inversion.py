@@ -10,8 +10,8 @@ from collections.abc import Iterator, Sequence
 
 import sympy as sp
 
-from ..algebra.elliptic import jacobi_cn, jacobi_sn, weierstrass_p
-from ..algebra.expressions import product
+from ..algebra.symbolic.elliptic import jacobi_cn, jacobi_sn, weierstrass_p
+from ..algebra.symbolic.expressions import product
 from ..model.on_branch import OnBranch
 from .substitutions import Pendulum, W, in_w
 

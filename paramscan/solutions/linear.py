@@ -17,9 +17,9 @@ from functools import partial, reduce
 
 import sympy as sp
 
-from ..algebra.expressions import as_fraction, derivative, expanded, product, size, tidy_products
-from ..algebra.functions import HIGHER
-from ..algebra.polynomials import collect
+from ..algebra.rings.polynomials import collect
+from ..algebra.symbolic.expressions import as_fraction, derivative, expanded, product, size, tidy_products
+from ..algebra.symbolic.functions import HIGHER
 from ..integrals.calculus import antiderivative, exponential_of
 from ..model.on_branch import OnBranch
 

@@ -9,8 +9,15 @@ from collections.abc import Iterator, Sequence
 
 import sympy as sp
 
-from ..algebra.elliptic import jacobi_am, jacobi_cn, jacobi_dn, jacobi_sn, weierstrass_p, weierstrass_p_prime
-from ..algebra.expressions import product
+from ..algebra.symbolic.elliptic import (
+    jacobi_am,
+    jacobi_cn,
+    jacobi_dn,
+    jacobi_sn,
+    weierstrass_p,
+    weierstrass_p_prime,
+)
+from ..algebra.symbolic.expressions import product
 from ..model.on_branch import OnBranch
 from .inversion import from_turning_point, invariants
 from .substitutions import Pendulum, W, in_w

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from ..algebra.expressions import derivative, tidy_products
-from ..algebra.functions import is_nearly_real, mp
+from ..algebra.symbolic.expressions import derivative, tidy_products
+from ..algebra.symbolic.functions import is_nearly_real, mp
 from ..integrals.calculus import solved_for
 from ..model.equation import Start
 from .general import flaws, in_y

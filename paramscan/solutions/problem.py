@@ -11,8 +11,8 @@ from typing import Any
 import sympy as sp
 
 from .. import budgets
-from ..algebra.expressions import derivative
-from ..algebra.functions import is_nearly_real, mp
+from ..algebra.symbolic.expressions import derivative
+from ..algebra.symbolic.functions import is_nearly_real, mp
 from ..integrals.quality import is_positive
 from ..integrals.symmetries import Canonical
 from ..model.instance import Instance

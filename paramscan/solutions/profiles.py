@@ -10,8 +10,8 @@ from dataclasses import dataclass, replace
 
 import sympy as sp
 
-from ..algebra.expressions import derivative, product, tidy_products
-from ..algebra.functions import is_nearly_real
+from ..algebra.symbolic.expressions import derivative, product, tidy_products
+from ..algebra.symbolic.functions import is_nearly_real
 from ..integrals.calculus import antiderivative, exponential_of
 from ..integrals.invariant_curves import constant_of
 from ..model.on_branch import OnBranch

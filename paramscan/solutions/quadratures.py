@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import sympy as sp
 
-from ..algebra.expressions import derivative, product
-from ..algebra.undetermined import fitted
+from ..algebra.symbolic.expressions import derivative, product
+from ..algebra.symbolic.undetermined import fitted
 from ..integrals.calculus import antiderivative
 from ..model.on_branch import OnBranch
 

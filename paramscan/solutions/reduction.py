@@ -10,9 +10,9 @@ import sympy as sp
 from flint import fmpq
 
 from .. import budgets
-from ..algebra.expressions import derivative
-from ..algebra.fields import Fraction
-from ..algebra.numerics import Number
+from ..algebra.rings.fields import Fraction
+from ..algebra.symbolic.expressions import derivative
+from ..algebra.symbolic.numerics import Number
 from ..integrals.calculus import at_regular_value, solved_for
 from ..integrals.checks import probe
 from ..integrals.closed_forms import Forms

@@ -9,8 +9,8 @@ from itertools import combinations
 
 import sympy as sp
 
-from ..algebra.expressions import derivative, expanded, size
-from ..algebra.functions import mp
+from ..algebra.symbolic.expressions import derivative, expanded, size
+from ..algebra.symbolic.functions import mp
 from ..integrals.calculus import antiderivative, exponential_of, solved_for
 from ..integrals.symmetries import Canonical
 from .forcing import forced_response, wronskian

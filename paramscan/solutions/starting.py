@@ -7,10 +7,10 @@ from typing import Any
 
 import sympy as sp
 
-from ..algebra.elliptic import weierstrass_p, weierstrass_p_prime
-from ..algebra.expressions import derivative
-from ..algebra.functions import approximate, is_nearly_real, mp
-from ..algebra.series import limit
+from ..algebra.symbolic.elliptic import weierstrass_p, weierstrass_p_prime
+from ..algebra.symbolic.expressions import derivative
+from ..algebra.symbolic.functions import approximate, is_nearly_real, mp
+from ..algebra.symbolic.series import limit
 from ..model.equation import Start
 from .problem import Problem
 

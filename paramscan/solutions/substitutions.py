@@ -9,8 +9,8 @@ from itertools import product
 
 import sympy as sp
 
-from ..algebra.expressions import derivative
-from ..algebra.identities import in_sines_and_exponentials
+from ..algebra.symbolic.expressions import derivative
+from ..algebra.symbolic.identities import in_sines_and_exponentials
 from ..model.on_branch import OnBranch
 
 W = sp.Dummy("w")

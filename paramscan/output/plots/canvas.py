@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from ...algebra.polynomials import Poly, degree
+from ...algebra.rings.polynomials import Poly, degree
 from ...records.record import Branch, Record, Row
 from ...records.tables import PainleveCase, Special
 from ..text.wording import where

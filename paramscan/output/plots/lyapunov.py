@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import TwoSlopeNorm
 
 from ... import limits
-from ...algebra.arrays import array_function
+from ...algebra.symbolic.arrays import array_function
 from ...analysis.values import Values, read_numbers
 from ...errors import InputError
 from ...records.record import Record

@@ -11,8 +11,8 @@ import sympy as sp
 from matplotlib.axes import Axes
 from scipy.integrate import solve_ivp
 
-from ...algebra.arrays import array_function
-from ...algebra.expressions import size
+from ...algebra.symbolic.arrays import array_function
+from ...algebra.symbolic.expressions import size
 from ...analysis.values import Values, is_zero
 from ...errors import InputError
 from ...records.record import Branch, Record, second_order

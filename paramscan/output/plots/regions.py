@@ -11,7 +11,7 @@ import numpy as np
 import sympy as sp
 from matplotlib.axes import Axes
 
-from ...algebra.polynomials import degree
+from ...algebra.rings.polynomials import degree
 from ...analysis.values import read_numbers
 from ...errors import InputError
 from ...reading.equations import check_known

@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from ...algebra.arrays import array_function
-from ...algebra.decompose import System, decompose
-from ...algebra.expressions import expanded, to_fraction
-from ...algebra.fields import Field
-from ...algebra.points import Point
-from ...algebra.polynomials import Poly, coefficients, degrees
-from ...algebra.varieties import Variety, components, project
+from ...algebra.ideals.decompose import System, decompose
+from ...algebra.ideals.varieties import Variety, components, project
+from ...algebra.rings.fields import Field
+from ...algebra.rings.points import Point
+from ...algebra.rings.polynomials import Poly, coefficients, degrees
+from ...algebra.symbolic.arrays import array_function
+from ...algebra.symbolic.expressions import expanded, to_fraction
 from ...errors import InputError
 from ...model.stand_ins import stand_in
 from ...records.record import Record, Row

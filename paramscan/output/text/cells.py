@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
-from ...algebra.text import to_text
+from ...algebra.symbolic.text import to_text
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -8,8 +8,16 @@ from math import prod
 
 import sympy as sp
 
-from ...algebra.expressions import as_fraction, expanded, factored, product, quotient, simplified, size
-from ...algebra.polynomials import coefficients, degree, factors, square_part
+from ...algebra.rings.polynomials import coefficients, degree, factors, square_part
+from ...algebra.symbolic.expressions import (
+    as_fraction,
+    expanded,
+    factored,
+    product,
+    quotient,
+    simplified,
+    size,
+)
 
 _LONGEST_VALUE = 25
 

@@ -7,8 +7,8 @@ from collections.abc import Collection
 
 import sympy as sp
 
-from ...algebra.elliptic import weierstrass_p, weierstrass_p_prime
-from ...algebra.expressions import product, size
+from ...algebra.symbolic.elliptic import weierstrass_p, weierstrass_p_prime
+from ...algebra.symbolic.expressions import product, size
 
 # In operations: a formula that fits a line, and a piece that is worth a name.
 _LINE, _WORTH_A_NAME = 36, 4

@@ -8,8 +8,8 @@ import sympy as sp
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.mathml import MathMLPresentationPrinter
 
-from ...algebra.elliptic import Elliptic, weierstrass_p, weierstrass_p_prime
-from ...algebra.expressions import product
+from ...algebra.symbolic.elliptic import Elliptic, weierstrass_p, weierstrass_p_prime
+from ...algebra.symbolic.expressions import product
 
 
 def _exponentials_apart(expr: sp.Expr) -> tuple[sp.Expr, sp.Expr | None]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import sympy as sp
 
-from ...algebra.expressions import size
+from ...algebra.symbolic.expressions import size
 from ...records.record import Record
 from ...records.tables import Balance, Obstruction, OpenCase, Painleve, PainleveCase, ParameterSet, Special
 from .pieces import with_bars

@@ -9,7 +9,7 @@ from textwrap import wrap
 
 import sympy as sp
 
-from ...algebra.text import shown
+from ...algebra.symbolic.text import shown
 from ...reading.notation import GREEK
 from ...records.document import names_in
 from ...records.record import NamedRecords, Record

@@ -7,9 +7,9 @@ from typing import TypeAlias
 
 import sympy as sp
 
-from ...algebra.expressions import simplified
-from ...algebra.identities import vanishes
-from ...algebra.undetermined import fitted
+from ...algebra.symbolic.expressions import simplified
+from ...algebra.symbolic.identities import vanishes
+from ...algebra.symbolic.undetermined import fitted
 from ...integrals.symmetries import Symmetry
 from ...model.equation import VectorField
 from ...records.record import Branch, Record, Row

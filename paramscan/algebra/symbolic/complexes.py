@@ -2,9 +2,9 @@
 
 import sympy as sp
 
+from ..rings.fields import Fraction
+from ..rings.polynomials import Poly, coefficients
 from .expressions import as_fraction, quotient
-from .fields import Fraction
-from .polynomials import Poly, coefficients
 
 
 def real_and_imaginary(expr: sp.Expr) -> tuple[sp.Expr, sp.Expr]:

@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 import sympy as sp
 from flint import fmpq, fmpq_poly
 
-from .expressions import expanded, factored, rational
-from .fields import SCRATCH, Fraction
-from .points import Point
-from .polynomials import Poly, coefficients, degree, degrees, factorisation, generator, univariate
+from ..rings.fields import SCRATCH, Fraction
+from ..rings.points import Point
+from ..rings.polynomials import Poly, coefficients, degree, degrees, factorisation, generator, univariate
+from ..symbolic.expressions import expanded, factored, rational
 from .real import between_roots
 
 

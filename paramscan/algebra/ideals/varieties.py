@@ -10,13 +10,11 @@ from itertools import combinations
 
 from flint import fmpq_mpoly_ctx
 
-from ..errors import GaveUp
-from .decompose import System, decompose
-from .fields import Field, Fraction
-from .groebner import eliminate, without_consequences
-from .linear import rational_weights
-from .points import Point
-from .polynomials import (
+from ...errors import GaveUp
+from ..rings.fields import Field, Fraction
+from ..rings.linear import rational_weights
+from ..rings.points import Point
+from ..rings.polynomials import (
     Poly,
     degree,
     degrees,
@@ -28,6 +26,8 @@ from .polynomials import (
     move,
     ring_of,
 )
+from .decompose import System, decompose
+from .groebner import eliminate, without_consequences
 
 _INVERSE = "inverse"
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 
-from .fields import Field
-from .polynomials import (
+from ..rings.fields import Field
+from ..rings.polynomials import (
     Poly,
     coefficients,
     degrees,

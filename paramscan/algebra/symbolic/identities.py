@@ -14,14 +14,14 @@ from typing import Any
 
 import sympy as sp
 
-from ..errors import GaveUp
+from ...errors import GaveUp
+from ..rings.fields import Field, Fraction
+from ..rings.linear import rational_weights
+from ..rings.polynomials import Poly, degrees, numeric_content, pseudo_remainder
+from ..rings.roots import imaginary_unit
 from .elliptic import jacobi_am, jacobi_cn, jacobi_dn, jacobi_sn, weierstrass_p, weierstrass_p_prime
 from .expressions import to_fraction
-from .fields import Field, Fraction
-from .linear import rational_weights
-from .polynomials import Poly, degrees, numeric_content, pseudo_remainder
 from .recurrences import with_contiguous_reduced
-from .roots import imaginary_unit
 
 _IN_SINES_AND_EXPONENTIALS = {
     sp.tan: lambda u: sp.sin(u) / sp.cos(u),

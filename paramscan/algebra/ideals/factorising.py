@@ -12,9 +12,9 @@ from typing import Any
 
 from flint import fmpq_mpoly, fmpq_mpoly_ctx, fmpz_mpoly_ctx
 
+from ..rings.polynomials import Poly, degrees, integral, move
 from .cells import Cell, Constraint, Empty
 from .groebner import WORD_BITS, PartialBasis
-from .polynomials import Poly, degrees, integral, move
 
 
 @dataclass

@@ -12,8 +12,8 @@ from typing import Any
 
 from flint import fmpq_mpoly_ctx, fmpz_mpoly_ctx, fmpz_mpoly_vec
 
-from ..errors import GaveUp
-from .polynomials import Poly, degrees, integral, move, ring_of
+from ...errors import GaveUp
+from ..rings.polynomials import Poly, degrees, integral, move, ring_of
 
 # Writing v^WEIGHT for an eliminated v turns the graded order into a block order.
 _WEIGHT = 4096

@@ -6,9 +6,9 @@ from functools import cache, lru_cache, reduce
 import sympy as sp
 from flint import fmpq
 
-from ..errors import GaveUp
-from .fields import Field, Fraction
-from .polynomials import Poly, degrees, factorisation, move, ring_of
+from ...errors import GaveUp
+from ..rings.fields import Field, Fraction
+from ..rings.polynomials import Poly, degrees, factorisation, move, ring_of
 
 
 def rational(number: fmpq) -> sp.Rational:

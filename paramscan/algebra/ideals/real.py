@@ -12,13 +12,30 @@ from typing import Any
 import sympy as sp
 from flint import acb, arb, fmpq, fmpq_poly
 
-from .. import budgets
-from ..errors import GaveUp
-from .expressions import expanded, rational
-from .fields import Field, Fraction
-from .numerics import Number, Sample, evaluate, is_positive, nearest_fraction, precision, samples_over
-from .polynomials import Poly, coefficients, degree, degrees, distinct, factors, univariate, with_values
-from .roots import norm_factors
+from ... import budgets
+from ...errors import GaveUp
+from ..rings.fields import Field, Fraction
+from ..rings.polynomials import (
+    Poly,
+    coefficients,
+    degree,
+    degrees,
+    distinct,
+    factors,
+    univariate,
+    with_values,
+)
+from ..rings.roots import norm_factors
+from ..symbolic.expressions import expanded, rational
+from ..symbolic.numerics import (
+    Number,
+    Sample,
+    evaluate,
+    is_positive,
+    nearest_fraction,
+    precision,
+    samples_over,
+)
 
 _SIMPLE = [fmpq(n) for n in (1, 2, 3, -1, 4, 5, -2, -3, 6, 7)] + [
     fmpq(1, 2),

@@ -10,8 +10,8 @@ from typing import Any
 import sympy as sp
 from sympy.printing.str import StrPrinter
 
-from .. import limits
-from ..errors import InputError
+from ... import limits
+from ...errors import InputError
 from .expressions import product
 from .functions import FUNCTIONS
 

@@ -20,8 +20,8 @@ from typing import Any, TypeAlias
 import sympy as sp
 from flint import acb, acb_mat, acb_poly, arb, ctx, fmpq, fmpq_poly
 
-from .fields import Field, Fraction
-from .polynomials import Poly, coefficients, with_values
+from ..rings.fields import Field, Fraction
+from ..rings.polynomials import Poly, coefficients, with_values
 
 # An fmpq, or an acb that does not hold zero.
 Number: TypeAlias = Any

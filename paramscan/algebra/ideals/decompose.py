@@ -27,12 +27,12 @@ from operator import attrgetter
 from random import Random
 from typing import NamedTuple
 
-from ..errors import GaveUp
+from ...errors import GaveUp
+from ..rings.fields import Field
+from ..rings.points import Point, generic_points
+from ..rings.polynomials import Poly, generator, move, pseudo_remainder, ring_of
 from .cells import Cell, Constraint, Empty
 from .factorising import Factoriser
-from .fields import Field
-from .points import Point, generic_points
-from .polynomials import Poly, generator, move, pseudo_remainder, ring_of
 
 
 @dataclass(frozen=True)

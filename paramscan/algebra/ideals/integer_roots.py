@@ -12,10 +12,10 @@ from itertools import combinations, combinations_with_replacement
 
 from flint import fmpq
 
-from .. import budgets
+from ... import budgets
+from ..rings.fields import SCRATCH, Field
+from ..rings.polynomials import Poly, coefficients, degree, degrees, univariate, with_values
 from .decompose import System
-from .fields import SCRATCH, Field
-from .polynomials import Poly, coefficients, degree, degrees, univariate, with_values
 from .varieties import components
 
 

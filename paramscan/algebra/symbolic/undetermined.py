@@ -8,9 +8,9 @@ from typing import TypeAlias
 import sympy as sp
 from sympy.simplify.fu import TR8
 
+from ..rings.fields import Fraction
+from ..rings.polynomials import coefficients, collect
 from .expressions import as_fraction, derivative, quotient, tidy_products
-from .fields import Fraction
-from .polynomials import coefficients, collect
 
 Converter: TypeAlias = Callable[[sp.Expr], tuple[Fraction, dict[str, sp.Expr]]]
 _MOST_TERMS = 16

@@ -1,0 +1,1 @@
+"""Ideals, their irreducible sets, and the real points of those."""

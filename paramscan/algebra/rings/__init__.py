@@ -1,0 +1,1 @@
+"""Polynomials and fields, with their roots, modular images and linear algebra."""

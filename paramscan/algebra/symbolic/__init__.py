@@ -1,0 +1,1 @@
+"""SymPy expressions: conversion, exact zero tests, numerical values and text."""
