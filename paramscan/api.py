@@ -11,12 +11,12 @@ from typing import Any, TypeAlias
 
 import sympy as sp
 
-from .analysis.conserving import conserve_request
-from .analysis.feasibility import check_strategy, checked_degree, refuse_symbolic_exponents
-from .analysis.scanning import scan_request
-from .analysis.side_tables import SideTables
-from .analysis.solving import solve_request
 from .collection import Collection
+from .commands.conserved import conserve_request
+from .commands.feasibility import check_strategy, checked_degree, refuse_symbolic_exponents
+from .commands.scan import scan_request
+from .commands.side_tables import SideTables
+from .commands.solve import solve_request
 from .options import SCAN_DEGREE, SOLVE_DEGREE, TIME_LIMIT
 from .reading.request import Request, read_request
 from .records.record import Record

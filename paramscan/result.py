@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-    from .analysis.point_queries import PointAnswer
+    from .query.point import PointAnswer
 
 Range = tuple[float, float]
 
@@ -40,7 +40,7 @@ class Result(Record):
 
         With initial values, such as "y(0) = 1, y'(0) = 0", the answer has the particular solution.
         """
-        from .analysis.point_queries import answer_at
+        from .query.point import answer_at
 
         if "initial" in values and sp.Symbol("initial") not in self.equation.parameters:
             initial = values.pop("initial")

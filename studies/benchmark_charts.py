@@ -11,10 +11,10 @@ from benchmark_runs import Run
 
 from paramscan.algebra.ideals.decompose import System, decompose
 from paramscan.algebra.rings.polynomials import monomials_up_to
+from paramscan.ansatz.cofactor import CofactorForm
+from paramscan.ansatz.lifting import paper_system
+from paramscan.ansatz.paper import Ansatz, Space, excess
 from paramscan.reading.request import read_request
-from paramscan.search.ansatz import Ansatz, Space, excess
-from paramscan.search.cofactor import CofactorForm
-from paramscan.search.lifting import paper_system
 
 
 def our_systems(name: str, degree: int) -> Iterator[System]:

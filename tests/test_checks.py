@@ -4,7 +4,6 @@ import pytest
 import sympy as sp
 
 from paramscan.algebra.symbolic.elliptic import jacobi_cn
-from paramscan.analysis.parametric_search import parameter_space
 from paramscan.integrals import symmetries
 from paramscan.integrals.checks import checked_integral, checked_sigma
 from paramscan.model.instance import Instance
@@ -12,6 +11,7 @@ from paramscan.model.on_branch import OnBranch
 from paramscan.reading.request import read_request
 from paramscan.solutions.problem import Problem
 from paramscan.solutions.reduction import is_general_slope
+from paramscan.strata.cases import parameter_space
 
 t, x, v, a, C1 = sp.symbols("t x x_t a C1")
 SLIPS = [1, sp.Rational(1, 10**3000)]

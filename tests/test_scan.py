@@ -18,8 +18,11 @@ from helpers import (
 )
 
 import paramscan
-from paramscan.analysis import parametric_search, rounds, second_order, strata, stratification
 from paramscan.cli import main
+from paramscan.search import charts
+from paramscan.search.sigma import over_parameters
+from paramscan.strata import cases, sets
+from paramscan.strata.site import Site
 
 # Equation, non-zero parameters, integrable points, points that are not.
 FAMILIES = [
@@ -162,7 +165,7 @@ def test_at_gives_real_integrals_where_a_root_turns_imaginary():
 
 
 def test_the_self_check_reports_a_search_that_lost_a_sigma(monkeypatch, capsys):
-    monkeypatch.setattr(rounds.Scanner, "_charts", lambda *_: iter(()))
+    monkeypatch.setattr(charts.Scanner, "_charts", lambda *_: iter(()))
     assert main(["scan", DUFFING, "--nonzero", "c"]) == 3
     assert "DISAGREES" in capsys.readouterr().out
 
@@ -170,21 +173,21 @@ def test_the_self_check_reports_a_search_that_lost_a_sigma(monkeypatch, capsys):
 @pytest.mark.parametrize("equation", [HELMHOLTZ, "x'' + a*x' + 7*x + c*x^3 = 0"])
 def test_the_self_check_sees_a_row_that_the_search_never_met(equation, monkeypatch):
     """Only the generic solutions are let through. No small rational point lies on 2a² = 63."""
-    site = stratification.Visitor.site
+    site = sets.Visitor.site
 
     def only_the_whole_space(self, variety, point):
-        return site(self, variety, point) if not variety.ideal else strata.Site(variety, None, point)
+        return site(self, variety, point) if not variety.ideal else Site(variety, None, point)
 
-    monkeypatch.setattr(stratification.Visitor, "site", only_the_whole_space)
+    monkeypatch.setattr(sets.Visitor, "site", only_the_whole_space)
     assert len(paramscan.scan(equation, nonzero="c", special=False).branches) > 2, "the Painlevé test's check"
     result = paramscan.scan(equation, nonzero="c", special=False, painleve=False)
     assert len(result.branches) == 1 and result.search.disagreements and not result.complete
 
 
 def test_the_self_check_sees_a_row_that_was_dropped(monkeypatch):
-    rule = second_order.is_a_row
+    rule = over_parameters.is_a_row
     monkeypatch.setattr(
-        second_order, "is_a_row", lambda site, *rest: site.variety.dimension > 1 and rule(site, *rest)
+        over_parameters, "is_a_row", lambda site, *rest: site.variety.dimension > 1 and rule(site, *rest)
     )
     result = paramscan.scan(HELMHOLTZ, nonzero="c")
     assert len(result.branches) == 4 and not result.complete
@@ -240,7 +243,7 @@ def test_a_narrow_interval_has_its_witnesses():
 
 
 def test_a_stalled_chart_costs_no_cheap_row_and_lowers_the_bound(monkeypatch):
-    monkeypatch.setattr(rounds, "search_chart", stalls_at_the_velocity)
+    monkeypatch.setattr(charts, "search_chart", stalls_at_the_velocity)
     result = paramscan.scan(DUFFING, nonzero="c")
     assert not result.complete and result.search.sigma_degree == 0
     assert result.branches[0].status == "symmetry" and integrable_at(result, a=0, b=1, c=1)
@@ -251,8 +254,8 @@ def stalls_at_the_velocity(family, region, chart, avoid, budget, split):
     if chart.kind == "sigma" and chart.q[-1] == (0, 0, 1):
         if budget is None:
             raise MemoryError
-        return parametric_search.Harvest([], False)
-    return parametric_search.search_chart(family, region, chart, avoid, budget, split)
+        return cases.Harvest([], False)
+    return cases.search_chart(family, region, chart, avoid, budget, split)
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -10,8 +10,8 @@ from paramscan.algebra.ideals.decompose import System, decompose
 from paramscan.algebra.ideals.groebner import eliminate
 from paramscan.algebra.ideals.varieties import components, project
 from paramscan.algebra.rings.polynomials import ring_of
+from paramscan.ansatz.cofactor import CofactorForm
 from paramscan.reading.request import read_request
-from paramscan.search.cofactor import CofactorForm
 
 pytestmark = pytest.mark.skipif(shutil.which("Singular") is None, reason="Singular is not installed")
 

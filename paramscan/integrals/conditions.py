@@ -9,8 +9,8 @@ from ..algebra.rings.fields import Field, Fraction
 from ..algebra.rings.points import Point
 from ..algebra.rings.polynomials import Monomial, Poly, by_state, generator, move, ring_of
 from ..algebra.rings.primitives import Fit, Log
+from ..ansatz.symmetry_generators import point_fits
 from ..model.instance import Instance
-from ..search.symmetry_generators import point_fits
 from .first_integrals import darboux_candidates, darboux_fit, is_darboux
 from .foliation import Foliation
 

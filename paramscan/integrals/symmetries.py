@@ -10,8 +10,8 @@ import sympy as sp
 from ..algebra.rings.fields import Fraction
 from ..algebra.rings.polynomials import Poly
 from ..algebra.symbolic.expressions import derivative, simplified
+from ..ansatz.symmetry_generators import local_generator
 from ..model.instance import Instance
-from ..search.symmetry_generators import local_generator
 from .calculus import antiderivative, exponential_of
 from .first_integrals import forms_for
 

@@ -26,6 +26,7 @@ from ..algebra.symbolic.complexes import rectangular_fractions
 from ..algebra.symbolic.expressions import (
     expanded,
     factored,
+    opaque_parts,
     product,
     quotient,
     rational,
@@ -90,6 +91,12 @@ class Instance:
     def vanishes(self, expr: sp.Expr, most_terms: int | None = None) -> bool:
         """Whether the expression is proved to be zero on the set."""
         return vanishes(expr, self.point.field, self.values, most_terms)
+
+    def constant(self, expr: sp.Expr) -> Fraction | None:
+        """The expression in the set's own field, if it lies there."""
+        if not opaque_parts(expr) <= {*self.values}:
+            return None
+        return to_fraction(expr, self.point.field, self.values.__getitem__)
 
     def is_negative(self, constant: Fraction) -> bool:
         """Whether a constant is negative at all but a thin set of the real points."""

@@ -10,10 +10,10 @@ import sympy as sp
 
 from ..algebra.symbolic.arrays import array_function, vector_function
 from ..algebra.symbolic.text import to_text
-from ..analysis.point_queries import particular_at, specialised, start_at
-from ..analysis.values import Values, is_zero, read_numbers
 from ..errors import InputError
 from ..model.equation import Start
+from ..query.point import particular_at, specialised, start_at
+from ..query.values import Values, is_zero, read_numbers
 from ..records.record import Branch, Record
 
 

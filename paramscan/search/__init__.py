@@ -1,1 +1,1 @@
-"""Darboux polynomials and σ: the algebraic systems, and their exact and modular solutions."""
+"""The searches that the walk takes. `catalogue` lists them."""

@@ -13,7 +13,6 @@ import sympy as sp
 from ..algebra.symbolic.expressions import derivative, product, tidy_products
 from ..algebra.symbolic.functions import is_nearly_real
 from ..integrals.calculus import antiderivative, exponential_of
-from ..integrals.invariant_curves import constant_of
 from ..model.on_branch import OnBranch
 from .general import flaws
 from .problem import Problem
@@ -222,7 +221,7 @@ def _pulses(
 
 
 def _is_positive(algebra: OnBranch, expr: sp.Expr) -> bool:
-    value = constant_of(algebra.instance, expr)
+    value = algebra.instance.constant(expr)
     return value is not None and bool(value) and algebra.instance.is_negative(-value)
 
 

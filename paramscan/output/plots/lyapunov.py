@@ -13,8 +13,8 @@ from matplotlib.colors import TwoSlopeNorm
 
 from ... import limits
 from ...algebra.symbolic.arrays import array_function
-from ...analysis.values import Values, read_numbers
 from ...errors import InputError
+from ...query.values import Values, read_numbers
 from ...records.record import Record
 from .orbits import ESCAPE, checked_starts, start_time
 from .regions import plot_regions, read_axes

@@ -13,8 +13,8 @@ from scipy.integrate import solve_ivp
 
 from ...algebra.symbolic.arrays import array_function
 from ...algebra.symbolic.expressions import size
-from ...analysis.values import Values, is_zero
 from ...errors import InputError
+from ...query.values import Values, is_zero
 from ...records.record import Branch, Record, second_order
 from ..numeric import explicit_particular, integrals_at, point_on, velocity_field
 from ..text.wording import Line, equals

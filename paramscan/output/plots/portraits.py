@@ -12,8 +12,8 @@ import sympy as sp
 from matplotlib.axes import Axes
 from scipy.interpolate import CubicHermiteSpline
 
-from ...analysis.values import Values
 from ...errors import InputError
+from ...query.values import Values
 from ...records.record import Branch, Record
 from ..numeric import point_on, velocity_field
 from ..text.wording import Line

@@ -12,8 +12,8 @@ import sympy as sp
 from matplotlib.axes import Axes
 
 from ...algebra.rings.polynomials import degree
-from ...analysis.values import read_numbers
 from ...errors import InputError
+from ...query.values import read_numbers
 from ...reading.equations import check_known
 from ...reading.names import plain_name
 from ...records.record import Branch, Record, Row

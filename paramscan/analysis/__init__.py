@@ -1,1 +1,0 @@
-"""scan, solve and conserved: which tasks to run, and what their results mean."""

@@ -1,0 +1,1 @@
+"""`scan`, `solve` and `conserved`, each a short list of stages."""

@@ -1,0 +1,61 @@
+"""Refuse a search that cannot be done, before any of it starts."""
+
+from __future__ import annotations
+
+from math import comb
+
+import sympy as sp
+
+from .. import limits
+from ..algebra.rings.primitives import state_degree
+from ..ansatz.paper import numerator_size, plan
+from ..errors import InputError
+from ..options import STRATEGIES, SYSTEM_DEGREE
+from ..reading.request import Request, check_degree
+
+
+def checked_degree(request: Request, asked: int | None, default: int) -> int:
+    """The `default` is for one equation of second order."""
+    if not request.family.is_second_order:
+        degree, generators = (
+            check_degree(SYSTEM_DEGREE if asked is None else asked),
+            len(request.family.generators),
+        )
+        if degree == 0:
+            raise InputError("the degree of a system's Darboux polynomials must be at least 1")
+        limits.check("the size of the ansatz", comb(degree + generators, degree), limits.ANSATZ)
+        return degree
+    degree = check_degree(default if asked is None else asked)
+    flow = request.family.flow
+    # The paper's known denominators, and the scan's cofactor, grow with N whatever the degree.
+    for order in (degree, state_degree(flow.phi.den)):
+        limits.check(
+            "the size of the ansatz",
+            numerator_size(flow, order) + comb(degree + len(flow.variables), degree),
+            limits.ANSATZ,
+        )
+    return degree
+
+
+def check_strategy(request: Request, degree: int, strategy: str) -> None:
+    if strategy not in STRATEGIES:
+        raise InputError(f"there is no strategy {strategy!r}: choose from {', '.join(STRATEGIES)}")
+    if strategy not in ("auto", "cofactor") and not request.family.is_second_order:
+        raise InputError(f"the strategy {strategy} seeks a σ, which only one equation of second order has")
+    if strategy not in ("auto", "cofactor") and not plan(request.family.flow, degree, strategy):
+        raise InputError(
+            f"the strategy {strategy} does not apply at this degree: it needs {STRATEGIES[strategy]}"
+        )
+
+
+def refuse_symbolic_exponents(request: Request) -> None:
+    """`solve` answers for one equation, and the form of a solution changes with every exponent."""
+    family = request.family
+    for generator in family.generators:
+        if generator.kind == "power" and family.is_second_order:
+            image = generator.image.xreplace(family.stand_ins.meanings)
+            if names := sorted({s.name for power in image.atoms(sp.Pow) for s in power.exp.free_symbols}):
+                raise InputError(
+                    f"solve needs a number for the exponent in {request.equation.shown(image)}: "
+                    f"fix it with --set {names[0]}=..., or use scan, which finds the special exponents"
+                )

@@ -1,0 +1,131 @@
+"""The two analyses that follow the branches, and their rows in the user's symbols."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import sympy as sp
+
+from ..painleve.passing_sets import Outcome, Tested
+from ..reading.request import Request
+from ..records.assembly import Spelling, settled
+from ..records.record import Record
+from ..records.tables import Balance, Obstruction, OpenCase, Painleve, PainleveCase, Special
+from ..running.runner import Runner
+from ..special.rows import SpecialRow
+from ..strata.site import Site, keep_true_sets
+
+
+@dataclass
+class SideTables:
+    """Which are wanted, and what was found. A table that was wanted and never reached stays None."""
+
+    wants_special: bool = True
+    wants_painleve: bool = True
+    special: list[SpecialRow] | None = field(default=None, init=False)
+    tested: Tested | None = field(default=None, init=False)
+
+    def keep_true_sets(self, whole: Site, runner: Runner) -> None:
+        """Drops the rows with no true point, where functions of the parameters were taken as free."""
+        cases = self.tested.rows if self.tested else {}
+        for site in [*(row.site for row in self.special or ()), *cases]:
+            site.listed = True
+            keep_true_sets([replace(whole), site], runner)
+        self.special = self.special and [row for row in self.special if row.site.listed]
+        for site in [site for site in cases if not site.listed]:
+            del cases[site]
+
+    def added_to(self, record: Record, request: Request, ids: Mapping[Site, str]) -> Record:
+        if not ids:
+            return record
+        special = None if self.special is None else _special(self.special, request, ids)
+        painleve = None if self.tested is None else _painleve(self.tested, request, ids)
+        return replace(record, special=special, painleve=painleve)
+
+
+def _in_order(sites: Iterable[Site]) -> list[Site]:
+    def order(site: Site) -> tuple[Any, ...]:
+        return site.placement.real is False, -site.variety.dimension, len(site.variety.key), site.variety.key
+
+    return sorted(sites, key=order)
+
+
+def _geometry(site: Site, name: str, request: Request, ids: Mapping[Site, str]) -> dict[str, Any]:
+    around = [branch for branch in ids if site.lies_in(branch.variety)]
+    smallest = [b for b in around if not any(other is not b and other.lies_in(b.variety) for other in around)]
+    is_whole = site.variety.key == next(iter(ids)).variety.key
+    return {
+        "id": name,
+        "within": tuple(ids[b] for b in smallest),
+        **Spelling(site, request).geometry(is_whole),
+    }
+
+
+def _special(rows: Sequence[SpecialRow], request: Request, ids: Mapping[Site, str]) -> tuple[Special, ...]:
+    y, found = request.equation.variables[1], []
+    by_site = {row.site: row.solved for row in rows if row.solved is not None}
+    for number, site in enumerate(_in_order(by_site), 1):
+        solved, user = by_site[site], Spelling(site, request)
+        geometry = _geometry(site, f"S{number}", request, ids)
+        meanings = request.family.stand_ins.meanings
+        own = (settled(relation.xreplace(meanings)) for relation in solved.ranges)
+        geometry |= {
+            "real": solved.real,
+            "ranges": (*geometry["ranges"], *(r for r in own if r is not sp.true)),
+        }
+        found.append(
+            Special(
+                **geometry,
+                kind=solved.kind,
+                invariant=user(solved.invariant),
+                solutions=tuple(user(sp.Eq(y, formula, evaluate=False)) for formula in solved.solutions),
+                joins=tuple(map(user, solved.joins)),
+            )
+        )
+    return tuple(found)
+
+
+def _balance(balance: Balance, user: Callable[[Any], Any]) -> Balance:
+    return replace(
+        balance, leading=tuple(map(user, balance.leading)), relations=tuple(map(user, balance.relations))
+    )
+
+
+def _obstructions(outcome: Outcome, user: Callable[[Any], Any]) -> tuple[Obstruction, ...]:
+    return tuple(
+        replace(
+            found,
+            balance=found.balance and _balance(found.balance, user),
+            formulas=tuple(map(user, found.formulas)),
+        )
+        for found in outcome.obstructions
+    )
+
+
+def _painleve(tested: Tested, request: Request, ids: Mapping[Site, str]) -> Painleve:
+    if tested.reason is not None:
+        return Painleve(applies=False, reason=tested.reason)
+    cases, undecided = list[PainleveCase](), list[OpenCase]()
+    for site in _in_order(tested.rows):
+        outcome, user = tested.rows[site], Spelling(site, request)
+        if outcome.verdict == "undecided":
+            geometry = _geometry(site, f"U{len(undecided) + 1}", request, ids)
+            undecided.append(OpenCase(**geometry, obstacles=_obstructions(outcome, user)))
+            continue
+        named = outcome.transcendent
+        cases.append(
+            PainleveCase(
+                **_geometry(site, f"P{len(cases) + 1}", request, ids),
+                balances=tuple(_balance(balance, user) for balance in outcome.balances),
+                type=named.type if named else None,
+                change={name: user(value) for name, value in named.change.items()} if named else {},
+                remark="linear" if outcome.verdict == "linear" else tested.remarks.get(site),
+            )
+        )
+    fails = tested.generic is not None and tested.generic.verdict == "fails"
+    obstruction = (
+        _obstructions(tested.generic, Spelling(next(iter(ids)), request)) if tested.generic and fails else ()
+    )
+    return Painleve(applies=True, cases=tuple(cases), obstruction=obstruction, undecided=tuple(undecided))

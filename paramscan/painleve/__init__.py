@@ -1,0 +1,1 @@
+"""The Painlevé test, and the sets of parameters that pass it."""

@@ -1,0 +1,1 @@
+"""Questions about one point of a result's parameter space."""

@@ -1,0 +1,217 @@
+"""Turn listed sites into a result in the user's own symbols."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import sympy as sp
+
+from ..algebra.ideals.varieties import Variety
+from ..algebra.rings.polynomials import degrees
+from ..algebra.symbolic.expressions import expanded, with_merged_powers
+from ..algebra.symbolic.text import from_text, to_text
+from ..integrals.symmetries import Symmetry
+from ..model.equation import Start
+from ..model.family import Family
+from ..model.instance import AUXILIARY
+from ..reading.request import Request
+from ..running.runner import Runner
+from ..solutions.answer import bare_answer
+from ..solutions.reduction import Reduction
+from ..strata.site import Site
+from .record import Branch, Record, Search
+
+
+def settled(expr: Any) -> Any:
+    """The expression as it reads back from its own text, so that saving and loading change nothing."""
+    if isinstance(expr, sp.Eq):
+        return sp.Eq(settled(expr.lhs), settled(expr.rhs), evaluate=False)
+    for _ in range(4):
+        if expr is None or (again := from_text(to_text(expr))) == expr:
+            break
+        expr = again
+    return expr
+
+
+def identify(sites: Sequence[Site]) -> dict[Site, str]:
+    """Ids in an order that depends on the branches alone: the whole space, then the real ones by size."""
+    top = max((site.variety.dimension for site in sites), default=0)
+
+    def order(site: Site) -> tuple[Any, ...]:
+        size = site.variety.dimension
+        return (
+            size < top,
+            site.placement.real is False,
+            -size,
+            site.linear,
+            len(site.variety.key),
+            site.variety.key,
+        )
+
+    return {site: f"B{number}" for number, site in enumerate(sorted(sites, key=order))}
+
+
+def branches_of(ids: dict[Site, str], request: Request, is_linear: bool) -> list[Branch]:
+    # A real branch must not hang from one that is folded away.
+    above = {
+        site: [
+            s
+            for s in ids
+            if s is not site
+            and site.lies_in(s.variety)
+            and (s.placement.real, site.placement.real) != (False, True)
+        ]
+        for site in ids
+    }
+    branches = []
+    for site, name in ids.items():
+        parents = [
+            ids[larger] for larger in above[site] if not any(larger in above[other] for other in above[site])
+        ]
+        branches.append(branch_of(site, name, parents, request, is_linear and name == "B0"))
+    return branches
+
+
+class Spelling:
+    """Writes what is known on a site in the user's own symbols."""
+
+    def __init__(self, site: Site, request: Request) -> None:
+        self._site, self._request, self._family = site, request, request.family
+        self._meanings = request.family.stand_ins.meanings
+        numeric = {symbol: value for symbol, value in site.placement.solved.items() if value.is_number}
+        inside = {
+            symbol for function in request.family.stand_ins.entangled for symbol in function.free_symbols
+        }
+        self._inner = {symbol: value for symbol, value in numeric.items() if symbol in inside}
+
+    def _typed(self, expr: sp.Expr) -> sp.Expr:
+        return settled(expr.xreplace(self._meanings))
+
+    def __call__(self, expr: Any) -> Any:
+        if isinstance(expr, sp.Eq):
+            return sp.Eq(*map(self, expr.args), evaluate=False)
+        if expr is None:
+            return None
+        return settled(with_merged_powers(expr).xreplace(self._meanings).xreplace(self._inner))
+
+    def _conditions(self, exprs: Sequence[sp.Expr]) -> tuple[sp.Expr, ...]:
+        """Without those that only say what a stand-in is."""
+        relations = self._family.stand_ins.relations
+        own = (expr for expr in exprs if not any(sp.expand(expr**2 - r**2) == 0 for r in relations))
+        return tuple(expr for expr in map(self._typed, own) if expr != 0)
+
+    def equations(self, variety: Variety) -> tuple[sp.Expr, ...]:
+        """Those of a subset that do not hold on the whole site."""
+        polys = (poly for poly in variety.ideal if self._site.point(poly))
+        return self._conditions([expanded(poly, self._site.instance.symbols) for poly in polys])
+
+    def geometry(self, is_whole: bool) -> dict[str, Any]:
+        """The fields that every kind of row has."""
+        site, placement, symbols = self._site, self._site.placement, self._site.instance.symbols
+        assert site.witness is not None
+        solved = {self._typed(symbol): self(value) for symbol, value in placement.solved.items()}
+        dimension = site.true_dimension
+        if dimension is None:
+            dimension = placement.variety.dimension - len(self._family.pinned)
+        auxiliary = {}
+        if placement.defining is not None:
+            auxiliary[symbols[AUXILIARY].name] = self(expanded(placement.defining, symbols))
+        ranges = [] if is_whole or self._meanings else placement.ranges
+        return {
+            "conditions": () if is_whole else self._conditions(placement.conditions),
+            "dimension": len(self._request.equation.parameters) if is_whole else dimension,
+            "real": placement.real,
+            "auxiliary": auxiliary,
+            "witness": {key: settled(value) for key, value in site.witness.values.items()},
+            "solved": {
+                key.name: value for key, value in solved.items() if key.is_Symbol and not value.has(key)
+            },
+            "ranges": tuple(settled(relation) for relation in ranges if relation is not sp.true),
+        }
+
+
+def branch_of(site: Site, name: str, parents: Sequence[str], request: Request, is_linear: bool) -> Branch:
+    family, found, user = request.family, site.integrals, Spelling(site, request)
+    shown = site.answer or bare_answer(found)
+    status = "integrable" if shown.integrals else "symmetry" if shown.sigmas else "none"
+    status = (
+        "partial" if shown.integrals and not site.is_integrable and not family.is_second_order else status
+    )
+    reduction, symmetries = shown.reduction, [s.symmetry for s in shown.sigmas if s.symmetry is not None]
+    claims = [*(sigma.formula for sigma in shown.sigmas), *shown.integrals]
+    return Branch(
+        id=name,
+        parents=tuple(parents),
+        status="linear" if site.linear or is_linear else status,
+        nonzero=_nonzero(family),
+        **user.geometry(is_whole=not parents),
+        sigmas=tuple(user(sigma.formula.expr) for sigma in shown.sigmas),
+        first_integrals=tuple(user(formula.expr) for formula in shown.integrals),
+        exceptions=tuple(map(user.equations, site.exceptions)),
+        symmetries=tuple(
+            Symmetry(user(s.sigma), s.kind, user(s.nu), user(s.xi), user(s.eta)) for s in symmetries
+        ),
+        strategies=tuple(sigma.strategy for sigma in shown.sigmas),
+        integrating_factor=None if found.formulas else user(found.factor),
+        reduction=reduction
+        and Reduction(user(reduction.equation), {k: user(v) for k, v in reduction.variables.items()}),
+        solution=user(shown.solution),
+        local_integrals=shown.local,
+        particular=user(shown.particular),
+        guards=tuple(tuple(tuple(map(user, guard)) for guard in formula.guards) for formula in claims),
+    )
+
+
+def _nonzero(family: Family) -> tuple[sp.Expr, ...]:
+    polys = (poly for poly in family.nonzero if set(degrees(poly)) <= set(family.names))
+    exprs = {settled(expanded(poly, family.symbols).xreplace(family.stand_ins.meanings)) for poly in polys}
+    return tuple(sorted((e for e in exprs if e.free_symbols and not isinstance(e, sp.exp)), key=to_text))
+
+
+def _independence_note(family: Family) -> list[str]:
+    """One number that is known to be transcendental needs no assumption."""
+    numbers = sorted(map(to_text, family.pinned.values()))
+    if len(numbers) > 1:
+        return [f"{', '.join(numbers[:-1])} and {numbers[-1]} are assumed to be algebraically independent"]
+    proved = all(number.is_transcendental for number in family.pinned.values())
+    return [] if proved else [f"{numbers[0]} is assumed to be transcendental"]
+
+
+def result_of(
+    request: Request, degree: int, branches: Sequence[Branch], search: Search, runner: Runner
+) -> Record:
+    family, equation = request.family, request.equation
+    meanings = family.stand_ins.meanings
+    nonzero = _nonzero(family)
+    notes = [*request.notes, *runner.notes]
+    for group in family.required:
+        exprs = [expanded(poly, {**family.symbols, "r0": sp.I}).xreplace(meanings) for poly in group]
+        stated = [*request.nonzero, *(relation.gts - relation.lts for relation in request.assumptions)]
+        if len(exprs) > 1 or (
+            settled(exprs[0]) in nonzero and not any(s.has(*exprs[0].free_symbols) for s in stated)
+        ):
+            where = " = ".join(map(to_text, exprs))
+            notes.append(f"{where} = 0 is left out: the equation is undefined or of a lower order there")
+    notes += _independence_note(family)
+    if not branches:
+        # Cut short before anything was placed: the whole space is still the first branch.
+        branches = [Branch("B0", (), "none", (), nonzero, len(equation.parameters), None, {}, {})]
+    images = [g.image.xreplace(meanings) for g in family.generators if g.kind != "plain"]
+    return Record(
+        replace(
+            equation.with_speeds([*map(settled, equation.speeds)], equation.parameters),
+            divisors=tuple(map(settled, equation.divisors)),
+        ),
+        degree,
+        tuple(branches),
+        search,
+        tuple(sorted(f"{label}: {cause}" for label, cause in runner.unfinished.items())),
+        tuple(map(settled, request.assumptions)),
+        nonzero,
+        {name: settled(value) for name, value in request.fixed.items()},
+        tuple(map(settled, images)),
+        tuple(dict.fromkeys(notes)),
+        request.start and Start(*map(settled, request.start.values)),
+    )

@@ -1,0 +1,1 @@
+"""The search for σ, which only one equation of second order has."""

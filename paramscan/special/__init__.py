@@ -1,0 +1,1 @@
+"""Invariant curves that make no set integrable, and the solutions on them."""

@@ -1,0 +1,257 @@
+"""Tasks on one set of parameters: its invariant curves or surfaces, and the solutions on one of them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import sympy as sp
+
+from ..algebra.ideals.ranges import positive_ranges
+from ..algebra.rings.fields import SCRATCH
+from ..algebra.rings.polynomials import Poly, degrees
+from ..algebra.rings.roots import roots
+from ..algebra.symbolic.expressions import derivative, opaque_parts, product, size
+from ..integrals.checks import Formula, guards
+from ..integrals.symmetries import Symmetry, canonical_coordinates
+from ..model.family import Family
+from ..model.instance import AUXILIARY, Instance
+from ..model.on_branch import OnBranch
+from ..solutions.problem import Problem
+from ..solutions.profiles import solutions_on
+from ..strata.coordinates import Locus, Placement, loci_where, with_named_root
+from ..strata.witness import Witness, find_witness
+from .invariant_curves import (
+    at_rest,
+    has_real_points,
+    in_best_variable,
+    is_a_branch_locus,
+    is_invariant,
+    isolated,
+    level_through,
+    plain_equilibria,
+    resting_force,
+)
+
+
+@dataclass(frozen=True)
+class Curve:
+    """invariant = Σ parts[j]·variableʲ. A separatrix has the `level` of its `integral`, and needs the
+    constants in `positive` to be so. It `splits` if it is a pair of curves y' = f(y).
+    """
+
+    placement: Placement
+    invariant: sp.Expr
+    variable: sp.Symbol
+    parts: list[sp.Expr]
+    splits: bool = True
+    integral: sp.Expr | None = None
+    level: sp.Expr | None = None
+    positive: tuple[Poly, ...] = ()
+
+
+@dataclass(frozen=True)
+class Curves:
+    """On the `kink_loci`, a separatrix meets a second saddle."""
+
+    found: list[Curve]
+    kink_loci: list[Locus]
+
+
+@dataclass(frozen=True)
+class Solved:
+    kind: str
+    invariant: sp.Expr
+    real: bool | None
+    witness: Witness
+    ranges: tuple[sp.Basic, ...] = ()
+    solutions: tuple[sp.Expr, ...] = ()
+    joins: tuple[sp.Expr, ...] = ()
+
+
+def curves_on(
+    instance: Instance,
+    placement: Placement,
+    darboux: Sequence[Poly],
+    integrals: Sequence[sp.Expr],
+    with_subsets: bool,
+) -> Curves:
+    algebra, found, loci = OnBranch(instance), list[Curve](), list[Locus]()
+    for invariant in isolated(algebra, darboux):
+        best = in_best_variable(algebra, invariant)
+        if best is not None and not is_a_branch_locus(algebra, invariant):
+            found.append(Curve(placement, invariant, *best))
+    if instance.family.is_second_order and integrals:
+        for own, position, radicands in _equilibria(algebra, placement):
+            local = algebra if own is placement else OnBranch(Instance(instance.family, own.point))
+            for curve in _separatrices(local, own, integrals, position, radicands):
+                found.append(curve)
+                loci += _kink_loci(local, curve) if with_subsets and not curve.splits else []
+    if not instance.derivation.is_autonomous:
+        # A curve that is found both ways is solved through its level.
+        found.sort(key=lambda curve: curve.integral is None)
+    return Curves(found, loci)
+
+
+def _equilibria(
+    algebra: OnBranch, placement: Placement
+) -> Iterator[tuple[Placement, sp.Expr, list[sp.Expr]]]:
+    """Each with the coordinates that it needs, and what is under its square root."""
+    instance, force = algebra.instance, resting_force(algebra)
+    field, y = instance.point.field, instance.family.equation.dependent
+    yield from ((placement, position, []) for position in plain_equilibria(algebra, force))
+    for factor, _ in algebra.factors(force, y):
+        parts = algebra.polynomial(factor, y) or []
+        values = [value for part in parts if (value := instance.constant(part)) is not None]
+        if len(parts) < 3 or len(values) < len(parts):
+            continue
+        can_name = placement.defining is None and not field.tower
+        if len(parts) == 3 and (parts[1] == 0 or not can_name or not factor.free_symbols - {y}):
+            centre = algebra.normal(-parts[1] / (2 * parts[2]))
+            radicand = algebra.normal(centre**2 - parts[0] / parts[2])
+            yield from ((placement, centre + sign * algebra.root(radicand), [radicand]) for sign in (1, -1))
+        elif can_name:
+            total = sum((value * field(SCRATCH) ** j for j, value in enumerate(values)), field(0))
+            named = with_named_root(instance.family, placement, roots(field, total.num)[0])
+            yield named, Instance(instance.family, named.point).symbols[AUXILIARY], []
+
+
+def _separatrices(
+    algebra: OnBranch,
+    placement: Placement,
+    integrals: Sequence[sp.Expr],
+    position: sp.Expr,
+    radicands: list[sp.Expr],
+) -> Iterator[Curve]:
+    instance = algebra.instance
+    equation, is_autonomous = instance.family.equation, instance.flow.is_autonomous
+    x, y, z = equation.variables
+    stiffness = at_rest(algebra, derivative(algebra.normal(equation.rhs), y), position)
+    signs = [*radicands, *([stiffness] if is_autonomous and stiffness not in (0, sp.nan) else [])]
+    values = [instance.constant(sign) for sign in signs]
+    positive = tuple(value.num * value.den for value in values if value is not None)
+    if any(value is None and algebra.sign(sign) < 0 for value, sign in zip(values, signs)):
+        return
+    if instance.region.is_dense and _restricted(instance, positive).region.is_dense is False:
+        return  # It is a centre, or is not real.
+    for integral in (integral for integral in integrals if not (is_autonomous and integral.has(x))):
+        level, components = level_through(algebra, integral, position)
+        for invariant in components:
+            if len(parts := algebra.polynomial(invariant, z) or []) > 1:
+                splits = len(parts) == 2 or (len(parts) == 3 and not _radicand(algebra, parts).has(y))
+                yield Curve(placement, invariant, z, parts, splits, integral, level, positive)
+        if components:
+            return
+
+
+def _restricted(instance: Instance, positive: Sequence[Poly]) -> Instance:
+    """The part of the set on which more polynomials are positive."""
+    family = replace(instance.family, nonnegative=(*instance.family.nonnegative, *positive))
+    return Instance(family, instance.point) if positive else instance
+
+
+def _radicand(algebra: OnBranch, parts: Sequence[sp.Expr]) -> sp.Expr:
+    """The factors in y that a quadratic's discriminant has to an odd power."""
+    y = algebra.instance.family.equation.dependent
+    found = algebra.factors(parts[1] ** 2 - 4 * parts[0] * parts[2], y)
+    return sp.Mul(*(base for base, power in found if power % 2))
+
+
+def _kink_loci(algebra: OnBranch, curve: Curve) -> list[Locus]:
+    """Where the radicand, a quadratic in y or in y², becomes a square."""
+    y = algebra.instance.family.equation.dependent
+    parts = algebra.polynomial(_radicand(algebra, curve.parts), y) if len(curve.parts) == 3 else None
+    if parts is not None and len(parts) == 5 and parts[1] == parts[3] == 0:
+        parts = parts[::2]
+    if parts is None or len(parts) != 3 or not algebra.instance.flow.is_autonomous:
+        return []
+    discriminant = algebra.instance.constant(parts[1] ** 2 - 4 * parts[0] * parts[2])
+    if discriminant is None or discriminant.num.is_constant():
+        return []
+    return loci_where(algebra.instance, curve.placement.variety, [[discriminant.num]])
+
+
+def solved_curve(
+    family: Family, curve: Curve, symmetries: Sequence[Symmetry], with_complex: bool
+) -> Solved | None:
+    """None if the curve has no real point, unless those are asked for."""
+    whole = Instance(family, curve.placement.point)
+    instance = _restricted(whole, curve.positive)
+    algebra = OnBranch(instance)
+    real = has_real_points(algebra, curve.invariant, curve.parts)
+    if real is False and not with_complex:
+        return None
+    invariant = _monic(algebra, curve)
+    if not is_invariant(algebra, invariant, curve.variable):
+        raise ArithmeticError("an invariant failed its exact check")
+    kind, profiles = "surface" if len(family.dynamics.variables) > 3 else "curve", []
+    if family.is_second_order:
+        is_driven = invariant.has(family.equation.independent) and curve.integral is not None
+        charts = [
+            canonical_coordinates(instance, s) for s in symmetries if is_driven and not s.sigma.has(sp.I)
+        ]
+        problem = Problem(algebra, [*filter(None, [curve.integral])], [*filter(None, charts)])
+        profiles = solutions_on(problem, invariant, curve.level)
+        kind = _kind(algebra, curve, profiles[0].ends if profiles else ())
+    solutions = tuple(profile.formula for profile in profiles)
+    claims = [
+        Formula(expr, guards(instance, _must_not_vanish(algebra, expr))) for expr in (invariant, *solutions)
+    ]
+    witness = find_witness(instance, curve.placement, claims, [])
+    joins = profiles[0].ends if kind in ("front", "pulse") else ()
+    positive = [*curve.positive, *_radicands(instance, solutions[:1] if joins else ())]
+    ranges = _ranges(whole, positive)
+    if joins and profiles[0].ratio is not None:
+        ranges += (sp.Gt(profiles[0].ratio, -1, evaluate=False),)
+    return Solved(kind, invariant, real, witness, ranges, solutions, joins)
+
+
+def _monic(algebra: OnBranch, curve: Curve) -> sp.Expr:
+    """A sum over the powers of its variable, with factored coefficients. The first is 1 where it can be."""
+    lead = curve.parts[-1]
+    scale = lead if _is_a_unit(algebra, lead) else sp.sign(lead.as_coeff_Mul()[0])
+    terms = (product(algebra.shortest(part / scale), curve.variable**j) for j, part in enumerate(curve.parts))
+    ordered = sp.Add(*terms)
+    return ordered if algebra.instance.family.is_second_order else min(ordered, curve.invariant, key=size)
+
+
+def _is_a_unit(algebra: OnBranch, expr: sp.Expr) -> bool:
+    """Whether it is an algebraic number on the set, so that dividing by it loses no point."""
+    value = algebra.instance.constant(expr)
+    if value is None:
+        return bool(expr.is_number)
+    return not value.field.free or (value**2).number() is not None
+
+
+def _must_not_vanish(algebra: OnBranch, expr: sp.Expr) -> list[sp.Expr]:
+    """Its constant divisors, and the constant factors without which it would not move."""
+    variables = algebra.instance.family.dynamics.variables
+    products = (part for part in sp.preorder_traversal(expr) if part.is_Mul and part.has(*variables))
+    constants = [factor.as_base_exp()[0] for part in products for factor in part.args]
+    constants += [power.base for power in expr.atoms(sp.Pow) if power.exp.is_negative]
+    own = {*algebra.instance.values}
+    return sorted({c for c in constants if c.free_symbols and opaque_parts(c) <= own}, key=str)
+
+
+def _kind(algebra: OnBranch, curve: Curve, ends: Sequence[sp.Expr]) -> str:
+    x, y, _ = algebra.instance.family.equation.variables
+    if ends:
+        return "pulse" if algebra.is_zero(ends[0] - ends[1]) else "front"
+    if curve.integral is not None:
+        return "separatrix"
+    slope = algebra.polynomial(curve.parts[0] / curve.parts[1], y) if len(curve.parts) == 2 else None
+    return "Riccati" if slope is not None and len(slope) == 3 and curve.invariant.has(x) else "curve"
+
+
+def _radicands(instance: Instance, formulas: Sequence[sp.Expr]) -> list[Poly]:
+    """Polynomials with the signs of the constants under the formulas' roots."""
+    bases = {power.base for f in formulas for power in f.atoms(sp.Pow) if not power.exp.is_Integer}
+    values = (instance.constant(base) for base in sorted(bases, key=sp.default_sort_key))
+    return [value.num * value.den for value in values if value]
+
+
+def _ranges(instance: Instance, positive: Sequence[Poly]) -> tuple[sp.Basic, ...]:
+    """The inequalities that say something on the set."""
+    field = instance.point.field
+    telling = [poly for poly in positive if degrees(poly) and not instance.is_negative(-field(poly))]
+    return tuple(positive_ranges(telling, instance.writer(field).images))

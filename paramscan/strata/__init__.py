@@ -1,0 +1,1 @@
+"""Sets of parameters, the walk over them, and the rule for which become rows."""

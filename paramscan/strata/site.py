@@ -1,0 +1,199 @@
+"""A site: one irreducible set of parameters under study, which may or may not become a branch."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import permutations
+from textwrap import shorten
+
+import sympy as sp
+
+from ..algebra.ideals.varieties import Variety
+from ..algebra.rings.points import Point
+from ..algebra.rings.polynomials import coefficients
+from ..algebra.symbolic.expressions import expanded
+from ..algebra.symbolic.numerics import Number, evaluate, ratio, simple_roots
+from ..algebra.symbolic.text import to_text
+from ..ansatz.cofactor import Chart
+from ..integrals.findings import Findings, Integrals
+from ..model.equation import Start
+from ..model.family import Family
+from ..model.instance import AUXILIARY, Instance
+from ..running.runner import BEYOND, Runner, Task
+from ..solutions.answer import Answer, answer, system_answer
+from .cases import parameter_space
+from .coordinates import Placement, place, with_root
+from .true_points import true_point
+from .witness import Witness, find_witness
+
+_LONGEST_LABEL = 120
+
+
+@dataclass(eq=False)
+class Site:
+    """`charts` had solutions on exactly this set. `reasons` says what else drew attention to it.
+
+    `guesses` are integrals from another form of the equations. `true_dimension` is set by `keep_true_sets`.
+    """
+
+    variety: Variety
+    family: Family
+    point: Point
+    leaves: list[Point] = field(default_factory=list)
+    charts: list[Chart] = field(default_factory=list)
+    reasons: set[str] = field(default_factory=set)
+    linear: bool = False
+    placed: tuple[Placement, Instance] | None = None
+    findings: Findings | None = None
+    integrals: Integrals = field(default_factory=Integrals)
+    witness: Witness | None = None
+    exceptions: list[Variety] = field(default_factory=list)
+    answer: Answer | None = None
+    listed: bool = False
+    guesses: list[sp.Expr] = field(default_factory=list)
+    true_dimension: int | None = None
+    _within: dict[str, bool] = field(default_factory=dict)
+
+    @property
+    def placement(self) -> Placement:
+        assert self.placed is not None
+        return self.placed[0]
+
+    @property
+    def instance(self) -> Instance:
+        assert self.placed is not None
+        return self.placed[1]
+
+    @cached_property
+    def label(self) -> str:
+        images = {
+            name: symbol.xreplace(self.family.stand_ins.meanings)
+            for name, symbol in self.family.symbols.items()
+        }
+        shortest = sorted(self.variety.ideal, key=len)[: len(self.variety.names) - self.variety.dimension]
+        conditions = [f"{to_text(expr)} = 0" for poly in shortest if (expr := expanded(poly, images)) != 0]
+        text = ", ".join(conditions + ["..."] * (len(shortest) < len(self.variety.ideal)))
+        return shorten(text, _LONGEST_LABEL, placeholder=" ...") or "generic parameters"
+
+    @property
+    def has_root(self) -> bool:
+        """Whether the auxiliary is an algebraic function of the parameters."""
+        return AUXILIARY in self.placement.point.values
+
+    def take_family(self, family: Family) -> None:
+        """Start again if the rational form changes, since charts and findings are written in its
+        generators.
+        """
+        if family is not self.family:
+            self.family, self.charts, self.listed = family, [], self.listed and self.linear
+            if not self.linear:
+                self.placed, self.findings, self.integrals = None, None, Integrals()
+
+    def add_chart(self, chart: Chart) -> None:
+        if chart not in self.charts:
+            self.charts.append(chart)
+
+    @property
+    def is_solved(self) -> bool:
+        """Whether the set is searched no further inside, except where its formulas fail. See
+        `branch_rule`.
+        """
+        return self.listed and len(self.integrals.formulas) >= self.enough
+
+    @property
+    def enough(self) -> int:
+        return 2 if self.family.is_second_order else max(len(self.family.dynamics.variables) - 2, 1)
+
+    @property
+    def is_integrable(self) -> bool:
+        """With n state variables, that takes n − 1 integrals and at least one, or n/2 in involution."""
+        needed = max(len(self.family.dynamics.variables) - 2, 1)
+        return self.integrals.in_involution or len(self.integrals.formulas) >= needed
+
+    def lies_in(self, variety: Variety) -> bool:
+        if variety.key not in self._within:
+            is_larger = variety.dimension >= self.variety.dimension
+            self._within[variety.key] = is_larger and self.point.satisfies(variety.ideal)
+        return self._within[variety.key]
+
+    def numbers_at(self, numbers: Mapping[sp.Expr, Number]) -> list[dict[sp.Expr, Number]]:
+        """A point's numbers with each value of this site's auxiliary. Empty where that is undetermined."""
+        if self.placement.defining is None:
+            return [dict(numbers)]
+        symbols = self.instance.symbols
+        parts = [
+            evaluate(expanded(p, symbols), numbers) for p in coefficients(self.placement.defining, AUXILIARY)
+        ]
+        roots = simple_roots([ratio(part, parts[-1]) for part in parts]) if parts[-1] else []
+        return [{**numbers, symbols[AUXILIARY]: root} for root in roots]
+
+    def adopt(self, placement: Placement | None) -> bool:
+        """Take new coordinates, if the task that chose them finished."""
+        if placement is not None:
+            self.placed = placement, Instance(self.family, placement.point)
+        return placement is not None
+
+    def answering(self, start: Start | None) -> Task[Answer]:
+        if not self.family.is_second_order:
+            return Task(f"the answer for {self.label}", system_answer, (self.instance, self.integrals))
+        arguments = (self.instance, self.integrals, self.findings.darboux if self.findings else [], start)
+        return Task(f"symmetries and solution for {self.label}", answer, arguments)
+
+    def find_witness(self, runner: Runner) -> bool:
+        arguments = (self.instance, self.placement, self.integrals.claims)
+        self.witness = runner.one(f"a witness for {self.label}", find_witness, *arguments, [])
+        return self.witness is not None
+
+    def ask_for_root(self, runner: Runner) -> bool:
+        """Take new coordinates if these cannot write a finding. If none will do, that is reported."""
+        if self.findings is None or self.findings.unwritten is None:
+            return False
+        label = f"algebraic coefficients for {self.label}"
+        if self.adopt(runner.one(label, with_root, self.family, self.placement, self.findings.unwritten)):
+            self.listed, self.findings, self.integrals = False, None, Integrals()
+            return True
+        runner.unfinished.setdefault(label, BEYOND)
+        return False
+
+
+def generic_site(family: Family, runner: Runner) -> Site | None:
+    space = runner.one("the parameter space", parameter_space, family)
+    if space is None:
+        return None
+    site = Site(space.variety, family, space.point)
+    placement = runner.one("the parameter space", place, site.family, site.variety, [])
+    return site if site.adopt(placement) else None
+
+
+def keep_true_sets(sites: Sequence[Site], runner: Runner) -> None:
+    """Where functions of the parameters were taken as independent of them, unlist the sets with no true
+    point.
+    """
+    tasks = []
+    for site in sites:
+        others = [other.variety for other in sites if not site.lies_in(other.variety)]
+        arguments = (site.instance, site.placement, site.integrals.claims, others)
+        tasks.append(Task(f"a true point of {site.label}", true_point, arguments))
+    points = dict(zip(sites, runner.run(tasks)))
+    for site, point in points.items():
+        if point is not None and point.values is not None:
+            site.witness, site.true_dimension = Witness(point.values), point.dimension
+        elif site is not sites[0]:
+            site.listed = False
+        if point is not None and not point.is_exact:
+            outcome = (
+                "has only a numerical example point"
+                if site.listed
+                else "is left out: no real point of it was found"
+            )
+            runner.notes.append(f"{site.label} {outcome}")
+    # At a = 0, the set on which sin(a) = 0 too is no smaller, and its formulas say more.
+    for larger, smaller in permutations(sites[1:], 2):
+        point = points[larger]
+        is_covered = (
+            point is not None and smaller.variety.key in point.on_others and smaller.lies_in(larger.variety)
+        )
+        if is_covered and smaller.listed and smaller.true_dimension == larger.true_dimension:
+            larger.listed = False
