@@ -13,7 +13,6 @@ import sympy as sp
 
 from .collection import Collection
 from .commands.conserved import conserve_request
-from .commands.feasibility import check_strategy, checked_degree, refuse_symbolic_exponents
 from .commands.scan import scan_request
 from .commands.side_tables import SideTables
 from .commands.solve import solve_request
@@ -22,6 +21,7 @@ from .reading.request import Request, read_request
 from .records.record import Record
 from .result import Result, with_methods
 from .running.resources import Resources
+from .search.sigma.feasibility import check_strategy, checked_degree, refuse_symbolic_exponents
 
 Equations: TypeAlias = str | sp.Basic | Sequence[str | sp.Basic]
 Names: TypeAlias = str | sp.Basic | Iterable[str | sp.Basic]

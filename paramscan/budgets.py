@@ -1,4 +1,15 @@
-"""How much work each bounded step may do. Work counts terms, so no result depends on the machine."""
+"""How much work each bounded step may do, and how a task reports what a bound left undone.
+
+Work counts terms, so no result depends on the machine. A task's shortfalls travel with its result, and
+`strata.budget` enters them in the ledger from which the stated bounds are derived.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+
+from .errors import GaveUp
 
 # One chart: in the scan's first pass, at its optional Darboux degrees, and where `solve` adds to an answer.
 CHART = 400_000
@@ -15,8 +26,8 @@ POINT_SYMMETRIES = 20_000
 # The terms in one step of the proof of a solution. One that needs more would help no reader.
 SOLUTION_PROOF = 2_500
 
-# The unknowns in the ansatz for an integrating factor.
-FACTOR_UNKNOWNS = 700
+# The unknowns in the ansatz for an integrating factor, and the degree of its exponent's denominator.
+FACTOR_UNKNOWNS, FACTOR_DENOMINATOR = 700, 12
 
 # The unknowns in the ansatz for an antiderivative.
 QUADRATURE_UNKNOWNS = 1_500
@@ -33,17 +44,20 @@ PROJECTED_POLYNOMIALS = 60
 # The pencils on which one singular pencil is sifted.
 PENCILS = 16
 
-# The loci on which the Darboux polynomials of one set combine. The stated bound drops if it runs out.
+# The loci on which the Darboux polynomials of one set combine.
 SUSPECTS = 400_000
 
-# The terms in the Gröbner basis of a system's set. With more it is not examined, and the stated bound drops.
+# The terms in the Gröbner basis of a system's set. With more it is not examined.
 SET_TERMS = 150
 
-# The real points of one complex set of a system. The stated bound drops if it runs out.
+# The real points of one complex set of a system.
 THIN_LOCI = 400_000
 
 # The monomials in the ansatz for a system's integral, once the parameters are fixed to a set.
-INTEGRAL_UNKNOWNS = 500
+INTEGRAL_UNKNOWNS = 1_000
+
+# The pairs of sets whose meeting one scan looks for, and the work on one pair.
+MEETINGS, MEETING = 1_500, 100_000
 
 # The second try at a system's chart of degree two.
 SECOND_TRY = 1_600_000
@@ -65,3 +79,47 @@ INDEX_RANGES = {2: 3_000, 3: 12}
 
 # The degree of a surface in its simplest parameter. From an optional chart, a higher one is not examined.
 SURFACE_DEGREE = 4
+
+
+@dataclass(frozen=True)
+class Shortfall:
+    """A stage of the search was not finished at this degree."""
+
+    stage: str
+    degree: int
+
+
+# Stands for all that the running task was asked to do.
+WHOLE_TASK = Shortfall("", 0)
+_recorded: ContextVar[list[Shortfall]] = ContextVar("shortfalls")
+
+
+@contextmanager
+def recording() -> Iterator[list[Shortfall]]:
+    found: list[Shortfall] = []
+    token = _recorded.set(found)
+    try:
+        yield found
+    finally:
+        _recorded.reset(token)
+
+
+def fall_short(shortfall: Shortfall = WHOLE_TASK) -> None:
+    if shortfall not in (found := _recorded.get([])):
+        found.append(shortfall)
+
+
+def fits(size: int, cap: int, shortfall: Shortfall = WHOLE_TASK) -> bool:
+    """Whether a size is within its cap. If it is not, that is recorded."""
+    if size > cap:
+        fall_short(shortfall)
+    return size <= cap
+
+
+@contextmanager
+def attempt(shortfall: Shortfall = WHOLE_TASK) -> Iterator[None]:
+    """Running out of work ends the block, and is recorded."""
+    try:
+        yield
+    except GaveUp:
+        fall_short(shortfall)

@@ -38,6 +38,7 @@ from ..algebra.rings.polynomials import (
     state_monomial,
 )
 from ..algebra.rings.polytope import lattice_points
+from ..budgets import Shortfall
 from ..model.derivation import Derivation, Flow
 
 Kind: TypeAlias = Literal["sigma", "darboux", "multiplier"]
@@ -55,6 +56,11 @@ class Chart:
     @property
     def degree(self) -> int:
         return sum(self.q[-1])
+
+    @property
+    def promise(self) -> Shortfall:
+        """What is left undone if the chart is not solved whole."""
+        return Shortfall("own terms" if self.shaped else self.kind, self.degree)
 
     @property
     def q_names(self) -> list[str]:
@@ -155,7 +161,7 @@ class CofactorForm:
 
     def system_charts(self, order: int) -> list[Chart]:
         """If D is free of t, a Darboux polynomial t·q₁ + q₀ has a Darboux polynomial q₁, and exp(q₀/q₁) is an
-        exponential factor. So t is needed only for q₁ = 1, where K = 0.
+        exponential factor, which `integrals.darboux_theory` seeks. So a chart needs t only for q₁ = 1, K = 0.
         """
         charts = self.charts("darboux", order)
         if not self.flow.is_autonomous:
@@ -181,9 +187,10 @@ class CofactorForm:
         found = (
             [replace(chart, cofactor=narrow, shaped=True)] if with_itself or narrow != chart.cofactor else []
         )
-        return found + [Chart("multiplier", chart.q, (), True)] * (
-            len(flow.speeds) <= 3 and bool(chart.cofactor)
-        )
+        is_planar = len(flow.speeds) <= 3
+        if is_planar and chart.cofactor:
+            found.append(Chart("multiplier", chart.q, (), True))
+        return found
 
     def point_charts(self) -> list[Chart]:
         """Charts for the generators exp(kx)·(η − zξ), with ξ(x) at most quadratic and η linear in y."""

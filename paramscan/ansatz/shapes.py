@@ -93,8 +93,12 @@ class Shapes:
         return self._charts("darboux", shapes)
 
     def _charts(self, kind: Kind, shapes: Sequence[tuple[Fraction, Sequence[Fraction]]]) -> list[Chart]:
-        charts = (self._chart(kind, lead, others) for lead, others in shapes)
-        return list(dict.fromkeys(chart for chart in charts if 1 < len(chart.q) <= budgets.SHAPE_MONOMIALS))
+        charts = dict.fromkeys(self._chart(kind, lead, others) for lead, others in shapes)
+        return [
+            chart
+            for chart in charts
+            if len(chart.q) > 1 and budgets.fits(len(chart.q), budgets.SHAPE_MONOMIALS, chart.promise)
+        ]
 
     def _chart(self, kind: Kind, lead: Fraction, others: Sequence[Fraction]) -> Chart:
         """Over a common denominator B, whose own cofactor joins those of exp(λx) and x^μ."""

@@ -21,6 +21,7 @@ from ..algebra.symbolic.expressions import expanded
 from ..algebra.symbolic.identities import Image
 from ..integrals.checks import Formula, checked_integral
 from ..integrals.findings import Integrals
+from ..integrals.independence import standing_of
 from ..model.family import Family
 from ..model.instance import Instance
 from ..reading.request import Request
@@ -142,11 +143,12 @@ def _add_conserving_branches(branches: list[Branch], whole: Site, request: Reque
     for found in (
         runner.one("the conservation law", conservation_loci, family, whole.variety, request.constants) or ()
     ):
-        site = Site(
-            found.placement.variety, family, found.placement.point, integrals=Integrals([], [found.formula])
-        )
+        site = Site(found.placement.variety, family, found.placement.point)
         conditions = [expanded(poly, family.symbols) for poly in found.shadow.generators(budgets.COORDINATES)]
         site.adopt(replace(found.placement, conditions=conditions))
+        site.integrals = Integrals(
+            [], [found.formula], standing=standing_of(site.instance, [found.formula.expr])
+        )
         arguments = (site.instance, site.placement, site.integrals.guards)
         loci = runner.one(f"special loci of {site.label}", special_loci, *arguments)
         site.exceptions = [locus.variety for locus in loci or []]
@@ -156,6 +158,7 @@ def _add_conserving_branches(branches: list[Branch], whole: Site, request: Reque
         if site.listed:
             branch = replace(
                 branch_of(site, f"B{len(branches)}", ["B0"], request, False),
+                remaining_order=None,
                 dimension=site.true_dimension
                 or found.shadow.dimension - len(family.pinned) - len(family.stand_ins.entangled),
                 auxiliary={name: settled(poly.xreplace(meanings)) for name, poly in found.defining.items()},

@@ -5,13 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ..model.equation import Start
-from ..options import SOLVE_DEGREE
 from ..painleve.passing_sets import Tested
 from ..running.runner import Runner
-from ..search.sigma.at_a_point import Solver, search_system
+from ..search.catalogue import deeper_degree, generic_walk
 from ..strata.site import Site
-
-_FURTHER = 2
 
 
 def search_passing_sets(
@@ -31,14 +28,13 @@ def search_passing_sets(
             or site.placement.real is False
         ):
             continue
-        fresh = Site(site.variety, site.family, site.point, placed=site.placed)
-        if site.family.is_second_order:
-            solver = Solver(fresh, runner, True)
-            solver.run(max(degree + 1, SOLVE_DEGREE), "auto", start)
-            reached = f"sigma up to degree {solver.sigma_degree}"
-        else:
-            reached = f"Darboux polynomials up to degree {search_system(fresh, runner, degree + _FURTHER)}"
+        walk = generic_walk(site, runner, deeper_degree(site.family, degree))
+        walk.run()
+        fresh, reach = walk.atlas.whole, walk.reach
+        reached = f"Darboux polynomials up to degree {reach.darboux_degree}"
+        reached = f"sigma up to degree {reach.sigma_degree}" if reach.sigma_degree >= 0 else reached
         if fresh.listed and fresh.integrals.formulas:
+            walk.answer(start)
             found.append(fresh)
             tested.remarks[site] = "its integral was found by a search at a higher degree"
         else:

@@ -8,14 +8,18 @@ from typing import Any
 
 import sympy as sp
 
-from ..painleve.passing_sets import Outcome, Tested
+from ..model.equation import Start
+from ..painleve.passing_sets import Outcome, Tested, painleve_test
 from ..reading.request import Request
-from ..records.assembly import Spelling, settled
-from ..records.record import Record
+from ..records.assembly import Spelling, branches_of, identify, result_of, search_of, settled
+from ..records.record import Record, Search
 from ..records.tables import Balance, Obstruction, OpenCase, Painleve, PainleveCase, Special
 from ..running.runner import Runner
-from ..special.rows import SpecialRow
+from ..special.rows import SpecialRow, special_rows
+from ..strata.search import Checks
 from ..strata.site import Site, keep_true_sets
+from ..strata.walk import Walk
+from .second_look import search_passing_sets
 
 
 @dataclass
@@ -26,6 +30,25 @@ class SideTables:
     wants_painleve: bool = True
     special: list[SpecialRow] | None = field(default=None, init=False)
     tested: Tested | None = field(default=None, init=False)
+    special_degree: int | None = field(default=None, init=False)
+
+    def fill(self, walk: Walk, degree: int, start: Start | None, may_go_deeper: bool) -> None:
+        atlas, runner = walk.atlas, walk.atlas.budget.runner
+        if self.wants_special and not atlas.survey.is_linear:
+            self.special_degree = min(
+                search.special_degree(walk.reach.darboux_degree) for search in walk.searches
+            )
+        if self.wants_painleve:
+            self.tested = painleve_test(atlas.whole, runner, walk.subdivides)
+            for site in (
+                search_passing_sets(self.tested, atlas.listed, runner, degree, start) if may_go_deeper else ()
+            ):
+                atlas.replace(site)
+        if self.wants_special:
+            sites = [] if atlas.survey.is_linear else atlas.with_invariants
+            self.special = special_rows(
+                sites, runner, atlas.with_complex and walk.subdivides, walk.subdivides
+            )
 
     def keep_true_sets(self, whole: Site, runner: Runner) -> None:
         """Drops the rows with no true point, where functions of the parameters were taken as free."""
@@ -37,9 +60,19 @@ class SideTables:
         for site in [site for site in cases if not site.listed]:
             del cases[site]
 
-    def added_to(self, record: Record, request: Request, ids: Mapping[Site, str]) -> Record:
-        if not ids:
-            return record
+    def record_of(
+        self, command: str, request: Request, degree: int, walk: Walk | None, checks: Checks, runner: Runner
+    ) -> Record:
+        """The branches of a walk, with these tables beside them."""
+        if walk is None:
+            return result_of(request, degree, [], Search(command), runner)
+        ids = identify(walk.atlas.listed if walk.atlas.whole.listed else [])
+        search = search_of(command, request, walk, ids, checks)
+        if self.special_degree is not None:
+            search = replace(search, special_degree=self.special_degree)
+        record = result_of(
+            request, degree, branches_of(ids, request, walk.atlas.survey.is_linear), search, runner
+        )
         special = None if self.special is None else _special(self.special, request, ids)
         painleve = None if self.tested is None else _painleve(self.tested, request, ids)
         return replace(record, special=special, painleve=painleve)

@@ -51,32 +51,23 @@ def checked_sigma(instance: Instance, sigma: sp.Expr) -> Formula | None:
     right = sigma**2 + derivative(equation.rhs, z) * sigma - derivative(equation.rhs, y)
     if not instance.vanishes(equation.total_derivative(sigma) - right):
         return None
-    return Formula(sigma, guards(instance, _singular_parts(sigma)))
+    return Formula(sigma, guards(instance, singular_parts(sigma)))
 
 
 def checked_integral(instance: Instance, integral: sp.Expr) -> Formula | None:
     """The formula, if D I = 0 is proved and I is seen to depend on the velocity, or on a system's state."""
     equation = instance.family.dynamics
-    watched = equation.variables[2:] if instance.family.is_second_order else equation.variables[1:]
-    slopes = [derivative(integral, variable) for variable in watched]
+    slopes = [derivative(integral, variable) for variable in equation.leading]
     if not any(probe(equation, slope, instance.generic_numbers) for slope in slopes):
         return None
     if not instance.vanishes(equation.total_derivative(integral)):
         return None
-    return Formula(integral, guards(instance, [*_singular_parts(integral), all_of(slopes)]))
+    return Formula(integral, guards(instance, [*singular_parts(integral), all_of(slopes)]))
 
 
 def all_of(exprs: Sequence[sp.Expr]) -> sp.Expr:
     """One expression that vanishes identically exactly when all of these do."""
     return sp.Add(*(expr * sp.Symbol("_mark") ** place for place, expr in enumerate(exprs)))
-
-
-def independence_guards(instance: Instance, first: sp.Expr, second: sp.Expr) -> tuple[Guard, ...]:
-    _, y, z = instance.family.equation.variables
-    return guards(
-        instance,
-        [derivative(first, y) * derivative(second, z) - derivative(first, z) * derivative(second, y)],
-    )
 
 
 def probe(equation: Dynamics, expr: sp.Expr, numbers: Mapping[sp.Expr, Number]) -> Number:
@@ -98,7 +89,7 @@ def count_distinct(values: Iterable[Number]) -> int:
     return len(kept)
 
 
-def _singular_parts(expr: sp.Expr) -> list[sp.Expr]:
+def singular_parts(expr: sp.Expr) -> list[sp.Expr]:
     """Subexpressions that must not vanish identically."""
     parts = {power.base for power in expr.atoms(sp.Pow) if not (power.exp.is_Integer and power.exp > 0)}
     parts |= {function.args[0] for function in expr.atoms(sp.log, sp.Ei)}

@@ -21,7 +21,7 @@ from ..algebra.rings.polynomials import (
     is_state,
     numeric_content,
 )
-from ..algebra.rings.primitives import Arc, Log, Primitive, Quadrature, Term, state_degree
+from ..algebra.rings.primitives import Arc, Log, Primitive, Quadrature, Term, Unwritten, state_degree
 from ..algebra.symbolic.complexes import rectangular_fractions
 from ..algebra.symbolic.expressions import product, quotient
 from ..model.derivation import X, Z
@@ -180,6 +180,7 @@ class Forms:
 
     def _term(self, weight: Fraction, term: Term) -> sp.Expr:
         write = self.write
+        assert not isinstance(term, Unwritten)
         if isinstance(term, Quadrature):
             return self._quadrature(term.integrand * weight, term.name, Primitive(weight * 0))
         if isinstance(term, Arc):

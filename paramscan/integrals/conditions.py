@@ -11,7 +11,7 @@ from ..algebra.rings.polynomials import Monomial, Poly, by_state, generator, mov
 from ..algebra.rings.primitives import Fit, Log
 from ..ansatz.symmetry_generators import point_fits
 from ..model.instance import Instance
-from .first_integrals import darboux_candidates, darboux_fit, is_darboux
+from .first_integrals import darboux_fit, invariant_polynomials
 from .foliation import Foliation
 
 _EXPONENT_DEGREE = 2
@@ -40,7 +40,7 @@ def product_loci(instance: Instance, darboux: Sequence[Poly], budget: int | None
     Each f that holds z is in turn the first such factor. So a second integral shows where one is known.
     """
     flow = instance.flow
-    polys = [poly for poly in darboux_candidates(flow, darboux) if is_darboux(flow, poly)]
+    polys = invariant_polynomials(flow, darboux)
     fit = darboux_fit(flow, polys)
     others = list(range(fit.size))
     for place, poly in enumerate(polys, len(fit.monomials)):
@@ -56,15 +56,36 @@ def solvable(
 
     If it is one generically, no piece is special.
     """
-    if fit.is_combination(target, places):
-        return
+    if not fit.is_combination(target, places):
+        yield from _relations(instance, fit, [target], places, [], budget)
+
+
+def dependent(instance: Instance, fit: Fit, wanted: range, budget: int | None) -> Iterator[Point]:
+    """The parameters, on each piece of the set where the columns gain a relation that uses a wanted one.
+
+    The last column of each generic relation is left out. The rest are independent, so every solution is new.
+    """
+    known = {max(relation) for relation in fit.relations(0)}
+    places = [place for place in range(fit.size) if place not in known]
+    if used := [place for place in places if place in wanted]:
+        yield from _relations(instance, fit, [], places, used, budget)
+
+
+def _relations(
+    instance: Instance,
+    fit: Fit,
+    fixed: Sequence[int],
+    places: Sequence[int],
+    used: Sequence[int],
+    budget: int | None,
+) -> Iterator[Point]:
+    """Σ fixed columns + Σ nⱼ·(column j) = 0, where some nⱼ of the `used` columns is not zero."""
     family, field, point = instance.family, fit.field, instance.complex_point
     unknowns = [f"n{place}" for place in places]
     ring = ring_of([*field.roots, *unknowns, *field.free] or ["unused"])
     sums: dict[tuple[int, Monomial], Poly] = {}
-    for weight, place in zip(
-        [ring.constant(1), *(generator(ring, name) for name in unknowns)], [target, *places]
-    ):
+    weights = dict.fromkeys(fixed, ring.constant(1)) | {p: generator(ring, f"n{p}") for p in places}
+    for place, weight in weights.items():
         for row, poly in enumerate(fit.column(place)):
             for powers, part in by_state(poly).items():
                 sums[row, powers] = weight * move(part, ring) + sums.get((row, powers), 0)
@@ -77,7 +98,7 @@ def solvable(
         [name for name in (*field.free, *field.roots) if name not in family.pinned],
         Field(tuple(family.pinned)),
         [value.den for value in point.values.values()],
-        [*avoid, *([nonlinear] if nonlinear else [])],
+        [*avoid, *filter(None, [nonlinear, [weights[place] for place in used]])],
     )
     for leaf in decompose(system, budget):
         values = {name: instance.point[name].at(leaf.field, leaf.values) for name in family.names}

@@ -22,7 +22,8 @@ from ..algebra.rings.primitives import (
 from ..algebra.symbolic.expressions import derivative
 from ..model.derivation import Derivation, Flow
 from ..model.instance import Instance
-from .checks import Formula, checked_integral, count_distinct, direction
+from .checks import Formula, checked_integral
+from .choosing import independent
 from .closed_forms import Forms
 from .foliation import Foliation
 from .quadrature import Antiderivative, integrate
@@ -55,7 +56,7 @@ def integrate_sigma(
         if found is not None and (integrals := _checked(instance, forms, found, closed)):
             # A quadrature is worth one more attempt: another integrating factor may close it.
             if result.integrals or attempt or not integrals[0].expr.has(sp.Integral):
-                return Integration(independent(instance, [*result.integrals, *integrals]))
+                return Integration(closed_first(instance, [*result.integrals, *integrals]))
             result.integrals = integrals
         elif result.integrals:
             break
@@ -80,16 +81,17 @@ def darboux_integrals(
     """Integrals exp(A)·∏ fⁿ made of the given Darboux polynomials, each with its σ."""
     flow = instance.flow
     forms, zero = forms_for(instance, flow.field), flow.field(0)
-    invariant = [poly for poly in darboux_candidates(flow, darboux) if is_darboux(flow, poly)]
-    for body in darboux_fit(flow, invariant).kernel():
+    for body in darboux_fit(flow, invariant_polynomials(flow, darboux)).kernel():
         if integrals := _checked(instance, forms, Antiderivative(Primitive(zero), body)):
             by_y, by_z = (along([row[axis] for row in flow.slopes], body.gradient) for axis in (1, 2))
             yield (by_y / by_z).tidy(), integrals
 
 
-def darboux_candidates(flow: Derivation, darboux: Sequence[Poly]) -> list[Poly]:
+def invariant_polynomials(flow: Derivation, darboux: Sequence[Poly]) -> list[Poly]:
+    """Those that a search found, the poles of D, and the coordinates that are invariant."""
     known = (move(poly, flow.field.ring) for poly in darboux)
-    return state_factors([*(flow.field(name).num for name in flow.variables), *flow.poles, *known])
+    candidates = state_factors([*(flow.field(name).num for name in flow.variables), *flow.poles, *known])
+    return [poly for poly in candidates if is_darboux(flow, poly)]
 
 
 def darboux_fit(flow: Flow, polys: Sequence[Poly]) -> Fit:
@@ -104,22 +106,16 @@ def is_darboux(flow: Derivation, poly: Poly) -> bool:
     return may_divide(flow.field, poly, rate.num * rate.den) or poly in flow.poles
 
 
-def independent(instance: Instance, integrals: Sequence[Formula]) -> list[Formula]:
-    """Two that are functionally independent, at most, closed forms first."""
-    kept: list[Formula] = []
-    for formula in sorted(integrals, key=lambda formula: formula.expr.has(sp.Integral)):
-        both = [*kept, formula]
-        directions = [direction(instance.family.equation, f.expr, instance.generic_numbers) for f in both]
-        if len(kept) < 2 and None not in directions and count_distinct(directions) == len(both):
-            kept = both
-    return kept
+def closed_first(instance: Instance, integrals: Sequence[Formula]) -> list[Formula]:
+    """Independent ones, those without a quadrature first."""
+    return independent(instance, sorted(integrals, key=lambda formula: formula.expr.has(sp.Integral)))
 
 
 def _checked(instance: Instance, forms: Forms, found: Antiderivative, closed: bool = True) -> list[Formula]:
     candidates = [c for c in forms.first_integral(found) if not (closed and c.has(sp.Integral))]
     for group in ([c for c in candidates if not c.has(sp.I)], candidates):
         checked = (checked_integral(instance, candidate) for candidate in group)
-        if integrals := independent(instance, [formula for formula in checked if formula is not None]):
+        if integrals := closed_first(instance, [formula for formula in checked if formula is not None]):
             return integrals
     return []
 

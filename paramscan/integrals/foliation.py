@@ -34,6 +34,7 @@ from ..algebra.rings.primitives import (
     Primitive,
     Vector,
     along,
+    first_monomials,
     gradient,
     logarithmic_terms,
     may_divide,
@@ -41,10 +42,11 @@ from ..algebra.rings.primitives import (
     state_degree,
     state_factors,
 )
+from ..budgets import Shortfall
 from ..model.derivation import Flow
 
 _EXPONENT_DEGREE = 4
-_DENOMINATOR_DEGREE = 12
+_STAGE = "integrating factor"
 
 
 @dataclass(frozen=True)
@@ -128,11 +130,11 @@ class Foliation:
         for shape in _shapes([*map(state_degree, invariant)], thorough):
             # With numbers for the parameters failure is cheap, and success shows which unknowns matter.
             fit = trial._fit(shape, numbers)
-            relation = None if fit is None else _first_relation(fit, shape)
+            relation = _first_relation(fit, shape)
             if relation is not None and trial is not self:
                 fit = self._fit(shape, invariant, relation.keys())
-                relation = None if fit is None else _first_relation(fit, shape)
-            if fit is not None and relation is not None:
+                relation = _first_relation(fit, shape)
+            if relation is not None:
                 found = fit.primitive(relation)
                 yield self._inverse_power(found.rational, shape.order) if shape.order else found
 
@@ -146,23 +148,23 @@ class Foliation:
         frame = [[part.at(field, numbers) for part in vector] for vector in self.frame]
         return Foliation(form, frame, []), [field(with_values(poly, values)).num for poly in polys]
 
-    def _fit(self, shape: _Shape, invariant: list[Poly], only: Collection[int] | None = None) -> Fit | None:
+    def _fit(self, shape: _Shape, invariant: list[Poly], only: Collection[int] | None = None) -> Fit:
         field = self.field
         bottom = prod((invariant[place] for place in shape.poles), start=field.ring.constant(1))
         conditions, terms = self.conditions, []
         if shape.order:
             conditions = [Condition(c.direction, field(0), c.target * shape.order) for c in conditions]
             sizes = [part.num**shape.order * bottom for part in self.form]
-            monomials = monomials_like(field, sizes, shape.extra * shape.order)[: budgets.FACTOR_UNKNOWNS]
+            monomials = monomials_like(field, sizes, shape.extra * shape.order)
+            monomials = first_monomials(monomials, budgets.FACTOR_UNKNOWNS, _STAGE)
         else:
             monomials = self.exponent_monomials(bottom, shape.extra) if shape.extra else []
+            monomials = first_monomials(monomials, budgets.FACTOR_UNKNOWNS, _STAGE)
             terms = logarithmic_terms(field, invariant)
         if only is not None:
             terms = [term for place, term in enumerate(terms, len(monomials)) if place in only]
             monomials = [powers for place, powers in enumerate(monomials) if place in only]
-        return (
-            Fit(conditions, monomials, terms, bottom) if len(monomials) <= budgets.FACTOR_UNKNOWNS else None
-        )
+        return Fit(conditions, monomials, terms, bottom)
 
     def _inverse_power(self, base: Fraction, order: int) -> Primitive:
         parts = [(f, -m) for f, m in factorisation(base.num)] + factorisation(base.den)
@@ -181,7 +183,7 @@ class _Shape(NamedTuple):
     poles: tuple[int, ...] = ()
 
 
-def _shapes(degrees: list[int], thorough: bool) -> list[_Shape]:
+def _shapes(degrees: list[int], thorough: bool) -> Iterator[_Shape]:
     every = tuple(range(len(degrees)))
     repeats = [(place,) * power for power in (1, 2, 3)[: 3 if thorough else 1] for place in every]
     shapes = [
@@ -192,9 +194,10 @@ def _shapes(degrees: list[int], thorough: bool) -> list[_Shape]:
     ]
     if thorough:
         shapes += [_Shape(0, 2, every), _Shape(1, 3, every), _Shape(2, 2, every), _Shape(3, 2)]
-    return [
-        s for s in dict.fromkeys(shapes) if sum(degrees[place] for place in s.poles) <= _DENOMINATOR_DEGREE
-    ]
+    for shape in dict.fromkeys(shapes):
+        below = sum(degrees[place] for place in shape.poles)
+        if budgets.fits(below, budgets.FACTOR_DENOMINATOR, Shortfall(_STAGE, below)):
+            yield shape
 
 
 def _first_relation(fit: Fit, shape: _Shape) -> Relation | None:

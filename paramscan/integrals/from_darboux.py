@@ -1,133 +1,169 @@
-"""Tasks on a system with generic parameters on one set: its Darboux polynomials, and its best integrals."""
+"""The best first integrals of a system, from its Darboux polynomials and Jacobi's multiplier."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 
 import sympy as sp
 
-from ..algebra.rings.polynomials import Poly, distinct
-from ..algebra.rings.primitives import Primitive, Quadrature, state_degree
+from ..algebra.rings.fields import Field
+from ..algebra.rings.polynomials import Poly
+from ..algebra.rings.primitives import Arc, Log, Primitive, Term, Unwritten, state_degree
 from ..algebra.symbolic.expressions import size
-from ..ansatz.cofactor import Chart, CofactorForm
-from ..ansatz.lifting import chart_solutions, darboux_factors
-from ..errors import GaveUp
 from ..model.derivation import Derivation
-from ..model.equation import VectorField
 from ..model.instance import Instance
 from ..model.on_branch import OnBranch
-from .checks import Formula, checked_integral
+from .checks import Formula, guards
+from .choosing import independent
 from .darboux_theory import (
-    Rank,
-    by_last_multiplier,
     conserved_primitives,
-    invariant_polynomials,
+    darboux_terms,
     mechanical_primitives,
-    with_time_factor,
     written_forms,
 )
 from .findings import Findings, Integrals
-from .independence import count_independent, dependence_guards, in_involution
+from .first_integrals import invariant_polynomials
+from .independence import Rank, in_involution, standing_of
+from .multipliers import by_last_multiplier, line_integral, multiplier_of
 from .quality import flaws
 from .rewriting import alternatives
+from .standing import Standing
 
 _STEEP = 10
 
 
-@dataclass
-class Invariants:
-    """`guesses` are integrals from polynomials with a square root in them. `whole` is false if a chart
-    gave up.
+@dataclass(frozen=True)
+class FromDarboux:
+    """`order` bounds a polynomial exponent. `inherited` are the integrals of larger sets, and only fill gaps.
+
+    No formula is written for a set that cannot beat the standings `given` by the rows around it.
     """
 
-    findings: Findings = field(default_factory=Findings)
-    guesses: list[sp.Expr] = field(default_factory=list)
-    whole: bool = True
+    order: int
+    given: list[Standing]
+    inherited: list[sp.Expr]
+
+    def extended(self, algebra: OnBranch, found: Findings, known: Integrals) -> Integrals:
+        instance, flow = algebra.instance, algebra.instance.derivation
+        invariant = invariant_polynomials(flow, found.darboux)
+        terms = darboux_terms(flow, invariant, found.conjugates)
+        written = [term for term in terms if not isinstance(term, Unwritten)]
+        functions, spare, unwritten = _independent_primitives(flow, invariant, terms, self.order)
+        steady = [function for function in functions if not function.gradient[0]]
+        standing = replace(
+            known.standing, integrals=len(functions), steady=len(steady) if flow.is_autonomous else None
+        )
+        candidates, multiplier = [*found.guesses, *_energy(instance)], None
+        if _lacks_only_the_last(standing, len(steady), invariant):
+            completing, multiplier = by_last_multiplier(
+                instance, invariant, steady, standing.order_by_integrals > 0
+            )
+            candidates += completing
+        is_hamiltonian_size = standing.size % 2 == 0 and standing.size > 2 and standing.integrals > 1
+        is_known = not (candidates or is_hamiltonian_size or unwritten) and len(self.inherited) <= len(
+            functions
+        )
+        if is_known and not self._may_be_a_row(instance, standing, multiplier, invariant, written):
+            return replace(known, standing=standing)
+        candidates += [
+            expr for function in [*functions, *spare[:2]] for expr in written_forms(instance, function)
+        ]
+        formulas = independent(instance, _best_first(algebra, candidates), known.formulas)
+        if len(independent(instance, self.inherited, formulas)) > len(formulas):
+            formulas = independent(instance, _best_first(algebra, self.inherited), formulas)
+        result = _with_involution(instance, replace(known, formulas=formulas))
+        return replace(_with_multiplier(algebra, result, multiplier, invariant, written), unwritten=unwritten)
+
+    def _may_be_a_row(
+        self,
+        instance: Instance,
+        standing: Standing,
+        multiplier: Formula | None,
+        invariant: Sequence[Poly],
+        terms: Sequence[Term],
+    ) -> bool:
+        if standing.exceeds(self.given) or standing.integrals > len(self.inherited):
+            return True
+        hopeful = replace(standing, has_multiplier=True, has_steady_multiplier=True)
+        return hopeful.exceeds(self.given) and bool(
+            multiplier or multiplier_of(instance, invariant, terms, standing.needs_steady_multiplier)
+        )
 
 
-def darboux_on(instance: Instance, charts: Sequence[Chart], budget: int | None) -> Invariants:
-    form, point, base = (
-        CofactorForm(instance.family.search_flow),
-        instance.complex_point,
-        instance.derivation.field,
-    )
-    found = Invariants()
-    for chart in charts:
-        before = found.findings.darboux
-        try:
-            for q, cofactor in chart_solutions(form, chart, point, budget):
-                known = found.findings.darboux
-                found.findings.darboux = distinct([*known, *darboux_factors(q, base)])
-                is_new = len(found.findings.darboux) > len(known)
-                if is_new and not instance.can_write(q.field):
-                    found.findings.unwritten = found.findings.unwritten or q.field
-                if is_new and chart.kind == "darboux" and len(q.field.tower) > len(base.tower):
-                    found.guesses += with_time_factor(instance, q, cofactor / point(form.multiplier))
-        except GaveUp:
-            found.whole = False
-        if len(found.findings.darboux) > len(before):
-            found.findings.productive.append(chart)
-    return found
+def _independent_primitives(
+    flow: Derivation, invariant: Sequence[Poly], terms: Sequence[Term], order: int
+) -> tuple[list[Primitive], list[Primitive], Field | None]:
+    """Independent conserved ones, the rest, and a field whose roots would give one more."""
+    rank, functions, spare = Rank(flow), list[Primitive](), list[Primitive]()
+    found = [*conserved_primitives(flow, invariant, terms, order), *mechanical_primitives(flow)]
+    for function in sorted(found, key=lambda function: _length(function, flow)):
+        extensions = [term.extension for _, term in function.terms if isinstance(term, Unwritten)]
+        if not extensions:
+            (functions if rank.gains(function) else spare).append(function)
+        elif rank.gains(function):
+            return functions, spare, extensions[0]
+    return functions, spare, None
 
 
-def best_system_integrals(
-    instance: Instance,
-    darboux: Sequence[Poly],
-    guesses: Sequence[sp.Expr],
-    order: int,
-    floor: int,
-    inherited: Sequence[sp.Expr],
+def _energy(instance: Instance) -> list[sp.Expr]:
+    mechanics = instance.family.dynamics.mechanics
+    if mechanics is None or not instance.derivation.is_autonomous:
+        return []
+    stand_ins = {meaning: symbol for symbol, meaning in instance.family.stand_ins.meanings.items()}
+    return [mechanics.energy.xreplace(stand_ins).xreplace(instance.solved)]
+
+
+def _lacks_only_the_last(standing: Standing, steady: int, invariant: Sequence[Poly]) -> bool:
+    """Whether to seek the last integral by a quadrature. Beyond n − 1, only if it is likely short."""
+    if steady != max(standing.size - 2, 0) or standing.integrals == standing.size:
+        return False
+    is_needed = standing.integrals < standing.needed or standing.size == 2
+    return is_needed or all(state_degree(poly) == 1 for poly in invariant)
+
+
+def _with_involution(instance: Instance, found: Integrals) -> Integrals:
+    """Those that commute come first. Where a bracket vanishes, more do."""
+    formulas = {formula.expr: formula for formula in found.formulas}
+    is_short = len(formulas) < found.standing.needed
+    commuting, brackets = in_involution(instance, [*formulas]) if is_short else ([], [])
+    ordered = independent(instance, [formulas.get(expr, expr) for expr in [*commuting, *formulas]])
+    standing = replace(standing_of(instance, [formula.expr for formula in ordered]), commuting=len(commuting))
+    hints = guards(instance, brackets) if standing.order_by_integrals else ()
+    return replace(found, formulas=ordered, standing=standing, hints=hints)
+
+
+def _with_multiplier(
+    algebra: OnBranch,
+    found: Integrals,
+    multiplier: Formula | None,
+    invariant: Sequence[Poly],
+    terms: Sequence[Term],
 ) -> Integrals:
-    """Nothing, unless there are more than `floor`. `inherited` are those of larger sets, and only fill
-    gaps.
-    """
-    flow, dynamics, algebra = instance.derivation, instance.family.dynamics, OnBranch(instance)
-    invariant, rank, variables = invariant_polynomials(flow, darboux), Rank(flow), len(flow.speeds) - 1
-    functions, spare = list[Primitive](), list[Primitive]()
-    for function in sorted(
-        [*conserved_primitives(flow, invariant, order), *mechanical_primitives(flow)],
-        key=lambda f: _length(f, flow),
-    ):
-        (functions if rank.gains(function) else spare).append(function)
-    candidates, factor = list(guesses), None
-    steady = [function for function in functions if not function.gradient[0]]
-    is_needed = len(functions) < max(variables - 1, 1)
-    # A spare integral is sought only where it is likely to be short.
-    if len(steady) == max(variables - 2, 0) and (
-        is_needed or (len(functions) < variables and all(state_degree(f) == 1 for f in invariant))
-    ):
-        completing, factor = by_last_multiplier(instance, invariant, steady, is_needed)
-        candidates += completing
-    if isinstance(dynamics, VectorField) and dynamics.mechanics is not None and flow.is_autonomous:
-        stand_ins = {meaning: symbol for symbol, meaning in instance.family.stand_ins.meanings.items()}
-        candidates.append(dynamics.mechanics.energy.xreplace(stand_ins))
-    if not candidates and max(len(functions), len(inherited)) <= floor:
-        return Integrals(factor=factor)
-    candidates += [
-        expr for function in [*functions, *spare[:2]] for expr in written_forms(instance, function)
-    ]
-    formulas = _chosen(algebra, candidates, [])
-    if count_independent(dynamics, [*(f.expr for f in formulas), *inherited], instance.generic_numbers) > len(
-        formulas
-    ):
-        formulas = _chosen(algebra, inherited, formulas)
-    return _finished(algebra, formulas) if len(formulas) > floor else Integrals(factor=factor)
+    """A multiplier is listed where it integrates a last equation of first order."""
+    instance, standing = algebra.instance, found.standing
+    if standing.order_by_integrals == 1:
+        multiplier = multiplier or multiplier_of(instance, invariant, terms, standing.needs_steady_multiplier)
+    if standing.order_by_integrals == 1 and multiplier is not None:
+        is_steady = not multiplier.expr.has(instance.family.dynamics.independent)
+        found = replace(
+            found,
+            standing=replace(standing, has_multiplier=True, has_steady_multiplier=is_steady),
+            multiplier=multiplier,
+            factor=multiplier.expr,
+            line=None if found.formulas else line_integral(algebra, multiplier),
+        )
+    faults = [flaws(algebra, formula.expr) for formula in found.formulas]
+    return replace(
+        found,
+        local=tuple(place for place, fault in enumerate(faults) if fault.local or fault.root_of_parameters),
+        is_solved=standing.integrals >= standing.needed and not standing.order_by_integrals,
+    )
 
 
-def _length(function: Primitive, flow: Derivation) -> tuple[bool, int]:
-    """Those free of the time first, then the short ones."""
-    parts = [
-        function.rational,
-        *(term.argument for _, term in function.terms if not isinstance(term, Quadrature)),
-    ]
-    return bool(flow.is_autonomous and function.gradient[0]), sum(len(repr(part)) for part in parts)
-
-
-def _chosen(algebra: OnBranch, candidates: Sequence[sp.Expr], known: Sequence[Formula]) -> list[Formula]:
-    """The known integrals, then the best of the others that are independent of them and are verified."""
-    instance, kept = algebra.instance, list(known)
-    dynamics = instance.family.dynamics
+def _best_first(algebra: OnBranch, candidates: Sequence[sp.Expr]) -> list[sp.Expr]:
+    """Every way to write them: the sound before the flawed, then those free of t, the energy, the short."""
+    dynamics = algebra.instance.family.dynamics
     forms = dict.fromkeys(
         form for expr in candidates for form in alternatives(algebra, expr, candidates) or [expr]
     )
@@ -139,20 +175,24 @@ def _chosen(algebra: OnBranch, candidates: Sequence[sp.Expr], known: Sequence[Fo
             for p in expr.atoms(sp.Pow)
         )
         return (
-            *found[:4],
+            found.serious,
             expr.has(dynamics.independent),
             not _is_an_energy(expr, dynamics.variables[1:]),
             _is_steep(expr) or (found.absolute_values and _has_awkward_exponents(expr)),
             size(expr) + 6 * divides + 3 * (found.absolute_values + expr.has(sp.log)),
         )
 
-    for expr in sorted(forms, key=rank):
-        if len(kept) == len(dynamics.variables) - 1:
-            break
-        exprs = [*(formula.expr for formula in kept), expr]
-        if count_independent(dynamics, exprs, instance.generic_numbers) == len(exprs):
-            kept += filter(None, [checked_integral(instance, expr)])
-    return kept
+    return sorted(forms, key=rank)
+
+
+def _length(function: Primitive, flow: Derivation) -> tuple[bool, bool, int]:
+    """Those that can be written first, then those free of the time, then the short ones."""
+    parts = [function.rational, *(term.argument for _, term in function.terms if isinstance(term, Log | Arc))]
+    return (
+        any(isinstance(term, Unwritten) for _, term in function.terms),
+        bool(flow.is_autonomous and function.gradient[0]),
+        sum(len(repr(part)) for part in parts),
+    )
 
 
 def _is_steep(expr: sp.Expr) -> bool:
@@ -171,22 +211,3 @@ def _is_an_energy(expr: sp.Expr, state: Sequence[sp.Symbol]) -> bool:
     """Whether it holds the square of each variable in the second half of the state, with a numeric factor."""
     squares = {term.as_coeff_Mul()[1] for term in sp.Add.make_args(expr)}
     return len(state) >= 4 and all(momentum**2 in squares for momentum in state[len(state) // 2 :])
-
-
-def _finished(algebra: OnBranch, formulas: list[Formula]) -> Integrals:
-    instance, exprs = algebra.instance, [formula.expr for formula in formulas]
-    dynamics = instance.family.dynamics
-    commuting = in_involution(instance, exprs) if len(exprs) < len(dynamics.variables) - 2 else []
-    verified = {formula.expr: formula for formula in formulas}
-    ordered: list[Formula] = []
-    for expr in dict.fromkeys([*commuting, *exprs]):
-        more = [*(formula.expr for formula in ordered), expr]
-        if count_independent(dynamics, more, instance.generic_numbers) == len(more):
-            ordered += filter(None, [verified.get(expr) or checked_integral(instance, expr)])
-    exprs = [formula.expr for formula in ordered]
-    return Integrals(
-        formulas=ordered,
-        independence=dependence_guards(instance, exprs),
-        local=tuple(place for place, expr in enumerate(exprs) if any(flaws(algebra, expr)[2:4])),
-        in_involution=bool(commuting),
-    )

@@ -1,10 +1,14 @@
-"""Tasks that turn the σ and Darboux polynomials of one set into its best first integrals."""
+"""The two best first integrals of y'' = φ, from its σ and its Darboux polynomials.
+
+An integral I has the σ I_y/I_z. So each σ is a closed 1-form up to an integrating factor (Duarte, Duarte, da
+Mota and Skea, J. Phys. A 34 (2001) 3015), which `foliation` seeks.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import sympy as sp
@@ -12,17 +16,22 @@ import sympy as sp
 from .. import budgets
 from ..algebra.rings.fields import Fraction
 from ..algebra.rings.points import Point
+from ..algebra.rings.primitives import logarithmic_terms
 from ..algebra.symbolic.expressions import size
 from ..ansatz.cofactor import CofactorForm
 from ..ansatz.lifting import chart_sigmas, chart_solutions
 from ..errors import GaveUp
 from ..model.instance import Instance
 from ..model.on_branch import OnBranch
-from .checks import Formula, count_distinct, direction, independence_guards, probe
+from .checks import Formula, count_distinct, direction, probe
 from .choosing import best_two
-from .findings import MOST_SIGMAS, Findings, Integrals, Sigma, classified, has_radical, with_new_sigmas
-from .first_integrals import darboux_integrals, independent, integrate_sigma
+from .findings import MOST_SIGMAS, Findings, Integrals, Sigma
+from .first_integrals import closed_first, darboux_integrals, integrate_sigma, invariant_polynomials
+from .independence import standing_of
+from .multipliers import multiplier_fit
 from .quality import flaws, is_local
+from .sigmas import classified, has_radical, with_new_sigmas
+from .standing import Standing
 
 _MOST_POINT_SIGMAS = 5
 # Two sound integrals of this size end the search for better ones.
@@ -47,8 +56,8 @@ def closed_forms(formulas: Sequence[Formula]) -> list[Formula]:
 class _Collector:
     """Gathers integrals until two sound ones are known. The first that verifies is often the worst."""
 
-    def __init__(self, instance: Instance, found: Findings, known: Integrals) -> None:
-        self.instance, self.algebra, self.darboux = instance, OnBranch(instance), found.darboux
+    def __init__(self, algebra: OnBranch, found: Findings, known: Integrals) -> None:
+        self.instance, self.algebra, self.darboux = algebra.instance, algebra, found.darboux
         self.result = replace(known, sigmas=list(found.sigmas), tried=list(known.tried))
 
     @cached_property
@@ -76,7 +85,7 @@ class _Collector:
         """Whether the best two changed."""
         before = self.result.formulas
         if formulas or guesses:
-            self.result.originals = independent(self.instance, [*self.result.originals, *formulas])
+            self.result.originals = closed_first(self.instance, [*self.result.originals, *formulas])
             others = [*self.result.others, *guesses]
             self.result.formulas, self.result.others = best_two(
                 self.algebra, [*before, *formulas], others, self.invariants
@@ -144,47 +153,77 @@ def _is_new(instance: Instance, sigma: Sigma, known: Sequence[Sigma]) -> bool:
     return count_distinct(probe(equation, s.formula.expr, numbers) for s in [*known, sigma]) > len(known)
 
 
-def integrate(instance: Instance, found: Findings, known: Integrals) -> Integrals:
-    """One step of `solve`: integrate the σ that are new."""
-    collector = _Collector(instance, found, known)
-    for sigma in found.sigmas:
-        collector.from_sigma(sigma, True, False)
-    collector.from_darboux_products()
-    return _finished(collector)
+@dataclass(frozen=True)
+class FromNewSigmas:
+    """One step of `solve`: integrate the σ that the `earlier` steps did not try."""
+
+    earlier: Integrals
+
+    def extended(self, algebra: OnBranch, found: Findings, known: Integrals) -> Integrals:
+        collector = _Collector(algebra, found, self.earlier)
+        for sigma in found.sigmas:
+            collector.from_sigma(sigma, True, False)
+        collector.from_darboux_products()
+        return replace(
+            collector.result, local=_local(algebra, collector.result), standing=_counted(collector)
+        )
 
 
-def best_integrals(
-    instance: Instance,
-    found: Findings,
-    known: Integrals,
-    familiar: Sequence[bool],
-    inherited: Sequence[sp.Expr],
-) -> Integrals:
+@dataclass(frozen=True)
+class FromSigmas:
     """For the table. In a scan, a quadrature is kept only for want of a closed form.
 
     `familiar` marks the σ that a larger set has too, which get the cheaper searches only. `inherited` are
-    that set's integrals.
+    that set's integrals, and `earlier` is what the steps of `solve` found.
     """
-    collector = _Collector(instance, found, known)
-    is_family = len(found.sigmas) >= MOST_SIGMAS
-    if is_family:
-        collector.from_point_symmetries()
-    for sigma, is_familiar in zip(found.sigmas, familiar):
-        collector.from_sigma(sigma, not is_familiar, bool(collector.result.formulas))
-    collector.from_darboux_products()
-    collector.offer([], inherited)
-    if not is_family and (len(closed_forms(collector.result.formulas)) == 2 or collector.lacks_translation):
-        collector.from_point_symmetries()
-    result = collector.result
-    if not known.formulas:
-        result.formulas = closed_forms(result.formulas) or result.formulas[:1]
-    result.sigmas = classified(instance, result.sigmas, found.darboux)
-    return _finished(collector)
+
+    familiar: list[bool]
+    inherited: list[sp.Expr]
+    earlier: Integrals | None = None
+
+    def extended(self, algebra: OnBranch, found: Findings, known: Integrals) -> Integrals:
+        known = self.earlier or known
+        collector, is_family = _Collector(algebra, found, known), len(found.sigmas) >= MOST_SIGMAS
+        result = collector.result
+        if is_family:
+            collector.from_point_symmetries()
+        for sigma, is_familiar in zip(found.sigmas, self.familiar):
+            collector.from_sigma(sigma, not is_familiar, bool(result.formulas))
+        collector.from_darboux_products()
+        collector.offer([], [*self.inherited, *found.guesses])
+        if not is_family and (len(closed_forms(result.formulas)) == 2 or collector.lacks_translation):
+            collector.from_point_symmetries()
+        if not known.formulas:
+            result.formulas = closed_forms(result.formulas) or result.formulas[:1]
+        result.sigmas = classified(algebra.instance, result.sigmas, found.darboux)
+        return replace(
+            result,
+            factor=None if result.formulas else result.factor,
+            local=_local(algebra, result),
+            standing=_with_symmetries(collector),
+            is_solved=len(result.formulas) == 2,
+        )
 
 
-def _finished(collector: _Collector) -> Integrals:
-    result = collector.result
-    exprs = [formula.expr for formula in result.formulas]
-    result.independence = independence_guards(collector.instance, *exprs) if len(exprs) == 2 else ()
-    result.local = tuple(place for place, expr in enumerate(exprs) if is_local(collector.algebra, expr))
-    return result
+def _local(algebra: OnBranch, found: Integrals) -> tuple[int, ...]:
+    return tuple(place for place, formula in enumerate(found.formulas) if is_local(algebra, formula.expr))
+
+
+def _counted(collector: _Collector) -> Standing:
+    return standing_of(collector.instance, [formula.expr for formula in collector.result.formulas])
+
+
+def _with_symmetries(collector: _Collector) -> Standing:
+    """A point symmetry leaves order one. A second, or an integral that it preserves, leaves none (Lie)."""
+    instance, result, standing = collector.instance, collector.result, _counted(collector)
+    points = [sigma for sigma in result.sigmas if sigma.is_point]
+    if len(points) > 1 or len(unintegrated(instance, points, result.formulas)) < len(points):
+        return replace(standing, known_order=0)
+    if standing.integrals == standing.remaining_order == 1:
+        terms = logarithmic_terms(
+            instance.flow.field, invariant_polynomials(instance.flow, collector.darboux)
+        )
+        return replace(
+            standing, has_multiplier=multiplier_fit(instance.flow, terms, False).solution() is not None
+        )
+    return replace(standing, known_order=1) if points or result.factor is not None else standing

@@ -1,29 +1,55 @@
-"""How many of a system's integrals are independent, and whether enough of them commute."""
+"""How many integrals are independent, and whether enough of them commute."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from functools import cache, partial
+from functools import cache
 from itertools import combinations
+from math import prod
+from random import Random
 
 import sympy as sp
+from flint import nmod_mat
 
 from ..algebra.rings.fields import Fraction
 from ..algebra.rings.linear import relations
 from ..algebra.rings.modular import residues
 from ..algebra.rings.polynomials import common_multiple
+from ..algebra.rings.primitives import Primitive, along
 from ..algebra.symbolic.expressions import derivative, simplified
 from ..algebra.symbolic.numerics import Number, rank
-from ..model.equation import Dynamics, VectorField
+from ..model.derivation import Derivation
+from ..model.equation import Dynamics
 from ..model.instance import Instance
 from ..model.mechanics import euler_lagrange, lagrangian_brackets
 from .checks import Guard, all_of, guards, probe
+from .standing import Standing
+
+
+def is_line_integral(dynamics: Dynamics, integral: sp.Expr) -> bool:
+    """Whether it is a planar field's ∫M·(g du − f dv), in which a variable stands under the integral sign."""
+    definite = (part for part in integral.atoms(sp.Integral) if len(part.limits[0]) == 3)
+    return any(part.function.has(*dynamics.variables[-2:]) for part in definite)
 
 
 def gradient_at_probe(
     dynamics: Dynamics, integral: sp.Expr, numbers: Mapping[sp.Expr, Number]
 ) -> list[Number]:
-    return [probe(dynamics, derivative(integral, variable), numbers) for variable in dynamics.variables[1:]]
+    """In the state variables, up to a factor."""
+    state = dynamics.variables[1:]
+    if len(state) <= 2 and is_line_integral(dynamics, integral):
+        slopes = [dynamics.speeds[-1], -dynamics.speeds[-2]][-len(state) :]
+    else:
+        slopes = [derivative(integral, variable) for variable in state]
+    return [probe(dynamics, slope, numbers) for slope in slopes]
+
+
+def standing_of(instance: Instance, integrals: Sequence[sp.Expr]) -> Standing:
+    """What these independent integrals achieve on their own."""
+    dynamics = instance.family.dynamics
+    steady = sum(not integral.has(dynamics.independent) for integral in integrals)
+    is_autonomous = instance.derivation.is_autonomous
+    return Standing(len(dynamics.variables) - 1, len(integrals), steady if is_autonomous else None)
 
 
 def count_independent(
@@ -56,7 +82,7 @@ def dependence_guards(instance: Instance, integrals: Sequence[sp.Expr]) -> tuple
 def poisson_brackets(instance: Instance, integrals: Sequence[sp.Expr]) -> sp.Matrix | None:
     """The brackets {xᵢ, xⱼ}, up to a factor, under which the system is Hamiltonian on this set."""
     dynamics = instance.family.dynamics
-    if isinstance(dynamics, VectorField) and dynamics.mechanics is not None:
+    if dynamics.mechanics is not None:
         stand_ins = {meaning: symbol for symbol, meaning in instance.family.stand_ins.meanings.items()}
         return sp.Matrix(dynamics.mechanics.brackets).xreplace(stand_ins)
     if (form := _constant_symplectic_form(instance)) is not None:
@@ -111,29 +137,63 @@ def _constant_symplectic_form(instance: Instance) -> sp.Matrix | None:
     return None if instance.vanishes(form.det("berkowitz")) else form
 
 
-def in_involution(instance: Instance, integrals: Sequence[sp.Expr]) -> list[sp.Expr]:
-    """n/2 independent integrals whose brackets are proved to vanish, as Liouville's theorem asks. Or none.
+def in_involution(instance: Instance, integrals: Sequence[sp.Expr]) -> tuple[list[sp.Expr], list[sp.Expr]]:
+    """The most independent integrals whose brackets are proved to vanish, and the brackets that do not.
 
     The sum of the squares of those that fail to commute is tried too, for it is what a rotation group leaves.
     """
     dynamics, numbers = instance.family.dynamics, instance.generic_numbers
     half, is_odd = divmod(len(dynamics.variables) - 1, 2)
-    if is_odd or len(integrals) < half or (brackets := poisson_brackets(instance, integrals)) is None:
-        return []
-    commute = cache(partial(_commute, instance, brackets))
-    turning = [f for f in integrals if not all(commute(f, other) for other in integrals if other != f)]
-    candidates = [*integrals, *([sp.Add(*(f**2 for f in turning))] if len(turning) > 1 else [])]
-    for chosen in combinations(candidates, half):
-        if (
-            all(commute(*pair) for pair in combinations(chosen, 2))
-            and count_independent(dynamics, chosen, numbers) == half
-        ):
-            return list(chosen)
-    return []
+    if is_odd or len(integrals) < 2 or (brackets := poisson_brackets(instance, integrals)) is None:
+        return [], []
+
+    @cache
+    def bracket(first: sp.Expr, second: sp.Expr) -> sp.Expr:
+        left, right = (sp.Matrix([derivative(f, v) for v in dynamics.variables[1:]]) for f in (first, second))
+        value = (left.T * brackets * right)[0]
+        return sp.S.Zero if not probe(dynamics, value, numbers) and instance.vanishes(value) else value
+
+    failing = [pair for pair in combinations(integrals, 2) if bracket(*pair) != 0]
+    turning = dict.fromkeys(integral for pair in failing for integral in pair)
+    candidates = [*integrals, *([sp.Add(*(f**2 for f in turning))] if turning else [])]
+    commuting = (
+        chosen
+        for count in range(half, 1, -1)
+        for chosen in combinations(candidates, count)
+        if all(bracket(*pair) == 0 for pair in combinations(chosen, 2))
+        and count_independent(dynamics, chosen, numbers) == count
+    )
+    return list(next(commuting, ())), [bracket(*pair) for pair in failing]
 
 
-def _commute(instance: Instance, brackets: sp.Matrix, first: sp.Expr, second: sp.Expr) -> bool:
-    dynamics = instance.family.dynamics
-    left, right = (sp.Matrix([derivative(f, v) for v in dynamics.variables[1:]]) for f in (first, second))
-    bracket = (left.T * brackets * right)[0]
-    return not probe(dynamics, bracket, instance.generic_numbers) and instance.vanishes(bracket)
+class Rank:
+    """Counts independent functions by their gradients at a random point modulo a prime. It only chooses."""
+
+    def __init__(self, flow: Derivation) -> None:
+        self._flow, self._image = flow, residues(flow.field)
+        self._point, self._rows = self._image.random_state(Random(0)), list[list[int]]()
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def _value(self, value: Fraction) -> int:
+        prime = self._image.prime
+        top, bottom = (
+            sum(
+                number * prod(pow(v, power, prime) for v, power in zip(self._point, powers))
+                for powers, number in self._image(poly).items()
+            )
+            for poly in (value.num, value.den)
+        )
+        return top * pow(bottom, -1, prime) % prime
+
+    def gains(self, function: Primitive) -> bool:
+        """Whether the function is independent of those before. If so, it is kept."""
+        flow = self._flow
+        row = [
+            self._value(along([slopes[axis] for slopes in flow.slopes], function.gradient))
+            for axis in range(1, len(flow.speeds))
+        ]
+        is_new = nmod_mat([*self._rows, row], self._image.prime).rank() > len(self._rows)
+        self._rows += [row] * is_new
+        return bool(is_new)

@@ -20,6 +20,7 @@ from ..algebra.rings.primitives import (
     Term,
     Vector,
     along,
+    first_monomials,
     logarithmic_terms,
     monomials_like,
     state_degree,
@@ -92,7 +93,8 @@ def _in_these_coordinates(weight: Primitive, form: Vector, frame: Sequence[Vecto
         ]
     sizes = [part.num * (bottom / part.den) for part in form]
     for extra in (1, 3):
-        monomials = monomials_like(field, [*sizes, denominator], extra)[: budgets.QUADRATURE_UNKNOWNS]
+        monomials = monomials_like(field, [*sizes, denominator], extra)
+        monomials = first_monomials(monomials, budgets.QUADRATURE_UNKNOWNS, "quadrature")
         if (body := Fit(conditions, monomials, terms, denominator).solution()) is not None:
             return Antiderivative(weight, body)
     return None

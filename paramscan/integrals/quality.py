@@ -32,8 +32,12 @@ class Flaws(NamedTuple):
     size: int
 
     @property
+    def serious(self) -> tuple[bool, ...]:
+        return self.complex, self.quadrature, self.local, self.root_of_parameters
+
+    @property
     def is_serious(self) -> bool:
-        return any(self[:4])
+        return any(self.serious)
 
 
 def flaws(algebra: OnBranch, integral: sp.Expr) -> Flaws:

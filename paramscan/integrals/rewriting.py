@@ -26,7 +26,7 @@ def alternatives(algebra: OnBranch, integral: sp.Expr, others: Sequence[sp.Expr]
         return []
     found = [*_from_logarithms(algebra, integral), *_from_phase(algebra, integral, others)]
     found += [even for form in [integral, *found] for even in _even_in_roots(algebra, form)]
-    tidy = tidied if algebra.instance.family.is_second_order else _tidied_for_a_system
+    tidy = tidied if algebra.instance.family.dynamics.phase_plane else _tidied_for_a_system
     forms = [tidy(algebra, form) for form in [integral, *found]]
     return list(dict.fromkeys([*forms, *_by_powers(algebra, forms[0])]))
 
@@ -89,7 +89,7 @@ def _from_logarithms(algebra: OnBranch, integral: sp.Expr) -> Iterator[sp.Expr]:
             *(c * sp.log(f) for f, c in logs.items()), *(c * sp.atan(u) for u, c in arcs.items())
         )
     family = algebra.instance.family
-    moving = [base for base in logs if base.has(*family.dynamics.variables[1 + family.is_second_order :])]
+    moving = [base for base in logs if base.has(*family.dynamics.leading)]
     if arcs or all(map(is_positive, moving)) or rest.has(sp.log):
         return
     unit = logs[min(moving, key=size)]

@@ -73,6 +73,12 @@ class Derivation:
     def is_autonomous(self) -> bool:
         return not any(self.partial(speed, 0) for speed in self.speeds)
 
+    @property
+    def has_constant_jacobian(self) -> bool:
+        """Whether the equations are linear with constant coefficients, whatever drives them."""
+        axes = range(1, len(self.speeds))
+        return all(self.partial(speed, axis).is_constant() for speed in self.speeds for axis in axes)
+
     def _combined(self, weights: Sequence[Fraction], values: Sequence[Fraction]) -> Fraction:
         return sum((weight * value for weight, value in zip(weights, values) if weight), self.field(0))
 

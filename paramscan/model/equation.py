@@ -22,6 +22,7 @@ class Dynamics:
     independent: sp.Symbol
     parameters: tuple[sp.Symbol, ...]
     divisors: tuple[sp.Expr, ...]
+    mechanics: Mechanics | None = None
 
     @property
     def variables(self) -> tuple[sp.Symbol, ...]:
@@ -39,6 +40,16 @@ class Dynamics:
 
     def with_speeds(self, speeds: Sequence[sp.Expr], parameters: tuple[sp.Symbol, ...]) -> Self:
         raise NotImplementedError
+
+    @property
+    def leading(self) -> tuple[sp.Symbol, ...]:
+        """Every first integral and every invariant surface depends on one of these."""
+        return self.variables[1:]
+
+    @property
+    def phase_plane(self) -> Equation | None:
+        """The equation y'' = φ whose position and velocity the state is, if there is one."""
+        return None
 
     @property
     def primes(self) -> dict[sp.Symbol, tuple[sp.Symbol, int]]:
@@ -111,6 +122,14 @@ class Equation(Dynamics):
     @property
     def unknowns(self) -> dict[sp.Symbol, int]:
         return {self.dependent: 2}
+
+    @property
+    def leading(self) -> tuple[sp.Symbol, ...]:
+        return (self.velocity,)
+
+    @property
+    def phase_plane(self) -> Equation:
+        return self
 
     def with_speeds(self, speeds: Sequence[sp.Expr], parameters: tuple[sp.Symbol, ...]) -> Self:
         return replace(self, rhs=speeds[2], parameters=parameters, divisors=())

@@ -76,6 +76,16 @@ class Instance:
         return {symbol: self.point[name] for name, symbol in self.symbols.items()}
 
     @cached_property
+    def solved(self) -> dict[sp.Symbol, sp.Expr]:
+        """The parameters that are rational functions of the free ones."""
+        roots = {*self.point.field.roots}
+        return {
+            symbol: quotient(self.point[name], self.symbols)
+            for name, symbol in self.family.symbols.items()
+            if name in self.point.values and not self.point[name].variables() & roots
+        }
+
+    @cached_property
     def region(self) -> RealRegion:
         signs = (self.point(poly) for poly in self.family.nonnegative)
         return RealRegion(self.point.field, [sign for sign in signs if sign], self.family.pinned)
@@ -84,6 +94,11 @@ class Instance:
     def generic_numbers(self) -> dict[sp.Expr, Number]:
         """A number for each symbol, at a point of the set with no special property."""
         return self.numbers(next(random_samples(self.point.field)))
+
+    @cached_property
+    def gradients(self) -> dict[sp.Expr, list[Number]]:
+        """A store for the gradients of formulas at those numbers, which are compared again and again."""
+        return {}
 
     def numbers(self, sample: Sample) -> dict[sp.Expr, Number]:
         return {symbol: sample(value) for symbol, value in self.values.items()}

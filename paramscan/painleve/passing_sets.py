@@ -13,8 +13,8 @@ from ..model.family import Family, without_unit
 from ..model.instance import Instance
 from ..records.tables import Balance, Obstruction
 from ..running.runner import BEYOND, Runner, Task
-from ..strata.coordinates import Locus, loci_where, locus_of, place, subsets
-from ..strata.site import Site
+from ..strata.loci import Locus, loci_where, locus_of, subsets
+from ..strata.site import Site, descending, placed
 from ..strata.witness import find_witness
 from .balances import state_of
 from .obstructions import written_balance, written_obstruction
@@ -98,8 +98,8 @@ def painleve_test(whole: Site, runner: Runner, with_subsets: bool) -> Tested:
     if (reason := why_not(family)) is not None:
         return Tested(reason)
     tested, sites = Tested(), {whole.variety.key: Site(whole.variety, family, whole.point)}
-    for dimension in range(whole.variety.dimension, -1, -1):
-        wave = [site for site in sites.values() if site.variety.dimension == dimension]
+    for wave in descending(sites.values()):
+        dimension = wave[0].variety.dimension
         wave = [site for site in wave if not _is_covered(site, tested)]
         if len(sites) > budgets.PAINLEVE_SETS:
             left = [site for site in sites.values() if site.variety.dimension <= dimension]
@@ -137,10 +137,7 @@ def _is_left_open(site: Site, tested: Tested) -> bool:
 
 def _placed(rows: dict[Site, Outcome], runner: Runner) -> dict[Site, Outcome]:
     """Those that the assumptions allow, each with coordinates and a witness."""
-    placements = runner.run([Task(f"the set {s.label}", place, (s.family, s.variety, [])) for s in rows])
-    kept = [
-        site for site, found in zip(rows, placements) if site.adopt(found) and not site.placement.ruled_out
-    ]
+    kept = [site for site in placed([*rows], runner) if not site.placement.ruled_out]
     tasks = [Task(f"a witness for {s.label}", find_witness, (s.instance, s.placement, [], [])) for s in kept]
     for site, witness in zip(kept, runner.run(tasks)):
         site.witness = witness

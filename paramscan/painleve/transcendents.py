@@ -31,7 +31,7 @@ class Transcendent:
 
 
 def recognised(instance: Instance) -> Transcendent | None:
-    if not instance.family.is_second_order:
+    if instance.family.dynamics.phase_plane is None:
         return None
     algebra = OnBranch(instance)
     for view in views(instance.flow):

@@ -17,11 +17,13 @@ from ..commands.side_tables import SideTables
 from ..commands.solve import solve_request
 from ..errors import InputError
 from ..integrals.independence import count_independent
+from ..integrals.standing import Standing
 from ..integrals.symmetries import Symmetry
-from ..model.equation import Dynamics, Start, VectorField
+from ..model.equation import Dynamics, Start
 from ..options import SOLVE_DEGREE, TIME_LIMIT
 from ..reading.initial_values import given_conditions, start_of
 from ..reading.request import read_request
+from ..records.assembly import status_for
 from ..records.record import Branch, Nearest, Record, second_order
 from ..records.tables import OpenCase, PainleveCase, Special
 from ..running.resources import Resources
@@ -154,10 +156,9 @@ def specialised(result: Record, branch: Branch, point: Values) -> Branch:
     else:
         reduction = None
     sigmas = tuple(put(sigma) for sigma, good in zip(branch.sigmas, valid) if good)
-    status = "integrable" if integrals else "symmetry" if sigmas else "none"
     real = _real_and_independent(equation, integrals)
-    if isinstance(equation, VectorField) and integrals:
-        status = branch.status if len(real) == len(branch.first_integrals) else "partial"
+    is_whole = len(real) == len(branch.first_integrals)
+    status = status_for(Standing(len(equation.variables) - 1, len(real)), bool(sigmas))
     steady = {put(f) for place, f in enumerate(branch.first_integrals) if place not in branch.local_integrals}
     return replace(
         branch,
@@ -170,7 +171,8 @@ def specialised(result: Record, branch: Branch, point: Values) -> Branch:
             and f not in steady
         ),
         particular=None,
-        status="linear" if branch.status == "linear" else status,
+        status=branch.status if branch.status == "linear" or (real and is_whole) else status,
+        remaining_order=branch.remaining_order if regular and is_whole else None,
         witness={symbol.name: value for symbol, value in values.items()},
         sigmas=sigmas,
         strategies=tuple(name for name, good in zip(branch.strategies, valid) if good),

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, replace
 from typing import Any
 
 import sympy as sp
@@ -12,16 +12,19 @@ from ..algebra.ideals.varieties import Variety
 from ..algebra.rings.polynomials import degrees
 from ..algebra.symbolic.expressions import expanded, with_merged_powers
 from ..algebra.symbolic.text import from_text, to_text
+from ..integrals.standing import Standing
 from ..integrals.symmetries import Symmetry
 from ..model.equation import Start
 from ..model.family import Family
 from ..model.instance import AUXILIARY
 from ..reading.request import Request
 from ..running.runner import Runner
-from ..solutions.answer import bare_answer
+from ..solutions.answer import Answer, bare_answer
 from ..solutions.reduction import Reduction
+from ..strata.search import Checks
 from ..strata.site import Site
-from .record import Branch, Record, Search
+from ..strata.walk import Walk
+from .record import Branch, Gap, Record, Search
 
 
 def settled(expr: Any) -> Any:
@@ -80,7 +83,8 @@ class Spelling:
     def __init__(self, site: Site, request: Request) -> None:
         self._site, self._request, self._family = site, request, request.family
         self._meanings = request.family.stand_ins.meanings
-        numeric = {symbol: value for symbol, value in site.placement.solved.items() if value.is_number}
+        solved = site.placement.solved if site.placed else {}
+        numeric = {symbol: value for symbol, value in solved.items() if value.is_number}
         inside = {
             symbol for function in request.family.stand_ins.entangled for symbol in function.free_symbols
         }
@@ -107,6 +111,12 @@ class Spelling:
         polys = (poly for poly in variety.ideal if self._site.point(poly))
         return self._conditions([expanded(poly, self._site.instance.symbols) for poly in polys])
 
+    def equations_of_site(self, is_whole: bool) -> tuple[sp.Expr, ...]:
+        """A set that was never examined has no coordinates, and is given by its basis."""
+        site = self._site
+        basis = [expanded(poly, self._family.symbols) for poly in site.variety.ideal]
+        return () if is_whole else self._conditions(site.placement.conditions if site.placed else basis)
+
     def geometry(self, is_whole: bool) -> dict[str, Any]:
         """The fields that every kind of row has."""
         site, placement, symbols = self._site, self._site.placement, self._site.instance.symbols
@@ -120,7 +130,7 @@ class Spelling:
             auxiliary[symbols[AUXILIARY].name] = self(expanded(placement.defining, symbols))
         ranges = [] if is_whole or self._meanings else placement.ranges
         return {
-            "conditions": () if is_whole else self._conditions(placement.conditions),
+            "conditions": self.equations_of_site(is_whole),
             "dimension": len(self._request.equation.parameters) if is_whole else dimension,
             "real": placement.real,
             "auxiliary": auxiliary,
@@ -135,10 +145,8 @@ class Spelling:
 def branch_of(site: Site, name: str, parents: Sequence[str], request: Request, is_linear: bool) -> Branch:
     family, found, user = request.family, site.integrals, Spelling(site, request)
     shown = site.answer or bare_answer(found)
-    status = "integrable" if shown.integrals else "symmetry" if shown.sigmas else "none"
-    status = (
-        "partial" if shown.integrals and not site.is_integrable and not family.is_second_order else status
-    )
+    standing = replace(found.standing, integrals=len(shown.integrals))
+    status = status_for(standing, bool(shown.sigmas))
     reduction, symmetries = shown.reduction, [s.symmetry for s in shown.sigmas if s.symmetry is not None]
     claims = [*(sigma.formula for sigma in shown.sigmas), *shown.integrals]
     return Branch(
@@ -154,13 +162,49 @@ def branch_of(site: Site, name: str, parents: Sequence[str], request: Request, i
             Symmetry(user(s.sigma), s.kind, user(s.nu), user(s.xi), user(s.eta)) for s in symmetries
         ),
         strategies=tuple(sigma.strategy for sigma in shown.sigmas),
-        integrating_factor=None if found.formulas else user(found.factor),
+        integrating_factor=user(found.factor),
+        remaining_order=_remaining_order(site, standing, shown),
         reduction=reduction
         and Reduction(user(reduction.equation), {k: user(v) for k, v in reduction.variables.items()}),
         solution=user(shown.solution),
         local_integrals=shown.local,
         particular=user(shown.particular),
         guards=tuple(tuple(tuple(map(user, guard)) for guard in formula.guards) for formula in claims),
+    )
+
+
+def status_for(standing: Standing, has_sigma: bool) -> str:
+    """No set is called integrable without an integral."""
+    if standing.integrals:
+        return "integrable" if standing.is_integrable else "partial"
+    return "symmetry" if has_sigma else "none"
+
+
+def _remaining_order(site: Site, standing: Standing, shown: Answer) -> int | None:
+    """None where the set was not integrated."""
+    flow = site.instance.derivation
+    is_linear_and_easy = flow.has_constant_jacobian or (site.linear and len(flow.speeds) == 2)
+    if is_linear_and_easy or shown.solution is not None:
+        return 0
+    if not standing.size:
+        return None
+    return standing.remaining_order if shown.reduction is None else min(standing.remaining_order, 1)
+
+
+def search_of(command: str, request: Request, walk: Walk, ids: Mapping[Site, str], checks: Checks) -> Search:
+    gaps = {
+        Gap(Spelling(site, request).equations_of_site(site is walk.atlas.whole), short.stage, short.degree)
+        for site, short in walk.atlas.budget.gaps
+    }
+    return Search(
+        command,
+        **asdict(walk.reach),
+        special_degree=walk.reach.darboux_degree,
+        checked_points=checks.points,
+        disagreements=tuple(f"{ids.get(site, site.label)}: {text}" for site, text in checks.disagreements),
+        gaps=tuple(
+            sorted(gaps, key=lambda gap: (gap.degree, gap.stage, len(gap.conditions), str(gap.conditions)))
+        ),
     )
 
 

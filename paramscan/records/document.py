@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 from collections.abc import Callable
-from dataclasses import asdict
 from typing import Any
 
 import sympy as sp
@@ -18,7 +17,7 @@ from . import table_documents
 from .record import Branch, NamedRecords, Record, Search
 from .tables import Painleve, Special
 
-FORMAT = 2
+FORMAT = 3
 _START = ("place", "position", "velocity")
 _STATUSES = ("integrable", "partial", "symmetry", "linear", "none")
 # Fields of a branch that hold expressions, however deep in lists and dictionaries.
@@ -132,6 +131,7 @@ def result_document(result: Record) -> dict[str, Any]:
             "solution": sides(branch.solution),
             "local_integrals": list(branch.local_integrals),
             "particular": sides(branch.particular),
+            "remaining_order": branch.remaining_order,
         }
 
     return {
@@ -140,7 +140,7 @@ def result_document(result: Record) -> dict[str, Any]:
         "degree": result.degree,
         "complete": result.complete,
         "unfinished": list(result.unfinished),
-        "search": asdict(result.search),
+        "search": table_documents.written(result.search, text),
         **{
             name: text(getattr(result, name))
             for name in ("nonzero", "assumptions", "fixed", "rationalisation")
@@ -189,6 +189,7 @@ def _from_format_1(document: dict[str, Any]) -> dict[str, Any]:
     """
     finished = document["search"]["command"] != "conserved" and not document["unfinished"]
     search = {**document["search"], "sigma_degree": document["degree"] if finished else -1}
+    search |= {"own_terms": False, "special_degree": 0}
     branches = []
     for branch in document["branches"]:
         texts = enumerate(branch["first_integrals"])
@@ -204,8 +205,15 @@ def _from_format_1(document: dict[str, Any]) -> dict[str, Any]:
     }
 
 
+def _from_format_2(document: dict[str, Any]) -> dict[str, Any]:
+    """Format 2 kept the bounds that were finished, but neither the gaps nor any remaining order."""
+    branches = [{**branch, "remaining_order": None} for branch in document["branches"]]
+    return {**document, "search": {**document["search"], "gaps": []}, "branches": branches}
+
+
 def _result(document: dict[str, Any]) -> Record:
-    document = _from_format_1(document) if document["format"] == 1 else document
+    for migrate in (_from_format_1, _from_format_2)[document["format"] - 1 :]:
+        document = migrate(document)
     described = document["equation"]
     state = [described["dependent"], described["velocity"]] if "rhs" in described else described["state"]
     variables = [described["independent"], *state]
@@ -240,14 +248,14 @@ def _result(document: dict[str, Any]) -> Record:
             solution=sides(data["solution"]),
             local_integrals=tuple(map(int, data["local_integrals"])),
             particular=sides(data["particular"]),
+            remaining_order=table_documents.read(int | None, data["remaining_order"], read),
         )
 
-    search = document["search"]
     return Record(
         _equation(described, variables, read),
         int(document["degree"]),
         tuple(map(branch, document["branches"])),
-        Search(**{**search, "disagreements": tuple(map(str, search["disagreements"]))}),
+        table_documents.read(Search, document["search"], read),
         tuple(map(str, document["unfinished"])),
         special=table_documents.read(tuple[Special, ...] | None, document["special"], read),
         painleve=table_documents.read(Painleve | None, document["painleve"], read),

@@ -44,10 +44,20 @@ class Branch:
     guards: tuple[tuple[tuple[sp.Expr, ...], ...], ...] = field(default=(), repr=False)
     local_integrals: tuple[int, ...] = ()
     particular: sp.Eq | None = None
+    remaining_order: int | None = None
 
 
 # A row of any table.
 Row: TypeAlias = Branch | ParameterSet
+
+
+@dataclass(frozen=True)
+class Gap:
+    """On the set with these conditions, a stage of the search was not finished at this degree."""
+
+    conditions: tuple[sp.Expr, ...]
+    stage: str
+    degree: int
 
 
 @dataclass(frozen=True)
@@ -56,7 +66,7 @@ class Search:
 
     `sigma_degree` is below the result's degree if the search was cut short, and −1 if no degree finished.
     `own_terms` says that the symmetries and integrals built from the equation's own terms were all searched.
-    `special_degree` bounds the invariants of special solutions.
+    `special_degree` bounds the invariants of special solutions. The bounds are derived from the `gaps`.
     """
 
     command: str
@@ -68,6 +78,7 @@ class Search:
     sigma_degree: int = -1
     own_terms: bool = False
     special_degree: int = 0
+    gaps: tuple[Gap, ...] = ()
 
 
 @dataclass(frozen=True, repr=False)

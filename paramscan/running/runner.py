@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from hashlib import sha256
 from typing import Any, Generic, TypeVar
 
+from ..budgets import WHOLE_TASK, Shortfall
 from ..errors import GaveUp, InputError, TaskFault
 from ..version import __version__
 from .codec import decode, encode
@@ -95,6 +96,10 @@ class Runner:
 
     def run(self, tasks: Sequence[Task[T]]) -> list[T | None]:
         """The results in order, with None for each task that did not finish."""
+        return [result for result, _ in self.reports(tasks)]
+
+    def reports(self, tasks: Sequence[Task[T]]) -> list[tuple[T | None, list[Shortfall]]]:
+        """Each result, with what its task left undone."""
         jobs = [self._job(task) for task in tasks]
         queue = deque(job for job in {job.key: job for job in jobs}.values() if not self._is_settled(job))
         self._progress.total += len(queue)
@@ -105,7 +110,7 @@ class Runner:
                 if job.key not in self._results:
                     self.unfinished.setdefault(job.task.label, INTERRUPTED)
             raise
-        return [self._results.get(job.key) for job in jobs]
+        return [self._results.get(job.key, (None, [WHOLE_TASK])) for job in jobs]
 
     def _job(self, task: Task[Any]) -> _Job:
         arguments = [self._encode(argument) for argument in task.arguments]

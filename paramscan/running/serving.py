@@ -16,6 +16,7 @@ from typing import IO, Any
 
 import psutil
 
+from .. import budgets
 from ..errors import GaveUp, InputError, TaskFault
 from .codec import decode, encode
 
@@ -23,7 +24,10 @@ _PR_SET_PDEATHSIG = 1
 
 
 def execute(function: Callable[..., Any], arguments: list[str]) -> str:
-    return encode(function(*map(_decoded, arguments)))
+    """The result, with the shortfalls that the task recorded."""
+    with budgets.recording() as shortfalls:
+        result = function(*map(_decoded, arguments))
+    return encode((result, shortfalls))
 
 
 @lru_cache(maxsize=256)

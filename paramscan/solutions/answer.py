@@ -54,6 +54,8 @@ class Answer:
 def bare_answer(found: Integrals) -> Answer:
     """What is shown if there was no time for more. Whatever holds a function that can jump is marked."""
     sigmas = tuple(Shown(sigma.formula, sigma.strategy) for sigma in found.sigmas)
+    if found.line is not None:
+        return Answer(sigmas, (found.line,), (0,))
     return Answer(sigmas, tuple(found.formulas), found.local)
 
 
@@ -81,7 +83,9 @@ def system_answer(instance: Instance, found: Integrals) -> Answer:
     """One equation of first order has the solution I = C1, which is solved for the unknown if it can be."""
     algebra, dynamics = OnBranch(instance), instance.family.dynamics
     solution = None
-    if len(dynamics.variables) == 2 and found.formulas:
+    if not found.formulas:
+        return bare_answer(found)
+    if len(dynamics.variables) == 2:
         integral, level = found.formulas[0].expr, constants(instance)[0]
         solution = first_order_solution(algebra, integral, level)
     formulas = tuple(_real_everywhere(algebra, formula) for formula in found.formulas)

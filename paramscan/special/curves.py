@@ -19,7 +19,8 @@ from ..model.instance import AUXILIARY, Instance
 from ..model.on_branch import OnBranch
 from ..solutions.problem import Problem
 from ..solutions.profiles import solutions_on
-from ..strata.coordinates import Locus, Placement, loci_where, with_named_root
+from ..strata.coordinates import Placement, with_named_root
+from ..strata.loci import Locus, loci_where
 from ..strata.witness import Witness, find_witness
 from .invariant_curves import (
     at_rest,
@@ -81,7 +82,7 @@ def curves_on(
         best = in_best_variable(algebra, invariant)
         if best is not None and not is_a_branch_locus(algebra, invariant):
             found.append(Curve(placement, invariant, *best))
-    if instance.family.is_second_order and integrals:
+    if integrals:
         for own, position, radicands in _equilibria(algebra, placement):
             local = algebra if own is placement else OnBranch(Instance(instance.family, own.point))
             for curve in _separatrices(local, own, integrals, position, radicands):
@@ -185,8 +186,8 @@ def solved_curve(
     if not is_invariant(algebra, invariant, curve.variable):
         raise ArithmeticError("an invariant failed its exact check")
     kind, profiles = "surface" if len(family.dynamics.variables) > 3 else "curve", []
-    if family.is_second_order:
-        is_driven = invariant.has(family.equation.independent) and curve.integral is not None
+    if plane := family.dynamics.phase_plane:
+        is_driven = invariant.has(plane.independent) and curve.integral is not None
         charts = [
             canonical_coordinates(instance, s) for s in symmetries if is_driven and not s.sigma.has(sp.I)
         ]
@@ -212,7 +213,9 @@ def _monic(algebra: OnBranch, curve: Curve) -> sp.Expr:
     scale = lead if _is_a_unit(algebra, lead) else sp.sign(lead.as_coeff_Mul()[0])
     terms = (product(algebra.shortest(part / scale), curve.variable**j) for j, part in enumerate(curve.parts))
     ordered = sp.Add(*terms)
-    return ordered if algebra.instance.family.is_second_order else min(ordered, curve.invariant, key=size)
+    return (
+        ordered if algebra.instance.family.dynamics.phase_plane else min(ordered, curve.invariant, key=size)
+    )
 
 
 def _is_a_unit(algebra: OnBranch, expr: sp.Expr) -> bool:

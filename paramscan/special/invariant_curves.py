@@ -25,11 +25,12 @@ def isolated(algebra: OnBranch, darboux: Sequence[Poly]) -> Iterator[sp.Expr]:
     """Without coordinate planes, poles, and those that hold the time where the equation does not."""
     instance = algebra.instance
     flow, write = instance.derivation, instance.writer(instance.derivation.field)
+    leading = [*map(instance.family.dynamics.variables.index, instance.family.dynamics.leading)]
     for poly in sorted(darboux, key=lambda poly: (state_degree(poly), len(poly))):
         is_trivial = len(by_state(poly)) == 1 or poly in flow.poles
         if is_trivial or (flow.is_autonomous and flow.depends_on(poly, 0)):
             continue
-        if (instance.family.is_second_order and not flow.depends_on(poly, 2)) or _is_in_a_pencil(flow, poly):
+        if not any(flow.depends_on(poly, axis) for axis in leading) or _is_in_a_pencil(flow, poly):
             continue
         centring = sp.Mul(*(write.power(name, -write.centre(poly, name)) for name in write.circular))
         if not write.circular:
@@ -98,8 +99,7 @@ def level_through(algebra: OnBranch, integral: sp.Expr, position: sp.Expr) -> tu
 
 def in_best_variable(algebra: OnBranch, invariant: sp.Expr) -> tuple[sp.Symbol, list[sp.Expr]] | None:
     """The velocity, or for a system the variable of least degree, with the invariant's coefficients in it."""
-    family = algebra.instance.family
-    variables = family.dynamics.variables[2 if family.is_second_order else 1 :]
+    variables = algebra.instance.family.dynamics.leading
     options = [
         (v, parts) for v in reversed(variables) if len(parts := algebra.polynomial(invariant, v) or []) > 1
     ]

@@ -12,8 +12,7 @@ from ..algebra.symbolic.numerics import Number, ratio, simple_roots
 from ..integrals.checks import probe
 from ..model.instance import Instance
 from ..running.runner import Runner, Task
-from ..strata.coordinates import place
-from ..strata.site import Site
+from ..strata.site import Site, descending, placed
 from .curves import Curve, Solved, curves_on, solved_curve
 
 
@@ -32,18 +31,8 @@ def special_rows(
 ) -> list[SpecialRow]:
     pending = {site: _usable_integrals(site) for site in sites}
     seen: list[SpecialRow] = []
-    for dimension in range(max((site.variety.dimension for site in sites), default=0), -1, -1):
-        wave = [site for site in pending if site.variety.dimension == dimension]
-        fresh = [site for site in wave if site.placed is None]
-        for site, found in zip(
-            fresh, runner.run([Task(f"the set {s.label}", place, (s.family, s.variety, [])) for s in fresh])
-        ):
-            site.adopt(found)
-        wave = [
-            site
-            for site in wave
-            if site.placed is not None and site.placement.real is not False or site in sites
-        ]
+    for wave in descending(pending):
+        wave = [site for site in placed(wave, runner) if site.placement.real is not False or site in sites]
         tasks = []
         for site in wave:
             arguments = (
@@ -66,7 +55,7 @@ def special_rows(
 
 
 def _usable_integrals(site: Site) -> list[sp.Expr]:
-    formulas = site.integrals.formulas if site.listed and site.family.is_second_order else []
+    formulas = site.integrals.formulas if site.listed and site.family.dynamics.phase_plane else []
     return [formula.expr for formula in formulas if not formula.expr.has(sp.Integral, sp.I)]
 
 

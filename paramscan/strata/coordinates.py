@@ -1,4 +1,4 @@
-"""Tasks on the geometry of one set of parameters: its coordinates, its real points, its special loci."""
+"""Tasks on one set of parameters: its coordinates, and the subsets on which they or a formula fail."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from .. import budgets
 from ..algebra.ideals.groebner import groebner
 from ..algebra.ideals.ranges import real_ranges
 from ..algebra.ideals.real import RealRegion
-from ..algebra.ideals.varieties import Variety, components, project
+from ..algebra.ideals.varieties import Variety, project
 from ..algebra.rings.fields import SCRATCH, Field, Fraction
 from ..algebra.rings.points import Point
 from ..algebra.rings.polynomials import (
@@ -27,31 +27,19 @@ from ..algebra.rings.polynomials import (
     primitive,
 )
 from ..algebra.rings.roots import norm_factors, roots
-from ..algebra.symbolic.expressions import expanded, quotient, to_fraction
+from ..algebra.symbolic.expressions import expanded, to_fraction
 from ..errors import GaveUp
 from ..integrals.checks import Guard
 from ..model.family import Family
 from ..model.instance import AUXILIARY, Instance
-
-
-@dataclass(frozen=True)
-class Locus:
-    """An irreducible set with a generic point. Finding the point can be slow, so tasks hand over both."""
-
-    variety: Variety
-    point: Point
-
-
-def locus_of(family: Family, variety: Variety) -> Locus:
-    return Locus(variety, family.generic_point(variety))
+from .loci import Locus, locus_of, subsets
 
 
 @dataclass(frozen=True)
 class Placement:
     """`defining` ties the auxiliary, if the point has one, to the parameters. Any of its roots will do.
 
-    `ruled_out` means that the set has real points but the sign assumptions forbid them. If real points
-    are not dense, any that exist lie on the sets in `thin`, which is None if the budget for them ran out.
+    `ruled_out` means that the set has real points but the sign assumptions forbid them.
     """
 
     variety: Variety
@@ -59,22 +47,9 @@ class Placement:
     defining: Poly | None
     real: bool | None
     ruled_out: bool
-    thin: list[Locus] | None
     conditions: list[sp.Expr]
     solved: dict[sp.Symbol, sp.Expr]
     ranges: list[sp.Basic]
-
-
-def subsets(
-    family: Family,
-    variety: Variety,
-    equations: Sequence[Poly],
-    unknowns: Sequence[str] = (),
-    budget: int | None = None,
-) -> list[Variety]:
-    """The allowed components of the part of a set on which more equations hold."""
-    found = components(family.system([*variety.ideal, *equations], unknowns), family.names, budget)
-    return [subset for subset in found if subset.key != variety.key]
 
 
 def place(family: Family, variety: Variety, leaves: Sequence[Point]) -> Placement:
@@ -84,16 +59,17 @@ def place(family: Family, variety: Variety, leaves: Sequence[Point]) -> Placemen
 
 def bare_placement(locus: Locus) -> Placement:
     """Just enough to evaluate other sets' formulas at a real point."""
-    return Placement(locus.variety, locus.point, None, True, False, [], [], {}, [])
+    return Placement(locus.variety, locus.point, None, True, False, [], {}, [])
 
 
 def with_root(family: Family, placement: Placement, unwritten: Field) -> Placement | None:
     """The same set, with the first root of `unwritten` that has no radical form as its auxiliary.
 
-    None if the set has such a root already. A free auxiliary is given up for the solved form.
+    None if the set has such a root already, or there is none. A free auxiliary is given up for the solved
+    form.
     """
     old = placement.point
-    if AUXILIARY in old.values:
+    if AUXILIARY in old.values or Instance(family, old).can_write(unwritten):
         return None
     if AUXILIARY in old.field.free:
         return _placement(family, placement.variety, family.generic_point(placement.variety), None)
@@ -150,38 +126,29 @@ def _placement(family: Family, variety: Variety, point: Point, defining: Poly | 
     instance = Instance(family, point)
     real = instance.region.is_dense
     ruled_out = real is False and RealRegion(point.field, (), family.pinned).is_dense is True
-    thin = _thin_loci(instance, variety, defining) if real is False else []
     try:
         images = instance.writer(point.field).images
     except GaveUp:
         images = instance.symbols
-    plain = [
-        name
-        for name in family.names
-        if name in point.values and not point[name].variables() & {*point.field.roots}
-    ]
     return Placement(
         variety,
         point,
         defining,
         real,
         ruled_out,
-        thin,
         [expanded(_signed(poly, point), instance.symbols) for poly in _conditions(variety, point)],
-        {family.symbols[name]: quotient(point[name], images) for name in plain},
+        instance.solved,
         real_ranges(point, images) if real else [],
     )
 
 
-def _thin_loci(instance: Instance, variety: Variety, defining: Poly | None) -> list[Locus] | None:
-    """The search for σ is complete at any cost. That of a system may lower its stated bound instead."""
-    family = instance.family
-    budget = None if family.is_second_order else budgets.THIN_LOCI
-    try:
-        parts = [subsets(family, variety, [poly], _own(defining), budget) for poly in _edges(instance)]
-    except GaveUp:
-        return None
-    return [locus_of(family, subset) for part in parts for subset in part]
+def thin_loci(instance: Instance, placement: Placement, budget: int | None) -> list[Locus]:
+    """If a set's real points are not dense in it, any that exist lie on these subsets."""
+    family, found = instance.family, list[Variety]()
+    with budgets.attempt():
+        for poly in _edges(instance):
+            found += subsets(family, placement.variety, [poly], _own(placement.defining), budget)
+    return [locus_of(family, subset) for subset in found]
 
 
 def _conditions(variety: Variety, point: Point) -> list[Poly]:
@@ -291,7 +258,7 @@ def _awkwardness(point: Point) -> tuple[int, int]:
 
 
 def special_loci(instance: Instance, placement: Placement, guards: Sequence[Guard]) -> list[Locus]:
-    """The largest subsets on which a formula has a pole, turns constant or loses its auxiliary."""
+    """The largest subsets on which a guard vanishes, or the set loses its auxiliary."""
     family, variety, defining = instance.family, placement.variety, placement.defining
     field = Field(tuple(instance.symbols))
     symbols = {symbol: field(name) for name, symbol in instance.symbols.items()}
@@ -300,26 +267,6 @@ def special_loci(instance: Instance, placement: Placement, guards: Sequence[Guar
         polys = [to_fraction(expr, field, symbols.__getitem__).num for expr in guard]
         found += subsets(family, variety, [*polys, *filter(None, [defining])], _own(defining))
     return [locus_of(family, subset) for subset in {subset.key: subset for subset in found}.values()]
-
-
-def loci_where(
-    instance: Instance, variety: Variety, groups: Sequence[Sequence[Poly]], budget: int | None = None
-) -> list[Locus]:
-    """The subsets on which a group of polynomials in the set's own coordinates vanishes."""
-    family, point = instance.family, instance.point
-    own = [name for name in (*point.field.roots, *point.field.free) if name not in family.names]
-    wide = point.field.with_free(family.names)
-    graph = [(wide(name) - point[name]).num for name in family.names if name in point.values]
-    # The family's own root, the imaginary unit, may have the name of one of these.
-    fresh = Field((*(f"own_{name}" for name in own), *family.names))
-    renamed = {name: fresh(f"own_{name}") for name in own}
-    found: dict[str, Variety] = {}
-    for group in groups:
-        polys = [
-            fresh.evaluate(poly, renamed).num for poly in (*point.field.minimal.values(), *graph, *group)
-        ]
-        found |= {s.key: s for s in subsets(family, variety, polys, fresh.free[: len(own)], budget)}
-    return [locus_of(family, subset) for subset in found.values()]
 
 
 def with_named_root(family: Family, placement: Placement, root: Fraction) -> Placement:

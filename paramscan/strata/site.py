@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import permutations
@@ -11,18 +11,18 @@ from textwrap import shorten
 import sympy as sp
 
 from ..algebra.ideals.varieties import Variety
+from ..algebra.rings.fields import Field
 from ..algebra.rings.points import Point
-from ..algebra.rings.polynomials import coefficients
+from ..algebra.rings.polynomials import coefficients, degree
 from ..algebra.symbolic.expressions import expanded
 from ..algebra.symbolic.numerics import Number, evaluate, ratio, simple_roots
 from ..algebra.symbolic.text import to_text
 from ..ansatz.cofactor import Chart
 from ..integrals.findings import Findings, Integrals
-from ..model.equation import Start
 from ..model.family import Family
 from ..model.instance import AUXILIARY, Instance
 from ..running.runner import BEYOND, Runner, Task
-from ..solutions.answer import Answer, answer, system_answer
+from ..solutions.answer import Answer
 from .cases import parameter_space
 from .coordinates import Placement, place, with_root
 from .true_points import true_point
@@ -35,7 +35,8 @@ _LONGEST_LABEL = 120
 class Site:
     """`charts` had solutions on exactly this set. `reasons` says what else drew attention to it.
 
-    `guesses` are integrals from another form of the equations. `true_dimension` is set by `keep_true_sets`.
+    `guesses` are integrals from another form of the equations. It `is_covered` if the rows around it leave
+    nothing to find. `true_dimension` is set by `keep_true_sets`.
     """
 
     variety: Variety
@@ -52,6 +53,7 @@ class Site:
     exceptions: list[Variety] = field(default_factory=list)
     answer: Answer | None = None
     listed: bool = False
+    is_covered: bool = False
     guesses: list[sp.Expr] = field(default_factory=list)
     true_dimension: int | None = None
     _within: dict[str, bool] = field(default_factory=dict)
@@ -91,26 +93,10 @@ class Site:
             if not self.linear:
                 self.placed, self.findings, self.integrals = None, None, Integrals()
 
-    def add_chart(self, chart: Chart) -> None:
-        if chart not in self.charts:
-            self.charts.append(chart)
-
     @property
     def is_solved(self) -> bool:
-        """Whether the set is searched no further inside, except where its formulas fail. See
-        `branch_rule`.
-        """
-        return self.listed and len(self.integrals.formulas) >= self.enough
-
-    @property
-    def enough(self) -> int:
-        return 2 if self.family.is_second_order else max(len(self.family.dynamics.variables) - 2, 1)
-
-    @property
-    def is_integrable(self) -> bool:
-        """With n state variables, that takes n − 1 integrals and at least one, or n/2 in involution."""
-        needed = max(len(self.family.dynamics.variables) - 2, 1)
-        return self.integrals.in_involution or len(self.integrals.formulas) >= needed
+        """Whether the set is searched no further inside, except where its formulas fail. See `rule`."""
+        return self.listed and self.integrals.is_solved
 
     def lies_in(self, variety: Variety) -> bool:
         if variety.key not in self._within:
@@ -135,27 +121,49 @@ class Site:
             self.placed = placement, Instance(self.family, placement.point)
         return placement is not None
 
-    def answering(self, start: Start | None) -> Task[Answer]:
-        if not self.family.is_second_order:
-            return Task(f"the answer for {self.label}", system_answer, (self.instance, self.integrals))
-        arguments = (self.instance, self.integrals, self.findings.darboux if self.findings else [], start)
-        return Task(f"symmetries and solution for {self.label}", answer, arguments)
-
     def find_witness(self, runner: Runner) -> bool:
         arguments = (self.instance, self.placement, self.integrals.claims)
         self.witness = runner.one(f"a witness for {self.label}", find_witness, *arguments, [])
         return self.witness is not None
 
-    def ask_for_root(self, runner: Runner) -> bool:
-        """Take new coordinates if these cannot write a finding. If none will do, that is reported."""
-        if self.findings is None or self.findings.unwritten is None:
-            return False
+    def take_root(self, runner: Runner, unwritten: Field, must_be_real: bool = False) -> bool:
+        """Start again in coordinates that name a root of that field. False if none will do."""
         label = f"algebraic coefficients for {self.label}"
-        if self.adopt(runner.one(label, with_root, self.family, self.placement, self.findings.unwritten)):
-            self.listed, self.findings, self.integrals = False, None, Integrals()
+        rooted = runner.one(label, with_root, self.family, self.placement, unwritten)
+        if rooted is None or (must_be_real and not _is_always_real(rooted)):
+            return False
+        self.listed, self.findings, self.integrals = False, None, Integrals()
+        return self.adopt(rooted)
+
+    def ask_for_root(self, runner: Runner, unwritten: Field | None) -> bool:
+        """Take a root that a σ needs. If none will do, the σ is reported as lost."""
+        if unwritten is not None and self.take_root(runner, unwritten):
             return True
-        runner.unfinished.setdefault(label, BEYOND)
+        if unwritten is not None:
+            runner.unfinished.setdefault(f"algebraic coefficients for {self.label}", BEYOND)
         return False
+
+
+def _is_always_real(placement: Placement) -> bool:
+    """Whether the auxiliary has a real value at every real point of the set."""
+    is_odd = placement.defining is None or degree(placement.defining, AUXILIARY) % 2 == 1
+    return is_odd or (bool(placement.real) and not placement.variety.dimension)
+
+
+def descending(sites: Collection[Site]) -> Iterator[list[Site]]:
+    """The sites of each dimension, from the largest down. Smaller ones may be added meanwhile."""
+    for dimension in range(max((site.variety.dimension for site in sites), default=0), -1, -1):
+        if wave := [site for site in sites if site.variety.dimension == dimension]:
+            yield wave
+
+
+def placed(sites: Sequence[Site], runner: Runner) -> list[Site]:
+    """Those of the sites that have coordinates, once all have been offered some."""
+    fresh = [site for site in sites if site.placed is None]
+    tasks = [Task(f"the set {s.label}", place, (s.family, s.variety, s.leaves)) for s in fresh]
+    for site, placement in zip(fresh, runner.run(tasks)):
+        site.adopt(placement)
+    return [site for site in sites if site.placed is not None]
 
 
 def generic_site(family: Family, runner: Runner) -> Site | None:
@@ -163,8 +171,7 @@ def generic_site(family: Family, runner: Runner) -> Site | None:
     if space is None:
         return None
     site = Site(space.variety, family, space.point)
-    placement = runner.one("the parameter space", place, site.family, site.variety, [])
-    return site if site.adopt(placement) else None
+    return site if placed([site], runner) else None
 
 
 def keep_true_sets(sites: Sequence[Site], runner: Runner) -> None:

@@ -158,12 +158,12 @@ class Field:
                     self, {name: numeric(value) for name, value in values.items()}
                 ), values
 
-    def conjugates(self, poly: Poly) -> Poly:
-        """A non-zero c for which c · poly is free of roots."""
+    def conjugates(self, poly: Poly, top: Sequence[str] | None = None) -> Poly:
+        """A non-zero c for which c · poly is free of roots, or of those at the `top` of the tower."""
         cofactor = self.ring.constant(1)
         scratch = generator(self.ring, SCRATCH)
         for name, relation in self.minimal.items():
-            if degree(poly, name) > 0:
+            if degree(poly, name) > 0 and (top is None or name in top):
                 # poly satisfies its characteristic polynomial, whose constant term is the norm.
                 step = self.ring.constant(0)
                 for part in reversed(coefficients(relation.resultant(scratch - poly, name), SCRATCH)[1:]):

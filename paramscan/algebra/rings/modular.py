@@ -1,8 +1,8 @@
-"""Seeded images of a field's constants modulo a 61-bit prime."""
+"""Seeded images of a field's constants modulo a prime, by default of 61 bits."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 from itertools import count
@@ -22,8 +22,8 @@ from .polynomials import (
 
 
 @cache
-def _prime(index: int) -> int:
-    start = 2**61 if index == 0 else _prime(index - 1)
+def _prime(index: int, bits: int) -> int:
+    start = 2**bits if index == 0 else _prime(index - 1, bits)
     return next(n for n in range(start - 1, 0, -1) if fmpz(n).is_probable_prime())
 
 
@@ -73,16 +73,15 @@ class Residues:
                 return state
 
 
-def residues(field: Field, seed: int = 0, given: Mapping[str, fmpq] | None = None) -> Residues:
+def residues(
+    field: Field, seed: int = 0, given: Mapping[str, fmpq] | None = None, bits: int = 61
+) -> Residues:
     """Random values for the free constants that are not given, and a prime at which the roots exist."""
-    return next(_attempts(field, seed, given or {}))
-
-
-def _attempts(field: Field, seed: int, given: Mapping[str, fmpq]) -> Iterator[Residues]:
+    given = given or {}
     random = Random(seed)
     for index in count(seed):
         free = {name: given.get(name, fmpq(random.randrange(2**30, 2**31))) for name in field.free}
-        image = Residues(field, _prime(index), free, {})
+        image = Residues(field, _prime(index, bits), free, {})
         for name in field.roots:
             relation = field.minimal[name]
             parts = [image.constant(part) for part in coefficients(relation, name)]
@@ -91,7 +90,8 @@ def _attempts(field: Field, seed: int, given: Mapping[str, fmpq]) -> Iterator[Re
                 break
             image.roots[name] = min(int(root) for root, _ in found)
         else:
-            yield image
+            return image
+    raise AssertionError("unreachable")
 
 
 def rational_number(residue: int, prime: int) -> fmpq | None:

@@ -15,6 +15,8 @@ from typing import TypeAlias
 
 from flint import fmpq
 
+from ... import budgets
+from ...budgets import Shortfall
 from .fields import Field, Fraction
 from .linear import Column, ColumnImage, Relation, relations
 from .modular import Residues, residues
@@ -23,6 +25,7 @@ from .polynomials import (
     Poly,
     by_state,
     coefficients,
+    collect,
     common_factor,
     common_multiple,
     degree,
@@ -87,7 +90,15 @@ class Quadrature:
         return [self.integrand * int(name == self.name) for name in self.integrand.field.variables]
 
 
-Term: TypeAlias = Log | Arc | Quadrature
+@dataclass(frozen=True)
+class Unwritten:
+    """A sum of logarithms of conjugate polynomials over `extension`. Only its gradient lies in the field."""
+
+    gradient: Vector
+    extension: Field
+
+
+Term: TypeAlias = Log | Arc | Quadrature | Unwritten
 
 
 @dataclass(frozen=True)
@@ -140,6 +151,13 @@ def monomials_like(field: Field, polys: Sequence[Poly], extra: int) -> list[Mono
     return monomials_up_to(max(map(state_degree, polys)) + extra, caps)
 
 
+def first_monomials(monomials: list[Monomial], cap: int, stage: str) -> list[Monomial]:
+    """As many as a cap allows, from the lowest degree up. The degree of the first left out is recorded."""
+    if len(monomials) > cap:
+        budgets.fall_short(Shortfall(stage, sum(monomials[cap])))
+    return monomials[:cap]
+
+
 def divides(field: Field, divisor: Poly, poly: Poly) -> bool:
     """Whether an irreducible polynomial in the variables divides another, over the field's constants."""
     if not field.tower:
@@ -163,6 +181,27 @@ def logarithmic_terms(field: Field, polys: Sequence[Poly]) -> list[Term]:
     """The logarithm of each polynomial, then an arc for each that splits over a quadratic extension."""
     arcs = (_arc(field, poly) for poly in polys)
     return [*(Log(field(poly)) for poly in polys), *(arc for arc in arcs if arc is not None)]
+
+
+def conjugate_terms(field: Field, q: Fraction) -> list[Term]:
+    """Terms over the field that span the logarithms of the conjugates of q, a polynomial over an extension.
+
+    With q = A + B√δ, log q − log q̄ = 2 atanh(√δ B/A). In general dq/q = Σ rʲ ωⱼ over a basis of the
+    extension, and each ωⱼ is a closed form over the field.
+    """
+    wide, added = q.field, [name for name in q.field.roots if name not in field.roots]
+    if len(added) == 1 and degree(relation := wide.minimal[added[0]], added[0]) == 2:
+        even, odd, delta = (
+            field(p) for p in (*coefficients(q.num, added[0]), coefficients(relation, added[0])[0])
+        )
+        return [Arc(odd / even, -delta)] if even else []
+    cofactor = wide.conjugates(q.num, added)
+    norm = field(wide.reduce(q.num * cofactor))
+    slopes = [collect(wide.reduce(q.num.derivative(name) * cofactor), added) for name in field.variables]
+    return [
+        Unwritten([field(slope.get(powers, 0)) / norm for slope in slopes], wide)
+        for powers in sorted({powers for slope in slopes for powers in slope})
+    ]
 
 
 def _arc(field: Field, poly: Poly) -> Arc | None:

@@ -16,20 +16,12 @@ import sympy as sp
 
 from ...records.document import names_in, result_document
 from ...records.record import Record
+from ..text.bounds import bounds
 from ..text.pieces import replaced
 from ..text.printers import MathML
 from ..text.sections import heading, sections
 from ..text.typeset import HEADINGS, latex, markdown_table, markdown_text, section_cells, summary, typeset
-from ..text.wording import (
-    Line,
-    bounds,
-    details,
-    equation_line,
-    initial_values,
-    joined,
-    restrictions,
-    where,
-)
+from ..text.wording import Line, details, equation_line, initial_values, joined, restrictions, where
 from .verify import verify, verify_special
 
 _FIGURES = {

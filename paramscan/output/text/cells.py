@@ -18,9 +18,8 @@ if TYPE_CHECKING:
 Row = dict[str, Any]
 _EXPRESSIONS = ("first_integral", "second_integral", "invariant", "solution")
 _KINDS = {
-    "dimension": "Int64",
-    "degree": "Int64",
-    "integral_count": "Int64",
+    **dict.fromkeys(("dimension", "degree", "integral_count", "remaining_order"), "Int64"),
+    **dict.fromkeys(("darboux_degree", "sigma_degree"), "Int64"),
     "real": "boolean",
     "complete": "bool",
 }

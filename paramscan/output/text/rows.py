@@ -45,6 +45,7 @@ COLUMNS = [
 ]
 # Later columns go last, so that no earlier one moves.
 _LATER = ["local_integrals", "particular", "integral_count", "first_integrals"]
+_LATER += ["darboux_degree", "sigma_degree", "remaining_order"]
 COLLECTION_COLUMNS = ["name", *COLUMNS, "error", *_LATER]
 COLUMNS += _LATER
 
@@ -76,6 +77,9 @@ def result_rows(result: Record) -> list[Row]:
             "equation": plain(result, equation_line(result)),
             "degree": result.degree,
             "complete": result.complete,
+            "darboux_degree": result.search.darboux_degree,
+            "sigma_degree": result.search.sigma_degree if result.search.sigma_degree >= 0 else None,
+            "remaining_order": branch.remaining_order,
             "integral_count": len(branch.first_integrals),
             "first_integrals": text(branch.first_integrals),
             "local_integrals": str(list(branch.local_integrals)),

@@ -13,13 +13,13 @@ from ...algebra.symbolic.text import shown
 from ...reading.notation import GREEK
 from ...records.document import names_in
 from ...records.record import NamedRecords, Record
+from .bounds import bounds
 from .pieces import with_bars
 from .sections import Section, heading, sections
 from .wording import (
     AND,
     WHERE,
     Line,
-    bounds,
     details,
     equation_line,
     initial_values,

@@ -11,10 +11,11 @@ import sympy as sp
 from ...options import check_table
 from ...reading.notation import GREEK
 from ...records.record import NamedRecords, Record, Row
+from .bounds import bounds
 from .pieces import with_bars
 from .printers import Latex
 from .sections import Section, sections
-from .wording import ASYMPTOTIC, LESS, Line, bounds, equation_line, restrictions, status_of, where
+from .wording import ASYMPTOTIC, LESS, Line, equation_line, restrictions, status_of, where
 
 _CAPITALS = ["Gamma", "Delta", "Theta", "Lamda", "Xi", "Pi", "Sigma", "Upsilon", "Phi", "Psi", "Omega"]
 _COMMANDS = {name for name in GREEK.values() if name.islower() and name != "omicron"} | {*_CAPITALS, "varphi"}

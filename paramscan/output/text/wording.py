@@ -11,7 +11,6 @@ from ...algebra.symbolic.expressions import simplified
 from ...algebra.symbolic.identities import vanishes
 from ...algebra.symbolic.undetermined import fitted
 from ...integrals.symmetries import Symmetry
-from ...model.equation import VectorField
 from ...records.record import Branch, Record, Row
 from .conditions import TwoValues, readable
 from .pieces import in_pieces, with_bars
@@ -192,7 +191,10 @@ def details(result: Record, branch: Branch) -> list[tuple[str, Line]]:
     elif result.initial is not None and solution is not None:
         lines.append(("particular", ["no closed form was found for these initial values"]))
     if branch.integrating_factor is not None:
-        lines.append(("integrating factor", formula_line(result, branch.integrating_factor)))
+        label = "multiplier" if len(result.equation.state) > 2 else "integrating factor"
+        lines.append((label, formula_line(result, branch.integrating_factor)))
+    if branch.first_integrals and branch.remaining_order and reduction is None:
+        lines.append(("remaining order", [f"{branch.remaining_order}   (not solved by quadratures)"]))
     lines += coordinates(branch)
     if failures := _failures(result, branch):
         lines.append(("formulas fail at", failures))
@@ -202,68 +204,9 @@ def details(result: Record, branch: Branch) -> list[tuple[str, Line]]:
     return lines
 
 
-def bounds(result: Record) -> list[str]:
-    """What was searched, and what an absence means."""
-    search = result.search
-    reached = f"{max(search.sigma_degree, 0)}" + f" (of {result.degree} asked for)" * (
-        search.sigma_degree < result.degree
-    )
-    darboux = f" and Darboux polynomials up to degree {search.darboux_degree}" * (search.darboux_degree > 0)
-    if search.command == "conserved":
-        sentences = ["Every listed quantity was checked exactly."]
-    elif isinstance(result.equation, VectorField):
-        sentences = _system_bounds(result)
-    elif search.sigma_degree < 0 and not result.complete:
-        sentences = ["The search for sigma finished at no degree."]
-    elif search.command == "scan":
-        sentences = [f"Searched exactly for sigma with a denominator up to degree {reached}{darboux}."]
-        sentences += _generators(result)
-        if search.own_terms and result.rationalisation:
-            sentences.append(
-                "Point symmetries and quadratic integrals in those terms were sought at any degree."
-            )
-    elif result.branches[0].sigmas:
-        sentences = [
-            f"Searched for sigma with a denominator up to degree {reached}; the parameters were generic."
-        ]
-    else:
-        scope = "" if search.strategy in ("auto", "cofactor") else f" by {search.strategy}"
-        sentences = [f"No sigma was found{scope} at degrees 0 to {reached}."]
-        if result.complete:
-            modular = "probabilistic (a random solution modulo a 61-bit prime)"
-            sentences[0] += f" That answer is {'exact' if search.certainty == 'exact' else modular}."
-    if search.checked_points:
-        verdict = "DISAGREES" if search.disagreements else "agrees"
-        sentences.append(f"The self-check at {search.checked_points} points {verdict}.")
-    sentences += search.disagreements
-    if not result.complete:
-        sentences.append(f"INCOMPLETE: branches may be missing. Unfinished tasks: {len(result.unfinished)}.")
-    return sentences
-
-
-def _system_bounds(result: Record) -> list[str]:
-    reached, size = result.search.darboux_degree, len(result.equation.state)
-    asked = f" (of {result.degree} asked for; higher degrees in part)" * (reached < result.degree)
-    if any(branch.status == "linear" and not branch.parents for branch in result.branches):
-        asked = ""
-    sentences = [
-        f"Searched exactly for Darboux polynomials up to degree {reached}{asked}.",
-        *_generators(result),
-    ]
-    if size > 2:
-        liouville = f", or {size // 2} in involution if it is Hamiltonian" * (size % 2 == 0)
-        sentences.append(f"The system is called integrable with {size - 1} independent integrals{liouville}.")
-    return sentences
-
-
-def _generators(result: Record) -> list[str]:
-    terms = ", ".join(result.equation.shown(term) for term in result.rationalisation)
-    return [f"These count as variables of degree 1: {terms}."] if terms else []
-
-
 def status_of(result: Record, branch: Branch) -> str:
     """A system's status comes with its count of integrals."""
-    is_counted = isinstance(result.equation, VectorField) and branch.first_integrals
+    is_counted = result.equation.phase_plane is None and branch.first_integrals
     return f"{branch.status} ({len(branch.first_integrals)})" if is_counted else branch.status
 
 

@@ -1,29 +1,37 @@
-"""Solve one equation: the cheapest searches first, until two integrals are known or the bound is reached."""
+"""The search for σ with the parameters generic: the cheapest ansatz first, until two integrals are known."""
 
 from __future__ import annotations
 
+from collections.abc import Generator, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 from ... import budgets
 from ...algebra.rings.fields import Fraction
 from ...algebra.rings.points import Point
-from ...algebra.rings.polynomials import Poly, distinct
 from ...ansatz.cofactor import CofactorForm, Kind
-from ...ansatz.lifting import ansatz_sigmas, chart_sigmas, chart_solutions, darboux_factors, lifted
+from ...ansatz.lifting import ansatz_sigmas, chart_sigmas, chart_solutions, lifted
 from ...ansatz.paper import plan
 from ...ansatz.pencil import ModularSigma, Pencil
-from ...errors import GaveUp
-from ...integrals.findings import MOST_SIGMAS, Findings, Integrals, Sigma, with_new_sigmas
-from ...integrals.from_darboux import best_system_integrals, darboux_on
-from ...integrals.from_sigmas import best_integrals, integrate
+from ...budgets import Shortfall
+from ...integrals.best import Source
+from ...integrals.findings import MOST_SIGMAS, Findings, Sigma
+from ...integrals.from_sigmas import FromNewSigmas, FromSigmas
+from ...integrals.sigmas import with_new_sigmas
 from ...model.equation import Start
 from ...model.instance import Instance
-from ...running.runner import Runner, Task
-from ...strata.coordinates import special_loci
+from ...solutions.answer import Answer
+from ...strata.atlas import Atlas
+from ...strata.budget import Job
+from ...strata.rule import Inheritance
+from ...strata.search import Plan, Reach, Search
 from ...strata.site import Site
-from ...strata.witness import find_witness
+from ..invariants import with_darboux
+from .over_parameters import answering_job
 
-DARBOUX_DEGREE = 4
+_DARBOUX_DEGREE = 4
+# The degree of a special solution's invariant: of a curve in the plane, and of one that holds x.
+_PLANE_CURVES, _MOVING_CURVES = 3, 2
 _EXTRA_DEGREE = 3
 
 
@@ -82,205 +90,165 @@ def _lifted(pencil: Pencil, modular: ModularSigma) -> list[Fraction]:
     return found
 
 
-@dataclass(frozen=True)
-class Exhaustive:
-    """What the exact search of one degree found, and whether it covered that degree whole."""
-
-    findings: Findings
-    whole: bool
-
-
-def cofactor_step(instance: Instance, kind: Kind, order: int, known: Findings, bounded: bool) -> Exhaustive:
+def cofactor_step(instance: Instance, kind: Kind, order: int, known: Findings, bounded: bool) -> Findings:
+    """The exact search of one degree."""
     flow = instance.flow
     form, point = CofactorForm(flow), Point(flow.field, {})
     solutions: list[tuple[Fraction, Fraction]] = []
-    whole = True
-    for chart in form.charts(kind, order):
-        try:
-            if bounded and len(chart.unknowns) > budgets.CHART_UNKNOWNS:
-                raise GaveUp
+    with budgets.attempt():
+        for chart in form.charts(kind, order):
+            if bounded and not budgets.fits(len(chart.unknowns), budgets.CHART_UNKNOWNS):
+                break
             solutions += chart_solutions(form, chart, point, budgets.CHART if bounded else None)
-        except GaveUp:
-            whole = False
-            break
-    if kind == "darboux":
-        polys: list[Poly] = [poly for q, _ in solutions for poly in darboux_factors(q, flow.field)]
-        return Exhaustive(replace(known, darboux=distinct([*known.darboux, *polys])), whole)
-    sigmas = chart_sigmas(form, flow, point, solutions)
-    return Exhaustive(with_new_sigmas(instance, known, sigmas, "cofactor"), whole)
+    if kind == "sigma":
+        return with_new_sigmas(instance, known, chart_sigmas(form, flow, point, solutions), "cofactor")
+    for q, _ in solutions:
+        known = with_darboux(instance, known, q)
+    return known
 
 
-class Solver:
-    """`certainty`, `sigma_degree` and `darboux_degree` describe how far the searches went."""
+class GenericSigmaSearch(Search):
+    """`strategy` is one of the paper's. Without `integrals`, the work stops at the first σ."""
 
-    def __init__(self, site: Site, runner: Runner, with_integrals: bool) -> None:
-        self.certainty, self.sigma_degree, self.darboux_degree = "probabilistic", -1, 0
-        self._site, self._runner, self._with_integrals = site, runner, with_integrals
-        self._found = site.findings = Findings()
+    is_exhaustive = True
+
+    def __init__(self, atlas: Atlas, degree: int, strategy: str, integrals: bool) -> None:
+        super().__init__(atlas, degree)
+        self._site, self._strategy, self._with_integrals = atlas.whole, strategy, integrals
+        self._found, self._certainty = Findings(), "probabilistic"
+        self._sigma_degree, self._darboux_degree = -1, 0
+        self._is_final = self._has_more_darboux = False
 
     @property
     def _is_done(self) -> bool:
         return len(self._site.integrals.formulas) == 2 if self._with_integrals else bool(self._found.sigmas)
-
-    def run(self, degree: int, strategy: str, start: Start | None) -> None:
-        site = self._site
-        self._search(degree, strategy)
-        while not self._is_done and site.ask_for_root(self._runner):
-            self._search(degree, strategy)
-        if self._with_integrals:
-            self._darboux_search(DARBOUX_DEGREE if self._found.sigmas else 0)
-            familiar = [False] * len(self._found.sigmas)
-            arguments = (site.instance, self._found, site.integrals, familiar, ())
-            self._accept(self._runner.one("the best integrals", best_integrals, *arguments) or site.integrals)
-            site.answer = self._runner.run([site.answering(start)])[0]
-            loci = self._runner.one(
-                "the special loci", special_loci, site.instance, site.placement, site.integrals.guards
-            )
-            site.exceptions = [locus.variety for locus in loci or []]
-
-    def _search(self, degree: int, strategy: str) -> None:
-        self._found = self._site.findings = Findings()
-        self._accept(Integrals())
-        if strategy == "cofactor":
-            self._exact_search(degree, False)
-            return
-        doubtful, algebraic = self._pencil_search(degree, strategy)
-        if strategy != "auto":
-            return
-        if doubtful or algebraic or (self._found.sigmas and not self._site.integrals.formulas):
-            # The cofactor form reaches every denominator that is N times a small polynomial.
-            self._exact_search(min(degree, _EXTRA_DEGREE), True)
-        if algebraic and not self._found.sigmas:  # A rational integral has a σ, just beyond the bound.
-            self._pencil_search(degree + _EXTRA_DEGREE, strategy)
-        if doubtful and not self._found.sigmas:
-            self._exact_search(degree, False)
-        self.sigma_degree = degree if self._is_full else min(self.sigma_degree, degree)
 
     @property
     def _is_full(self) -> bool:
         """Whether a further σ would add nothing."""
         return self._is_done or len(self._found.sigmas) >= MOST_SIGMAS
 
-    def _pencil_search(self, degree: int, strategy: str) -> tuple[bool, bool]:
+    def plan(self, region: Site) -> Plan:
+        self._vouch_for(-1)
+        yield 0
+        yield from self._search()
+        while not self._is_done and region.ask_for_root(self.budget.runner, self._found.unwritten):
+            yield from self._search()
+        # Darboux polynomials only help to integrate a σ, so their bound is the degree that was of use.
+        for order in range(1, _DARBOUX_DEGREE + 1) if self._with_integrals and self._found.sigmas else ():
+            if self._is_done or (order > 2 and region.integrals.formulas):
+                return
+            if not (yield from self._exact_step("darboux", order, True)):
+                return
+            self._darboux_degree = order
+
+    def _search(self) -> Plan:
+        degree, self._found = self.degree, Findings()
+        yield from self._visit()
+        if self._strategy == "cofactor":
+            yield from self._exact_search(degree, False)
+            return
+        doubtful, algebraic = yield from self._pencil_search(degree)
+        if self._strategy != "auto":
+            return
+        if doubtful or algebraic or (self._found.sigmas and not self._site.integrals.formulas):
+            # The cofactor form reaches every denominator that is N times a small polynomial.
+            yield from self._exact_search(min(degree, _EXTRA_DEGREE), True)
+        if algebraic and not self._found.sigmas:  # A rational integral has a σ, just beyond the bound.
+            yield from self._pencil_search(degree + _EXTRA_DEGREE)
+        if doubtful and not self._found.sigmas:
+            yield from self._exact_search(degree, False)
+        if self._is_full:
+            self._vouch_for(degree)
+
+    def _vouch_for(self, degree: int) -> None:
+        """No σ up to this degree is missing."""
+        self._sigma_degree = reached = max(self._sigma_degree, degree)
+        self.budget.owe(
+            self._site, "sigma", Shortfall("sigma", reached + 1) if reached < self.degree else None
+        )
+
+    def _pencil_search(self, degree: int) -> Generator[Any, Any, tuple[bool, bool]]:
         """Whether some pencil may have hidden a σ, and whether one showed a rational integral."""
         position: int | None = 0
         doubts, algebraic = [], False
         while position is not None and not self._is_full:
-            arguments = (self._site.instance, degree, strategy, position, self._found)
-            step = self._runner.one(f"sigma up to degree {degree}", pencil_step, *arguments)
+            arguments = (self._site.instance, degree, self._strategy, position, self._found)
+            (step,) = yield [Job(self._site, f"sigma up to degree {degree}", pencil_step, arguments)]
             if step is None:
                 return False, algebraic
             position, algebraic = step.position, algebraic or step.algebraic
-            doubts += [] if step.doubtful is None or strategy != "auto" else [step.doubtful]
-            self._integrate(step.findings)
-        self.sigma_degree = max(self.sigma_degree, min(doubts, default=degree + 1) - 1)
+            doubts += [] if step.doubtful is None or self._strategy != "auto" else [step.doubtful]
+            yield from self._take(step.findings)
+        self._vouch_for(min(doubts, default=degree + 1) - 1)
         return bool(doubts), algebraic
 
-    def _exact_search(self, degree: int, bounded: bool) -> None:
+    def _exact_search(self, degree: int, bounded: bool) -> Plan:
         for order in range(degree + 1):
             if self._is_full:
-                self.sigma_degree = max(self.sigma_degree, degree)
+                self._vouch_for(degree)
                 return
-            arguments = (self._site.instance, "sigma", order, self._found, bounded)
-            outcome = self._runner.one(f"sigma of degree {order} in cofactor form", cofactor_step, *arguments)
-            if outcome is None:
+            if not (yield from self._exact_step("sigma", order, bounded)):
                 return
-            self._integrate(outcome.findings)
-            if not outcome.whole:
-                return
-            self.sigma_degree = max(self.sigma_degree, order)
-        self.certainty = "probabilistic" if bounded else "exact"
+            self._vouch_for(order)
+        self._certainty = "probabilistic" if bounded else "exact"
 
-    def _darboux_search(self, degree: int) -> None:
-        for order in range(1, degree + 1):
-            if self._is_done or (order > 2 and self._site.integrals.formulas):
-                return
-            arguments = (self._site.instance, "darboux", order, self._found, True)
-            outcome = self._runner.one(f"Darboux polynomials of degree {order}", cofactor_step, *arguments)
-            if outcome is None:
-                return
-            self._integrate(outcome.findings)
-            if not outcome.whole:
-                return
-            self.darboux_degree = order
+    def _exact_job(self, kind: Kind, order: int, bounded: bool) -> Job[Findings]:
+        what = (
+            f"sigma of degree {order} in cofactor form"
+            if kind == "sigma"
+            else f"Darboux polynomials of degree {order}"
+        )
+        arguments = (self._site.instance, kind, order, self._found, bounded)
+        return Job(self._site, what, cofactor_step, arguments, Shortfall(kind, order))
 
-    def complete_darboux(self, degree: int) -> int:
-        """Go on to this degree without integrating. Returns the degree that was finished."""
-        for order in range(self.darboux_degree + 1, degree + 1):
-            arguments = (self._site.instance, "darboux", order, self._found, True)
-            outcome = self._runner.one(f"Darboux polynomials of degree {order}", cofactor_step, *arguments)
-            if outcome is not None:
-                self._found = self._site.findings = outcome.findings
-            if outcome is None or not outcome.whole:
+    def _exact_step(self, kind: Kind, order: int, bounded: bool) -> Generator[Any, Any, bool]:
+        """Returns whether the degree was covered whole."""
+        job = self._exact_job(kind, order, bounded)
+        (found,) = yield [job]
+        is_whole = not self.budget.owes(job)
+        if kind == "sigma":  # A pencil may have covered this degree already.
+            self.budget.owe(*job.entry)
+        yield from self._take(found or self._found)
+        return is_whole
+
+    def _take(self, found: Findings) -> Plan:
+        before, self._found = self._found, found
+        self._has_more_darboux = len(found.darboux) > len(before.darboux)
+        if found.sigmas and (len(found.sigmas) > len(before.sigmas) or self._has_more_darboux):
+            yield from self._visit()
+            self._found = replace(found, sigmas=max(self._site.integrals.sigmas, found.sigmas, key=len))
+
+    def _visit(self) -> Plan:
+        yield []
+        yield 0
+
+    def examine(self, wave: Sequence[Site]) -> dict[Site, Findings]:
+        """A root is taken only if the search ends without two integrals."""
+        return dict.fromkeys(wave, replace(self._found, unwritten=None))
+
+    def sources(self, site: Site, given: Inheritance) -> list[Source]:
+        if self._is_final:
+            return [FromSigmas([False] * len(self._found.sigmas), [], site.integrals)]
+        earlier = replace(site.integrals, tried=[]) if self._has_more_darboux else site.integrals
+        return [FromNewSigmas(earlier)] if self._with_integrals and self._found.sigmas else []
+
+    def finish(self) -> bool:
+        self._is_final = self._with_integrals
+        return self._is_final
+
+    def answering(self, site: Site, start: Start | None) -> Job[Answer]:
+        return answering_job(site, start)
+
+    def special_degree(self, darboux_degree: int) -> int:
+        wanted = _PLANE_CURVES if self._site.family.flow.is_autonomous else _MOVING_CURVES
+        for order in range(self._darboux_degree + 1, wanted + 1):
+            # The special table states its own bound, so this job stays out of the ledger.
+            ((found, undone),) = self.budget.runner.reports([self._exact_job("darboux", order, True).task])
+            self._found = self._site.findings = found or self._found
+            if undone:
                 return order - 1
-        return max(degree, self.darboux_degree)
+        return max(wanted, self._darboux_degree)
 
-    def _integrate(self, found: Findings) -> None:
-        site, before = self._site, self._found
-        self._found = site.findings = found
-        more_darboux = len(found.darboux) > len(before.darboux)
-        if not found.sigmas or (len(found.sigmas) == len(before.sigmas) and not more_darboux):
-            return
-        known = replace(
-            site.integrals, sigmas=found.sigmas, tried=[] if more_darboux else site.integrals.tried
-        )
-        self._accept(known)
-        if self._with_integrals:
-            outcome = self._runner.one("first integrals", integrate, site.instance, found, known)
-            if outcome is not None:
-                self._found = site.findings = replace(found, sigmas=outcome.sigmas)
-                self._accept(outcome)
-
-    def _accept(self, integrals: Integrals) -> None:
-        """Formulas count as found once there is a witness at which they are defined."""
-        site = self._site
-        formulas = integrals.claims
-        if (
-            witness := self._runner.one(
-                "a witness", find_witness, site.instance, site.placement, formulas, []
-            )
-        ) is not None:
-            site.listed, site.integrals, site.witness = True, integrals, witness
-
-
-def search_system(site: Site, runner: Runner, degree: int) -> int:
-    """Darboux polynomials degree by degree, each chart within a budget, until no integral is missing.
-
-    Returns the degree up to which every chart was solved whole.
-    """
-    if not site.find_witness(runner):
-        return 0
-    site.listed = True
-    reached = _integrate_system(site, runner, degree)
-    site.answer = runner.run([site.answering(None)])[0]
-    loci = runner.one("the special loci", special_loci, site.instance, site.placement, site.integrals.guards)
-    site.exceptions = [locus.variety for locus in loci or []]
-    return reached
-
-
-def _integrate_system(site: Site, runner: Runner, degree: int) -> int:
-    form, reached = CofactorForm(site.family.search_flow), 0
-    darboux: list[Poly] = []
-    for order in range(1, degree + 1):
-        charts, label = form.system_charts(order), f"Darboux polynomials of degree {order}"
-        tasks = [
-            Task(f"{label}, chart {c.q[-1]}", darboux_on, (site.instance, [c], budgets.CHART)) for c in charts
-        ]
-        found = runner.run(tasks)
-        reached += reached == order - 1 and all(part is not None and part.whole for part in found)
-        for part in filter(None, found):
-            darboux = distinct([*darboux, *part.findings.darboux])
-            site.guesses += part.guesses
-        site.findings = Findings(darboux=darboux)
-        integrals = runner.one(
-            "first integrals", best_system_integrals, site.instance, darboux, site.guesses, degree, 0, []
-        )
-        if integrals is not None and (
-            witness := runner.one(
-                "a witness", find_witness, site.instance, site.placement, integrals.claims, []
-            )
-        ):
-            site.integrals, site.witness = integrals, witness
-        if site.is_solved or reached < order:
-            break
-    return reached
+    def reach(self, others: Reach) -> Reach:
+        return Reach(self._darboux_degree, self.degree, False, self._certainty, self._strategy)

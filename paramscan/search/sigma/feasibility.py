@@ -1,4 +1,4 @@
-"""Refuse a search that cannot be done, before any of it starts."""
+"""Refuse a search that cannot be done, before any of it starts. What is asked of σ depends on its ansatz."""
 
 from __future__ import annotations
 
@@ -6,12 +6,12 @@ from math import comb
 
 import sympy as sp
 
-from .. import limits
-from ..algebra.rings.primitives import state_degree
-from ..ansatz.paper import numerator_size, plan
-from ..errors import InputError
-from ..options import STRATEGIES, SYSTEM_DEGREE
-from ..reading.request import Request, check_degree
+from ... import limits
+from ...algebra.rings.primitives import state_degree
+from ...ansatz.paper import numerator_size, plan
+from ...errors import InputError
+from ...options import STRATEGIES, SYSTEM_DEGREE
+from ...reading.request import Request, check_degree
 
 
 def checked_degree(request: Request, asked: int | None, default: int) -> int:

@@ -1,0 +1,176 @@
+"""How many independent Darboux integrals a system has at one point of parameter space, modulo a prime.
+
+This uses linear algebra alone: no chart, and no decomposition. Darboux polynomials come from two sources.
+
+- The extactic. Let v₁ … v_N be the monomials up to some degree. A solution lies on a surface of that degree
+  exactly when the matrix (Dⁱvⱼ) is singular at its start (Pereira, Ann. Inst. Fourier 51 (2001) 1385). The
+  determinant is taken along a random line, which meets every surface, and its roots give the kernels.
+- Constant cofactors. Dq = λq is an eigenvalue problem, and so reaches a higher degree.
+
+Each polynomial is then checked by division. D(A/h + Σ nᵢ log qᵢ) = 0 is solved from values at random points.
+An unlucky choice can hide an integral, and makes one up with a chance of the order of a degree over the
+prime.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from operator import methodcaller
+from random import Random
+
+from flint import fmpq, nmod_mat, nmod_mpoly, nmod_mpoly_ctx, nmod_poly
+
+from ..algebra.rings.modular import Residues, residues
+from ..algebra.rings.polynomials import Poly, common_multiple
+from ..model.derivation import Derivation
+
+# The most monomials in the extactic, and in the eigenvalue problem.
+_EXTACTIC_SIZE, _EIGEN_SIZE = 10, 70
+_LINES, _SPARE_ROWS = 3, 4
+# python-flint sorts the factors of a polynomial by coefficients that must fit a C int.
+_BITS = 31
+
+
+def count_integrals(flow: Derivation, order: int, given: Mapping[str, fmpq]) -> int:
+    """A lower bound, from Darboux polynomials up to this degree. It is 0 if a variable is a root."""
+    if flow.field.radicals or order < 1:
+        return 0
+    system = _ModularSystem(flow, residues(flow.field, 0, given, _BITS))
+    found = [
+        *system.on_lines(system.basis(order, _EXTACTIC_SIZE)),
+        *system.eigenvectors(system.basis(order, _EIGEN_SIZE)),
+    ]
+    factors = {str(f): f for poly in [system.multiplier, *found] for f, _ in poly.factor()[1]}
+    invariant = [f for f in factors.values() if (system.multiplier * system.derived(f) % f).is_zero()]
+    divisors = [f for f in invariant if f.total_degree() == 1 and order > 1]
+    gradients = [
+        row for below in [None, *divisors] for row in system.integrals(invariant, below, min(order, 2))
+    ]
+    return int(nmod_mat(gradients, system.prime).rank()) if gradients else 0
+
+
+class _ModularSystem:
+    """L·D as a polynomial field, where L is the `multiplier`."""
+
+    def __init__(self, flow: Derivation, image: Residues) -> None:
+        self._flow, self._image, self._random, self.prime = flow, image, Random(0), image.prime
+        self._ring = nmod_mpoly_ctx.get(flow.variables, modulus=self.prime, ordering="lex")
+        bottom = common_multiple(component.den for component in flow.components)
+        self.multiplier = self._reduced(bottom)
+        self._speeds = [self._reduced((component * bottom).num) for component in flow.components]
+        self._probe = self._point()
+
+    def _reduced(self, poly: Poly) -> nmod_mpoly:
+        return self._ring.from_dict(self._image(poly))
+
+    def _point(self) -> list[int]:
+        return [self._random.randrange(1, self.prime) for _ in self._speeds]
+
+    def _ratio(self, top: nmod_mpoly, bottom: nmod_mpoly, point: Sequence[int]) -> int:
+        return int(top(*point)) * pow(int(bottom(*point)), -1, self.prime) % self.prime
+
+    def derived(self, poly: nmod_mpoly) -> nmod_mpoly:
+        return sum((speed * poly.derivative(j) for j, speed in enumerate(self._speeds)), poly * 0)
+
+    def basis(self, order: int, most: int) -> list[nmod_mpoly]:
+        """The monomials up to the highest degree that fits. They are free of t if the system is."""
+        flow = self._flow
+        for total in range(order, 0, -1):
+            powers = flow.monomials(
+                total, [total * (not flow.is_autonomous), *[total] * (len(flow.speeds) - 1)]
+            )
+            if len(powers) <= most:
+                return [self._ring.from_dict({m: 1}) for m in powers]
+        return []
+
+    def _combinations(self, matrix: nmod_mat, basis: Sequence[nmod_mpoly]) -> Iterator[nmod_mpoly]:
+        kernel, size = matrix.nullspace()
+        for column in range(size):
+            yield sum((poly * int(kernel[j, column]) for j, poly in enumerate(basis)), basis[0] * 0)
+
+    def on_lines(self, basis: Sequence[nmod_mpoly]) -> Iterator[nmod_mpoly]:
+        """A curved surface may meet a line at no point of the prime field, so several lines are tried."""
+        for _ in range(_LINES) if basis else ():
+            rows = self._wronskian(basis, self._point(), self._point())
+            for place in [
+                self._random.randrange(self.prime),
+                *(int(r) for r, _ in _largest_minor(rows).roots()),
+            ]:
+                values = [[int(entry(place)) for entry in row] for row in rows]
+                yield from self._combinations(nmod_mat(values, self.prime), basis)
+
+    def _wronskian(
+        self, basis: Sequence[nmod_mpoly], start: list[int], step: list[int]
+    ) -> list[list[nmod_poly]]:
+        """Each monomial's Taylor coefficients along the solution from start + s·step, as functions of s."""
+        ring, size = nmod_mpoly_ctx.get(("tau", "s"), modulus=self.prime, ordering="lex"), len(basis)
+        tau, s = ring.gens()
+        state = [s * b + a for a, b in zip(start, step)]
+        for order in range(1, size):  # Picard's iteration adds one term at a time.
+            rates = [
+                speed.compose(*state, ctx=ring) % tau**order // tau ** (order - 1) for speed in self._speeds
+            ]
+            state = [x + rate * tau**order * pow(order, -1, self.prime) for x, rate in zip(state, rates)]
+        rows = [[nmod_poly([], self.prime) for _ in basis] for _ in basis]
+        for column, poly in enumerate(basis):
+            for (order, power), value in (poly.compose(*state, ctx=ring) % tau**size).terms():
+                rows[order][column][int(power)] = int(value)
+        return rows
+
+    def eigenvectors(self, basis: Sequence[nmod_mpoly]) -> Iterator[nmod_mpoly]:
+        """L·Dq = λ·L·q at more points than monomials. So λ is an eigenvalue of two square parts."""
+        size, points = len(basis), [self._point() for _ in range(len(basis) + _SPARE_ROWS)]
+        sides = [*map(self.derived, basis)], [poly * self.multiplier for poly in basis]
+        rates, values = ([[int(poly(*point)) for poly in side] for point in points] for side in sides)
+        one, other = (
+            nmod_mat(values[part], self.prime).solve(nmod_mat(rates[part], self.prime)).charpoly()
+            for part in (slice(size), slice(_SPARE_ROWS, None))
+        )
+        for root, _ in one.gcd(other).roots():
+            yield from self._combinations(
+                nmod_mat(rates, self.prime) - nmod_mat(values, self.prime) * root, basis
+            )
+
+    def integrals(
+        self, invariant: Sequence[nmod_mpoly], below: nmod_mpoly | None, order: int
+    ) -> Iterator[list[int]]:
+        """The gradients, at one point, of the conserved A/h + λt + Σ nᵢ log qᵢ with A up to this degree."""
+        one, flow = self.multiplier**0, self._flow
+        bottom = one if below is None else below
+        tops = [self._ring.gen(0) * bottom, *self.basis(order, _EIGEN_SIZE)]
+
+        def slopes(along: Callable[[nmod_mpoly], nmod_mpoly]) -> list[tuple[nmod_mpoly, nmod_mpoly]]:
+            quotients = [(along(top) * bottom - top * along(bottom), bottom**2) for top in tops]
+            return [*quotients, *((along(q), q) for q in invariant)]
+
+        rates = slopes(self.derived)
+        points = [self._point() for _ in range(len(rates) + _SPARE_ROWS)]
+        kernel, size = nmod_mat(
+            [[self._ratio(*r, point) for r in rates] for point in points], self.prime
+        ).nullspace()
+        partials = [
+            [self._ratio(*pair, self._probe) for pair in slopes(methodcaller("derivative", name))]
+            for name in flow.variables
+        ]
+        chain_rule = [
+            [
+                self._ratio(self._reduced(row[axis].num), self._reduced(row[axis].den), self._probe)
+                for row in flow.slopes
+            ]
+            for axis in range(1, len(flow.speeds))
+        ]
+        gradients = nmod_mat(chain_rule, self.prime) * nmod_mat(partials, self.prime) * kernel
+        yield from ([int(gradients[row, column]) for row in range(len(chain_rule))] for column in range(size))
+
+
+def _largest_minor(rows: Sequence[Sequence[nmod_poly]]) -> nmod_poly:
+    """By Bareiss's elimination, whose last pivot is a largest minor that does not vanish."""
+    pending, pivot = [list(row) for row in rows], rows[0][0] ** 0
+    for column in range(len(rows[0])):
+        if (place := next((j for j, row in enumerate(pending) if row[column] != 0), None)) is not None:
+            head = pending.pop(place)
+            pending = [
+                [(a * head[column] - b * row[column]) // pivot for a, b in zip(row, head)] for row in pending
+            ]
+            pivot = head[column]
+    return pivot

@@ -1,0 +1,92 @@
+"""What was searched, what was left undone, and so what an absence means."""
+
+from __future__ import annotations
+
+from textwrap import shorten
+
+from ...records.record import Record
+
+_MOST_SETS = 3
+_STAGES = {
+    "darboux": "Darboux polynomials",
+    "own terms": "the equation's own terms",
+    "exponent": "exponential factors",
+    "integrating factor": "integrating factors",
+    "quadrature": "quadratures",
+    "meeting": "meetings of sets",
+}
+
+
+def bounds(result: Record) -> list[str]:
+    """What was searched, and what an absence means."""
+    search = result.search
+    reached = f"{max(search.sigma_degree, 0)}" + f" (of {result.degree} asked for)" * (
+        search.sigma_degree < result.degree
+    )
+    darboux = f" and Darboux polynomials up to degree {search.darboux_degree}" * (search.darboux_degree > 0)
+    if search.command == "conserved":
+        sentences = ["Every listed quantity was checked exactly."]
+    elif result.equation.phase_plane is None:
+        sentences = _system_bounds(result)
+    elif search.sigma_degree < 0 and not result.complete:
+        sentences = ["The search for sigma finished at no degree."]
+    elif search.command == "scan":
+        sentences = [f"Searched exactly for sigma with a denominator up to degree {reached}{darboux}."]
+        sentences += _generators(result)
+        if search.own_terms and result.rationalisation:
+            sentences.append(
+                "Point symmetries and quadratic integrals in those terms were sought at any degree."
+            )
+    elif result.branches[0].sigmas:
+        sentences = [
+            f"Searched for sigma with a denominator up to degree {reached}; the parameters were generic."
+        ]
+    else:
+        scope = "" if search.strategy in ("auto", "cofactor") else f" by {search.strategy}"
+        sentences = [f"No sigma was found{scope} at degrees 0 to {reached}."]
+        if result.complete:
+            modular = "probabilistic (a random solution modulo a 61-bit prime)"
+            sentences[0] += f" That answer is {'exact' if search.certainty == 'exact' else modular}."
+    sentences += _gaps(result)
+    if search.checked_points:
+        verdict = "DISAGREES" if search.disagreements else "agrees"
+        sentences.append(f"The self-check at {search.checked_points} points {verdict}.")
+    sentences += search.disagreements
+    if not result.complete:
+        sentences.append(f"INCOMPLETE: branches may be missing. Unfinished tasks: {len(result.unfinished)}.")
+    return sentences
+
+
+def _system_bounds(result: Record) -> list[str]:
+    search, size = result.search, len(result.equation.state)
+    is_linear = result.branches[0].status == "linear"
+    is_lowered = search.darboux_degree < result.degree and (search.gaps or not is_linear)
+    asked = f" (of {result.degree} asked for)" if is_lowered else ""
+    sentences = [f"Searched exactly for Darboux polynomials up to degree {search.darboux_degree}{asked}."]
+    sentences += _generators(result)
+    if size > 2:
+        liouville = f", {size // 2} in involution if it is Hamiltonian" * (size % 2 == 0)
+        sentences.append(
+            f"The system is called integrable with {size - 1} independent integrals{liouville}, "
+            f"or {size - 2} and a multiplier that are free of {result.equation.independent}."
+        )
+    return sentences
+
+
+def _generators(result: Record) -> list[str]:
+    terms = ", ".join(result.equation.shown(term) for term in result.rationalisation)
+    return [f"These count as variables of degree 1: {terms}."] if terms else []
+
+
+def _gaps(result: Record) -> list[str]:
+    """One sentence for each stage and degree. The JSON lists every set."""
+    sets: dict[tuple[str, int], list[str]] = {}
+    for gap in result.search.gaps:
+        conditions = ", ".join(f"{result.equation.shown(condition)} = 0" for condition in gap.conditions)
+        sets.setdefault((gap.stage, gap.degree), []).append(shorten(conditions, 60, placeholder=" ..."))
+    sentences = []
+    for (stage, degree), places in sets.items():
+        more = f"; and on {len(places) - _MOST_SETS} more sets" * (len(places) > _MOST_SETS)
+        where = "" if "" in places else f", where {'; '.join(places[:_MOST_SETS])}{more}"
+        sentences.append(f"Not finished: {_STAGES.get(stage, stage)} from degree {degree} on{where}.")
+    return sentences

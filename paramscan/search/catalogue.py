@@ -1,0 +1,48 @@
+"""Which searches apply to which equations. Only one equation of second order has a σ."""
+
+from __future__ import annotations
+
+from ..model.family import Family
+from ..options import SOLVE_DEGREE
+from ..running.runner import Runner
+from ..strata.atlas import Atlas
+from ..strata.budget import Budget
+from ..strata.cases import Case, Survey
+from ..strata.loci import Locus
+from ..strata.search import Search
+from ..strata.site import Site
+from ..strata.walk import Walk
+from .darboux import DarbouxSearch, GenericDarbouxSearch
+from .meetings import MeetingSearch
+from .sequences import SequenceSearch
+from .sigma.at_a_point import GenericSigmaSearch
+from .sigma.over_parameters import SigmaSearch
+from .sigma.scalar_form import ScalarFormSearch
+
+
+def scan_walk(surveyed: Survey, runner: Runner, degree: int, with_complex: bool) -> Walk:
+    atlas, kinds = Atlas(surveyed, Budget(runner), with_complex), list[type[Search]]()
+    if surveyed.case.family.is_second_order:
+        kinds += [SigmaSearch]
+    else:
+        kinds += [ScalarFormSearch, DarbouxSearch, MeetingSearch]
+    return Walk(atlas, [kind(atlas, degree) for kind in [*kinds, SequenceSearch]])
+
+
+def generic_walk(
+    site: Site, runner: Runner, degree: int, strategy: str = "auto", integrals: bool = True
+) -> Walk:
+    """The walk on one set that has its coordinates, with the parameters generic on it."""
+    family, is_linear = site.family, not site.instance.derivation.nonlinear_terms()
+    atlas = Atlas(
+        Survey(Case(Locus(site.variety, site.point), family, []), [], is_linear), Budget(runner), True
+    )
+    atlas.whole.placed = site.placed
+    if family.is_second_order:
+        return Walk(atlas, [GenericSigmaSearch(atlas, degree, strategy, integrals)], subdivides=False)
+    return Walk(atlas, [GenericDarbouxSearch(atlas, degree)], subdivides=False)
+
+
+def deeper_degree(family: Family, degree: int) -> int:
+    """The bound for a second look at a set that ought to be integrable."""
+    return max(degree + 1, SOLVE_DEGREE) if family.is_second_order else degree + 2

@@ -1,0 +1,39 @@
+"""A planar system that is one equation of second order is scanned as that equation too."""
+
+from __future__ import annotations
+
+from ...model.second_order_form import second_order_form
+from ...strata.atlas import Atlas
+from ...strata.budget import Budget
+from ...strata.cases import survey
+from ...strata.loci import Locus
+from ...strata.search import Plan, Search
+from ...strata.site import Site
+from ...strata.walk import Walk
+from .over_parameters import SigmaSearch
+
+_DEGREE = 2
+
+
+class ScalarFormSearch(Search):
+    """That scan's sets and integrals are kept as candidates, and its gaps as gaps."""
+
+    def plan(self, region: Site) -> Plan:
+        atlas, runner = self.atlas, self.budget.runner
+        is_wanted = region is atlas.whole and not atlas.survey.is_linear
+        form = second_order_form(region.family) if is_wanted else None
+        surveyed = form and runner.one("the second-order form", survey, form[0])
+        if form is None or surveyed is None:
+            return
+        scalar = Atlas(surveyed, Budget(runner), atlas.with_complex)
+        Walk(scalar, [SigmaSearch(scalar, min(self.degree, _DEGREE))]).run()
+        for row in (row for row in scalar.listed if row.integrals.formulas):
+            site = atlas.note(Locus(row.variety, row.point), "integral")
+            site.adopt(row.placement)
+            site.guesses = [
+                f.expr.xreplace({form[0].equation.velocity: form[1]}) for f in row.integrals.formulas
+            ]
+        # The system's own charts cover the same Darboux polynomials, and answer for them.
+        owed = (short for _, short in scalar.budget.gaps if short.stage == "sigma")
+        self.budget.owe(region, "the second-order form", *owed)
+        yield from ()
