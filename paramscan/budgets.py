@@ -57,7 +57,7 @@ THIN_LOCI = 400_000
 INTEGRAL_UNKNOWNS = 1_000
 
 # The pairs of sets whose meeting one scan looks for, and the work on one pair.
-MEETINGS, MEETING = 1_500, 100_000
+MEETINGS, MEETING = 10_000, 100_000
 
 # The second try at a system's chart of degree two.
 SECOND_TRY = 1_600_000

@@ -7,7 +7,7 @@ This uses linear algebra alone: no chart, and no decomposition. Darboux polynomi
   determinant is taken along a random line, which meets every surface, and its roots give the kernels.
 - Constant cofactors. Dq = λq is an eigenvalue problem, and so reaches a higher degree.
 
-Each polynomial is then checked by division. D(A/h + Σ nᵢ log qᵢ) = 0 is solved from values at random points.
+Each polynomial is then checked by division. D(A/h + Σ nᵢ log qᵢ) = 0 is linear in A and the nᵢ.
 An unlucky choice can hide an integral, and makes one up with a chance of the order of a degree over the
 prime.
 """
@@ -26,7 +26,7 @@ from ..model.derivation import Derivation
 
 # The most monomials in the extactic, and in the eigenvalue problem.
 _EXTACTIC_SIZE, _EIGEN_SIZE = 10, 70
-_LINES, _SPARE_ROWS = 3, 4
+_LINES = 3
 # python-flint sorts the factors of a polynomial by coefficients that must fit a C int.
 _BITS = 31
 
@@ -36,15 +36,14 @@ def count_integrals(flow: Derivation, order: int, given: Mapping[str, fmpq]) -> 
     if flow.field.radicals or order < 1:
         return 0
     system = _ModularSystem(flow, residues(flow.field, 0, given, _BITS))
-    found = [
-        *system.on_lines(system.basis(order, _EXTACTIC_SIZE)),
-        *system.eigenvectors(system.basis(order, _EIGEN_SIZE)),
-    ]
+    found = [*system.on_lines(system.basis(order, _EXTACTIC_SIZE))]
+    found += system.eigenvectors(system.basis(order, _EIGEN_SIZE))
     factors = {str(f): f for poly in [system.multiplier, *found] for f, _ in poly.factor()[1]}
     invariant = [f for f in factors.values() if (system.multiplier * system.derived(f) % f).is_zero()]
-    divisors = [f for f in invariant if f.total_degree() == 1 and order > 1]
+    # The levels of one integral are all invariant, and all alike as divisors.
+    divisors = {str(system.derived(f) // f): f for f in invariant if f.total_degree() == 1 and order > 1}
     gradients = [
-        row for below in [None, *divisors] for row in system.integrals(invariant, below, min(order, 2))
+        row for h in [system.one, *divisors.values()] for row in system.integrals(invariant, h, order)
     ]
     return int(nmod_mat(gradients, system.prime).rank()) if gradients else 0
 
@@ -56,7 +55,7 @@ class _ModularSystem:
         self._flow, self._image, self._random, self.prime = flow, image, Random(0), image.prime
         self._ring = nmod_mpoly_ctx.get(flow.variables, modulus=self.prime, ordering="lex")
         bottom = common_multiple(component.den for component in flow.components)
-        self.multiplier = self._reduced(bottom)
+        self.multiplier, self.one = self._reduced(bottom), self._ring.constant(1)
         self._speeds = [self._reduced((component * bottom).num) for component in flow.components]
         self._probe = self._point()
 
@@ -66,8 +65,19 @@ class _ModularSystem:
     def _point(self) -> list[int]:
         return [self._random.randrange(1, self.prime) for _ in self._speeds]
 
-    def _ratio(self, top: nmod_mpoly, bottom: nmod_mpoly, point: Sequence[int]) -> int:
-        return int(top(*point)) * pow(int(bottom(*point)), -1, self.prime) % self.prime
+    def _at_probe(self, top: nmod_mpoly, bottom: nmod_mpoly) -> int:
+        return int(top(*self._probe)) * pow(int(bottom(*self._probe)), -1, self.prime) % self.prime
+
+    def _matrices(self, *sides: Sequence[nmod_mpoly]) -> list[nmod_mat]:
+        """For each list, the coefficients of its polynomials in columns. All have the same rows."""
+        terms = [[poly.to_dict() for poly in side] for side in sides]
+        rows = {m: row for row, m in enumerate({m: None for side in terms for poly in side for m in poly})}
+        matrices = [nmod_mat(max(len(rows), 1), len(side), self.prime) for side in sides]
+        for matrix, side in zip(matrices, terms):
+            for column, poly in enumerate(side):
+                for powers, value in poly.items():
+                    matrix[rows[powers], column] = value
+        return matrices
 
     def derived(self, poly: nmod_mpoly) -> nmod_mpoly:
         return sum((speed * poly.derivative(j) for j, speed in enumerate(self._speeds)), poly * 0)
@@ -90,7 +100,7 @@ class _ModularSystem:
 
     def on_lines(self, basis: Sequence[nmod_mpoly]) -> Iterator[nmod_mpoly]:
         """A curved surface may meet a line at no point of the prime field, so several lines are tried."""
-        for _ in range(_LINES) if basis else ():
+        for _ in range(_LINES if basis[-1].total_degree() > 1 else 1) if basis else ():
             rows = self._wronskian(basis, self._point(), self._point())
             for place in [
                 self._random.randrange(self.prime),
@@ -118,43 +128,35 @@ class _ModularSystem:
         return rows
 
     def eigenvectors(self, basis: Sequence[nmod_mpoly]) -> Iterator[nmod_mpoly]:
-        """L·Dq = λ·L·q at more points than monomials. So λ is an eigenvalue of two square parts."""
-        size, points = len(basis), [self._point() for _ in range(len(basis) + _SPARE_ROWS)]
-        sides = [*map(self.derived, basis)], [poly * self.multiplier for poly in basis]
-        rates, values = ([[int(poly(*point)) for poly in side] for point in points] for side in sides)
-        one, other = (
-            nmod_mat(values[part], self.prime).solve(nmod_mat(rates[part], self.prime)).charpoly()
-            for part in (slice(size), slice(_SPARE_ROWS, None))
-        )
-        for root, _ in one.gcd(other).roots():
-            yield from self._combinations(
-                nmod_mat(rates, self.prime) - nmod_mat(values, self.prime) * root, basis
-            )
+        """L·Dq = λ·L·q reads R·v = λ·V·v, where V has full rank. So λ is an eigenvalue of (VᵀV)⁻¹VᵀR."""
+        if not basis:
+            return
+        rates, values = self._matrices([*map(self.derived, basis)], [q * self.multiplier for q in basis])
+        gram = values.transpose() * values
+        for root, _ in gram.solve(values.transpose() * rates).charpoly().roots() if gram.det() else ():
+            yield from self._combinations(rates - values * root, basis)
 
     def integrals(
-        self, invariant: Sequence[nmod_mpoly], below: nmod_mpoly | None, order: int
+        self, invariant: Sequence[nmod_mpoly], below: nmod_mpoly, order: int
     ) -> Iterator[list[int]]:
-        """The gradients, at one point, of the conserved A/h + λt + Σ nᵢ log qᵢ with A up to this degree."""
-        one, flow = self.multiplier**0, self._flow
-        bottom = one if below is None else below
-        tops = [self._ring.gen(0) * bottom, *self.basis(order, _EIGEN_SIZE)]
+        """The gradients, at one point, of the conserved A/h + λt + Σ nᵢ log qᵢ with A at most quadratic."""
+        flow, tops = self._flow, [self._ring.gen(0) * below, *self.basis(min(order, 2), _EIGEN_SIZE)]
 
         def slopes(along: Callable[[nmod_mpoly], nmod_mpoly]) -> list[tuple[nmod_mpoly, nmod_mpoly]]:
-            quotients = [(along(top) * bottom - top * along(bottom), bottom**2) for top in tops]
+            quotients = [(along(top) * below - top * along(below), below**2) for top in tops]
             return [*quotients, *((along(q), q) for q in invariant)]
 
-        rates = slopes(self.derived)
-        points = [self._point() for _ in range(len(rates) + _SPARE_ROWS)]
-        kernel, size = nmod_mat(
-            [[self._ratio(*r, point) for r in rates] for point in points], self.prime
-        ).nullspace()
+        common = self.multiplier * below**2
+        kernel, size = self._matrices([top * common / bottom for top, bottom in slopes(self.derived)])[
+            0
+        ].nullspace()
         partials = [
-            [self._ratio(*pair, self._probe) for pair in slopes(methodcaller("derivative", name))]
+            [self._at_probe(*pair) for pair in slopes(methodcaller("derivative", name))]
             for name in flow.variables
         ]
         chain_rule = [
             [
-                self._ratio(self._reduced(row[axis].num), self._reduced(row[axis].den), self._probe)
+                self._at_probe(self._reduced(row[axis].num), self._reduced(row[axis].den))
                 for row in flow.slopes
             ]
             for axis in range(1, len(flow.speeds))

@@ -65,8 +65,7 @@ def dependent(instance: Instance, fit: Fit, wanted: range, budget: int | None) -
 
     The last column of each generic relation is left out. The rest are independent, so every solution is new.
     """
-    known = {max(relation) for relation in fit.relations(0)}
-    places = [place for place in range(fit.size) if place not in known]
+    places = [place for place in range(fit.size) if place not in fit.dependences]
     if used := [place for place in places if place in wanted]:
         yield from _relations(instance, fit, [], places, used, budget)
 

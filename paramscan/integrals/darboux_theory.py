@@ -85,7 +85,7 @@ def conserved_primitives(
     poles = prod(flow.poles, start=one)
     shapes = [(one, 1), (one, order)]
     shapes += [(poles**power, order + power * state_degree(poles)) for power in (1, 2) if flow.poles]
-    shapes += [(h, state_degree(h) + 1) for h in divisors(flow, invariant)]
+    shapes += [(h, state_degree(h) + 1) for h in divisors(flow, invariant) if _is_of_use(flow, terms, h)]
     if flow.is_autonomous:  # Otherwise each relation would use t, which comes first, to save a logarithm.
         yield from Fit(conserved, [m for m in _monomials(flow, 2) if not m[0]], terms).kernel()
     for divisor, size in shapes:
@@ -172,18 +172,32 @@ def with_time_factor(instance: Instance, q: Fraction, cofactor: Fraction) -> lis
 def relation_loci(
     instance: Instance, terms: Sequence[Term], below: Poly | None, budget: int | None
 ) -> Iterator[Point]:
-    """Where D(A/h + λt + Σ nᵢ·termᵢ) = 0 gains a solution.
+    """Where D(A/h + Σ nᵢ·termᵢ) = 0 gains a solution.
 
-    Without an h it must use a term, since the charts find polynomial integrals. With one it must use A. Then
-    A is taken modulo h, for the rest of A/h is a polynomial of degree one, which has columns of its own.
+    Without an h it must use a term, since the charts find polynomial integrals. With one, h must not divide
+    A.
     """
     flow = instance.derivation
-    monomials, extra = exponent_monomials(flow, below), list[Term]()
     if below is not None:
-        lead = max(by_state(below), key=graded)
-        monomials = [m for m in monomials if any(power < least for power, least in zip(m, lead))]
-        monomials = [m for m in monomials if not (flow.is_autonomous and m[0])]
-        extra = [Quadrature(flow.field(1), name) for name in flow.variables]
-    fit = Fit([Condition(flow.components, flow.field(0))], monomials, [*extra, *terms], below)
-    wanted = range(len(monomials), fit.size) if below is None else range(len(monomials))
-    return dependent(instance, fit, wanted, budget)
+        fit = _proper_fit(flow, terms, below, _is_of_use(flow, terms, below))
+        return dependent(instance, fit, range(len(fit.monomials)), budget)
+    fit = Fit([Condition(flow.components, flow.field(0))], exponent_monomials(flow, None), terms)
+    return dependent(instance, fit, range(len(fit.monomials), fit.size), budget)
+
+
+def _proper_fit(flow: Derivation, terms: Sequence[Term], below: Poly, with_time: bool = False) -> Fit:
+    """With A reduced modulo h. The rest of A/h is of degree one, and stands among the terms.
+
+    If D is free of t, then ∂T/∂t is conserved too. So A can hold t only where this pole is of use already.
+    """
+    lead = max(by_state(below), key=graded)
+    monomials = [m for m in exponent_monomials(flow, below) if any(a < b for a, b in zip(m, lead))]
+    monomials = [m for m in monomials if with_time or not (flow.is_autonomous and m[0])]
+    linear = [Quadrature(flow.field(1), name) for name in flow.variables]
+    return Fit([Condition(flow.components, flow.field(0))], monomials, [*linear, *terms], below)
+
+
+def _is_of_use(flow: Derivation, terms: Sequence[Term], below: Poly) -> bool:
+    """Whether some conserved T has this pole."""
+    fit = _proper_fit(flow, terms, below)
+    return any(min([*support, last]) < len(fit.monomials) for last, support in fit.dependences.items())

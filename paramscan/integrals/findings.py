@@ -99,5 +99,6 @@ class Integrals:
 
     @property
     def guards(self) -> list[Guard]:
-        own = (guard for formula in self.claims for guard in formula.guards)
+        """A line integral fails where its path starts on a singular point, but any other start will do."""
+        own = (guard for formula in self.claims if formula is not self.line for guard in formula.guards)
         return list(dict.fromkeys([*own, *self.independence]))

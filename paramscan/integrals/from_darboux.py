@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import sympy as sp
 
 from ..algebra.rings.fields import Field
-from ..algebra.rings.polynomials import Poly
+from ..algebra.rings.polynomials import Poly, degrees, is_state
 from ..algebra.rings.primitives import Arc, Log, Primitive, Term, Unwritten, state_degree
 from ..algebra.symbolic.expressions import size
 from ..model.derivation import Derivation
@@ -118,8 +118,9 @@ def _lacks_only_the_last(standing: Standing, steady: int, invariant: Sequence[Po
     """Whether to seek the last integral by a quadrature. Beyond n − 1, only if it is likely short."""
     if steady != max(standing.size - 2, 0) or standing.integrals == standing.size:
         return False
-    is_needed = standing.integrals < standing.needed or standing.size == 2
-    return is_needed or all(state_degree(poly) == 1 for poly in invariant)
+    # A polynomial in one variable is a product of planes.
+    are_planes = (state_degree(poly) == 1 or sum(map(is_state, degrees(poly))) == 1 for poly in invariant)
+    return standing.integrals < standing.needed or all(are_planes)
 
 
 def _with_involution(instance: Instance, found: Integrals) -> Integrals:
@@ -157,7 +158,7 @@ def _with_multiplier(
     return replace(
         found,
         local=tuple(place for place, fault in enumerate(faults) if fault.local or fault.root_of_parameters),
-        is_solved=standing.integrals >= standing.needed and not standing.order_by_integrals,
+        is_solved=standing.integrals >= standing.needed and not found.standing.remaining_order,
     )
 
 

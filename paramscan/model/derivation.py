@@ -69,7 +69,7 @@ class Derivation:
     def divergence(self) -> Fraction:
         return sum((self.partial(speed, axis) for axis, speed in enumerate(self.speeds)), self.field(0))
 
-    @property
+    @cached_property
     def is_autonomous(self) -> bool:
         return not any(self.partial(speed, 0) for speed in self.speeds)
 

@@ -115,21 +115,22 @@ class ChartSearch(Search, ABC):
         harvests = yield jobs
         for chart, job, leaves in zip(charts, jobs, harvests):
             for leaf in leaves or ():
-                if is_optional(chart) and self._sets_aside(region, leaf):
+                if is_optional(chart) and self._sets_aside(region, chart, leaf):
                     self.budget.owe(*job.entry, job.promise)
                 elif (site := self.atlas.site(leaf.variety, leaf.point)).family is region.family:
-                    self.atlas.add_chart(site, leaf.chart)
+                    if leaf.chart is not None:
+                        self.atlas.add_chart(site, leaf.chart)
                     site.leaves += [leaf.point] if len(site.leaves) < _MOST_LEAVES else []
         return [chart for chart, job in zip(charts, jobs) if self.budget.owes(job)]
 
-    def _sets_aside(self, region: Site, leaf: Leaf) -> bool:
+    def _sets_aside(self, region: Site, chart: Chart, leaf: Leaf) -> bool:
         if any(leaf.point.satisfies(variety.ideal) for variety in self._unwieldy):
             return True
         if not _is_unwieldy(leaf.variety):
             return False
         self._unwieldy.append(leaf.variety)
         label = Site(leaf.variety, region.family, leaf.point).label
-        what = "a sigma" if leaf.chart.kind == "sigma" else "an invariant polynomial"
+        what = "a sigma" if chart.kind == "sigma" else "an invariant polynomial"
         self.budget.runner.notes.append(
             f"{what} beyond the stated bounds exists where {label}; that set was not examined"
         )

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from .. import budgets
 from ..algebra.ideals.decompose import decompose
 from ..algebra.ideals.varieties import Variety, components, project
 from ..algebra.rings.points import Point
-from ..algebra.rings.polynomials import Poly, by_state, degrees, generator, ring_of
+from ..algebra.rings.polynomials import Poly, by_state, degrees, factorisation, generator, ring_of
+from ..algebra.rings.primitives import state_degree
 from ..ansatz.cofactor import Chart, CofactorForm, narrowed
 from ..ansatz.lifting import chart_solutions
 from ..model.family import Family
@@ -18,24 +19,24 @@ from ..model.instance import Instance
 
 @dataclass(frozen=True)
 class Leaf:
-    """A set of parameters, a generic point of it, and the monomials of the solution found there."""
+    """A set of parameters, a generic point of it, and the monomials of the solution found there.
+
+    A product of Darboux polynomials has no chart: its factors have theirs, and its set is where those meet.
+    """
 
     variety: Variety
     point: Point
-    chart: Chart
+    chart: Chart | None
 
 
 def search_chart(
     family: Family, region: Variety, chart: Chart, avoid: Sequence[Variety], budget: int | None, split: bool
 ) -> list[Leaf]:
-    """Every solution of one chart within a region, off the sets to avoid, or those found within a budget.
-
-    A solution may be a product of Darboux polynomials of lower degree. Its set is then where theirs meet.
-    """
+    """Every solution of one chart within a region, off the sets to avoid, or those found within a budget."""
     equations, coprime = CofactorForm(family.search_flow).equations(chart)
     equations = [*region.ideal, *equations]
     groups = [*coprime, *(variety.ideal for variety in avoid), *family.degenerations()]
-    leaves = dict[tuple[str, Chart], Leaf]()
+    leaves = dict[tuple[str, Chart | None], Leaf]()
     with budgets.attempt():
         cases = _leading_cases(family, region, chart, budget) if split else [([], [])]
         systems = (
@@ -45,9 +46,19 @@ def search_chart(
             with budgets.attempt():  # One set with a large ideal must not cost the sets after it.
                 parameters = point.restricted(family.names)
                 variety = project(parameters, family.names, budget)
-                support = narrowed(chart, {name for name in chart.unknowns if point[name]})
+                present = {name for name in chart.unknowns if point[name]}
+                support = None if _is_a_product(family, chart, point) else narrowed(chart, present)
                 leaves.setdefault((variety.key, support), Leaf(variety, parameters, support))
     return list(leaves.values())
+
+
+def _is_a_product(family: Family, chart: Chart, point: Point) -> bool:
+    if chart.kind != "darboux" or chart.shaped:
+        return False
+    field = replace(point.field, variables=family.derivation.variables)
+    q, _ = chart.polynomials(ring_of([*field.variables, *chart.unknowns]))
+    parts = factorisation(field.evaluate(q, point.values).num)
+    return sum(power for part, power in parts if state_degree(part)) > 1
 
 
 def generic_leaves(instance: Instance, region: Variety, chart: Chart, budget: int | None) -> list[Leaf]:

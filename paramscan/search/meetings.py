@@ -9,7 +9,7 @@ from ..budgets import Shortfall
 from ..integrals.findings import Integrals
 from ..strata.atlas import Atlas
 from ..strata.budget import Job
-from ..strata.loci import meeting
+from ..strata.loci import meetings
 from ..strata.rule import has_new_darboux
 from ..strata.search import Search
 from ..strata.site import Site
@@ -25,22 +25,20 @@ class MeetingSearch(Search):
         """Meeting each new carrier with the earlier ones gives the meetings of three and more in turn."""
         family, jobs = self.atlas.survey.case.family, []
         for site in (site for site in outcomes if site not in self._carriers and self._is_a_carrier(site)):
-            for other in self._carriers:
-                is_nested = site.lies_in(other.variety) or other.lies_in(site.variety)
-                if is_nested or other.is_solved or other.is_covered:
-                    continue
-                self._pairs += 1
-                promise = Shortfall("meeting", max(self.atlas.promise(s).degree for s in (site, other)))
-                arguments = (family, site.variety, other.variety)
-                job = Job(site, f"the meeting with {other.label}", meeting, arguments, promise)
-                if self._pairs <= budgets.MEETINGS:
-                    jobs.append(job)
-                else:
-                    self.budget.owe(*job.entry, promise)
+            others = [other for other in self._carriers if not (other.is_solved or other.is_covered)]
+            others = [o.variety for o in others if not (site.lies_in(o.variety) or o.lies_in(site.variety))]
+            promise = Shortfall("meeting", self.atlas.promise(site).degree)
+            job = Job(site, "meetings", meetings, (family, site.variety, others), promise)
+            self._pairs += len(others)
+            if others and self._pairs <= budgets.MEETINGS:
+                jobs.append(job)
+            elif others:
+                self.budget.owe(*job.entry, promise)
             self._carriers.append(site)
-        for loci in self.budget.run(jobs):
-            for locus in loci or ():
-                self.atlas.note(locus, "meeting")
+        for site, loci in self.budget.by_site(jobs).items():
+            for locus in loci:
+                # Where rows meet, their integrals add up even if the Darboux polynomials are no more.
+                self.atlas.site(locus.variety, locus.point).reasons |= {"meeting"} if site.listed else set()
 
     def _is_a_carrier(self, site: Site) -> bool:
         """Whether it has an integral or a Darboux polynomial that no larger set has."""

@@ -10,7 +10,7 @@ from collections.abc import Hashable, Iterator
 
 from ..algebra.ideals.varieties import Variety
 from ..strata.budget import Job
-from ..strata.loci import meeting
+from ..strata.loci import meetings
 from ..strata.search import LAST, Plan, Search
 from ..strata.site import Site
 
@@ -27,8 +27,8 @@ class SequenceSearch(Search):
             common = [
                 poly for poly in first.variety.ideal if all(poly in row.variety.ideal for row in others)
             ]
-            arguments = (region.family, region.variety, Variety(region.variety.names, tuple(common)))
-            jobs.append(Job(first, "the set that holds a sequence", meeting, arguments))
+            arguments = (region.family, region.variety, [Variety(region.variety.names, tuple(common))])
+            jobs.append(Job(first, "the set that holds a sequence", meetings, arguments))
         for loci in (yield jobs) if jobs else ():
             for locus in loci or ():
                 self.atlas.note(locus, "sequence")

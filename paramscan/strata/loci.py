@@ -39,12 +39,13 @@ def subsets(
     return [subset for subset in found if subset.key != variety.key]
 
 
-def meeting(family: Family, first: Variety, second: Variety) -> list[Locus]:
-    with budgets.attempt():
-        return [
-            locus_of(family, subset) for subset in subsets(family, first, second.ideal, (), budgets.MEETING)
-        ]
-    return []
+def meetings(family: Family, first: Variety, others: Sequence[Variety]) -> list[Locus]:
+    """Where one set meets each of some others."""
+    found: dict[str, Variety] = {}
+    for other in others:
+        with budgets.attempt():
+            found |= {part.key: part for part in subsets(family, first, other.ideal, (), budgets.MEETING)}
+    return [locus_of(family, part) for part in found.values()]
 
 
 def found_loci(

@@ -98,9 +98,8 @@ def inheritance(site: Site, rows: Sequence[Site]) -> Inheritance:
             exprs = [formula.expr for formula in found.formulas if formula.holds_at(numbers)]
             slopes = [gradient_at_probe(dynamics, expr, numbers) for expr in exprs]
             own_gradients += slopes
-            is_regular = rank(slopes) == len(found.formulas) and all(
-                formula.holds_at(numbers) for formula in filter(None, [found.multiplier, found.line])
-            )
+            is_regular = rank(slopes) == len(found.formulas)
+            is_regular &= found.multiplier is None or found.multiplier.holds_at(numbers)
             given.within_solved |= is_regular and found.is_solved
             if is_regular and found.standing.size:
                 given.standings.append(found.standing)
@@ -138,8 +137,14 @@ def has_new_darboux(site: Site, found: Findings, around: Sequence[Findings]) -> 
 
 
 def may_be_a_row(site: Site, found: Findings, given: Inheritance, around: Sequence[Findings]) -> bool:
-    """Whether a site is worth integrating. Two σ from different rows may well give a new integral."""
-    is_richer = len(found.sigmas) > given.sigmas_of_one or has_new_darboux(site, found, around)
+    """Whether a site is worth integrating. Two σ from different rows may well give a new integral.
+
+    In a continuous family the count of σ cannot grow, but a σ of a new shape may integrate in closed form.
+    """
+    has_new_shape = len(found.sigmas) >= MOST_SIGMAS and any(chart.kind == "sigma" for chart in site.charts)
+    is_richer = (
+        has_new_shape or len(found.sigmas) > given.sigmas_of_one or has_new_darboux(site, found, around)
+    )
     return bool(site.reasons) or is_richer or _turns_local(site, found.sigmas, given)
 
 

@@ -5,6 +5,7 @@ the relation is then checked. An unlucky image can hide a relation, but never ma
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from itertools import count
 from typing import TypeAlias
 
@@ -38,7 +39,17 @@ def relations(
     image: Residues, images: Sequence[ColumnImage], exact: Callable[[int], Column], first: int = 0
 ) -> Iterator[Relation]:
     """For each column from `first` on that depends on earlier ones: weights, 1 on it, that sum to zero."""
-    field = image.field
+    for support, last, rows in supports(image, images, first):
+        columns = {place: exact(place) for place in [*support, last]}
+        relation = _solve(image.field, columns, last, rows())
+        if _holds(image.field, columns, relation):
+            yield relation
+
+
+def supports(
+    image: Residues, images: Sequence[ColumnImage], first: int = 0
+) -> Iterator[tuple[list[int], int, Callable[[], list[tuple[int, Monomial]]]]]:
+    """Modulo the prime: the earlier columns on which a column depends, that column, and rows that show it."""
     places: dict[tuple[int, Monomial], int] = {}
     sparse = [
         {
@@ -63,11 +74,7 @@ def relations(
         if last < first or column in pivots:
             continue
         support = [kept[pivot] for row, pivot in enumerate(pivots) if reduced[row, column]]
-        rows = _independent_rows([sparse[place] for place in support], image.prime)
-        columns = {place: exact(place) for place in [*support, last]}
-        relation = _solve(field, columns, last, [labels[row] for row in rows])
-        if _holds(field, columns, relation):
-            yield relation
+        yield support, last, partial(_independent_rows, [sparse[j] for j in support], labels, image.prime)
 
 
 def _without_lone_columns(columns: list[dict[int, int]]) -> list[int]:
@@ -87,13 +94,15 @@ def _without_lone_columns(columns: list[dict[int, int]]) -> list[int]:
     return [place for place in range(len(columns)) if place not in removed]
 
 
-def _independent_rows(columns: list[dict[int, int]], prime: int) -> list[int]:
+def _independent_rows(
+    columns: list[dict[int, int]], labels: list[tuple[int, Monomial]], prime: int
+) -> list[tuple[int, Monomial]]:
     if not columns:
         return []
     rows = sorted({row for column in columns for row in column})
     rows.sort(key=lambda row: sum(row in column for column in columns))
     transposed = nmod_mat([[column.get(row, 0) for row in rows] for column in columns], prime)
-    return [rows[place] for place in pivot_columns(*transposed.rref())]
+    return [labels[rows[place]] for place in pivot_columns(*transposed.rref())]
 
 
 def _solve(

@@ -4,6 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+
+from flint import fmpq
 
 from .fields import SCRATCH, Field, Fraction
 from .polynomials import Poly, coefficients
@@ -24,7 +27,25 @@ class Point:
         return self.field.evaluate(poly, self.values)
 
     def satisfies(self, polys: Iterable[Poly]) -> bool:
-        return not any(self(poly) for poly in polys)
+        return not any(self._fails_at_a_sample(poly) or self(poly) for poly in polys)
+
+    @cached_property
+    def _sample(self) -> dict[str, fmpq]:
+        """A rational point of the set, if the coordinates give one at once."""
+        field = self.field
+        if field.tower or field.variables:
+            return {}
+        free = {name: fmpq(101 + 37 * place**2) for place, name in enumerate(field.free)}
+        numbers = [free.get(name, fmpq(0)) for name in field.ring.names()]
+        parts = {name: (self[name].num(*numbers), self[name].den(*numbers)) for name in self.values}
+        if not all(bottom for _, bottom in parts.values()):
+            return {}
+        return free | {name: top / bottom for name, (top, bottom) in parts.items()}
+
+    def _fails_at_a_sample(self, poly: Poly) -> bool:
+        """Most polynomials do not vanish on the set, and one number proves that."""
+        names, sample = poly.context().names(), self._sample
+        return all(name in sample for name in names) and bool(poly(*(sample[name] for name in names)))
 
     def extended(self, name: str, poly: Poly) -> Iterator[Point]:
         """The points that bind one more coordinate to a root, unless the leading coefficient vanishes."""

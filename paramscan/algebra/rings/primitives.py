@@ -18,7 +18,7 @@ from flint import fmpq
 from ... import budgets
 from ...budgets import Shortfall
 from .fields import Field, Fraction
-from .linear import Column, ColumnImage, Relation, relations
+from .linear import Column, ColumnImage, Relation, relations, supports
 from .modular import Residues, residues
 from .polynomials import (
     Monomial,
@@ -296,6 +296,11 @@ class Fit:
 
     def relations(self, first: int) -> Iterator[Relation]:
         return relations(*self._images, self.column, first)
+
+    @cached_property
+    def dependences(self) -> dict[int, list[int]]:
+        """Modulo a prime, each column that depends on earlier ones, with those. Nothing is solved exactly."""
+        return {last: support for support, last, _ in supports(*self._images) if last < self.size}
 
     def is_combination(self, target: int, places: Sequence[int]) -> bool:
         """Whether one column is a combination of these others."""
