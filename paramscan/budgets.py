@@ -50,8 +50,8 @@ SUSPECTS = 400_000
 # The terms in the Gröbner basis of a system's set. With more it is not examined.
 SET_TERMS = 150
 
-# The real points of one complex set of a system.
-THIN_LOCI = 400_000
+# In a system's set, the subset that holds its real points, or on which one formula fails.
+SUBSETS = 400_000
 
 # The monomials in the ansatz for a system's integral, once the parameters are fixed to a set.
 INTEGRAL_UNKNOWNS = 1_000

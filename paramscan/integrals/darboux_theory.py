@@ -77,19 +77,23 @@ def darboux_terms(flow: Derivation, invariant: Sequence[Poly], conjugates: Seque
     return [*logarithmic_terms(flow.field, invariant), *ordered]
 
 
-def conserved_primitives(
-    flow: Derivation, invariant: Sequence[Poly], terms: Sequence[Term], order: int
-) -> Iterator[Primitive]:
-    """A basis of the T with D T = 0 for each likely h, simplest first."""
+def conserved_primitives(flow: Derivation, terms: Sequence[Term], order: int) -> Iterator[Primitive]:
+    """A basis of the T with D T = 0, simplest first, where h is 1 or a power of the denominator of D."""
     one, conserved = flow.field.ring.constant(1), [Condition(flow.components, flow.field(0))]
     poles = prod(flow.poles, start=one)
     shapes = [(one, 1), (one, order)]
     shapes += [(poles**power, order + power * state_degree(poles)) for power in (1, 2) if flow.poles]
-    shapes += [(h, state_degree(h) + 1) for h in divisors(flow, invariant) if _is_of_use(flow, terms, h)]
     if flow.is_autonomous:  # Otherwise each relation would use t, which comes first, to save a logarithm.
         yield from Fit(conserved, [m for m in _monomials(flow, 2) if not m[0]], terms).kernel()
     for divisor, size in shapes:
         yield from Fit(conserved, _monomials(flow, max(size, 1)), terms, divisor).kernel()
+
+
+def exponential_primitives(flow: Derivation, terms: Sequence[Term], below: Poly) -> Iterator[Primitive]:
+    """The same for one more h."""
+    if _is_of_use(flow, terms, below):
+        conserved = [Condition(flow.components, flow.field(0))]
+        yield from Fit(conserved, exponent_monomials(flow, below), terms, below).kernel()
 
 
 def mechanical_primitives(flow: Derivation) -> Iterator[Primitive]:
@@ -193,7 +197,7 @@ def _proper_fit(flow: Derivation, terms: Sequence[Term], below: Poly, with_time:
     lead = max(by_state(below), key=graded)
     monomials = [m for m in exponent_monomials(flow, below) if any(a < b for a, b in zip(m, lead))]
     monomials = [m for m in monomials if with_time or not (flow.is_autonomous and m[0])]
-    linear = [Quadrature(flow.field(1), name) for name in flow.variables]
+    linear = [Quadrature(flow.speeds[0], name) for name in flow.variables]
     return Fit([Condition(flow.components, flow.field(0))], monomials, [*linear, *terms], below)
 
 

@@ -52,7 +52,9 @@ def integrate_sigma(
     foliation = Foliation.of(instance.flow, sigma, darboux)
     forms, result = forms_for(instance, sigma.field), Integration()
     for attempt, logarithm in enumerate(_distinct(foliation.integrating_factors(thorough))):
-        found = integrate(logarithm, foliation.form, foliation.frame, with_changes=not closed)
+        # A change of variable leads to a quadrature. It has a name, Ei or erf, only if the weight has no power.
+        may_have_a_name = not logarithm.split()[1].terms and not logarithm.rational.is_constant()
+        found = integrate(logarithm, foliation.form, foliation.frame, not closed or may_have_a_name)
         if found is not None and (integrals := _checked(instance, forms, found, closed)):
             # A quadrature is worth one more attempt: another integrating factor may close it.
             if result.integrals or attempt or not integrals[0].expr.has(sp.Integral):

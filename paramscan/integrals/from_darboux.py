@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 
 import sympy as sp
 
@@ -19,6 +20,8 @@ from .choosing import independent
 from .darboux_theory import (
     conserved_primitives,
     darboux_terms,
+    divisors,
+    exponential_primitives,
     mechanical_primitives,
     written_forms,
 )
@@ -30,7 +33,7 @@ from .quality import flaws
 from .rewriting import alternatives
 from .standing import Standing
 
-_STEEP = 10
+_STEEP, _SHORT = 10, 12
 
 
 @dataclass(frozen=True)
@@ -95,15 +98,30 @@ def _independent_primitives(
     flow: Derivation, invariant: Sequence[Poly], terms: Sequence[Term], order: int
 ) -> tuple[list[Primitive], list[Primitive], Field | None]:
     """Independent conserved ones, the rest, and a field whose roots would give one more."""
+    found, steady = list[Primitive](), Rank(flow)
+
+    def add(functions: Iterable[Primitive]) -> None:
+        for function in functions:
+            found.append(function)
+            if not function.gradient[0] and not _extensions(function):
+                steady.gains(function)
+
+    add(chain(conserved_primitives(flow, terms, order), mechanical_primitives(flow)))
+    for below in divisors(flow, invariant):
+        # Beyond n − 1 integrals free of t, one more is sought only where it would be short.
+        if len(steady) < max(len(flow.speeds) - 2, 1) or (below in invariant and len(below) < _SHORT):
+            add(exponential_primitives(flow, terms, below))
     rank, functions, spare = Rank(flow), list[Primitive](), list[Primitive]()
-    found = [*conserved_primitives(flow, invariant, terms, order), *mechanical_primitives(flow)]
     for function in sorted(found, key=lambda function: _length(function, flow)):
-        extensions = [term.extension for _, term in function.terms if isinstance(term, Unwritten)]
-        if not extensions:
+        if not (extensions := _extensions(function)):
             (functions if rank.gains(function) else spare).append(function)
         elif rank.gains(function):
             return functions, spare, extensions[0]
     return functions, spare, None
+
+
+def _extensions(function: Primitive) -> list[Field]:
+    return [term.extension for _, term in function.terms if isinstance(term, Unwritten)]
 
 
 def _energy(instance: Instance) -> list[sp.Expr]:
@@ -190,7 +208,7 @@ def _length(function: Primitive, flow: Derivation) -> tuple[bool, bool, int]:
     """Those that can be written first, then those free of the time, then the short ones."""
     parts = [function.rational, *(term.argument for _, term in function.terms if isinstance(term, Log | Arc))]
     return (
-        any(isinstance(term, Unwritten) for _, term in function.terms),
+        bool(_extensions(function)),
         bool(flow.is_autonomous and function.gradient[0]),
         sum(len(repr(part)) for part in parts),
     )

@@ -115,7 +115,8 @@ def line_integral(algebra: OnBranch, multiplier: Formula) -> Formula:
     corners = ({u: sp.Integer(a), v: sp.Integer(total - a)} for total in count() for a in range(total + 1))
     corner = next(c for c in corners if all(_is_regular(algebra, part.xreplace(c)) for part in singular))
     legs = [(along_u.xreplace({u: dummy}), u), (along_v.xreplace({u: corner[u], v: dummy}), v)]
-    expr = sp.Add(*(sp.Integral(leg, (dummy, corner[end], end)) for leg, end in legs if leg != 0))
+    parts = ((algebra.normal(leg).as_coeff_Mul(), end) for leg, end in legs)
+    expr = sp.Add(*(number * sp.Integral(rest, (dummy, corner[end], end)) for (number, rest), end in parts))
     return Formula(expr, multiplier.guards + guards(instance, [part.xreplace(corner) for part in singular]))
 
 

@@ -121,7 +121,7 @@ class ChartSearch(Search, ABC):
                     if leaf.chart is not None:
                         self.atlas.add_chart(site, leaf.chart)
                     site.leaves += [leaf.point] if len(site.leaves) < _MOST_LEAVES else []
-        return [chart for chart, job in zip(charts, jobs) if self.budget.owes(job)]
+        return [chart for chart, job in zip(charts, jobs) if self.budget.owes(job.entry)]
 
     def _sets_aside(self, region: Site, chart: Chart, leaf: Leaf) -> bool:
         if any(leaf.point.satisfies(variety.ideal) for variety in self._unwieldy):

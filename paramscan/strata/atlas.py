@@ -59,6 +59,7 @@ class Atlas:
     def note(self, locus: Locus, reason: str) -> Site:
         site = self.site(locus.variety, locus.point)
         site.reasons.add(reason)
+        site.leaves = site.leaves or [*locus.leaves]
         return site
 
     def add_chart(self, site: Site, chart: Chart) -> None:

@@ -16,6 +16,8 @@ from ..running.runner import Runner, Task
 from .site import Site
 
 T = TypeVar("T")
+# The one stage that matters on a solved set too: finding where its formulas fail.
+FAILURES = "special loci"
 
 
 @dataclass(frozen=True)
@@ -61,8 +63,8 @@ class Budget:
         """Replace one entry of the ledger. With no shortfall, that settles it."""
         self._ledger[site, key] = [shortfall for shortfall in shortfalls if shortfall is not None]
 
-    def owes(self, job: Job[Any]) -> bool:
-        return bool(self._ledger.get(job.entry))
+    def owes(self, entry: tuple[Site, Hashable]) -> bool:
+        return bool(self._ledger.get(entry))
 
     def forget(self, sites: Collection[Site]) -> None:
         self._ledger = {entry: owed for entry, owed in self._ledger.items() if entry[0] not in sites}
@@ -72,7 +74,9 @@ class Budget:
         """The lowest degree that each stage left undone, on each set that still has something to find."""
         lowest: dict[tuple[Site, str], int] = {}
         for (site, _), owed in self._ledger.items():
-            for short in () if site.is_solved or site.is_covered else owed:
+            for short in (
+                s for s in owed if not site.is_covered and (s.stage == FAILURES or not site.is_solved)
+            ):
                 lowest[site, short.stage] = min(short.degree, lowest.get((site, short.stage), short.degree))
         return [(site, Shortfall(stage, degree)) for (site, stage), degree in lowest.items()]
 

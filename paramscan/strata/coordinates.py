@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import sympy as sp
 
 from .. import budgets
+from ..algebra.ideals.decompose import System, decompose
 from ..algebra.ideals.groebner import groebner
 from ..algebra.ideals.ranges import real_ranges
 from ..algebra.ideals.real import RealRegion
@@ -257,16 +258,44 @@ def _awkwardness(point: Point) -> tuple[int, int]:
     )
 
 
-def special_loci(instance: Instance, placement: Placement, guards: Sequence[Guard]) -> list[Locus]:
+def special_loci(
+    instance: Instance, placement: Placement, guards: Sequence[Guard], budget: int | None = None
+) -> list[Locus]:
     """The largest subsets on which a guard vanishes, or the set loses its auxiliary."""
     family, variety, defining = instance.family, placement.variety, placement.defining
     field = Field(tuple(instance.symbols))
     symbols = {symbol: field(name) for name, symbol in instance.symbols.items()}
     found = [] if defining is None else subsets(family, variety, [coefficients(defining, AUXILIARY)[-1]])
+    leaves: list[Point] = []
     for guard in guards:
         polys = [to_fraction(expr, field, symbols.__getitem__).num for expr in guard]
-        found += subsets(family, variety, [*polys, *filter(None, [defining])], _own(defining))
-    return [locus_of(family, subset) for subset in {subset.key: subset for subset in found}.values()]
+        with budgets.attempt():
+            found += subsets(family, variety, [*polys, *filter(None, [defining])], _own(defining), budget)
+            leaves += _with_same_auxiliary(instance, polys)
+    return [
+        replace(locus_of(family, subset), leaves=tuple(leaf for leaf in leaves if _is_generic(leaf, subset)))
+        for subset in {subset.key: subset for subset in found}.values()
+    ]
+
+
+def _is_generic(point: Point, variety: Variety) -> bool:
+    return len(point.field.free) == variety.dimension and point.satisfies(variety.ideal)
+
+
+def _with_same_auxiliary(instance: Instance, polys: Sequence[Poly]) -> list[Point]:
+    """Where some polynomials vanish, with the set's auxiliary left free. That keeps formulas short."""
+    point, family, found = instance.point, instance.family, list[Point]()
+    if AUXILIARY in point.field.free and not point.field.tower:
+        others = [name for name in point.field.free if name != AUXILIARY and name not in family.pinned]
+        poles = [value.den for value in point.values.values()]
+        system = System(
+            [point(poly).num for poly in polys], others, [AUXILIARY], Field(tuple(family.pinned)), poles
+        )
+        with suppress(GaveUp):  # The choice of coordinates is a matter of taste.
+            for leaf in decompose(system, budgets.COORDINATES):
+                values = {name: value.at(leaf.field, leaf.values) for name, value in point.values.items()}
+                found.append(Point(leaf.field, {**leaf.values, **values}).restricted(family.names))
+    return found
 
 
 def with_named_root(family: Family, placement: Placement, root: Fraction) -> Placement:

@@ -17,10 +17,14 @@ from ..model.instance import Instance
 
 @dataclass(frozen=True)
 class Locus:
-    """An irreducible set with a generic point. Finding the point can be slow, so tasks hand over both."""
+    """An irreducible set with a generic point. Finding the point can be slow, so tasks hand over both.
+
+    `leaves` are further generic points, which may suggest better coordinates.
+    """
 
     variety: Variety
     point: Point
+    leaves: tuple[Point, ...] = ()
 
 
 def locus_of(family: Family, variety: Variety) -> Locus:

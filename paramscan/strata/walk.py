@@ -23,7 +23,7 @@ from ..model.equation import Start
 from ..running.runner import TIME_LIMIT
 from ..solutions.answer import system_answer
 from .atlas import VISIT, Atlas
-from .budget import Job
+from .budget import FAILURES, Job
 from .coordinates import special_loci, thin_loci
 from .rule import Inheritance, inheritance, is_a_complex_row, is_a_row, may_be_a_row, with_order_given
 from .search import LAST, Checks, Plan, Reach, Search
@@ -38,6 +38,7 @@ class Walk:
         self.atlas, self.searches, self.subdivides = atlas, searches, subdivides
         self._budget, self._runner = atlas.budget, atlas.budget.runner
         self._is_exhaustive = any(search.is_exhaustive for search in searches)
+        self._work = None if self._is_exhaustive else budgets.SUBSETS
         self._regions: list[Site] = []
         # Each plan that is not finished, with its region and the rank for which it waits.
         self._waiting: dict[Plan, tuple[Site, int]] = {}
@@ -148,7 +149,7 @@ class Walk:
         for sites in descending(atlas.sites.values()):
             if atlas.needs_fresh_forms:
                 return
-            wanted = [site for site in sites if site.linear or not atlas.is_degenerate(site)]
+            wanted = [s for s in sites if s.linear or not (atlas.is_degenerate(s) or self._is_swallowed(s))]
             wave = placed([site for site in wanted if site.linear or self._is_affordable(site)], self._runner)
             allowed = [site for site in wave if not site.placement.ruled_out]
             self._note_real_parts([site for site in wave if not site.linear and site.placement.real is False])
@@ -158,6 +159,17 @@ class Walk:
                 is_missed = site in wanted and site not in wave
                 self._budget.owe(site, VISIT, atlas.promise(site) if is_missed else None)
 
+    def _is_swallowed(self, site: Site) -> bool:
+        """Inside a solved row, and off the sets on which its formulas fail, a set needs no coordinates."""
+        rows = (row for row in self.atlas.around(site) if row.is_solved and self.atlas.is_integrated(row))
+        known = (row for row in rows if not self._budget.owes((row, FAILURES)))
+        site.is_covered = not site.guesses and any(
+            not any(map(site.lies_in, row.exceptions)) for row in known
+        )
+        if site.is_covered:
+            site.listed, site.findings = False, None
+        return site.is_covered
+
     def _is_affordable(self, site: Site) -> bool:
         """Solving a long basis for some of its parameters may never end."""
         return self._is_exhaustive or sum(map(len, site.variety.ideal)) <= budgets.SET_TERMS
@@ -166,8 +178,7 @@ class Walk:
         return Job(site, what, function, (site.instance, *arguments), self.atlas.promise(site))
 
     def _note_real_parts(self, sites: Sequence[Site]) -> None:
-        work = None if self._is_exhaustive else budgets.THIN_LOCI
-        jobs = (self._job(site, "real points", thin_loci, site.placement, work) for site in sites)
+        jobs = (self._job(site, "real points", thin_loci, site.placement, self._work) for site in sites)
         for loci in self._budget.by_site(jobs if self.subdivides else ()).values():
             for locus in loci:
                 self.atlas.note(locus, "real")
@@ -236,11 +247,18 @@ class Walk:
             self._budget.owe(site, "root")
             return False
         self._budget.owe(site, "root", Shortfall("algebraic coefficients", self.atlas.promise(site).degree))
+        if (
+            site.placement.defining is None
+        ):  # With the root, the same integrals would be found in longer forms.
+            site.guesses = [*dict.fromkeys([*site.guesses, *(formula.expr for formula in outcome.formulas)])]
         return site.take_root(self._runner, outcome.unwritten, must_be_real=bool(outcome.formulas))
 
     def _look_within(self, outcomes: Mapping[Site, Integrals]) -> None:
         hinted = {site: outcome.hints for site, outcome in outcomes.items() if outcome.hints}
-        jobs = (self._job(s, "better cases", special_loci, s.placement, hints) for s, hints in hinted.items())
+        jobs = (
+            self._job(s, "better cases", special_loci, s.placement, hints, self._work)
+            for s, hints in hinted.items()
+        )
         for loci in self._budget.by_site(jobs).values():
             for locus in loci:
                 self.atlas.note(locus, "integral")
@@ -261,7 +279,11 @@ class Walk:
 
     def _note_failures(self, rows: Sequence[Site]) -> None:
         """The sets on which a row's formulas fail need a visit of their own."""
-        jobs = (self._job(s, "special loci", special_loci, s.placement, s.integrals.guards) for s in rows)
+        jobs = []
+        for site in rows:
+            promise = Shortfall(FAILURES, self.atlas.promise(site).degree)
+            arguments = (site.instance, site.placement, site.integrals.guards, self._work)
+            jobs.append(Job(site, FAILURES, special_loci, arguments, promise))
         for site, loci in self._budget.by_site(jobs).items():
             noted = [self.atlas.note(locus, "special") for locus in loci]
             largest = (

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from operator import add
 from typing import TypeAlias
 
@@ -90,7 +90,7 @@ class Quadrature:
         return [self.integrand * int(name == self.name) for name in self.integrand.field.variables]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Unwritten:
     """A sum of logarithms of conjugate polynomials over `extension`. Only its gradient lies in the field."""
 
@@ -233,7 +233,7 @@ class Fit:
     """The linear problem for T = Σ cₘ m / denominator + Σ cₜ term. Earlier unknowns are preferred.
 
     With `apart`, a pole that only some terms have gets equations of its own, which keeps all of them short.
-    That is exact wherever the poles stay coprime.
+    That is exact wherever the poles stay coprime, and is for problems with no denominator.
     """
 
     def __init__(
@@ -246,19 +246,22 @@ class Fit:
     ) -> None:
         self.field = field = conditions[0].target.field
         self.monomials, self.terms = monomials, terms
-        self.inverse = field(1) if denominator is None else field(denominator) ** -1
-        inverse_gradient = gradient(self.inverse)
+        self.below = field(1 if denominator is None else denominator)
+        logarithms = [Log(self.below), *terms]
         self._rows: list[list[Poly]] = []
         for condition in conditions:
-            row = [along(condition.direction, inverse_gradient) + self.inverse * (condition.shift or 0)]
-            row += [part * self.inverse for part in condition.direction]
-            rates = [along(condition.direction, term.gradient) for term in terms]
+            # For T = A/h + …, h·(direction · ∇T) = direction · ∇A − A·(direction · ∇log h) + ….
+            rates = [_rate(tuple(condition.direction), term) for term in logarithms]
+            shift = field(condition.shift or 0)
             if (apart or field.tower) and not field.radicals:
-                shared = common_multiple(entry.den for entry in [*row, condition.target])
+                shared = common_multiple(
+                    entry.den for entry in [shift, *condition.direction, condition.target]
+                )
                 rates, residues_at_poles = _without_own_poles(rates, shared, apart)
-                for parts in residues_at_poles:
-                    self._add_row([*[field(0)] * len(row), *parts, field(0)])
-            self._add_row([*row, *rates, -condition.target])
+                for _, *parts in residues_at_poles:
+                    self._add_row([*[field(0)] * (1 + len(condition.direction)), *parts, field(0)])
+            others = (entry * self.below for entry in [*rates[1:], -condition.target])
+            self._add_row([shift - rates[0], *condition.direction, *others])
 
     def _add_row(self, row: list[Fraction]) -> None:
         bottom = common_multiple(entry.den for entry in row)
@@ -330,7 +333,13 @@ class Fit:
                 top += weight * state_monomial(self.field.ring, self.monomials[place])
             elif place < self.size and weight:
                 terms.append((weight.tidy(), self.terms[place - len(self.monomials)]))
-        return Primitive(top * self.inverse, tuple(terms))
+        return Primitive(top / self.below, tuple(terms))
+
+
+@lru_cache(maxsize=512)
+def _rate(direction: tuple[Fraction, ...], term: Term) -> Fraction:
+    """The same terms meet the same direction in one fit after another."""
+    return along(direction, term.gradient)
 
 
 def _without_own_poles(

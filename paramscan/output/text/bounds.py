@@ -14,6 +14,7 @@ _STAGES = {
     "integrating factor": "integrating factors",
     "quadrature": "quadratures",
     "meeting": "meetings of sets",
+    "special loci": "the sets on which formulas fail",
 }
 
 

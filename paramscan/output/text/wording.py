@@ -87,17 +87,18 @@ def _failures(result: Record, branch: Branch) -> Line:
     lines: list[Line] = []
     for locus in filter(None, branch.exceptions):
         added = readable(locus, solved, result.nonzero) or readable(locus, {}, result.nonzero)
-        names = [other.id for other in result.branches if _is_the_locus(branch, locus, len(added), other)]
+        inside = [other for other in result.branches if _lies_in(branch, locus, other)]
+        top = max((other.dimension for other in inside), default=-1)
+        is_the_locus = branch.dimension - top in (1, len(added))
+        names = [other.id for other in inside if other.dimension == top and is_the_locus]
         lines.append([*chained(_stated(added)), *(f" ({name})" for name in names[:1])])
     return chained((line for line in lines if line), "; ")
 
 
-def _is_the_locus(branch: Branch, locus: Sequence[sp.Expr], codimension: int, other: Branch) -> bool:
+def _lies_in(branch: Branch, locus: Sequence[sp.Expr], other: Branch) -> bool:
     point = {sp.Symbol(name): value for name, value in other.witness.items()}
     conditions = [*branch.conditions, *locus]
-    return other.dimension == branch.dimension - codimension and all(
-        vanishes(c.xreplace(point)) for c in conditions
-    )
+    return other.dimension < branch.dimension and all(vanishes(c.xreplace(point)) for c in conditions)
 
 
 def formula_line(result: Record, formula: sp.Basic, *remarks: str) -> Line:

@@ -206,7 +206,7 @@ class GenericSigmaSearch(Search):
         """Returns whether the degree was covered whole."""
         job = self._exact_job(kind, order, bounded)
         (found,) = yield [job]
-        is_whole = not self.budget.owes(job)
+        is_whole = not self.budget.owes(job.entry)
         if kind == "sigma":  # A pencil may have covered this degree already.
             self.budget.owe(*job.entry)
         yield from self._take(found or self._found)
