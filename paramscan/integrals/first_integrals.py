@@ -52,7 +52,7 @@ def integrate_sigma(
     foliation = Foliation.of(instance.flow, sigma, darboux)
     forms, result = forms_for(instance, sigma.field), Integration()
     for attempt, logarithm in enumerate(_distinct(foliation.integrating_factors(thorough))):
-        # A change of variable leads to a quadrature. It has a name, Ei or erf, only if the weight has no power.
+        # A change of variable leads to a quadrature. Only with no power in its weight is it Ei or erf.
         may_have_a_name = not logarithm.split()[1].terms and not logarithm.rational.is_constant()
         found = integrate(logarithm, foliation.form, foliation.frame, not closed or may_have_a_name)
         if found is not None and (integrals := _checked(instance, forms, found, closed)):

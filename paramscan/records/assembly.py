@@ -100,6 +100,12 @@ class Spelling:
             return None
         return settled(with_merged_powers(expr).xreplace(self._meanings).xreplace(self._inner))
 
+    def formula(self, expr: Any) -> Any:
+        """In the parameters that are free on the site."""
+        if isinstance(expr, sp.Eq):
+            return sp.Eq(*map(self.formula, expr.args), evaluate=False)
+        return None if expr is None else self(expr.xreplace(self._site.placement.solved))
+
     def _conditions(self, exprs: Sequence[sp.Expr]) -> tuple[sp.Expr, ...]:
         """Without those that only say what a stand-in is."""
         relations = self._family.stand_ins.relations
@@ -143,7 +149,8 @@ class Spelling:
 
 
 def branch_of(site: Site, name: str, parents: Sequence[str], request: Request, is_linear: bool) -> Branch:
-    family, found, user = request.family, site.integrals, Spelling(site, request)
+    family, found, spelling = request.family, site.integrals, Spelling(site, request)
+    user = spelling.formula
     shown = site.answer or bare_answer(found)
     standing = replace(found.standing, integrals=len(shown.integrals))
     status = status_for(standing, bool(shown.sigmas))
@@ -154,10 +161,10 @@ def branch_of(site: Site, name: str, parents: Sequence[str], request: Request, i
         parents=tuple(parents),
         status="linear" if site.linear or is_linear else status,
         nonzero=_nonzero(family),
-        **user.geometry(is_whole=not parents),
+        **spelling.geometry(is_whole=not parents),
         sigmas=tuple(user(sigma.formula.expr) for sigma in shown.sigmas),
         first_integrals=tuple(user(formula.expr) for formula in shown.integrals),
-        exceptions=tuple(map(user.equations, site.exceptions)),
+        exceptions=tuple(map(spelling.equations, site.exceptions)),
         symmetries=tuple(
             Symmetry(user(s.sigma), s.kind, user(s.nu), user(s.xi), user(s.eta)) for s in symmetries
         ),
@@ -169,7 +176,7 @@ def branch_of(site: Site, name: str, parents: Sequence[str], request: Request, i
         solution=user(shown.solution),
         local_integrals=shown.local,
         particular=user(shown.particular),
-        guards=tuple(tuple(tuple(map(user, guard)) for guard in formula.guards) for formula in claims),
+        guards=tuple(tuple(tuple(map(spelling, guard)) for guard in formula.guards) for formula in claims),
     )
 
 

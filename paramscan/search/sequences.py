@@ -42,10 +42,16 @@ class SequenceSearch(Search):
         return False
 
     def _sequences(self) -> Iterator[list[Site]]:
-        """Rows whose conditions differ in their numbers alone, and that first appear at different degrees."""
+        """Rows whose conditions differ in their numbers alone, with Darboux polynomials of rising degree."""
         alike: dict[Hashable, list[Site]] = {}
         for row in self.atlas.listed:
-            if row.charts and row is not self.atlas.whole and row.placement.real is not False:
+            kinds = {chart.kind for chart in row.charts}
+            if (
+                "darboux" in kinds
+                and "sigma" not in kinds
+                and row is not self.atlas.whole
+                and row.placement.real is not False
+            ):
                 alike.setdefault(tuple(tuple(poly.monoms()) for poly in row.variety.ideal), []).append(row)
         for rows in alike.values():
             first_degree = {row: min(chart.degree for chart in row.charts) for row in rows}
