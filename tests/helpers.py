@@ -5,6 +5,7 @@ import subprocess
 import sys
 from functools import cache
 
+import numpy as np
 import sympy as sp
 
 import paramscan
@@ -12,6 +13,7 @@ import paramscan
 HELMHOLTZ = "y'' = a*y' + b*y - c*y^2"
 DUFFING = "x'' + a*x' + b*x + c*x^3 = 0"
 DVDP = "x'' + epsilon*(1 - x^2)*x' + x + alpha*x*x' + beta*x^2 + gamma*x^3 = f*cos(omega*t)"
+LORENZ = "x' = sigma*(y - x); y' = r*x - y - x*z; z' = x*y - b*z"
 COMMAND = [sys.executable, "-m", "paramscan"]
 
 
@@ -90,3 +92,24 @@ def equation_with_integral(rng, shape):
 
 def typed(phi):
     return "y'' = " + str(phi).replace("z", "y'")
+
+
+def assert_conserved_and_independent(result):
+    t, *state = result.equation.variables
+    place = {v: sp.Rational(400 + 137 * j, 1009) for j, v in enumerate((t, *state))}
+    for branch in result:
+        assert lies_on(branch, branch.witness)
+        witness = {
+            symbol: value if value.is_Rational else value.evalf(60)
+            for symbol, value in point_of(branch.witness).items()
+        }
+        integrals = [integral.xreplace(witness) for integral in branch.first_integrals]
+        for integral in integrals:
+            terms = [f.xreplace(witness) * integral.diff(v) for v, f in zip(state, result.equation.field)]
+            assert cancels([integral.diff(t), *terms], place)
+        rows = [[complex(integral.diff(v).xreplace(place)) for v in state] for integral in integrals]
+        assert not rows or np.linalg.matrix_rank([row / np.linalg.norm(row) for row in rows]) == len(rows)
+
+
+def count_at(result, **values):
+    return max(len(branch.first_integrals) for branch in result if lies_on(branch, values))

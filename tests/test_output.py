@@ -67,6 +67,20 @@ def test_results_of_format_2_still_open():
     assert sp.expand(system.equation.total_derivative(integral).subs({"sigma": 2, "r": 5, "b": 4})) == 0
 
 
+@pytest.mark.parametrize("name", ["format-1", "format-2", "format-2-system", "format-3"])
+def test_every_format_opens_whole_and_is_saved_as_the_newest(name):
+    path = Path(__file__).parent / "data" / f"{name}.json"
+    result, old = paramscan.load(path), json.loads(path.read_text("utf-8"))
+    new = json.loads(result.to_json())
+    assert new["format"] == 3 and old["search"].items() <= new["search"].items()
+    assert all(
+        before.items() <= after.items()
+        for before, after in zip(old["branches"], new["branches"], strict=True)
+    )
+    assert all((branch.remaining_order is None) == (old["format"] < 3) for branch in result)
+    assert bool(result.search.gaps) == (old["format"] == 3) and len(result.to_frame()) == len(result.branches)
+
+
 @pytest.mark.parametrize(
     ("change", "cause"),
     [

@@ -18,10 +18,12 @@ from helpers import (
 )
 
 import paramscan
+from paramscan import budgets
 from paramscan.cli import main
-from paramscan.search import charts
-from paramscan.search.sigma import over_parameters
-from paramscan.strata import cases, sets
+from paramscan.search import charts, leaves
+from paramscan.search.sigma.over_parameters import SigmaSearch
+from paramscan.strata import walk
+from paramscan.strata.atlas import Atlas
 from paramscan.strata.site import Site
 
 # Equation, non-zero parameters, integrable points, points that are not.
@@ -165,7 +167,7 @@ def test_at_gives_real_integrals_where_a_root_turns_imaginary():
 
 
 def test_the_self_check_reports_a_search_that_lost_a_sigma(monkeypatch, capsys):
-    monkeypatch.setattr(charts.Scanner, "_charts", lambda *_: iter(()))
+    monkeypatch.setattr(SigmaSearch, "charts", lambda *_: [])
     assert main(["scan", DUFFING, "--nonzero", "c"]) == 3
     assert "DISAGREES" in capsys.readouterr().out
 
@@ -173,21 +175,21 @@ def test_the_self_check_reports_a_search_that_lost_a_sigma(monkeypatch, capsys):
 @pytest.mark.parametrize("equation", [HELMHOLTZ, "x'' + a*x' + 7*x + c*x^3 = 0"])
 def test_the_self_check_sees_a_row_that_the_search_never_met(equation, monkeypatch):
     """Only the generic solutions are let through. No small rational point lies on 2a² = 63."""
-    site = sets.Visitor.site
+    site = Atlas.site
 
     def only_the_whole_space(self, variety, point):
         return site(self, variety, point) if not variety.ideal else Site(variety, None, point)
 
-    monkeypatch.setattr(sets.Visitor, "site", only_the_whole_space)
+    monkeypatch.setattr(Atlas, "site", only_the_whole_space)
     assert len(paramscan.scan(equation, nonzero="c", special=False).branches) > 2, "the Painlevé test's check"
     result = paramscan.scan(equation, nonzero="c", special=False, painleve=False)
     assert len(result.branches) == 1 and result.search.disagreements and not result.complete
 
 
 def test_the_self_check_sees_a_row_that_was_dropped(monkeypatch):
-    rule = over_parameters.is_a_row
+    rule = walk.is_a_row
     monkeypatch.setattr(
-        over_parameters, "is_a_row", lambda site, *rest: site.variety.dimension > 1 and rule(site, *rest)
+        walk, "is_a_row", lambda site, *rest: site.variety.dimension > 1 and rule(site, *rest)
     )
     result = paramscan.scan(HELMHOLTZ, nonzero="c")
     assert len(result.branches) == 4 and not result.complete
@@ -248,14 +250,16 @@ def test_a_stalled_chart_costs_no_cheap_row_and_lowers_the_bound(monkeypatch):
     assert not result.complete and result.search.sigma_degree == 0
     assert result.branches[0].status == "symmetry" and integrable_at(result, a=0, b=1, c=1)
     assert "up to degree 0 (of 2 asked for)" in repr(result)
+    assert [(gap.conditions, gap.stage, gap.degree) for gap in result.search.gaps] == [((), "sigma", 1)]
 
 
 def stalls_at_the_velocity(family, region, chart, avoid, budget, split):
     if chart.kind == "sigma" and chart.q[-1] == (0, 0, 1):
         if budget is None:
             raise MemoryError
-        return cases.Harvest([], False)
-    return cases.search_chart(family, region, chart, avoid, budget, split)
+        budgets.fall_short()
+        return []
+    return leaves.search_chart(family, region, chart, avoid, budget, split)
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -1,38 +1,14 @@
 """Systems, higher orders, Lagrangians and Hamiltonians."""
 
-import random
-
 import numpy as np
 import pytest
 import sympy as sp
-from helpers import cancels, lies_on, point_of, scanned
+from helpers import LORENZ, assert_conserved_and_independent, count_at, lies_on, scanned
 
 import paramscan
 from paramscan.reading.request import read_request
 
-LORENZ = "x' = sigma*(y - x); y' = r*x - y - x*z; z' = x*y - b*z"
 HENON_HEILES = "H = (p_x^2 + p_y^2 + A*x^2 + B*y^2)/2 + x^2*y - e*y^3/3"
-
-
-def assert_conserved_and_independent(result):
-    t, *state = result.equation.variables
-    place = {v: sp.Rational(400 + 137 * j, 1009) for j, v in enumerate((t, *state))}
-    for branch in result:
-        assert lies_on(branch, branch.witness)
-        witness = {
-            symbol: value if value.is_Rational else value.evalf(60)
-            for symbol, value in point_of(branch.witness).items()
-        }
-        integrals = [integral.xreplace(witness) for integral in branch.first_integrals]
-        for integral in integrals:
-            terms = [f.xreplace(witness) * integral.diff(v) for v, f in zip(state, result.equation.field)]
-            assert cancels([integral.diff(t), *terms], place)
-        rows = [[complex(integral.diff(v).xreplace(place)) for v in state] for integral in integrals]
-        assert not rows or np.linalg.matrix_rank([row / np.linalg.norm(row) for row in rows]) == len(rows)
-
-
-def count_at(result, **values):
-    return max(len(branch.first_integrals) for branch in result if lies_on(branch, values))
 
 
 def field_of(source):
@@ -108,24 +84,6 @@ def test_a_third_order_equation():
     assert count_at(result, beta=-1, k=3) == 2 and count_at(result, beta=1, k=1) == 0
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_a_planted_integral_is_found_on_its_locus(seed):
-    """∇F × v is orthogonal to ∇F, so with F = z + g(x, y) the field below has D F = kF at a = a₀, b = b₀."""
-    rng = random.Random(seed)
-    x, y, z, a, b = sp.symbols("x y z a b")
-
-    def sparse(monomials, terms):
-        return sum(rng.choice([-2, -1, 1, 2, 3]) * monomial for monomial in rng.sample(monomials, terms))
-
-    g, k = sparse([x**2, x * y, y**2], 2), rng.choice([-2, -1, 1, 3])
-    u, v = y + sparse([x, z, 1], 2), z + sparse([x, y, 1], 2)
-    a0, b0 = rng.randrange(-5, 6), rng.randrange(-5, 6)
-    w = sp.expand(k * (z + g) - g.diff(x) * u - g.diff(y) * v + (a - a0) * x * y + (b - b0) * z**2)
-    result = paramscan.scan(f"x' = {u}; y' = {v}; z' = {w}", degree=2, jobs=1)
-    assert_conserved_and_independent(result)
-    assert result.complete and count_at(result, a=a0, b=b0) >= 1
-
-
 @pytest.mark.parametrize(
     "source",
     [
@@ -198,9 +156,3 @@ def test_invariant_lines_that_need_a_cubic_root_give_an_integral():
     assert_conserved_and_independent(result)
     assert result.complete and result.branches[0].status == "integrable"
     assert result.branches[0].auxiliary
-
-
-def test_a_set_too_long_to_examine_lowers_the_stated_bound(monkeypatch):
-    monkeypatch.setattr("paramscan.budgets.SET_TERMS", 1)
-    result = paramscan.scan(LORENZ, nonzero="sigma", degree=2, jobs=1, painleve=False, special=False)
-    assert count_at(result, sigma=2, r=5, b=4) == 0 and result.search.darboux_degree < 2

@@ -14,6 +14,7 @@ from typing import Any
 
 import sympy as sp
 
+from ...integrals.independence import is_line_integral
 from ...records.document import names_in, result_document
 from ...records.record import Record
 from ..text.bounds import bounds
@@ -103,16 +104,14 @@ def _blocks(result: Record, images: Mapping[str, bytes]) -> Iterator[_Heading | 
 def _verification(result: Record) -> _Code:
     names, variables = names_in(result), [*map(str, result.equation.variables)]
     document = result_document(result)
-    claims = [
-        {
-            "branch": branch["id"],
-            "integral": integral,
-            "solved": branch["solved"],
-            "witness": branch["witness"],
-        }
-        for branch in document["branches"]
-        for integral in branch["first_integrals"]
-    ]
+    claims = []
+    for branch, row in zip(result.branches, document["branches"]):
+        pairs = zip(branch.first_integrals, row["first_integrals"])
+        formulas = [("integral", text) for expr, text in pairs if not is_line_integral(result.equation, expr)]
+        if branch.integrating_factor is not None and not branch.sigmas:
+            formulas.append(("multiplier", row["integrating_factor"]))
+        where = {"solved": row["solved"], "witness": row["witness"]}
+        claims += [{"branch": branch.id, kind: text, **where} for kind, text in formulas]
     constants, field = sorted(names - {*variables}), document["equation"]["field"]
     keys = ("id", "invariant", "solutions", "witness")
     special = [{key: row[key] for key in keys} for row in document["special"] or ()]
