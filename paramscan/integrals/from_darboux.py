@@ -13,7 +13,7 @@ from ..algebra.rings.polynomials import Poly, degrees, is_state
 from ..algebra.rings.primitives import Arc, Log, Primitive, Term, Unwritten, state_degree
 from ..algebra.symbolic.expressions import size
 from ..model.derivation import Derivation
-from ..model.instance import Instance
+from ..model.instance import AUXILIARY, Instance
 from ..model.on_branch import OnBranch
 from .checks import Formula, guards
 from .choosing import independent
@@ -72,7 +72,7 @@ class FromDarboux:
         candidates += [
             expr for function in [*functions, *spare[:2]] for expr in written_forms(instance, function)
         ]
-        formulas = independent(instance, _best_first(algebra, candidates), known.formulas)
+        formulas = independent(instance, _best_first(algebra, candidates, found.guesses), known.formulas)
         if len(independent(instance, self.inherited, formulas)) > len(formulas):
             formulas = independent(instance, _best_first(algebra, self.inherited), formulas)
         result = _with_involution(instance, replace(known, formulas=formulas))
@@ -180,12 +180,18 @@ def _with_multiplier(
     )
 
 
-def _best_first(algebra: OnBranch, candidates: Sequence[sp.Expr]) -> list[sp.Expr]:
+def _best_first(
+    algebra: OnBranch, candidates: Sequence[sp.Expr], given: Sequence[sp.Expr] = ()
+) -> list[sp.Expr]:
     """Every way to write them: the sound before the flawed, then those free of t, the energy, the short."""
     dynamics = algebra.instance.family.dynamics
     forms = dict.fromkeys(
         form for expr in candidates for form in alternatives(algebra, expr, candidates) or [expr]
     )
+
+    if (root := algebra.instance.symbols.get(AUXILIARY)) is not None:
+        # Rewriting trades a parameter for the auxiliary, which an integral may not need at all.
+        forms |= dict.fromkeys(expr for expr in given if not expr.has(root))
 
     def rank(expr: sp.Expr) -> tuple[object, ...]:
         found = flaws(algebra, expr)

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from .. import budgets
-from ..algebra.rings.primitives import state_degree
+from ..algebra.rings.primitives import Unwritten, state_degree
 from ..ansatz.cofactor import Chart, CofactorForm
 from ..budgets import WHOLE_TASK, Shortfall
 from ..integrals.best import Source
@@ -127,7 +127,7 @@ def richer_sets(instance: Instance, found: Findings, standing: Standing) -> list
     """The subsets on which the same polynomials give one more integral, or a multiplier that is of use."""
     flow, work = instance.derivation, budgets.SUSPECTS
     invariant = invariant_polynomials(flow, found.darboux)
-    terms = darboux_terms(flow, invariant, found.conjugates)
+    terms = [t for t in darboux_terms(flow, invariant, found.conjugates) if not isinstance(t, Unwritten)]
     searches = [(WHOLE_TASK, relation_loci(instance, terms, None, work))]
     searches += [
         (Shortfall("exponent", state_degree(below) + 1), relation_loci(instance, terms, below, work))

@@ -36,10 +36,10 @@ def with_darboux(instance: Instance, known: Findings, q: Fraction, rate: Fractio
     lowest = with_conjugate(q.field(q.num), flow.field)[0]
     if len(polys) == len(known.darboux) or lowest.field is flow.field:
         return replace(known, darboux=polys)
-    guesses = [] if rate is None else with_time_factor(instance, q, rate)
-    return replace(
-        known, darboux=polys, conjugates=[*known.conjugates, lowest], guesses=[*known.guesses, *guesses]
-    )
+    # With a constant rate, q·exp(−rate·t) says all that the logarithms of q's conjugates could.
+    if rate is not None and (guesses := with_time_factor(instance, q, rate)):
+        return replace(known, darboux=polys, guesses=[*known.guesses, *guesses])
+    return replace(known, darboux=polys, conjugates=[*known.conjugates, lowest])
 
 
 def _without_products(flow: Derivation, known: list[Poly], polys: Iterable[Poly]) -> list[Poly]:

@@ -88,13 +88,19 @@ def with_root(family: Family, placement: Placement, unwritten: Field) -> Placeme
 
 
 def _first_high_root(base: Field, extension: Field) -> Fraction:
-    """The extension's first added root of degree above two, adjoined directly to the base."""
+    """The extension's first added root of degree above two, adjoined directly to the base.
+
+    If its equation is even, its square will do. That is real where the root is a frequency times i.
+    """
     added = [name for name in extension.roots if name not in base.roots]
     name = next(name for name in added if degree(extension.minimal[name], name) > 2)
     poly = extension.evaluate(extension.minimal[name], {name: extension(SCRATCH)}).num
     for lower in reversed(added[: added.index(name)]):
         if degree(poly, lower) > 0:
             poly = extension.reduce(extension.minimal[lower].resultant(poly, lower))
+    if not any((parts := coefficients(poly, SCRATCH))[1::2]):
+        square = -extension(SCRATCH).num
+        poly = sum((part * square**power for power, part in enumerate(parts[::2])), poly * 0)
     return next(root for root in roots(base, move(poly, base.ring)) if root.field is not base)
 
 

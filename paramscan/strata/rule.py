@@ -106,7 +106,7 @@ def inheritance(site: Site, rows: Sequence[Site]) -> Inheritance:
             for expr, slope in zip(exprs, slopes) if row.placement.defining is None else ():
                 if rank([*portable, slope]) > len(portable):
                     portable.append(slope)
-                    given.portable.append(expr.xreplace(site.instance.solved))
+                    given.portable.append(expr.xreplace(site.placement.solved))
         gradients += own_gradients
         plain = Standing(
             len(dynamics.variables) - 1, rank(own_gradients), None if found.standing.steady is None else 0

@@ -13,7 +13,7 @@ import sympy as sp
 from ..algebra.ideals.varieties import Variety
 from ..algebra.rings.fields import Field
 from ..algebra.rings.points import Point
-from ..algebra.rings.polynomials import coefficients, degree
+from ..algebra.rings.polynomials import coefficients
 from ..algebra.symbolic.expressions import expanded
 from ..algebra.symbolic.numerics import Number, evaluate, ratio, simple_roots
 from ..algebra.symbolic.text import to_text
@@ -130,10 +130,17 @@ class Site:
         """Start again in coordinates that name a root of that field. False if none will do."""
         label = f"algebraic coefficients for {self.label}"
         rooted = runner.one(label, with_root, self.family, self.placement, unwritten)
-        if rooted is None or (must_be_real and not _is_always_real(rooted)):
+        if rooted is None or (must_be_real and not self._has_real_root(rooted)):
             return False
         self.listed, self.findings, self.integrals = False, None, Integrals()
         return self.adopt(rooted)
+
+    def _has_real_root(self, rooted: Placement) -> bool:
+        """Whether its auxiliary has a real value at every real point of the set."""
+        parts = [] if rooted.defining is None else coefficients(rooted.defining, AUXILIARY)
+        if len(parts) == 3:
+            return self.instance.is_negative(self.placement.point(4 * parts[0] * parts[2] - parts[1] ** 2))
+        return len(parts) % 2 == 0 or (bool(rooted.real) and not self.variety.dimension)
 
     def ask_for_root(self, runner: Runner, unwritten: Field | None) -> bool:
         """Take a root that a σ needs. If none will do, the σ is reported as lost."""
@@ -142,12 +149,6 @@ class Site:
         if unwritten is not None:
             runner.unfinished.setdefault(f"algebraic coefficients for {self.label}", BEYOND)
         return False
-
-
-def _is_always_real(placement: Placement) -> bool:
-    """Whether the auxiliary has a real value at every real point of the set."""
-    is_odd = placement.defining is None or degree(placement.defining, AUXILIARY) % 2 == 1
-    return is_odd or (bool(placement.real) and not placement.variety.dimension)
 
 
 def descending(sites: Collection[Site]) -> Iterator[list[Site]]:

@@ -216,7 +216,7 @@ class Walk:
             sources = [source for search in self.searches for source in search.sources(site, given[site])]
             guesses = [
                 *found[site].guesses,
-                *(guess.xreplace(site.instance.solved) for guess in site.guesses),
+                *(guess.xreplace(site.placement.solved) for guess in site.guesses),
             ]
             findings = replace(found[site], productive=[], guesses=guesses)
             jobs.append(self._job(site, "first integrals", best_integrals, findings, sources))

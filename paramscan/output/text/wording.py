@@ -96,7 +96,9 @@ def _failures(result: Record, branch: Branch) -> Line:
 
 
 def _lies_in(branch: Branch, locus: Sequence[sp.Expr], other: Branch) -> bool:
-    point = {sp.Symbol(name): value for name, value in other.witness.items()}
+    """At the other's generic point if its solved form gives that, for a witness may lie there by chance."""
+    is_whole = len(other.witness) - len(other.solved) == other.dimension
+    point = {sp.Symbol(name): value for name, value in (other.solved if is_whole else other.witness).items()}
     conditions = [*branch.conditions, *locus]
     return other.dimension < branch.dimension and all(vanishes(c.xreplace(point)) for c in conditions)
 
