@@ -113,9 +113,12 @@ class ChartSearch(Search, ABC):
         """Enter the charts' sets in the atlas. Returns the charts that stalled or were cut short."""
         jobs = [self.job(region, chart, work, split) for chart in charts]
         harvests = yield jobs
+        for chart, leaves in zip(charts, harvests):
+            for leaf in leaves if leaves and is_optional(chart) else ():
+                self._set_aside_if_unwieldy(region, chart, leaf)
         for chart, job, leaves in zip(charts, jobs, harvests):
             for leaf in leaves or ():
-                if is_optional(chart) and self._sets_aside(region, chart, leaf):
+                if is_optional(chart) and self._is_aside(leaf):
                     self.budget.owe(*job.entry, job.promise)
                 elif (site := self.atlas.site(leaf.variety, leaf.point)).family is region.family:
                     if leaf.chart is not None:
@@ -123,15 +126,14 @@ class ChartSearch(Search, ABC):
                     site.leaves += [leaf.point] if len(site.leaves) < _MOST_LEAVES else []
         return [chart for chart, job in zip(charts, jobs) if self.budget.owes(job.entry)]
 
-    def _sets_aside(self, region: Site, chart: Chart, leaf: Leaf) -> bool:
-        if any(leaf.point.satisfies(variety.ideal) for variety in self._unwieldy):
-            return True
-        if not _is_unwieldy(leaf.variety):
-            return False
-        self._unwieldy.append(leaf.variety)
-        label = Site(leaf.variety, region.family, leaf.point).label
-        what = "a sigma" if chart.kind == "sigma" else "an invariant polynomial"
-        self.budget.runner.notes.append(
-            f"{what} beyond the stated bounds exists where {label}; that set was not examined"
-        )
-        return True
+    def _is_aside(self, leaf: Leaf) -> bool:
+        return any(leaf.point.satisfies(variety.ideal) for variety in self._unwieldy)
+
+    def _set_aside_if_unwieldy(self, region: Site, chart: Chart, leaf: Leaf) -> None:
+        if _is_unwieldy(leaf.variety) and not self._is_aside(leaf):
+            self._unwieldy.append(leaf.variety)
+            label = Site(leaf.variety, region.family, leaf.point).label
+            what = "a sigma" if chart.kind == "sigma" else "an invariant polynomial"
+            self.budget.runner.notes.append(
+                f"{what} beyond the stated bounds exists where {label}; that set was not examined"
+            )
