@@ -158,6 +158,8 @@ def _even_in_roots(algebra: OnBranch, integral: sp.Expr) -> Iterator[sp.Expr]:
     value = sp.sqrt(algebra.shortest(-radicand)) if oscillates else sp.I * sp.sqrt(radicand)
     for part in (real, imaginary / frequency):
         form = algebra.normal(algebra.normal(part).xreplace({frequency: value}))
+        if size(form) > 2 * size(integral) + 12:
+            form = algebra.collected(form, algebra.instance.family.dynamics.variables[:1])
         if form.has(*state) and not form.has(sp.I) and size(form) <= 2 * size(integral) + 12:
             yield form
 

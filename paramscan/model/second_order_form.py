@@ -23,6 +23,6 @@ def second_order_form(family: Family) -> tuple[Family, sp.Expr] | None:
         if slope != 0 and not slope.has(t, u, v):
             velocity = dynamics.unused_symbol(f"{u}_{t}", also=family.symbols.values())
             other = (velocity - speeds[u].xreplace({v: sp.S.Zero})) / slope
-            rhs = dynamics.total_derivative(speeds[u]).xreplace({v: other})
+            rhs = simplified(dynamics.total_derivative(speeds[u]).xreplace({v: other}))
             return family.with_equation(Equation(t, u, velocity, rhs, dynamics.parameters)), speeds[u]
     return None

@@ -73,7 +73,13 @@ class DarbouxSearch(ChartSearch):
     def examine(self, wave: Sequence[Site]) -> dict[Site, Findings]:
         atlas = self.atlas
         return self.budget.by_site(
-            Job(s, "Darboux polynomials", darboux_on, (s.instance, atlas.charts_on(s)), atlas.promise(s))
+            Job(
+                s,
+                "Darboux polynomials",
+                darboux_on,
+                (s.instance, atlas.charts_on(s), budgets.CHART),
+                atlas.promise(s),
+            )
             for s in wave
         )
 

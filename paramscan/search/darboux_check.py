@@ -33,6 +33,9 @@ _MOST_MEETINGS = 12
 class DarbouxCheck:
     order: int
 
+    def can_judge(self, site: Site) -> bool:
+        return not site.is_solved
+
     def sighting(self, instance: Instance, given: Mapping[str, fmpq]) -> int:
         return count_integrals(instance.derivation, self.order, given)
 

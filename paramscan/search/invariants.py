@@ -5,25 +5,27 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+from .. import budgets
 from ..algebra.rings.fields import Fraction
 from ..algebra.rings.polynomials import Poly, distinct
 from ..algebra.rings.primitives import Condition, Fit, Term, along, logarithmic_terms, state_degree
 from ..ansatz.cofactor import Chart, CofactorForm
 from ..ansatz.lifting import chart_solutions, darboux_factors, with_conjugate
+from ..budgets import Shortfall
 from ..integrals.darboux_theory import with_time_factor
 from ..integrals.findings import Findings
 from ..model.derivation import Derivation
 from ..model.instance import Instance
 
 
-def darboux_on(instance: Instance, charts: Sequence[Chart]) -> Findings:
+def darboux_on(instance: Instance, charts: Sequence[Chart], budget: int | None = None) -> Findings:
     form, point, found = CofactorForm(instance.family.search_flow), instance.complex_point, Findings()
     for chart in charts:
         before = len(found.darboux)
-        for q, cofactor in chart_solutions(form, chart, point):
-            found = with_darboux(
-                instance, found, q, cofactor / point(form.multiplier) if chart.kind == "darboux" else None
-            )
+        with budgets.attempt(Shortfall("darboux", chart.degree)):
+            for q, cofactor in chart_solutions(form, chart, point, budget):
+                rate = cofactor / point(form.multiplier) if chart.kind == "darboux" else None
+                found = with_darboux(instance, found, q, rate)
         if len(found.darboux) > before:
             found.productive.append(chart)
     return found

@@ -37,6 +37,9 @@ class Method(Protocol[S]):
     @property
     def order(self) -> int: ...
 
+    def can_judge(self, site: Site) -> bool:
+        """Whether a sighting on this visited set could differ from the table."""
+
     def sighting(self, instance: Instance, given: Mapping[str, fmpq]) -> S:
         """At a point of the set. Constants that are not given are random."""
 
@@ -51,7 +54,8 @@ def self_check(atlas: Atlas, method: Method[Any]) -> Checks:
     """A disagreement is also unfinished work: the result is then not complete."""
     checks, label, runner, surveyed = Checks(), "the self-check", atlas.budget.runner, atlas.survey
     sites = [s for s in atlas.sites.values() if s.findings is not None and atlas.is_integrated(s)]
-    places = [(site, _given(site)) for site in sites if not _has_dependent_power(site.instance, method.order)]
+    judged = (s for s in sites if method.can_judge(s) and not _has_dependent_power(s.instance, method.order))
+    places = [(site, _given(site)) for site in judged]
     places.append((atlas.whole, {}))
     tasks = [Task(f"{label} for {s.label}", _sighting, (method, s.instance, given)) for s, given in places]
     seen = [(site, found) for (site, _), found in zip(places, runner.run(tasks)) if found is not None]

@@ -6,6 +6,7 @@ set that holds them is visited. If they are still rows after that, the result sa
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Hashable, Iterator
 
 from ..algebra.ideals.varieties import Variety
@@ -14,7 +15,7 @@ from ..strata.loci import meetings
 from ..strata.search import LAST, Plan, Search
 from ..strata.site import Site
 
-_LEAST_MEMBERS = 3
+_LEAST_MEMBERS, _LONG = 3, 10
 
 
 class SequenceSearch(Search):
@@ -42,18 +43,29 @@ class SequenceSearch(Search):
         return False
 
     def _sequences(self) -> Iterator[list[Site]]:
-        """Rows whose conditions differ in their numbers alone, with Darboux polynomials of rising degree."""
+        """Rows with Darboux polynomials of rising degree, whose conditions differ in their numbers alone.
+
+        Each condition is either common to all of them, or different in each.
+        """
         alike: dict[Hashable, list[Site]] = {}
         for row in self.atlas.listed:
-            kinds = {chart.kind for chart in row.charts}
+            kinds, ideal = {chart.kind for chart in row.charts}, row.variety.ideal
             if (
                 "darboux" in kinds
                 and "sigma" not in kinds
-                and row is not self.atlas.whole
                 and row.placement.real is not False
+                and len(ideal) < _LONG
             ):
-                alike.setdefault(tuple(tuple(poly.monoms()) for poly in row.variety.ideal), []).append(row)
-        for rows in alike.values():
-            first_degree = {row: min(chart.degree for chart in row.charts) for row in rows}
-            if len({*first_degree.values()}) >= _LEAST_MEMBERS:
-                yield sorted(rows, key=lambda row: (first_degree[row], row.variety.key))
+                for pattern in itertools.product(*((str(poly), tuple(poly.monoms())) for poly in ideal)):
+                    alike.setdefault(pattern, []).append(row)
+        seen: set[Site] = set()
+        for rows in sorted(alike.values(), key=len, reverse=True):
+            degree_of = {row: min(chart.degree for chart in row.charts) for row in rows}
+            versions = {len(set(map(str, polys))) for polys in zip(*(row.variety.ideal for row in rows))}
+            if (
+                len({*degree_of.values()}) >= _LEAST_MEMBERS
+                and versions <= {1, len(rows)}
+                and seen.isdisjoint(rows)
+            ):
+                seen.update(rows)
+                yield sorted(rows, key=lambda row: (degree_of[row], row.variety.key))

@@ -130,17 +130,10 @@ class Site:
         """Start again in coordinates that name a root of that field. False if none will do."""
         label = f"algebraic coefficients for {self.label}"
         rooted = runner.one(label, with_root, self.family, self.placement, unwritten)
-        if rooted is None or (must_be_real and not self._has_real_root(rooted)):
+        if rooted is None or (must_be_real and rooted.real is False):
             return False
         self.listed, self.findings, self.integrals = False, None, Integrals()
         return self.adopt(rooted)
-
-    def _has_real_root(self, rooted: Placement) -> bool:
-        """Whether its auxiliary has a real value at every real point of the set."""
-        parts = [] if rooted.defining is None else coefficients(rooted.defining, AUXILIARY)
-        if len(parts) == 3:
-            return self.instance.is_negative(self.placement.point(4 * parts[0] * parts[2] - parts[1] ** 2))
-        return len(parts) % 2 == 0 or (bool(rooted.real) and not self.variety.dimension)
 
     def ask_for_root(self, runner: Runner, unwritten: Field | None) -> bool:
         """Take a root that a σ needs. If none will do, the σ is reported as lost."""

@@ -43,6 +43,9 @@ class PencilCheck:
     order: int
     darboux_degree: int
 
+    def can_judge(self, site: Site) -> bool:
+        return True
+
     def sighting(self, instance: Instance, given: Mapping[str, fmpq]) -> Sighting:
         spectrum = Pencil(instance.flow, 0, given).spectrum(generic(instance.flow, self.order))
         # The pencil sees an integral of the degree of σ's numerator, which the scan may not promise.
