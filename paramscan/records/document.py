@@ -10,9 +10,7 @@ import sympy as sp
 
 from ..algebra.symbolic.text import from_text, is_name, to_text
 from ..errors import InputError
-from ..integrals.symmetries import Symmetry
 from ..model.equation import Equation, Start, VectorField
-from ..solutions.reduction import Reduction
 from . import table_documents
 from .record import Branch, NamedRecords, Record, Search
 from .tables import Painleve, Special
@@ -20,20 +18,6 @@ from .tables import Painleve, Special
 FORMAT = 3
 _START = ("place", "position", "velocity")
 _STATUSES = ("integrable", "partial", "symmetry", "linear", "none")
-# Fields of a branch that hold expressions, however deep in lists and dictionaries.
-_EXPRESSIONS = [
-    "conditions",
-    "nonzero",
-    "auxiliary",
-    "witness",
-    "sigmas",
-    "first_integrals",
-    "solved",
-    "ranges",
-    "exceptions",
-    "integrating_factor",
-    "guards",
-]
 
 
 def names_in(result: Record) -> set[str]:
@@ -110,30 +94,6 @@ def result_document(result: Record) -> dict[str, Any]:
     def text(value: Any) -> Any:
         return _mapped(lambda expr: to_text(expr, names), value, list)
 
-    def sides(equation: sp.Eq | None) -> Any:
-        return None if equation is None else text({"lhs": equation.lhs, "rhs": equation.rhs})
-
-    def branch_document(branch: Branch) -> dict[str, Any]:
-        reduction = branch.reduction
-        return {
-            "id": branch.id,
-            "parents": list(branch.parents),
-            "status": branch.status,
-            "dimension": branch.dimension,
-            "real": branch.real,
-            **{name: text(getattr(branch, name)) for name in _EXPRESSIONS},
-            "strategies": list(branch.strategies),
-            "symmetries": [
-                {"kind": s.kind, **text({"sigma": s.sigma, "nu": s.nu, "xi": s.xi, "eta": s.eta})}
-                for s in branch.symmetries
-            ],
-            "reduction": reduction and {**sides(reduction.equation), "variables": text(reduction.variables)},
-            "solution": sides(branch.solution),
-            "local_integrals": list(branch.local_integrals),
-            "particular": sides(branch.particular),
-            "remaining_order": branch.remaining_order,
-        }
-
     return {
         "format": FORMAT,
         "equation": equation_document(result.equation, names),
@@ -147,7 +107,7 @@ def result_document(result: Record) -> dict[str, Any]:
         },
         "notes": list(result.notes),
         "initial": result.initial and text(dict(zip(_START, result.initial.values))),
-        "branches": [branch_document(branch) for branch in result.branches],
+        "branches": table_documents.written(result.branches, text),
         "special": table_documents.written(result.special, text),
         "painleve": table_documents.written(result.painleve, text),
     }
@@ -222,39 +182,15 @@ def _result(document: dict[str, Any]) -> Record:
     def read(value: Any) -> Any:
         return _mapped(lambda text: from_text(text, names), value, tuple)
 
-    def sides(data: Any) -> Any:
-        return data and sp.Eq(read(data["lhs"]), read(data["rhs"]), evaluate=False)
-
-    def branch(data: dict[str, Any]) -> Branch:
-        reduction = data["reduction"]
-        if data["status"] not in _STATUSES:
-            raise ValueError(f"{data['status']!r} is not a status")
-        return Branch(
-            id=_name(data["id"]),
-            parents=tuple(map(_name, data["parents"])),
-            status=data["status"],
-            dimension=int(data["dimension"]),
-            real=None if data["real"] is None else bool(data["real"]),
-            **{name: read(data[name]) for name in _EXPRESSIONS},
-            strategies=tuple(map(str, data["strategies"])),
-            symmetries=tuple(
-                Symmetry(read(s["sigma"]), str(s["kind"]), *read([s["nu"], s["xi"], s["eta"]]))
-                for s in data["symmetries"]
-            ),
-            reduction=reduction
-            and Reduction(
-                sides(reduction), {sp.Symbol(k): v for k, v in read(reduction["variables"]).items()}
-            ),
-            solution=sides(data["solution"]),
-            local_integrals=tuple(map(int, data["local_integrals"])),
-            particular=sides(data["particular"]),
-            remaining_order=table_documents.read(int | None, data["remaining_order"], read),
-        )
-
+    branches = table_documents.read(tuple[Branch, ...], document["branches"], read)
+    for branch in branches:
+        if branch.status not in _STATUSES:
+            raise ValueError(f"{branch.status!r} is not a status")
+        _mapped(_name, (branch.id, *branch.parents), tuple)
     return Record(
         _equation(described, variables, read),
         int(document["degree"]),
-        tuple(map(branch, document["branches"])),
+        branches,
         table_documents.read(Search, document["search"], read),
         tuple(map(str, document["unfinished"])),
         special=table_documents.read(tuple[Special, ...] | None, document["special"], read),

@@ -1,15 +1,19 @@
-"""The tables of `tables` as JSON and back. Each field's declared type says how it is written."""
+"""The rows of every table as JSON and back. Each field's declared type says how it is written."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import fields, is_dataclass
+from functools import cache
 from types import NoneType, UnionType
 from typing import Any, get_args, get_origin, get_type_hints
 
 import sympy as sp
 
 from ..algebra.symbolic.text import is_name
+from ..solutions.reduction import Reduction
+
+_hints = cache(get_type_hints)
 
 
 def written(value: Any, text: Callable[[sp.Basic], str]) -> Any:
@@ -17,6 +21,9 @@ def written(value: Any, text: Callable[[sp.Basic], str]) -> Any:
         return {"lhs": text(value.lhs), "rhs": text(value.rhs)}
     if isinstance(value, sp.Basic):
         return text(value)
+    if isinstance(value, Reduction):
+        variables = {symbol.name: text(meaning) for symbol, meaning in value.variables.items()}
+        return {**written(value.equation, text), "variables": variables}
     if is_dataclass(value):
         return {field.name: written(getattr(value, field.name), text) for field in fields(value)}
     if isinstance(value, dict):
@@ -39,12 +46,14 @@ def read(kind: Any, data: Any, expression: Callable[[str], Any]) -> Any:
         return {key: read(arguments[1], item, expression) for key, item in data.items()}
     if kind is sp.Eq:
         return sp.Eq(expression(data["lhs"]), expression(data["rhs"]), evaluate=False)
+    if kind is Reduction:
+        variables = read(dict[str, sp.Expr], data["variables"], expression)
+        return Reduction(read(sp.Eq, data, expression), {sp.Symbol(k): v for k, v in variables.items()})
     if issubclass(kind, sp.Basic):
         return expression(data)
     if is_dataclass(kind):
-        hints: dict[str, Any] = get_type_hints(kind)
         build: Any = kind
-        return build(**{name: read(hint, data[name], expression) for name, hint in hints.items()})
+        return build(**{name: read(hint, data[name], expression) for name, hint in _hints(build).items()})
     if not isinstance(data, kind):
         raise TypeError(f"{data!r} is not of type {kind.__name__}")
     return data

@@ -1,4 +1,6 @@
-"""Which searches apply to which equations. Only one equation of second order has a σ."""
+"""The searches of each command. Of the two that solve charts the first that applies is taken, since the
+search for σ brings its own Darboux polynomials.
+"""
 
 from __future__ import annotations
 
@@ -19,14 +21,14 @@ from .sigma.at_a_point import GenericSigmaSearch
 from .sigma.over_parameters import SigmaSearch
 from .sigma.scalar_form import ScalarFormSearch
 
+_CHARTS: list[type[Search]] = [SigmaSearch, DarbouxSearch]
+_FURTHER: list[type[Search]] = [ScalarFormSearch, MeetingSearch, SequenceSearch]
+
 
 def scan_walk(surveyed: Survey, runner: Runner, degree: int, with_complex: bool) -> Walk:
-    atlas, kinds = Atlas(surveyed, Budget(runner), with_complex), list[type[Search]]()
-    if surveyed.case.family.is_second_order:
-        kinds += [SigmaSearch]
-    else:
-        kinds += [ScalarFormSearch, DarbouxSearch, MeetingSearch]
-    return Walk(atlas, [kind(atlas, degree) for kind in [*kinds, SequenceSearch]])
+    atlas, family = Atlas(surveyed, Budget(runner), with_complex), surveyed.case.family
+    charts, further = ([kind for kind in kinds if kind.applies(family)] for kinds in (_CHARTS, _FURTHER))
+    return Walk(atlas, [kind(atlas, degree) for kind in (charts[0], *further)])
 
 
 def generic_walk(
@@ -38,11 +40,11 @@ def generic_walk(
         Survey(Case(Locus(site.variety, site.point), family, []), [], is_linear), Budget(runner), True
     )
     atlas.whole.placed = site.placed
-    if family.is_second_order:
+    if GenericSigmaSearch.applies(family):
         return Walk(atlas, [GenericSigmaSearch(atlas, degree, strategy, integrals)], subdivides=False)
     return Walk(atlas, [GenericDarbouxSearch(atlas, degree)], subdivides=False)
 
 
 def deeper_degree(family: Family, degree: int) -> int:
     """The bound for a second look at a set that ought to be integrable."""
-    return max(degree + 1, SOLVE_DEGREE) if family.is_second_order else degree + 2
+    return max(degree + 1, SOLVE_DEGREE) if GenericSigmaSearch.applies(family) else degree + 2

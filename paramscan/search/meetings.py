@@ -7,12 +7,14 @@ from collections.abc import Mapping
 from .. import budgets
 from ..budgets import Shortfall
 from ..integrals.findings import Integrals
+from ..model.family import Family
 from ..strata.atlas import Atlas
 from ..strata.budget import Job
 from ..strata.loci import meetings
 from ..strata.rule import has_new_darboux
 from ..strata.search import Search
 from ..strata.site import Site
+from .sigma.over_parameters import SigmaSearch
 
 
 class MeetingSearch(Search):
@@ -21,12 +23,17 @@ class MeetingSearch(Search):
         self._carriers: list[Site] = []
         self._pairs = 0
 
+    @staticmethod
+    def applies(family: Family) -> bool:
+        """Each σ brings many more sets, and visiting all their meetings would nearly double a scan's time."""
+        return not SigmaSearch.applies(family)
+
     def review(self, outcomes: Mapping[Site, Integrals]) -> None:
         """Meeting each new carrier with the earlier ones gives the meetings of three and more in turn."""
         family, jobs = self.atlas.survey.case.family, []
         for site in (site for site in outcomes if site not in self._carriers and self._is_a_carrier(site)):
-            others = [other for other in self._carriers if not (other.is_solved or other.is_covered)]
-            others = [o.variety for o in others if not (site.lies_in(o.variety) or o.lies_in(site.variety))]
+            live = [other for other in self._carriers if not (other.is_solved or other.is_covered)]
+            others = [o.variety for o in live if not (site.lies_in(o.variety) or o.lies_in(site.variety))]
             promise = Shortfall("meeting", self.atlas.promise(site).degree)
             job = Job(site, "meetings", meetings, (family, site.variety, others), promise)
             self._pairs += len(others)

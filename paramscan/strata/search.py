@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 from ..integrals.best import Source
 from ..integrals.findings import Findings, Integrals
 from ..model.equation import Start
+from ..model.family import Family
 from ..solutions.answer import Answer
 from .atlas import Atlas
 from .budget import Job
@@ -45,6 +46,10 @@ class Search:
 
     def __init__(self, atlas: Atlas, degree: int) -> None:
         self.atlas, self.budget, self.degree = atlas, atlas.budget, degree
+
+    @staticmethod
+    def applies(family: Family) -> bool:
+        return True
 
     def plan(self, region: Site) -> Plan:
         """Look for sets within a region, and enter them in the atlas."""

@@ -19,6 +19,7 @@ from ...integrals.findings import MOST_SIGMAS, Findings, Sigma
 from ...integrals.from_sigmas import FromNewSigmas, FromSigmas
 from ...integrals.sigmas import with_new_sigmas
 from ...model.equation import Start
+from ...model.family import Family
 from ...model.instance import Instance
 from ...solutions.answer import Answer
 from ...strata.atlas import Atlas
@@ -118,6 +119,10 @@ class GenericSigmaSearch(Search):
         self._found, self._certainty = Findings(), "probabilistic"
         self._sigma_degree, self._darboux_degree = -1, 0
         self._is_final = self._has_more_darboux = False
+
+    @staticmethod
+    def applies(family: Family) -> bool:
+        return family.is_second_order
 
     @property
     def _is_done(self) -> bool:

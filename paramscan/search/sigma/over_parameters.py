@@ -40,6 +40,10 @@ from .check import PencilCheck
 class SigmaSearch(ChartSearch):
     is_exhaustive = True
 
+    @staticmethod
+    def applies(family: Family) -> bool:
+        return family.is_second_order
+
     def _darboux_degree(self, order: int) -> int:
         """Their system is of first order, and so reaches further. An added generator carries a whole term in
         degree one, so there the bound is not raised.

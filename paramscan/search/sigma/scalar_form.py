@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ...model.family import Family
 from ...model.second_order_form import second_order_form
 from ...strata.atlas import Atlas
 from ...strata.budget import Budget
@@ -17,6 +18,10 @@ _DEGREE = 2
 
 class ScalarFormSearch(Search):
     """That scan's sets and integrals are kept as candidates, and its gaps as gaps."""
+
+    @staticmethod
+    def applies(family: Family) -> bool:
+        return not family.is_second_order and len(family.dynamics.variables) == 3
 
     def plan(self, region: Site) -> Plan:
         atlas, runner = self.atlas, self.budget.runner
