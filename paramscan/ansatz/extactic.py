@@ -26,7 +26,7 @@ from ..model.derivation import Derivation
 
 # The most monomials in the extactic, and in the eigenvalue problem.
 _EXTACTIC_SIZE, _EIGEN_SIZE = 10, 70
-_LINES = 3
+_LINES = 2
 # python-flint sorts the factors of a polynomial by coefficients that must fit a C int.
 _BITS = 31
 
@@ -99,7 +99,7 @@ class _ModularSystem:
             yield sum((poly * int(kernel[j, column]) for j, poly in enumerate(basis)), basis[0] * 0)
 
     def on_lines(self, basis: Sequence[nmod_mpoly]) -> Iterator[nmod_mpoly]:
-        """A curved surface may meet a line at no point of the prime field, so several lines are tried."""
+        """A curved surface may meet a line at no point of the prime field, so two lines are tried."""
         for _ in range(_LINES if basis[-1].total_degree() > 1 else 1) if basis else ():
             rows = self._wronskian(basis, self._point(), self._point())
             for place in [

@@ -185,7 +185,9 @@ class _Shape(NamedTuple):
 
 def _shapes(degrees: list[int], thorough: bool) -> Iterator[_Shape]:
     every = tuple(range(len(degrees)))
-    repeats = [(place,) * power for power in (1, 2, 3)[: 3 if thorough else 1] for place in every]
+    repeats = [(place,) * power for power in (1, 2, 3) for place in every]
+    if not thorough:
+        repeats = [poles for poles in repeats if len(poles) == 1 or len(poles) * degrees[poles[0]] == 2]
     shapes = [
         _Shape(0, 0),
         _Shape(0, _EXPONENT_DEGREE),

@@ -59,7 +59,6 @@ class _Collector:
     def __init__(self, algebra: OnBranch, found: Findings, known: Integrals) -> None:
         self.instance, self.algebra, self.darboux = algebra.instance, algebra, found.darboux
         self.result = replace(known, sigmas=list(found.sigmas), tried=list(known.tried))
-        self._glanced_at: list[sp.Expr] = []
 
     @cached_property
     def invariants(self) -> list[sp.Expr]:
@@ -97,13 +96,14 @@ class _Collector:
         """The translation in x is tried whatever else is known, for its integral is the energy."""
         x, sound = self.instance.family.equation.independent, self.sound
         gives_energy = self.instance.flow.is_translation(sigma.value) and all(f.expr.has(x) for f in sound)
-        has_two = len(closed_forms(self.result.formulas)) == 2
-        thorough &= not has_two
-        # A quick attempt does not stand for a thorough one.
-        is_done = sigma.formula.expr in [*self.result.tried, *([] if thorough else self._glanced_at)]
-        if not is_done and (gives_energy or unintegrated(self.instance, [sigma], sound)):
-            (self.result.tried if thorough or has_two else self._glanced_at).append(sigma.formula.expr)
-            attempt = integrate_sigma(self.instance, sigma.value, self.darboux, thorough, closed or has_two)
+        if sigma.formula.expr not in self.result.tried and (
+            gives_energy or unintegrated(self.instance, [sigma], sound)
+        ):
+            self.result.tried.append(sigma.formula.expr)
+            has_two = len(closed_forms(self.result.formulas)) == 2
+            attempt = integrate_sigma(
+                self.instance, sigma.value, self.darboux, thorough and not has_two, closed or has_two
+            )
             self.offer(attempt.integrals)
             self.result.factor = self.result.factor or attempt.factor
 
