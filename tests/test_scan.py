@@ -178,7 +178,8 @@ def test_the_self_check_sees_a_row_that_the_search_never_met(equation, monkeypat
     site = Atlas.site
 
     def only_the_whole_space(self, variety, point):
-        return site(self, variety, point) if not variety.ideal else Site(variety, None, point)
+        is_whole = variety.key == self.survey.case.locus.variety.key
+        return site(self, variety, point) if is_whole else Site(variety, None, point)
 
     monkeypatch.setattr(Atlas, "site", only_the_whole_space)
     assert len(paramscan.scan(equation, nonzero="c", special=False).branches) > 2, "the Painlevé test's check"

@@ -29,7 +29,7 @@ from .findings import Findings, Integrals
 from .first_integrals import invariant_polynomials
 from .independence import Rank, in_involution, standing_of
 from .multipliers import by_last_multiplier, line_integral, multiplier_of
-from .quality import flaws
+from .quality import flaws, with_absolute_values
 from .rewriting import alternatives
 from .standing import Standing
 
@@ -169,7 +169,7 @@ def _with_multiplier(
             found,
             standing=replace(standing, has_multiplier=True, has_steady_multiplier=is_steady),
             multiplier=multiplier,
-            factor=multiplier.expr,
+            factor=with_absolute_values(algebra, multiplier.expr),
             line=None if found.formulas else line_integral(algebra, multiplier),
         )
     faults = [flaws(algebra, formula.expr) for formula in found.formulas]

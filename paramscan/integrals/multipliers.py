@@ -7,7 +7,6 @@ Analytical Dynamics, §119).
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import count, islice
@@ -43,11 +42,10 @@ def multiplier_fit(
 def multiplier_of(
     instance: Instance, invariant: Sequence[Poly], terms: Sequence[Term], is_steady: bool
 ) -> Formula | None:
-    """A product of powers of the invariant polynomials and an exponential, free of t if it can be."""
+    """A product of powers of the invariant polynomials and an exponential, which holds t only if it may."""
     flow, forms = instance.derivation, forms_for(instance, instance.derivation.field)
-    choices = [True] if is_steady else [True, False] if flow.is_autonomous else [False]
-    for steady, below in itertools.product(choices, [None, *divisors(flow, invariant)]):
-        if (logarithm := multiplier_fit(flow, terms, steady, below).solution()) is not None:
+    for below in [None, *divisors(flow, invariant)]:
+        if (logarithm := multiplier_fit(flow, terms, is_steady, below).solution()) is not None:
             if (found := _checked(instance, forms.exponential(logarithm))) is not None:
                 return found
     return None

@@ -197,7 +197,7 @@ def details(result: Record, branch: Branch) -> list[tuple[str, Line]]:
         label = "multiplier" if len(result.equation.state) > 2 else "integrating factor"
         lines.append((label, formula_line(result, branch.integrating_factor)))
     if branch.first_integrals and branch.remaining_order and reduction is None:
-        lines.append(("remaining order", [f"{branch.remaining_order}   (not solved by quadratures)"]))
+        lines.append(("order left", [str(branch.remaining_order)]))
     lines += coordinates(branch)
     if failures := _failures(result, branch):
         lines.append(("formulas fail at", failures))
