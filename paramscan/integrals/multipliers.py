@@ -17,7 +17,7 @@ import sympy as sp
 from ..algebra.rings.fields import Fraction
 from ..algebra.rings.polynomials import Poly, coefficients, degree
 from ..algebra.rings.primitives import Condition, Fit, Primitive, Term
-from ..algebra.symbolic.expressions import derivative, tidy_products, with_merged_powers
+from ..algebra.symbolic.expressions import derivative, product, tidy_products, with_merged_powers
 from ..model.derivation import Derivation
 from ..model.instance import Instance, Writer
 from ..model.on_branch import OnBranch
@@ -113,9 +113,15 @@ def line_integral(algebra: OnBranch, multiplier: Formula) -> Formula:
     corners = ({u: sp.Integer(a), v: sp.Integer(total - a)} for total in count() for a in range(total + 1))
     corner = next(c for c in corners if all(_is_regular(algebra, part.xreplace(c)) for part in singular))
     legs = [(along_u.xreplace({u: dummy}), u), (along_v.xreplace({u: corner[u], v: dummy}), v)]
-    parts = ((algebra.normal(leg).as_coeff_Mul(), end) for leg, end in legs)
+    parts = ((_cancelled(algebra, leg).as_coeff_Mul(), end) for leg, end in legs)
     expr = sp.Add(*(number * sp.Integral(rest, (dummy, corner[end], end)) for (number, rest), end in parts))
     return Formula(expr, multiplier.guards + guards(instance, [part.xreplace(corner) for part in singular]))
+
+
+def _cancelled(algebra: OnBranch, integrand: sp.Expr) -> sp.Expr:
+    """With its roots kept apart, lest y − 1 be split into (√y − 1)(√y + 1)."""
+    roots = sp.Mul(*(f for f in sp.Mul.make_args(integrand) if f.is_Pow and not f.exp.is_Integer))
+    return product(roots, algebra.normal(integrand / roots))
 
 
 def _is_regular(algebra: OnBranch, value: sp.Expr) -> bool:
