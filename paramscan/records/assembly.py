@@ -119,9 +119,11 @@ class Spelling:
 
     def equations_of_site(self, is_whole: bool) -> tuple[sp.Expr, ...]:
         """A set that was never examined has no coordinates, and is given by its basis."""
-        site = self._site
-        basis = [expanded(poly, self._family.symbols) for poly in site.variety.ideal]
-        return () if is_whole else self._conditions(site.placement.conditions if site.placed else basis)
+        if is_whole:
+            return ()
+        if self._site.placed:
+            return self._conditions(self._site.placement.conditions)
+        return self._conditions([expanded(poly, self._family.symbols) for poly in self._site.variety.ideal])
 
     def geometry(self, is_whole: bool) -> dict[str, Any]:
         """The fields that every kind of row has."""

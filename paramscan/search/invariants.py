@@ -35,8 +35,10 @@ def with_darboux(instance: Instance, known: Findings, q: Fraction, rate: Fractio
     """The known polynomials, and the new factors of the product of q's conjugates. If given, Dq = rate·q."""
     flow = instance.derivation
     polys = _without_products(flow, known.darboux, darboux_factors(q, flow.field))
+    if len(polys) == len(known.darboux):
+        return known
     lowest = with_conjugate(q.field(q.num), flow.field)[0]
-    if len(polys) == len(known.darboux) or lowest.field is flow.field:
+    if lowest.field is flow.field:
         return replace(known, darboux=polys)
     # With a constant rate, q·exp(−rate·t) says all that the logarithms of q's conjugates could.
     if rate is not None and (guesses := with_time_factor(instance, q, rate)):

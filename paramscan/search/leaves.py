@@ -66,10 +66,9 @@ def generic_leaves(instance: Instance, region: Variety, chart: Chart, budget: in
     form, supports = CofactorForm(instance.family.search_flow), list[Chart]()
     with budgets.attempt():
         for q, cofactor in chart_solutions(form, chart, instance.complex_point, budget):
-            present = {name for name, m in zip(chart.q_names, chart.q) if m in by_state(q.num)}
-            present |= {
-                name for name, m in zip(chart.cofactor_names, chart.cofactor) if m in by_state(cofactor.num)
-            }
+            in_q, in_cofactor = by_state(q.num), by_state(cofactor.num)
+            present = {name for name, m in zip(chart.q_names, chart.q) if m in in_q}
+            present |= {name for name, m in zip(chart.cofactor_names, chart.cofactor) if m in in_cofactor}
             supports.append(narrowed(chart, present))
     return [Leaf(region, instance.point, support) for support in supports]
 

@@ -98,6 +98,13 @@ class Site:
         """Whether the set is searched no further inside, except where its formulas fail. See `rule`."""
         return self.listed and self.integrals.is_solved
 
+    def cover(self, leaves_nothing: bool) -> bool:
+        """Record whether the rows around leave nothing to find. A set with guesses is examined regardless."""
+        self.is_covered = leaves_nothing and not self.guesses
+        if self.is_covered:
+            self.listed, self.findings = False, None
+        return self.is_covered
+
     def lies_in(self, variety: Variety) -> bool:
         if variety.key not in self._within:
             is_larger = variety.dimension >= self.variety.dimension

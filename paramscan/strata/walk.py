@@ -163,12 +163,7 @@ class Walk:
         """Inside a solved row, and off the sets on which its formulas fail, a set needs no coordinates."""
         rows = (row for row in self.atlas.around(site) if row.is_solved and self.atlas.is_integrated(row))
         known = (row for row in rows if not self._budget.owes((row, FAILURES)))
-        site.is_covered = not site.guesses and any(
-            not any(map(site.lies_in, row.exceptions)) for row in known
-        )
-        if site.is_covered:
-            site.listed, site.findings = False, None
-        return site.is_covered
+        return site.cover(any(not any(map(site.lies_in, row.exceptions)) for row in known))
 
     def _is_affordable(self, site: Site) -> bool:
         """Solving a long basis for some of its parameters may never end."""
@@ -188,10 +183,7 @@ class Walk:
         atlas, given = self.atlas, dict[Site, Inheritance]()
         for site in (site for site in wave if self._is_exhaustive or atlas.is_integrated(site)):
             inherited = inheritance(site, atlas.rows_around(site))
-            site.is_covered = inherited.covers and not site.guesses
-            if site.is_covered:
-                site.listed, site.findings = False, None
-            elif not site.is_solved:
+            if not site.cover(inherited.covers) and not site.is_solved:
                 given[site] = inherited
         found: dict[Site, Findings] = {}
         for search in self.searches:
