@@ -28,7 +28,7 @@ FINISHED, FAULT, BAD_INPUT, CUT_SHORT = 0, 1, 2, 3
 
 def run_command() -> None:
     """The entry point. Importing SymPy makes many objects and no garbage, so collection waits longer."""
-    gc.set_threshold(100_000)
+    gc.set_threshold(1_000_000)
     os.environ.setdefault("SYMPY_CACHE_SIZE", "20000")
     status = main()
     gc.freeze()

@@ -8,7 +8,7 @@ from typing import Protocol
 
 from ..algebra.symbolic.expressions import derivative
 from ..model.instance import Instance
-from ..model.on_branch import OnBranch
+from ..model.on_branch import OnBranch, on_branch
 from .checks import guards
 from .findings import Findings, Integrals
 from .independence import dependence_guards, standing_of
@@ -22,7 +22,7 @@ class Source(Protocol):
 
 
 def best_integrals(instance: Instance, found: Findings, sources: Sequence[Source]) -> Integrals:
-    algebra, known = OnBranch(instance), Integrals(found.sigmas, standing=standing_of(instance, []))
+    algebra, known = on_branch(instance), Integrals(found.sigmas, standing=standing_of(instance, []))
     for source in sources:
         known = source.extended(algebra, found, known)
     exprs, time = [formula.expr for formula in known.formulas], instance.family.dynamics.independent

@@ -19,6 +19,7 @@ from ..algebra.symbolic.expressions import (
     simplified,
     tidy_products,
 )
+from ..algebra.symbolic.trees import atoms
 from ..algebra.symbolic.undetermined import like_the_target
 from ..model.derivation import X
 from ..model.instance import Writer
@@ -96,7 +97,7 @@ def _hyperexponential(term: sp.Expr, variable: sp.Symbol) -> sp.Expr | None:
 
 
 def _by_undetermined_coefficients(expr: sp.Expr, variable: sp.Symbol) -> sp.Expr | None:
-    is_entire = not any(p.base.has(variable) and p.exp.is_negative for p in expr.atoms(sp.Pow))
+    is_entire = not any(p.base.has(variable) and p.exp.is_negative for p in atoms(expr, sp.Pow))
     return (
         like_the_target(lambda f: derivative(f, variable), expr, variable)
         if is_entire and not expr.has(sp.Integral)
@@ -140,15 +141,15 @@ def _in_terms_of(expr: sp.Expr, function: sp.Expr, new: sp.Symbol, variable: sp.
         inverse = solved_for(function, variable, new)
         base, power = function.as_base_exp()
         roots = {
-            p: new ** (p.exp / power) for p in expr.atoms(sp.Pow) if p.base == base and not p.exp.is_Integer
+            p: new ** (p.exp / power) for p in atoms(expr, sp.Pow) if p.base == base and not p.exp.is_Integer
         }
         mixed = expr.xreplace({**roots, function: new})
         result = None if inverse is None else simplified(mixed.xreplace({variable: inverse}))
     has_root = result is not None and any(
-        p.base.has(new) and not p.exp.is_Integer for p in result.atoms(sp.Pow)
+        p.base.has(new) and not p.exp.is_Integer for p in atoms(result, sp.Pow)
     )
     is_plain = result is not None and (
-        isinstance(function, sp.log) or not any(f.has(new) for f in result.atoms(sp.exp))
+        isinstance(function, sp.log) or not any(f.has(new) for f in atoms(result, sp.exp))
     )
     return result if result is not None and is_plain and not has_root and not result.has(variable) else None
 
@@ -232,5 +233,5 @@ def at_regular_value(expr: sp.Expr, symbol: sp.Symbol) -> sp.Expr | None:
 
 
 def _unused(stem: str, expr: sp.Expr) -> sp.Symbol:
-    taken = {symbol.name for symbol in expr.atoms(sp.Symbol)}
+    taken = {symbol.name for symbol in atoms(expr, sp.Symbol)}
     return sp.Symbol(next(name for name in (stem + "_0" * j for j in count()) if name not in taken))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from math import prod
 
 import sympy as sp
@@ -15,6 +16,7 @@ from ..algebra.rings.roots import norm
 from ..algebra.symbolic.expressions import derivative, expanded
 from ..algebra.symbolic.identities import Image
 from ..algebra.symbolic.numerics import Number, are_equal, evaluate, ratio
+from ..algebra.symbolic.trees import atoms
 from ..model.equation import Dynamics, Equation
 from ..model.instance import Instance
 
@@ -44,6 +46,7 @@ class Formula:
         return all(any(evaluate(poly, numbers) for poly in guard) for guard in self.guards)
 
 
+@lru_cache(maxsize=4096)
 def checked_sigma(instance: Instance, sigma: sp.Expr) -> Formula | None:
     """The formula, if D σ = σ² + φ_z σ − φ_y is proved."""
     equation = instance.family.equation
@@ -54,6 +57,7 @@ def checked_sigma(instance: Instance, sigma: sp.Expr) -> Formula | None:
     return Formula(sigma, guards(instance, singular_parts(sigma)))
 
 
+@lru_cache(maxsize=4096)
 def checked_integral(instance: Instance, integral: sp.Expr) -> Formula | None:
     """The formula, if D I = 0 is proved and I is seen to depend on the velocity, or on a system's state."""
     equation = instance.family.dynamics
@@ -91,10 +95,10 @@ def count_distinct(values: Iterable[Number]) -> int:
 
 def singular_parts(expr: sp.Expr) -> list[sp.Expr]:
     """Subexpressions that must not vanish identically."""
-    parts = {power.base for power in expr.atoms(sp.Pow) if not (power.exp.is_Integer and power.exp > 0)}
-    parts |= {function.args[0] for function in expr.atoms(sp.log, sp.Ei)}
+    parts = {power.base for power in atoms(expr, sp.Pow) if not (power.exp.is_Integer and power.exp > 0)}
+    parts |= {function.args[0] for function in atoms(expr, sp.log, sp.Ei)}
     parts |= {
-        1 + sign * f.args[0] ** 2 for sign, head in ((1, sp.atan), (-1, sp.atanh)) for f in expr.atoms(head)
+        1 + sign * f.args[0] ** 2 for sign, head in ((1, sp.atan), (-1, sp.atanh)) for f in atoms(expr, head)
     }
     return sorted(parts, key=sp.default_sort_key)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 import sympy as sp
 
@@ -64,10 +65,9 @@ def _are_independent(instance: Instance, exprs: Sequence[sp.Expr]) -> bool:
         return False
 
 
+@lru_cache(maxsize=4096)
 def _generic_gradient(instance: Instance, expr: sp.Expr) -> list[Number]:
-    if expr not in instance.gradients:
-        instance.gradients[expr] = gradient_at_probe(instance.family.dynamics, expr, instance.generic_numbers)
-    return instance.gradients[expr]
+    return gradient_at_probe(instance.family.dynamics, expr, instance.generic_numbers)
 
 
 def _verified(instance: Instance, candidate: Formula | sp.Expr) -> Formula | None:

@@ -12,6 +12,7 @@ from ..algebra.rings.fields import Field
 from ..algebra.rings.polynomials import Poly, degrees, is_state
 from ..algebra.rings.primitives import Arc, Log, Primitive, Term, Unwritten, state_degree
 from ..algebra.symbolic.expressions import size
+from ..algebra.symbolic.trees import atoms
 from ..model.derivation import Derivation
 from ..model.instance import AUXILIARY, Instance
 from ..model.on_branch import OnBranch
@@ -197,7 +198,7 @@ def _best_first(
         found = flaws(algebra, expr)
         divides = any(
             p.exp.is_negative and p.base.free_symbols and not p.base.has(*dynamics.variables)
-            for p in expr.atoms(sp.Pow)
+            for p in atoms(expr, sp.Pow)
         )
         return (
             found.serious,
@@ -228,7 +229,7 @@ def _is_steep(expr: sp.Expr) -> bool:
 
 def _has_awkward_exponents(expr: sp.Expr) -> bool:
     """Several that hold parameters, or one that divides by them. Logarithms have neither drawback."""
-    exponents = [power.exp for power in expr.atoms(sp.Pow) if power.exp.free_symbols]
+    exponents = [power.exp for power in atoms(expr, sp.Pow) if power.exp.free_symbols]
     return len(exponents) > 1 or any(sp.denom(sp.together(n)).free_symbols for n in exponents)
 
 

@@ -18,6 +18,7 @@ from ..algebra.rings.polynomials import common_multiple
 from ..algebra.rings.primitives import Primitive, along
 from ..algebra.symbolic.expressions import derivative, simplified
 from ..algebra.symbolic.numerics import Number, rank
+from ..algebra.symbolic.trees import atoms
 from ..model.derivation import Derivation
 from ..model.equation import Dynamics
 from ..model.instance import Instance
@@ -28,7 +29,7 @@ from .standing import Standing
 
 def is_line_integral(dynamics: Dynamics, integral: sp.Expr) -> bool:
     """Whether it is a planar field's ∫M·(g du − f dv), in which a variable stands under the integral sign."""
-    definite = (part for part in integral.atoms(sp.Integral) if len(part.limits[0]) == 3)
+    definite = (part for part in atoms(integral, sp.Integral) if len(part.limits[0]) == 3)
     return any(part.function.has(*dynamics.variables[-2:]) for part in definite)
 
 

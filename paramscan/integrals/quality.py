@@ -8,12 +8,14 @@ crosses f = 0 if that set is invariant, or if the equation itself is singular th
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 import sympy as sp
 
 from ..algebra.rings.polynomials import degrees, pseudo_remainder
 from ..algebra.symbolic.expressions import expanded, size
+from ..algebra.symbolic.trees import atoms
 from ..model.on_branch import OnBranch
 
 # Beyond this size, being free of the independent variable no longer makes an integral the better one.
@@ -40,6 +42,7 @@ class Flaws(NamedTuple):
         return any(self.serious)
 
 
+@lru_cache(maxsize=4096)
 def flaws(algebra: OnBranch, integral: sp.Expr) -> Flaws:
     x, *_, z = algebra.instance.family.dynamics.variables
     absolute = any(_signed_parts(algebra, integral))
@@ -49,7 +52,7 @@ def flaws(algebra: OnBranch, integral: sp.Expr) -> Flaws:
         is_local(algebra, integral),
         any(_is_odd_in(algebra, integral, radicand) for radicand in doubtful_radicands(algebra, integral)),
         integral.has(x)
-        or any(part.has(z) for part in integral.atoms(sp.exp))
+        or any(part.has(z) for part in atoms(integral, sp.exp))
         or size(integral) > _LONG
         or absolute
         and _has_irrational_power(integral),
@@ -68,19 +71,19 @@ def _is_expanded(expr: sp.Expr) -> bool:
 
 
 def _has_irrational_power(expr: sp.Expr) -> bool:
-    return sum(not power.exp.is_Rational for power in expr.atoms(sp.Pow)) > 1
+    return sum(not power.exp.is_Rational for power in atoms(expr, sp.Pow)) > 1
 
 
 def doubtful_radicands(algebra: OnBranch, expr: sp.Expr) -> list[sp.Expr]:
     """The constants under a square root that are negative on part of the branch."""
     instance = algebra.instance
-    bases = {power.base for power in expr.atoms(sp.Pow) if power.exp.is_Rational and power.exp.q == 2}
+    bases = {power.base for power in atoms(expr, sp.Pow) if power.exp.is_Rational and power.exp.q == 2}
     constants = sorted((b for b in bases if b.free_symbols and b.free_symbols <= {*instance.values}), key=str)
     return [base for base in constants if not instance.is_negative(-algebra.fraction(base)[0])]
 
 
 def with_root_as(expr: sp.Expr, radicand: sp.Expr, root: sp.Expr) -> sp.Expr:
-    powers = (power for power in expr.atoms(sp.Pow) if power.base == radicand and not power.exp.is_Integer)
+    powers = (power for power in atoms(expr, sp.Pow) if power.base == radicand and not power.exp.is_Integer)
     return expr.xreplace({power: root ** (2 * power.exp) for power in powers})
 
 
@@ -92,24 +95,25 @@ def _is_odd_in(algebra: OnBranch, expr: sp.Expr, radicand: sp.Expr) -> bool:
     return not abs(first - second) <= 1e-15 * abs(first)
 
 
+@lru_cache(maxsize=4096)
 def is_local(algebra: OnBranch, integral: sp.Expr) -> bool:
     """Whether it may jump, or be complex, along a real orbit. False is proved, and true is not."""
     state = algebra.instance.family.dynamics.variables[1:]
-    if any(part.has(*state) for part in integral.atoms(sp.atan2, sp.asin, sp.acos)):
+    if any(part.has(*state) for part in atoms(integral, sp.atan2, sp.asin, sp.acos)):
         return True
-    for quadrature in integral.atoms(sp.Integral):
+    for quadrature in atoms(integral, sp.Integral):
         dummy = quadrature.limits[0][0]
-        singular = (p for p in quadrature.function.atoms(sp.Pow) if not (p.exp.is_Integer and p.exp > 0))
+        singular = (p for p in atoms(quadrature.function, sp.Pow) if not (p.exp.is_Integer and p.exp > 0))
         if any(p.base.has(dummy) and not is_positive(p.base) for p in singular):
             return True
     # Where a root of the parameters is imaginary, a factor that holds it winds round zero.
     if any(part.has(*state) and doubtful_radicands(algebra, part) for part in _sensitive_parts(integral)):
         return True
-    roots = (p for p in with_absolute_values(algebra, integral).atoms(sp.Pow) if not p.exp.is_Integer)
+    roots = (p for p in atoms(with_absolute_values(algebra, integral), sp.Pow) if not p.exp.is_Integer)
     if any(_may_be_negative(algebra, root.base) for root in roots):
         return True
     # An orbit can run through a pole of φ at which its numerator vanishes too, and an angle would then jump.
-    angles = (sp.denom(sp.together(angle.args[0])) for angle in integral.atoms(sp.atan))
+    angles = (sp.denom(sp.together(angle.args[0])) for angle in atoms(integral, sp.atan))
     if not all(_keeps_its_sign(algebra, f, False) for bottom in angles for f in _factors(algebra, bottom)):
         return True
     return not all(
@@ -119,11 +123,11 @@ def is_local(algebra: OnBranch, integral: sp.Expr) -> bool:
 
 def _sensitive_parts(integral: sp.Expr) -> Iterator[sp.Expr]:
     """Expressions whose zeros and poles an orbit must not cross."""
-    yield from (power.base for power in integral.atoms(sp.Pow) if not power.exp.is_Integer)
-    yield from (function.args[0] for function in integral.atoms(sp.log, sp.Ei))
-    yield from (1 - function.args[0] ** 2 for function in integral.atoms(sp.atanh))
-    bounded = [function.args[0] for function in integral.atoms(sp.atan, sp.erf, sp.asinh)]
-    bounded += [quadrature.limits[0][-1] for quadrature in integral.atoms(sp.Integral)]
+    yield from (power.base for power in atoms(integral, sp.Pow) if not power.exp.is_Integer)
+    yield from (function.args[0] for function in atoms(integral, sp.log, sp.Ei))
+    yield from (1 - function.args[0] ** 2 for function in atoms(integral, sp.atanh))
+    bounded = [function.args[0] for function in atoms(integral, sp.atan, sp.erf, sp.asinh)]
+    bounded += [quadrature.limits[0][-1] for quadrature in atoms(integral, sp.Integral)]
     yield from (sp.denom(sp.together(argument)) for argument in bounded)
 
 
@@ -147,12 +151,13 @@ def is_positive(expr: sp.Expr) -> bool:
 def own_bases(algebra: OnBranch) -> set[sp.Expr]:
     """What the equation itself takes a root or a logarithm of, and so assumes to be positive."""
     rhs = sp.Tuple(*algebra.instance.family.dynamics.speeds)
-    bases = {power.base for power in rhs.atoms(sp.Pow) if not power.exp.is_Integer}
-    bases |= {function.args[0] for function in rhs.atoms(sp.log)}
+    bases = {power.base for power in atoms(rhs, sp.Pow) if not power.exp.is_Integer}
+    bases |= {function.args[0] for function in atoms(rhs, sp.log)}
     variables = algebra.instance.family.dynamics.variables
     return bases | {base.as_independent(*variables, as_Add=False)[1] for base in bases}
 
 
+@lru_cache(maxsize=4096)
 def _keeps_its_sign(algebra: OnBranch, factor: sp.Expr, or_is_a_pole: bool = True) -> bool:
     """Whether the factor is positive, or divides the numerator of its own rate or the denominator of φ."""
     equation = algebra.instance.family.dynamics
@@ -173,6 +178,7 @@ def _keeps_its_sign(algebra: OnBranch, factor: sp.Expr, or_is_a_pole: bool = Tru
     return algebra.is_zero(expanded(pseudo_remainder(dividend, divisor, name), images))
 
 
+@lru_cache(maxsize=4096)
 def _may_be_negative(algebra: OnBranch, base: sp.Expr) -> bool:
     moves = base.has(*algebra.instance.family.dynamics.variables[1:])
     if not moves or base.has(sp.I) or is_positive(base) or base in own_bases(algebra):
@@ -205,8 +211,8 @@ def with_absolute_values(algebra: OnBranch, integral: sp.Expr) -> sp.Expr:
 
 def _signed_parts(algebra: OnBranch, integral: sp.Expr) -> Iterator[tuple[sp.Expr, bool]]:
     """The logarithms and powers that need an absolute value, and whether each is a factor of the whole."""
-    yield from ((f, False) for f in integral.atoms(sp.log) if _may_be_negative(algebra, f.args[0]))
-    for power in integral.atoms(sp.Pow):
+    yield from ((f, False) for f in atoms(integral, sp.log) if _may_be_negative(algebra, f.args[0]))
+    for power in atoms(integral, sp.Pow):
         # Inside a sum, a root's sign matters, and its absolute value would be another function.
         is_a_factor = power in sp.Mul.make_args(integral)
         is_branched = not (power.exp.is_Integer if is_a_factor else power.exp.is_Rational)

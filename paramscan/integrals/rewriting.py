@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from functools import reduce
+from functools import lru_cache, reduce
 
 import sympy as sp
 
 from ..algebra.symbolic.complexes import real_and_imaginary
 from ..algebra.symbolic.expressions import product, size, tidy_products, with_merged_powers
+from ..algebra.symbolic.trees import atoms
 from ..model.on_branch import OnBranch
 from .quality import doubtful_radicands, is_positive, with_root_as
 
@@ -21,7 +22,7 @@ def alternatives(algebra: OnBranch, integral: sp.Expr, others: Sequence[sp.Expr]
     if size(integral) > _LONGEST or integral.has(sp.Integral, sp.I):
         return []
     if any(
-        p.base.is_Add and p.exp.is_Rational and abs(p.exp) > _HIGHEST_POWER for p in integral.atoms(sp.Pow)
+        p.base.is_Add and p.exp.is_Rational and abs(p.exp) > _HIGHEST_POWER for p in atoms(integral, sp.Pow)
     ):
         return []
     found = [*_from_logarithms(algebra, integral), *_from_phase(algebra, integral, others)]
@@ -40,7 +41,7 @@ def _by_powers(algebra: OnBranch, integral: sp.Expr) -> Iterator[sp.Expr]:
 
     factors = sp.Mul.make_args(integral)
     sums = [factor for factor in factors if factor.is_Add]
-    if len(sums) != 1 or not any(map(is_power, integral.atoms(sp.Pow))) or integral.has(sp.exp):
+    if len(sums) != 1 or not any(map(is_power, atoms(integral, sp.Pow))) or integral.has(sp.exp):
         return
     outside = sp.Mul(*(factor for factor in factors if factor is not sums[0]))
     groups: dict[sp.Expr, sp.Expr] = {}
@@ -120,7 +121,7 @@ def _from_phase(algebra: OnBranch, integral: sp.Expr, others: Sequence[sp.Expr])
         for _ in range(abs(int(ratio / measure))):
             real, imaginary = real * bottom - imaginary * top, real * top + imaginary * bottom
     modulus = algebra.root(real**2 + imaginary**2)
-    if not any(p.base.has(*variables) and not p.exp.is_Integer for p in modulus.atoms(sp.Pow)):
+    if not any(p.base.has(*variables) and not p.exp.is_Integer for p in atoms(modulus, sp.Pow)):
         # The angle is a double one: tan(θ/2) = n/(|d + i·n| + d).
         imaginary, real = sp.fraction(algebra.normal(imaginary / (modulus + real)))
         measure *= 2
@@ -149,7 +150,7 @@ def _even_in_roots(algebra: OnBranch, integral: sp.Expr) -> Iterator[sp.Expr]:
     """With r = √δ, I(r) + I(−r) and (I(r) − I(−r))/r are integrals too, and real for either sign of δ."""
     radicands = doubtful_radicands(algebra, integral)
     state = algebra.instance.family.dynamics.variables[1:]
-    branched = (p for p in integral.atoms(sp.Pow) if not p.exp.is_Integer and p.base.has(*state))
+    branched = (p for p in atoms(integral, sp.Pow) if not p.exp.is_Integer and p.base.has(*state))
     if len(radicands) != 1 or integral.has(sp.log, sp.atan, sp.atanh) or any(branched):
         return
     radicand, frequency = radicands[0], sp.Symbol("_w")
@@ -164,6 +165,7 @@ def _even_in_roots(algebra: OnBranch, integral: sp.Expr) -> Iterator[sp.Expr]:
             yield form
 
 
+@lru_cache(maxsize=4096)
 def tidied(algebra: OnBranch, integral: sp.Expr) -> sp.Expr:
     """The shortest of a few ways to group the terms, up to a constant factor and an added constant."""
     variables = x, y, z = algebra.instance.family.equation.variables
@@ -184,14 +186,14 @@ def tidied(algebra: OnBranch, integral: sp.Expr) -> sp.Expr:
         body = min(body, body / (2 * parts[2]), key=lambda form: size(algebra.collected(form, variables)))
     terms = algebra.collected(body, variables)
     forms = list(_by_powers_of_velocity(algebra, body, y, z))
-    clocks = [f for f in body.atoms(sp.sin, sp.cos, sp.sinh, sp.cosh) if f.has(x)] or [x] * (
+    clocks = [f for f in atoms(body, sp.sin, sp.cos, sp.sinh, sp.cosh) if f.has(x)] or [x] * (
         body.has(x) and outside == 1
     )
     if not terms.is_Add:
         terms = _as_product(algebra, terms)
     if outside == 1 and (algebra.polynomial(body, z) or [sp.S.One])[-1].has(y):
         terms = min(terms, _as_product(algebra, algebra.normal(body)), key=size)
-    if any(part.has(y) for part in terms.atoms(sp.exp)):
+    if any(part.has(y) for part in atoms(terms, sp.exp)):
         hyperbolic = terms.replace(sp.exp, lambda u: sp.cosh(u) + sp.sinh(u) if u.has(y) else sp.exp(u))
         terms = min(terms, algebra.collected(hyperbolic, variables), key=size) if size(terms) < 30 else terms
     if clocks:
@@ -204,6 +206,7 @@ def tidied(algebra: OnBranch, integral: sp.Expr) -> sp.Expr:
     return tidy_products(product(outside, grouped if size(grouped) < margin * size(terms) else terms))
 
 
+@lru_cache(maxsize=4096)
 def _tidied_for_a_system(algebra: OnBranch, integral: sp.Expr) -> sp.Expr:
     """Each sum by its monomials or by the powers of the time, with no constant factor or added constant."""
     variables = algebra.instance.family.dynamics.variables
@@ -213,7 +216,7 @@ def _tidied_for_a_system(algebra: OnBranch, integral: sp.Expr) -> sp.Expr:
     def grouped(total: sp.Expr, may_turn: bool) -> sp.Expr:
         terms = algebra.collected(total, variables)
         clocks = sorted(
-            (f for f in terms.atoms(sp.sin, sp.cos) if f.has(variables[0])), key=sp.default_sort_key
+            (f for f in atoms(terms, sp.sin, sp.cos) if f.has(variables[0])), key=sp.default_sort_key
         )
         options = (
             [total, algebra.collected(terms, [variables[0]])]

@@ -27,6 +27,7 @@ from ..algebra.rings.polynomials import (
 )
 from ..algebra.rings.roots import imaginary_unit, norm
 from ..algebra.symbolic.expressions import quotient, simplified, to_fraction
+from ..algebra.symbolic.trees import atoms
 from ..errors import InputError
 from .derivation import Derivation, Flow
 from .equation import Dynamics, Equation
@@ -159,7 +160,7 @@ class Family:
         time, found = self.dynamics.independent, []
         powers = [
             power
-            for power in sp.Tuple(*self.dynamics.speeds).atoms(sp.Pow)
+            for power in atoms(sp.Tuple(*self.dynamics.speeds), sp.Pow)
             if power.base.free_symbols & set(self.dynamics.variables[1:])
         ]
         for rate in dict.fromkeys(rate for g in self.generators if g.kind == "power" for rate in g.rates):

@@ -42,7 +42,7 @@ from .family import Family
 AUXILIARY = "k"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Instance:
     """`point` gives the parameters. It may have one more coordinate, AUXILIARY."""
 
@@ -94,11 +94,6 @@ class Instance:
     def generic_numbers(self) -> dict[sp.Expr, Number]:
         """A number for each symbol, at a point of the set with no special property."""
         return self.numbers(next(random_samples(self.point.field)))
-
-    @cached_property
-    def gradients(self) -> dict[sp.Expr, list[Number]]:
-        """A store for the gradients of formulas at those numbers, which are compared again and again."""
-        return {}
 
     def numbers(self, sample: Sample) -> dict[sp.Expr, Number]:
         return {symbol: sample(value) for symbol, value in self.values.items()}

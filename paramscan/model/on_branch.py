@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from typing import Any
 
 import sympy as sp
@@ -23,13 +23,14 @@ from ..algebra.symbolic.expressions import (
 )
 from ..algebra.symbolic.functions import approximate, is_nearly_real, mp
 from ..algebra.symbolic.numerics import Number, precision
+from ..algebra.symbolic.trees import atoms
 from ..errors import GaveUp
 from .instance import Instance
 
 Images = dict[str, sp.Expr]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class OnBranch:
     """On 2c² = 9, this takes c²/9 − 1/2 for zero. Any other symbol is free."""
 
@@ -101,7 +102,7 @@ class OnBranch:
 
     def with_own_exponents(self, expr: sp.Expr) -> sp.Expr:
         """On n = 2, yⁿ is y², and no longer an opaque part."""
-        powers = (part for part in expr.atoms(sp.Pow, sp.exp) if part.exp.free_symbols)
+        powers = (part for part in atoms(expr, sp.Pow, sp.exp) if part.exp.free_symbols)
         return expr.xreplace({part: part.base ** self.normal(part.exp) for part in powers})
 
     def is_zero(self, expr: sp.Expr) -> bool:
@@ -179,6 +180,12 @@ class OnBranch:
             return int(sp.sign(expr))
         value = self.value(expr)
         return -1 if is_nearly_real(value) and mp.re(value) < 0 else 1
+
+
+@lru_cache(maxsize=64)
+def on_branch(instance: Instance) -> OnBranch:
+    """Successive tasks on one set meet the same formulas, and so share what was worked out about them."""
+    return OnBranch(instance)
 
 
 def _rounded(number: Number) -> Any:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from .. import limits
+from ..algebra.symbolic.trees import atoms
 
 
 class _Size(NamedTuple):
@@ -76,6 +77,6 @@ def _fraction(expr: sp.Expr) -> tuple[_Size, _Size]:
         for argument in expr.args:
             _fraction(argument)
         top = _Size(0 if expr.is_Rational else 1, 2 if isinstance(expr, sp.Function) else 1)
-    variables = len(expr.atoms(sp.Symbol, sp.NumberSymbol)) + 2 * len(expr.atoms(sp.Function))
-    variables += sum(not power.exp.is_Integer for power in expr.atoms(sp.Pow))
+    variables = len(atoms(expr, sp.Symbol, sp.NumberSymbol)) + 2 * len(atoms(expr, sp.Function))
+    variables += sum(not power.exp.is_Integer for power in atoms(expr, sp.Pow))
     return _bounded(top, variables), _bounded(_denominator(_divisors(expr)), variables)

@@ -11,6 +11,7 @@ import sympy as sp
 
 from .. import limits
 from ..algebra.symbolic.expressions import opaque_parts
+from ..algebra.symbolic.trees import atoms
 from ..errors import InputError
 
 
@@ -69,8 +70,8 @@ def _in_prime_logarithms(exprs: Sequence[sp.Expr]) -> list[sp.Expr]:
     exprs = [
         expr.replace(is_numeric_logarithm, lambda part: sp.expand_log(part, force=True)) for expr in exprs
     ]
-    numbers = {part.args[0] for expr in exprs for part in expr.atoms(sp.log) if part.args[0].is_Rational}
-    powers = {part for expr in exprs for part in expr.atoms(sp.Pow) if is_transcendental_power(part)}
+    numbers = {part.args[0] for expr in exprs for part in atoms(expr, sp.log) if part.args[0].is_Rational}
+    powers = {part for expr in exprs for part in atoms(expr, sp.Pow) if is_transcendental_power(part)}
     numbers = {number for number in numbers if number > 0} | {power.base for power in powers}
     basis = _coprime_basis([whole for number in numbers for whole in (number.p, number.q)])
     images = {

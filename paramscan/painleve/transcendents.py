@@ -18,7 +18,7 @@ from ..algebra.symbolic.expressions import tidy_products
 from ..algebra.symbolic.undetermined import fitted
 from ..model.derivation import Y, Z
 from ..model.instance import Instance
-from ..model.on_branch import OnBranch
+from ..model.on_branch import OnBranch, on_branch
 from .balances import View, views
 
 
@@ -33,7 +33,7 @@ class Transcendent:
 def recognised(instance: Instance) -> Transcendent | None:
     if instance.family.dynamics.phase_plane is None:
         return None
-    algebra = OnBranch(instance)
+    algebra = on_branch(instance)
     for view in views(instance.flow):
         if (found := _first_or_second(algebra, view)) is not None:
             return found

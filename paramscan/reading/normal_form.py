@@ -62,13 +62,12 @@ def solved_equations(
 
 def _check_one_each(residuals: Sequence[sp.Expr], spelled: dict[sp.Symbol, str]) -> None:
     """Each highest derivative needs an equation of its own, which is a matching."""
-    if len(residuals) == len(spelled) == 1:
+    held = [[symbol for symbol in spelled if residual.has(symbol)] for residual in residuals]
+    if len(residuals) == len(spelled) and (len(held) == 1 or all([symbol] in held for symbol in spelled)):
         return
-    import networkx as nx  # It takes a tenth of a second, which one equation need not wait for.
+    import networkx as nx  # It takes a tenth of a second, which uncoupled equations need not wait for.
 
-    holders = nx.Graph(
-        [(place, s) for place, residual in enumerate(residuals) for s in spelled if residual.has(s)]
-    )
+    holders = nx.Graph([(place, symbol) for place, symbols in enumerate(held) for symbol in symbols])
     for place in range(len(residuals)):
         if place not in holders:
             raise InputError(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
@@ -11,7 +12,7 @@ import sympy as sp
 from ..algebra.ideals.varieties import Variety
 from ..algebra.rings.polynomials import degrees
 from ..algebra.symbolic.expressions import expanded, with_merged_powers
-from ..algebra.symbolic.text import from_text, to_text
+from ..algebra.symbolic.text import from_text, to_text, to_unsorted_text
 from ..integrals.standing import Standing
 from ..integrals.symmetries import Symmetry
 from ..model.equation import Start
@@ -27,12 +28,13 @@ from ..strata.walk import Walk
 from .record import Branch, Gap, Record, Search
 
 
+@lru_cache(maxsize=4096)
 def settled(expr: Any) -> Any:
     """The expression as it reads back from its own text, so that saving and loading change nothing."""
     if isinstance(expr, sp.Eq):
         return sp.Eq(settled(expr.lhs), settled(expr.rhs), evaluate=False)
     for _ in range(4):
-        if expr is None or (again := from_text(to_text(expr))) == expr:
+        if expr is None or (again := from_text(to_unsorted_text(expr))) == expr:
             break
         expr = again
     return expr

@@ -17,7 +17,7 @@ from ..integrals.quality import flaws, is_local, with_absolute_values
 from ..integrals.symmetries import Symmetry, canonical_coordinates, symmetry_of, with_generator
 from ..model.equation import Start
 from ..model.instance import Instance
-from ..model.on_branch import OnBranch
+from ..model.on_branch import OnBranch, on_branch
 from .first_order import first_order_solution
 from .general import general_solution
 from .implicit import integrals_from
@@ -60,7 +60,7 @@ def bare_answer(found: Integrals) -> Answer:
 
 
 def answer(instance: Instance, found: Integrals, darboux: Sequence[Poly], start: Start | None) -> Answer:
-    algebra = OnBranch(instance)
+    algebra = on_branch(instance)
     sigmas = _with_symmetries(algebra, found.sigmas, darboux)
     symmetries = [shown.symmetry for shown in sigmas if shown.symmetry is not None]
     real = (symmetry for symmetry in symmetries if not symmetry.sigma.has(sp.I))
@@ -81,7 +81,7 @@ def answer(instance: Instance, found: Integrals, darboux: Sequence[Poly], start:
 
 def system_answer(instance: Instance, found: Integrals) -> Answer:
     """One equation of first order has the solution I = C1, which is solved for the unknown if it can be."""
-    algebra, dynamics = OnBranch(instance), instance.family.dynamics
+    algebra, dynamics = on_branch(instance), instance.family.dynamics
     solution = None
     if not found.formulas:
         return bare_answer(found)

@@ -8,6 +8,7 @@ from functools import partial
 import sympy as sp
 
 from ..algebra.symbolic.expressions import product, size
+from ..algebra.symbolic.trees import atoms
 from .problem import Problem
 
 _NEW = sp.Symbol("_C")
@@ -24,7 +25,7 @@ def absorbed(problem: Problem, formula: sp.Expr) -> sp.Expr:
 
 def _wrapped(formula: sp.Expr, constant: sp.Symbol, x: sp.Symbol) -> list[sp.Expr]:
     """The exponentials that hold the constant as an added term."""
-    parts = (part for part in formula.atoms(sp.exp) if part.has(constant))
+    parts = (part for part in atoms(formula, sp.exp) if part.has(constant))
     return [part for part in parts if not sp.diff(part.args[0], constant).has(x, constant)]
 
 
@@ -50,7 +51,7 @@ def _renamings(problem: Problem, formula: sp.Expr, constant: sp.Symbol) -> Itera
 
 def _keys(group: sp.Expr, constant: sp.Symbol) -> Iterator[tuple[sp.Expr, sp.Expr]]:
     yield group, _NEW
-    roots = [p for p in group.atoms(sp.Pow) if p.base.has(constant) and p.exp.is_Rational and p.exp.q == 2]
+    roots = [p for p in atoms(group, sp.Pow) if p.base.has(constant) and p.exp.is_Rational and p.exp.q == 2]
     if len(roots) == 1:
         yield group**2, _NEW**2
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import sympy as sp
 
 from ..algebra.symbolic.expressions import derivative
+from ..algebra.symbolic.trees import atoms
 from ..algebra.symbolic.undetermined import like_the_target
 from ..integrals.calculus import antiderivative
 from ..model.on_branch import OnBranch
@@ -34,5 +35,5 @@ def forced_response(
 def wronskian(algebra: OnBranch, first: sp.Expr, second: sp.Expr, x: sp.Symbol) -> sp.Expr:
     determinant = first * derivative(second, x) - second * derivative(first, x)
     # By Abel's identity it holds no wave, so any phase will do.
-    phases = {part: part.func(0) for part in determinant.atoms(sp.sin, sp.cos) if part.has(x)}
+    phases = {part: part.func(0) for part in atoms(determinant, sp.sin, sp.cos) if part.has(x)}
     return algebra.normal(determinant.xreplace(phases))

@@ -9,6 +9,7 @@ import sympy as sp
 
 from ..algebra.symbolic.expressions import derivative, size, tidy_products
 from ..algebra.symbolic.functions import HIGHER
+from ..algebra.symbolic.trees import atoms
 from ..integrals.calculus import solved_for
 from .constants import absorbed
 from .implicit import by_reduction
@@ -59,9 +60,9 @@ def _present(*options: sp.Basic | None) -> list[sp.Basic]:
 
 def flaws(formula: sp.Expr) -> tuple[bool, bool, bool, int]:
     # A root restricts the sign of what is under it, and a leading minus is one more thing to read.
-    roots = sum(not power.exp.is_Integer and not power.base.is_number for power in formula.atoms(sp.Pow))
+    roots = sum(not power.exp.is_Integer and not power.base.is_number for power in atoms(formula, sp.Pow))
     length = size(formula) + 2 * roots + (formula.is_Mul and formula.could_extract_minus_sign())
-    length += 2 * sum(logarithm.args[0].is_Pow for logarithm in formula.atoms(sp.log))
+    length += 2 * sum(logarithm.args[0].is_Pow for logarithm in atoms(formula, sp.log))
     return formula.has(sp.Integral), formula.has(sp.I), formula.has(*HIGHER), length
 
 

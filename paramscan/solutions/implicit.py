@@ -9,6 +9,7 @@ import sympy as sp
 from ..algebra.rings.polynomials import collect
 from ..algebra.symbolic.expressions import as_fraction, derivative, quotient, simplified
 from ..algebra.symbolic.functions import HIGHER
+from ..algebra.symbolic.trees import atoms
 from ..integrals.calculus import antiderivative, exponential_of, solved_for
 from ..integrals.symmetries import Canonical
 from ..model.instance import Instance
@@ -61,7 +62,7 @@ def by_reduction(problem: Problem) -> sp.Eq | None:
 
 def _depends_on_unknown(instance: Instance, level: sp.Expr) -> bool:
     y = instance.family.equation.dependent
-    known = level.xreplace({part: sp.Rational(3, 7) for part in level.atoms(sp.Integral) if not part.has(y)})
+    known = level.xreplace({part: sp.Rational(3, 7) for part in atoms(level, sp.Integral) if not part.has(y)})
     return not derivative(known, y).has(sp.Integral) and depends_on(instance, known, y)
 
 
@@ -133,7 +134,7 @@ def _by_symmetry(instance: Instance, integral: sp.Expr, chart: Canonical) -> sp.
     if u != chart.invariant:
         pending = {
             part: sp.Integral(part.function, (u, chart.invariant))
-            for part in along.atoms(sp.Integral)
+            for part in atoms(along, sp.Integral)
             if len(part.limits[0]) == 1
         }
         along = along.xreplace({**pending, u: chart.invariant})

@@ -20,6 +20,7 @@ import sympy as sp
 from ..algebra.rings.polynomials import collect
 from ..algebra.symbolic.expressions import as_fraction, derivative, expanded, product, size, tidy_products
 from ..algebra.symbolic.functions import HIGHER
+from ..algebra.symbolic.trees import atoms
 from ..integrals.calculus import antiderivative, exponential_of
 from ..model.on_branch import OnBranch
 
@@ -102,7 +103,7 @@ def _with_gauge(algebra: OnBranch, gauge: sp.Expr, basis: Basis, x: sp.Symbol) -
 
 def _oriented(algebra: OnBranch, expr: sp.Expr, x: sp.Symbol) -> sp.Expr:
     """With log(1 − x) for log(x − 1), and likewise for powers: real just to the right of zero."""
-    parts = [*expr.atoms(sp.log), *(f for f in sp.Mul.make_args(expr) if f.is_Pow and not f.exp.is_Integer)]
+    parts = [*atoms(expr, sp.log), *(f for f in sp.Mul.make_args(expr) if f.is_Pow and not f.exp.is_Integer)]
     negative = (part for part in parts if part.args[0].has(x) and algebra.sign(part.args[0]) < 0)
     return expr.xreplace({part: part.func(-part.args[0], *part.args[1:]) for part in negative})
 

@@ -9,6 +9,7 @@ import sympy as sp
 
 from ..algebra.symbolic.expressions import derivative, tidy_products
 from ..algebra.symbolic.functions import is_nearly_real, mp
+from ..algebra.symbolic.trees import atoms
 from ..integrals.calculus import solved_for
 from ..model.equation import Start
 from .general import flaws, in_y
@@ -118,7 +119,11 @@ def _by_symmetry(problem: Problem, start: Start) -> Iterator[sp.Expr]:
             # The inverse of a square has two signs.
             backs = [
                 quartic.back,
-                *(quartic.back.xreplace({p: -p}) for p in quartic.back.atoms(sp.Pow) if not p.exp.is_Integer),
+                *(
+                    quartic.back.xreplace({p: -p})
+                    for p in atoms(quartic.back, sp.Pow)
+                    if not p.exp.is_Integer
+                ),
             ]
             for w in orbit_forms(
                 algebra, quartic.coefficients, algebra.normal(first), algebra.normal(rate * speed), s
@@ -152,7 +157,7 @@ def _by_two_integrals(problem: Problem, start: Start) -> Iterator[sp.Expr]:
 
 
 def _with_either_sign(formula: sp.Expr) -> list[sp.Expr]:
-    roots = [power for power in formula.atoms(sp.Pow) if power.exp == sp.S.Half and power.free_symbols]
+    roots = [power for power in atoms(formula, sp.Pow) if power.exp == sp.S.Half and power.free_symbols]
     return [formula, *(formula.xreplace({root: -root}) for root in sorted(roots, key=sp.default_sort_key))]
 
 

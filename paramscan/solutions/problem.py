@@ -13,6 +13,7 @@ import sympy as sp
 from .. import budgets
 from ..algebra.symbolic.expressions import derivative
 from ..algebra.symbolic.functions import is_nearly_real, mp
+from ..algebra.symbolic.trees import atoms
 from ..integrals.quality import is_positive
 from ..integrals.symmetries import Canonical
 from ..model.instance import Instance
@@ -70,7 +71,7 @@ class Problem:
     def _without_roots_of_squares(self, expr: sp.Expr) -> sp.Expr:
         """√(1 + sinh²u) is cosh u, which is positive. A root that may change sign is left."""
         images = {}
-        for power in expr.atoms(sp.Pow):
+        for power in atoms(expr, sp.Pow):
             if power.exp.is_Rational and power.exp.q == 2 and power.base.has(sp.sinh):
                 in_cosh = power.base.replace(sp.sinh, lambda u: sp.sqrt(sp.cosh(u) ** 2 - 1))
                 if is_positive(root := self.algebra.root(sp.expand(in_cosh))):

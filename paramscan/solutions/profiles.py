@@ -12,6 +12,7 @@ import sympy as sp
 
 from ..algebra.symbolic.expressions import derivative, product, tidy_products
 from ..algebra.symbolic.functions import is_nearly_real
+from ..algebra.symbolic.trees import atoms
 from ..integrals.calculus import antiderivative, exponential_of
 from ..model.on_branch import OnBranch
 from .general import flaws
@@ -55,7 +56,7 @@ def solutions_on(problem: Problem, invariant: sp.Expr, level: sp.Expr | None) ->
 
 def _is_stacked(formula: sp.Expr) -> bool:
     """Whether a denominator is a sum of fractions."""
-    divisors = (power.base for power in formula.atoms(sp.Pow) if power.exp.is_negative and power.base.is_Add)
+    divisors = (power.base for power in atoms(formula, sp.Pow) if power.exp.is_negative and power.base.is_Add)
     return any(sp.denom(term) != 1 for divisor in divisors for term in divisor.args if not term.has(sp.exp))
 
 
@@ -92,7 +93,7 @@ def _profile(algebra: OnBranch, back: sp.Expr, w: sp.Expr, ends: Sequence[sp.Exp
 
 
 def _denested(term: sp.Expr) -> sp.Expr:
-    is_nested = any(power.base.is_Pow for power in term.atoms(sp.Pow))
+    is_nested = any(power.base.is_Pow for power in atoms(term, sp.Pow))
     return sp.powdenest(term) if is_nested else term
 
 
@@ -159,7 +160,7 @@ def _from_square(algebra: OnBranch, square: sp.Expr, s: sp.Expr, outer: sp.Expr 
 
 
 def _is_nested(back: sp.Expr) -> bool:
-    return any(power.exp == -1 and power.base.has(1 / W) for power in back.atoms(sp.Pow))
+    return any(power.exp == -1 and power.base.has(1 / W) for power in atoms(back, sp.Pow))
 
 
 def _combination(algebra: OnBranch, offset: sp.Expr, weight: sp.Expr, wave: sp.Expr) -> sp.Expr:
@@ -207,7 +208,7 @@ def _pulses(
     side = algebra.sign(centre) or 1
     if not _is_real_at(algebra, back, sp.Integer(1000 * side)):
         side, radius = -side, -radius
-    roots = {power: sp.S.One for power in radius.atoms(sp.Pow) if not power.exp.is_Integer}
+    roots = {power: sp.S.One for power in atoms(radius, sp.Pow) if not power.exp.is_Integer}
     ratio, ends = None, [side * sp.oo] * 2
     if not any(_is_positive(algebra, expr) for expr in (centre * radius.xreplace(roots), excess)):
         if centre != 0 and _is_real_at(algebra, back, sp.Integer(-1000 * side)):

@@ -13,6 +13,7 @@ from .. import budgets
 from ..algebra.rings.fields import Fraction
 from ..algebra.symbolic.expressions import derivative
 from ..algebra.symbolic.numerics import Number
+from ..algebra.symbolic.trees import atoms
 from ..integrals.calculus import at_regular_value, solved_for
 from ..integrals.checks import probe
 from ..integrals.closed_forms import Forms
@@ -64,7 +65,7 @@ def is_small(expr: sp.Expr, limit: int = _READABLE) -> bool:
 
 def _without_quadratures(expr: sp.Expr) -> sp.Expr:
     """A quadrature's constant is free, so any number may stand for its value."""
-    parts = sorted(expr.atoms(sp.Integral), key=sp.default_sort_key)
+    parts = sorted(atoms(expr, sp.Integral), key=sp.default_sort_key)
     return expr.xreplace({part: sp.Rational(3 + j, 7) for j, part in enumerate(parts)})
 
 

@@ -11,6 +11,7 @@ from ..algebra.symbolic.elliptic import weierstrass_p, weierstrass_p_prime
 from ..algebra.symbolic.expressions import derivative
 from ..algebra.symbolic.functions import approximate, is_nearly_real, mp
 from ..algebra.symbolic.series import limit
+from ..algebra.symbolic.trees import atoms
 from ..model.equation import Start
 from .problem import Problem
 
@@ -27,7 +28,7 @@ def value_at(problem: Problem, start: Start, expr: sp.Expr) -> sp.Expr:
     x, y, z = problem.variables
     in_x = expr.xreplace({y: start.position, z: start.velocity})
     value = in_x.xreplace({x: start.place})
-    poles = (f for f in value.atoms(weierstrass_p, weierstrass_p_prime) if f.args[0] == 0)
+    poles = (f for f in atoms(value, weierstrass_p, weierstrass_p_prime) if f.args[0] == 0)
     if value.has(sp.zoo, sp.nan, sp.oo, -sp.oo) or any(poles):
         value = limit(in_x.xreplace({x: x + start.place}), x, problem.algebra.normal)
     try:
@@ -37,7 +38,7 @@ def value_at(problem: Problem, start: Start, expr: sp.Expr) -> sp.Expr:
 
 
 def _with_trivial_series(expr: sp.Expr) -> sp.Expr:
-    return expr.xreplace({part: sp.S.One for part in expr.atoms(sp.hyper) if part.argument == 0})
+    return expr.xreplace({part: sp.S.One for part in atoms(expr, sp.hyper) if part.argument == 0})
 
 
 def starts_right(problem: Problem, start: Start, formula: sp.Expr) -> bool:
@@ -57,7 +58,7 @@ def starts_right(problem: Problem, start: Start, formula: sp.Expr) -> bool:
 
 
 def _has_branches(formula: sp.Expr) -> bool:
-    roots = (power for power in formula.atoms(sp.Pow) if not power.exp.is_Integer)
+    roots = (power for power in atoms(formula, sp.Pow) if not power.exp.is_Integer)
     return any(roots) or formula.has(sp.log, sp.asin, sp.acos, sp.atan, sp.elliptic_f)
 
 
@@ -67,9 +68,9 @@ def follows_the_orbit(problem: Problem, start: Start, formula: sp.Expr) -> bool:
     Such a formula is compared with a numerical orbit, at typical values of any symbols.
     """
     x = problem.variables[0]
-    branched = [power for power in formula.atoms(sp.Pow) if not power.exp.is_Integer]
+    branched = [power for power in atoms(formula, sp.Pow) if not power.exp.is_Integer]
     if is_singular(problem, start) or not any(
-        f.has(x) for f in (*branched, *formula.atoms(sp.asin, sp.acos, sp.atan))
+        f.has(x) for f in (*branched, *atoms(formula, sp.asin, sp.acos, sp.atan))
     ):
         return True
     point = problem.algebra.point(formula, problem.phi, *start.values)

@@ -11,6 +11,7 @@ import sympy as sp
 
 from ..algebra.symbolic.expressions import derivative
 from ..algebra.symbolic.identities import in_sines_and_exponentials
+from ..algebra.symbolic.trees import atoms
 from ..model.on_branch import OnBranch
 
 W = sp.Dummy("w")
@@ -64,7 +65,7 @@ def _changes(algebra: OnBranch, square: sp.Expr, u: sp.Symbol) -> Iterator[Chang
     """(w in u, u in W, w'² in W). A candidate need not be a polynomial."""
     square = in_sines_and_exponentials(square)
     parts = sorted(
-        (part for part in square.atoms(sp.exp, sp.sin, sp.cos) if part.has(u)), key=sp.default_sort_key
+        (part for part in atoms(square, sp.exp, sp.sin, sp.cos) if part.has(u)), key=sp.default_sort_key
     )
     rates = {part: derivative(part.args[0], u) for part in parts}
     if rates:
@@ -144,7 +145,7 @@ class Pendulum:
 
 def as_pendulum(algebra: OnBranch, square: sp.Expr, u: sp.Symbol, level: sp.Symbol) -> Pendulum | None:
     """If u'² = c + A·cos(ku) or c + A·sin(ku), where A is free of the level of the integral."""
-    rates = [derivative(part.args[0], u) for part in square.atoms(sp.sin, sp.cos) if part.has(u)]
+    rates = [derivative(part.args[0], u) for part in atoms(square, sp.sin, sp.cos) if part.has(u)]
     slope = derivative(square, u)
     for unit in _steps(algebra, sorted(rates, key=sp.default_sort_key))[:1]:
         for rate, rest in product((unit, 2 * unit), (sp.S.Zero, sp.pi / 2)):

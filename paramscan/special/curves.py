@@ -12,11 +12,12 @@ from ..algebra.rings.fields import SCRATCH
 from ..algebra.rings.polynomials import Poly, degrees
 from ..algebra.rings.roots import roots
 from ..algebra.symbolic.expressions import derivative, opaque_parts, product, size
+from ..algebra.symbolic.trees import atoms
 from ..integrals.checks import Formula, guards
 from ..integrals.symmetries import Symmetry, canonical_coordinates
 from ..model.family import Family
 from ..model.instance import AUXILIARY, Instance
-from ..model.on_branch import OnBranch
+from ..model.on_branch import OnBranch, on_branch
 from ..solutions.problem import Problem
 from ..solutions.profiles import solutions_on
 from ..strata.coordinates import Placement, with_named_root
@@ -77,14 +78,14 @@ def curves_on(
     integrals: Sequence[sp.Expr],
     with_subsets: bool,
 ) -> Curves:
-    algebra, found, loci = OnBranch(instance), list[Curve](), list[Locus]()
+    algebra, found, loci = on_branch(instance), list[Curve](), list[Locus]()
     for invariant in isolated(algebra, darboux):
         best = in_best_variable(algebra, invariant)
         if best is not None and not is_a_branch_locus(algebra, invariant):
             found.append(Curve(placement, invariant, *best))
     if integrals:
         for own, position, radicands in _equilibria(algebra, placement):
-            local = algebra if own is placement else OnBranch(Instance(instance.family, own.point))
+            local = algebra if own is placement else on_branch(Instance(instance.family, own.point))
             for curve in _separatrices(local, own, integrals, position, radicands):
                 found.append(curve)
                 loci += _kink_loci(local, curve) if with_subsets and not curve.splits else []
@@ -178,7 +179,7 @@ def solved_curve(
     """None if the curve has no real point, unless those are asked for."""
     whole = Instance(family, curve.placement.point)
     instance = _restricted(whole, curve.positive)
-    algebra = OnBranch(instance)
+    algebra = on_branch(instance)
     real = has_real_points(algebra, curve.invariant, curve.parts)
     if real is False and not with_complex:
         return None
@@ -231,7 +232,7 @@ def _must_not_vanish(algebra: OnBranch, expr: sp.Expr) -> list[sp.Expr]:
     variables = algebra.instance.family.dynamics.variables
     products = (part for part in sp.preorder_traversal(expr) if part.is_Mul and part.has(*variables))
     constants = [factor.as_base_exp()[0] for part in products for factor in part.args]
-    constants += [power.base for power in expr.atoms(sp.Pow) if power.exp.is_negative]
+    constants += [power.base for power in atoms(expr, sp.Pow) if power.exp.is_negative]
     own = {*algebra.instance.values}
     return sorted({c for c in constants if c.free_symbols and opaque_parts(c) <= own}, key=str)
 
@@ -248,7 +249,7 @@ def _kind(algebra: OnBranch, curve: Curve, ends: Sequence[sp.Expr]) -> str:
 
 def _radicands(instance: Instance, formulas: Sequence[sp.Expr]) -> list[Poly]:
     """Polynomials with the signs of the constants under the formulas' roots."""
-    bases = {power.base for f in formulas for power in f.atoms(sp.Pow) if not power.exp.is_Integer}
+    bases = {power.base for f in formulas for power in atoms(f, sp.Pow) if not power.exp.is_Integer}
     values = (instance.constant(base) for base in sorted(bases, key=sp.default_sort_key))
     return [value.num * value.den for value in values if value]
 

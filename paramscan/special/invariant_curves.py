@@ -16,6 +16,7 @@ from ..algebra.rings.polynomials import Poly, by_state, pseudo_remainder
 from ..algebra.rings.primitives import Condition, Fit, state_degree
 from ..algebra.symbolic.complexes import real_and_imaginary
 from ..algebra.symbolic.expressions import derivative, expanded, size
+from ..algebra.symbolic.trees import atoms
 from ..integrals.quality import own_bases
 from ..model.derivation import Derivation
 from ..model.on_branch import OnBranch
@@ -70,7 +71,9 @@ def at_rest(algebra: OnBranch, expr: sp.Expr, position: sp.Expr) -> sp.Expr:
     """The value at y = position and y' = 0. At y = 0, a symbolic power is taken to vanish."""
     _, y, z = algebra.instance.family.equation.variables
     if position == 0:
-        expr = expr.xreplace({p: sp.S.Zero for p in expr.atoms(sp.Pow) if p.base == y and p.exp.free_symbols})
+        expr = expr.xreplace(
+            {p: sp.S.Zero for p in atoms(expr, sp.Pow) if p.base == y and p.exp.free_symbols}
+        )
     value = expr.xreplace({y: position, z: sp.S.Zero})
     try:
         return sp.nan if value.has(sp.zoo, sp.nan, sp.oo, -sp.oo) else algebra.normal(value)
@@ -81,7 +84,7 @@ def at_rest(algebra: OnBranch, expr: sp.Expr, position: sp.Expr) -> sp.Expr:
 def plain_equilibria(algebra: OnBranch, force: sp.Expr) -> list[sp.Expr]:
     """Those that need no root: zeros of linear factors, and the quarter periods of a sine."""
     y = algebra.instance.family.equation.dependent
-    rates = {derivative(wave.args[0], y) for wave in force.atoms(sp.sin, sp.cos) if wave.has(y)}
+    rates = {derivative(wave.args[0], y) for wave in atoms(force, sp.sin, sp.cos) if wave.has(y)}
     trials = [turn * sp.pi / (2 * rate) for rate in sorted(rates, key=str) for turn in range(4)]
     found = [root for root, _ in algebra.linear_roots(force, y)]
     return list(dict.fromkeys(found + [e for e in (sp.S.Zero, *trials) if at_rest(algebra, force, e) == 0]))

@@ -18,6 +18,7 @@ from ..algebra.rings.polynomials import Poly
 from ..algebra.symbolic.expressions import expanded
 from ..algebra.symbolic.functions import approximate, is_nearly_real, mp
 from ..algebra.symbolic.identities import vanishes
+from ..algebra.symbolic.trees import atoms
 from ..integrals.checks import Formula
 from ..model.family import without_unit
 from ..model.instance import AUXILIARY, Instance
@@ -114,7 +115,7 @@ def _inner_points(ties: Sequence[sp.Expr], inner: Sequence[sp.Symbol]) -> Iterat
 
 def _real_roots(expr: sp.Expr, unknown: sp.Symbol) -> Iterator[tuple[sp.Expr, bool]]:
     functions = [
-        f for f in expr.atoms(sp.Function, sp.Pow) if f.has(unknown) and not f.is_polynomial(unknown)
+        f for f in atoms(expr, sp.Function, sp.Pow) if f.has(unknown) and not f.is_polynomial(unknown)
     ]
     if not expr.xreplace({function: sp.Dummy() for function in functions}).has(unknown) or not functions:
         # The unknown is only inside functions, or only outside, so there is a closed form.

@@ -12,6 +12,7 @@ from ..algebra.ideals.varieties import Variety
 from ..algebra.rings.fields import Fraction
 from ..algebra.rings.polynomials import coefficients
 from ..algebra.symbolic.expressions import expanded, opaque_parts, to_fraction
+from ..algebra.symbolic.trees import atoms
 from ..integrals.checks import Formula
 from ..model.family import without_unit
 from ..model.instance import AUXILIARY, Instance
@@ -42,7 +43,10 @@ def find_witness(
     groups += [[point.field(point[name].den)] for name in point.values]
     groups += [[element(expr) for expr in guard] for formula in formulas for guard in formula.guards]
     roots = {
-        power.base for formula in formulas for power in formula.expr.atoms(sp.Pow) if not power.exp.is_Integer
+        power.base
+        for formula in formulas
+        for power in atoms(formula.expr, sp.Pow)
+        if not power.exp.is_Integer
     }
     radicands = [
         element(base)

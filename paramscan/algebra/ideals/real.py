@@ -88,10 +88,16 @@ class RealRegion:
             return (sample for sample in samples if all(_any_nonzero(sample, group) for group in groups))
 
         found: list[Sample] = []
-        for sample in islice(usable(self._simple_samples(typical)), _TRIES):
-            if not any(flaws(sample)):
+        for sample in usable(self._simple_samples(typical)):
+            if not any(faults := flaws(sample)):
                 return sample
             found.append(sample)
+            if len(found) == _TRIES:
+                break
+            if not any(faults[:2]):
+                # It can be beaten only by rational roots, which exact arithmetic finds far sooner.
+                better = (other for other in usable(self._rational_samples()) if not any(flaws(other)))
+                return next(better, sample)
         for region, rank in ((stricter, 1), (self, 0)):
             if all(flaws(sample)[rank] for sample in found) and region.is_dense:
                 found += islice(filter(region._inside, usable(region._cell_samples())), 1)
@@ -135,12 +141,23 @@ class RealRegion:
             self.field, {**dict.fromkeys(self.field.free, fmpq(1)), **free, **self._approximations}
         )
 
-    def _simple_samples(self, nudged: bool = False) -> Iterator[Sample]:
+    def _simple_values(self, nudged: bool = False) -> Iterator[dict[str, fmpq]]:
         names = [name for name in self.field.free if name not in self.pinned]
         for places in islice(_by_sum(len(names)), 10 * _TRIES):
             values = (_SIMPLE[j] if j < len(_SIMPLE) else fmpq(j - 6) for j in places)
             nudges = (fmpq(int(nudged), 11 + 6 * place) for place in count())
-            yield from self._over({name: value + nudge for name, value, nudge in zip(names, values, nudges)})
+            yield {name: value + nudge for name, value, nudge in zip(names, values, nudges)}
+
+    def _simple_samples(self, nudged: bool = False) -> Iterator[Sample]:
+        return (sample for free in self._simple_values(nudged) for sample in self._over(free))
+
+    def _rational_samples(self) -> Iterator[Sample]:
+        """The simple samples at which at least the first root is rational."""
+        name = self.field.roots[0]
+        for free in islice(self._simple_values(), _TRIES):
+            relation = with_values(self.field.minimal[name], {**free, **self._approximations})
+            if univariate(relation, name).roots():
+                yield from self._over(free)
 
     def _cell_samples(self) -> Iterator[Sample]:
         """A point of each cell, then points nudged off whatever curves those may lie on."""

@@ -25,6 +25,7 @@ from .polynomials import (
     generator,
     graded,
     move,
+    occurring,
     primitive,
     ring_of,
     with_values,
@@ -90,7 +91,7 @@ class Field:
 
     def ratio(self, num: Poly, den: Poly) -> Fraction:
         if self.tower:
-            num, den = self.reduce(num), self.reduce(den)
+            num, den = self.reduce(num), den if den.is_one() else self.reduce(den)
         if den.is_one():
             return Fraction(self, num, den)
         if den.is_zero():
@@ -202,8 +203,10 @@ class Field:
         return self.ratio(small.compose(*arguments, ctx=self.ring), bottom)
 
 
-@dataclass(frozen=True, eq=False, slots=True)
+@dataclass(eq=False, slots=True)
 class Fraction:
+    """It is never changed. Freezing the class would triple the cost of making one."""
+
     field: Field
     num: Poly
     den: Poly
@@ -219,6 +222,8 @@ class Fraction:
 
     def __add__(self, other: Fraction | Poly | fmpq | int) -> Fraction:
         other = self.field(other)
+        if other.num.is_zero() or self.num.is_zero():
+            return self if other.num.is_zero() else other
         if self.den == other.den:
             return self.field.ratio(self.num + other.num, self.den)
         shared = self.den.gcd(other.den)
@@ -242,13 +247,14 @@ class Fraction:
 
     def derivative(self, name: str) -> Fraction:
         """The partial derivative in a free variable on which no root depends."""
-        if degree(self.den, name) <= 0:
+        if self.den.is_one() or degree(self.den, name) <= 0:
             return self.field.ratio(self.num.derivative(name), self.den)
         top = self.num.derivative(name) * self.den - self.num * self.den.derivative(name)
         return self.field.ratio(top, self.den**2)
 
     def variables(self) -> set[str]:
-        return {*degrees(self.num), *degrees(self.den)}
+        polys = (poly for poly in (self.num, self.den) if not poly.is_constant())
+        return {name for poly in polys for _, name in occurring(poly)}
 
     def is_constant(self) -> bool:
         return self.variables().isdisjoint(self.field.variables)
@@ -262,7 +268,7 @@ class Fraction:
 
     def tidy(self) -> Fraction:
         """The same element, with no root in the denominator's leading coefficient."""
-        if not self.field.tower:
+        if not self.field.tower or self.den.is_one():
             return self
         parts = by_state(self.den)
         cofactor = self.field.conjugates(parts[max(parts, key=graded)])

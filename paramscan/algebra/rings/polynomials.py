@@ -109,6 +109,11 @@ def degrees(poly: Poly) -> dict[str, int]:
     )
 
 
+def occurring(poly: Poly) -> list[tuple[int, str]]:
+    """The place and the name of each variable that a non-zero polynomial holds."""
+    return list(compress(enumerate(_places(poly.context())), poly.degrees()))
+
+
 def degree(poly: Poly, name: str) -> int:
     return int(poly.degrees()[_places(poly.context())[name]])
 

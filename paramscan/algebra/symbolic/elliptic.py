@@ -9,7 +9,10 @@ from typing import Any, ClassVar
 
 import mpmath
 import sympy as sp
+from flint import acb, arb
 from sympy.core.function import ArgumentIndexError
+
+from .numerics import precision
 
 
 class Elliptic(sp.Function):  # type: ignore[misc,unused-ignore]
@@ -59,13 +62,28 @@ def _real_if_all_are(mp: Any, value: Any, *arguments: Any) -> Any:
     return value if any(mp.im(argument) for argument in arguments) else mp.re(value)
 
 
+def _jacobi(mp: Any, u: Any, m: Any) -> dict[str, Any]:
+    """sn, cn and dn as quotients of FLINT's theta functions (DLMF 22.2), far sooner than by mpmath's."""
+    with precision(mp.prec + 40):
+        u_ball, m_ball = (acb(arb(mp.re(value)), arb(mp.im(value))) for value in (u, m))
+        quarter = m_ball.elliptic_k()
+        tau = acb(0, 1) * (1 - m_ball).elliptic_k() / quarter
+        _, null2, null3, null4 = acb(0).modular_theta(tau)
+        one, two, three, four = (u_ball / (2 * quarter)).modular_theta(tau)
+        balls = {"sn": null3 * one / null2, "cn": null4 * two / null2, "dn": null4 * three / null3}
+        balls = {kind: ball / four for kind, ball in balls.items()}
+    if not all(ball.is_finite() and ball.rel_accuracy_bits() >= mp.prec for ball in balls.values()):
+        return {kind: mp.ellipfun(kind, u, m=m) for kind in balls}  # A zero, a pole or a degenerate modulus.
+    return {kind: mp.mpc(*(mp.mpf(p.mid()) for p in (ball.real, ball.imag))) for kind, ball in balls.items()}
+
+
 class _Jacobi(Elliptic):
     nargs = 2
 
     @classmethod
     def numeric(cls, mp: Any, *arguments: Any) -> Any:
         u, m = arguments
-        return _real_if_all_are(mp, mp.ellipfun(cls.__name__[-2:], u, m=m), u, m)
+        return _real_if_all_are(mp, _jacobi(mp, u, m)[cls.__name__[-2:]], u, m)
 
 
 class jacobi_sn(_Jacobi):
@@ -154,7 +172,7 @@ class weierstrass_p(Elliptic):
         if not g2 and not g3:
             return u**-2
         lowest, scale, m = _in_jacobi_terms(mp, g2, g3)
-        return _real_if_all_are(mp, lowest + (scale / mp.ellipfun("sn", scale * u, m=m)) ** 2, *arguments)
+        return _real_if_all_are(mp, lowest + (scale / _jacobi(mp, scale * u, m)["sn"]) ** 2, *arguments)
 
     def slope(self) -> sp.Expr:
         return weierstrass_p_prime(*self.args)
@@ -174,7 +192,7 @@ class weierstrass_p_prime(Elliptic):
         if not g2 and not g3:
             return -2 * u**-3
         _, scale, m = _in_jacobi_terms(mp, g2, g3)
-        sn, cn, dn = (mp.ellipfun(kind, scale * u, m=m) for kind in ("sn", "cn", "dn"))
+        sn, cn, dn = _jacobi(mp, scale * u, m).values()
         return _real_if_all_are(mp, -2 * cn * dn * (scale / sn) ** 3, *arguments)
 
     def slope(self) -> sp.Expr:

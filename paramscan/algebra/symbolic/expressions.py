@@ -8,7 +8,10 @@ from flint import fmpq
 
 from ...errors import GaveUp
 from ..rings.fields import Field, Fraction
-from ..rings.polynomials import Poly, degrees, factorisation, move, ring_of
+from ..rings.polynomials import Poly, factorisation, occurring
+from .trees import atoms
+
+_sort_key = lru_cache(maxsize=4096)(sp.default_sort_key)
 
 
 def rational(number: fmpq) -> sp.Rational:
@@ -17,28 +20,38 @@ def rational(number: fmpq) -> sp.Rational:
 
 def expanded(poly: Poly, images: Mapping[str, sp.Expr]) -> sp.Expr:
     """The polynomial as a sum of terms, with an expression for each variable."""
-    used = list(degrees(poly))
-    if not used:
+    if poly.is_constant():
         return rational(poly.leading_coefficient()) if poly else sp.S.Zero
-    bases = [images[name] for name in used]
-    multiply = product if len(poly) == 1 else sp.Mul
-    return sp.Add(
-        *(
-            multiply(rational(number), *(base ** int(power) for base, power in zip(bases, powers) if power))
-            for powers, number in move(poly, ring_of(used)).terms()
-        )
-    )
+    used = [(place, images[name]) for place, name in occurring(poly)]
+    terms = []
+    for powers, number in zip(poly.monoms(), poly.coeffs()):
+        term = _monomial(tuple((base, int(powers[place])) for place, base in used if powers[place]))
+        is_spread = term.as_coeff_Mul()[1].is_Add and len(poly) > 1
+        terms.append(rational(number) * term if is_spread else product(rational(number), term))
+    return terms[0] if len(terms) == 1 else sp.Add(*terms)
 
 
+@lru_cache(maxsize=20_000)
+def _monomial(powers: tuple[tuple[sp.Expr, int], ...]) -> sp.Expr:
+    return product(*(base**power for base, power in powers))
+
+
+@lru_cache(maxsize=20_000, typed=True)
 def product(*parts: sp.Expr) -> sp.Expr:
     """A product in which a number is not spread over a lone sum, unless it is a sign."""
     number, rest = sp.S.One, []
     for part in parts:
         coefficient, factor = part.as_coeff_Mul()
-        number *= coefficient
-        rest.append(factor)
-    body = sp.Mul(*rest)
-    return sp.Mul(number, body, evaluate=False) if body.is_Add and abs(number) != 1 else number * body
+        if coefficient is not sp.S.One:
+            number = coefficient if number is sp.S.One else number * coefficient
+        if factor is not sp.S.One:
+            rest.append(factor)
+    body = rest[0] if len(rest) == 1 else sp.Mul(*rest)
+    if number is sp.S.One:
+        return body
+    if body.is_Add:
+        return -body if number is sp.S.NegativeOne else sp.Mul(number, body, evaluate=False)
+    return number * body
 
 
 def factored(poly: Poly, images: Mapping[str, sp.Expr]) -> sp.Expr:
@@ -80,7 +93,8 @@ def to_fraction(
         if part.is_Rational:
             return field(fmpq(int(part.p), int(part.q)))
         if part.is_Add:
-            return reduce(lambda a, b: checked(a + b), _by_denominator(map(converted, part.args)), field(0))
+            first, *others = _by_denominator(map(converted, part.args))
+            return reduce(lambda a, b: checked(a + b), others, field.ratio(first.num, first.den))
         if part.is_Mul:
             return reduce(lambda a, b: checked(a * b), map(converted, part.args))
         if part.is_Pow and part.exp.is_Integer:
@@ -130,16 +144,22 @@ def derivative(expr: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
         return sp.S.Zero
     if expr.is_Pow and inner[1] is sp.S.Zero:
         return sp.Mul(expr.exp, expr.base ** (expr.exp - 1), inner[0])
-    return expr.diff(symbol) if expr.is_Pow else expr.fdiff() * inner[0]
+    if expr.is_Pow:
+        return expr * (inner[1] * sp.log(expr.base) + inner[0] * expr.exp / expr.base)
+    return expr.fdiff() * inner[0]
 
 
 def opaque_parts(expr: sp.Expr) -> set[sp.Expr]:
     """The subexpressions at which `to_fraction` asks for an atom."""
-    if expr.is_Add or expr.is_Mul:
-        return set().union(*map(opaque_parts, expr.args))
-    if expr.is_Pow and expr.exp.is_Integer:
-        return opaque_parts(expr.base)
-    return set() if expr.is_Rational else {expr}
+    pending, found = [expr], set()
+    for part in pending:
+        if part.is_Add or part.is_Mul:
+            pending += part.args
+        elif part.is_Pow and part.exp.is_Integer:
+            pending.append(part.base)
+        elif not part.is_Rational:
+            found.add(part)
+    return found
 
 
 def as_fraction(
@@ -152,8 +172,10 @@ def as_fraction(
     """
     known = values or {}
     monomials = _in_common_powers(opaque_parts(expr) - set(known))
-    atoms = {atom for factors in monomials.values() for factor, _ in factors for atom in opaque_parts(factor)}
-    names = {atom: f"g{j}" for j, atom in enumerate(sorted(atoms - set(known), key=sp.default_sort_key))}
+    leaves = {
+        atom for factors in monomials.values() for factor, _ in factors for atom in opaque_parts(factor)
+    }
+    names = {atom: f"g{j}" for j, atom in enumerate(sorted(leaves - set(known), key=_sort_key))}
     field = (base or Field()).with_free(names.values())
 
     def variable(atom: sp.Expr) -> Fraction:
@@ -215,11 +237,13 @@ def size(expr: sp.Basic) -> int:
     return own - int(is_free) + sum(map(size, expr.args))
 
 
+@lru_cache(maxsize=4096)
 def tidy_products(expr: sp.Expr) -> sp.Expr:
     """With e^a · e^b as e^(a + b), y · yⁿ as y^(n + 1), and few minus signs, in every product."""
     return expr.replace(lambda part: part.is_Mul, _tidy_product)
 
 
+@lru_cache(maxsize=4096)
 def _tidy_product(term: sp.Expr) -> sp.Expr:
     number, exponents = term.as_coeff_Mul()[0], dict[sp.Expr, sp.Expr]()
     for factor in (factor for factor in term.args if not factor.is_Number):
@@ -249,6 +273,6 @@ def with_plain_exponents(expr: sp.Expr) -> sp.Expr:
 
 def with_merged_powers(expr: sp.Expr) -> sp.Expr:
     """y·yⁿ as y^(n + 1). A formula with no symbolic exponent is left as it is."""
-    if all(power.exp.is_Rational for power in expr.atoms(sp.Pow)):
+    if all(power.exp.is_Rational for power in atoms(expr, sp.Pow)):
         return expr
     return with_plain_exponents(tidy_products(expr))

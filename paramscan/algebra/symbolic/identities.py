@@ -22,6 +22,7 @@ from ..rings.roots import imaginary_unit
 from .elliptic import jacobi_am, jacobi_cn, jacobi_dn, jacobi_sn, weierstrass_p, weierstrass_p_prime
 from .expressions import to_fraction
 from .recurrences import with_contiguous_reduced
+from .trees import atoms
 
 _IN_SINES_AND_EXPONENTIALS = {
     sp.tan: lambda u: sp.sin(u) / sp.cos(u),
@@ -55,6 +56,8 @@ _TIED = (*_SQUARES, *_EXPONENTIALS)
 
 
 def in_sines_and_exponentials(expr: sp.Expr) -> sp.Expr:
+    if not atoms(expr, *_IN_SINES_AND_EXPONENTIALS):
+        return expr
     return expr.replace(
         lambda part: part.func in _IN_SINES_AND_EXPONENTIALS,
         lambda part: _IN_SINES_AND_EXPONENTIALS[part.func](*part.args),
@@ -83,16 +86,16 @@ class Image:
     ) -> None:
         self._most_terms = most_terms
         exprs = [in_sines_and_exponentials(with_contiguous_reduced(expr)) for expr in exprs]
-        needs_unit = any(expr.has(sp.I, sp.sin, sp.cos) for expr in exprs)
+        needs_unit = any(atoms(expr, type(sp.I), sp.sin, sp.cos) for expr in exprs)
         unit = imaginary_unit(field) if needs_unit else field(0)
         kinds = (sp.Symbol, sp.NumberSymbol, sp.Function, sp.Integral, sp.CRootOf)
-        others = {atom for expr in exprs for atom in expr.atoms(*kinds)} - set(symbols)
-        powers = {power for expr in exprs for power in expr.atoms(sp.Pow) if not power.exp.is_Integer}
+        others = {atom for expr in exprs for atom in atoms(expr, *kinds)} - set(symbols)
+        powers = {power for expr in exprs for power in atoms(expr, sp.Pow) if not power.exp.is_Integer}
         self._symbols, self._divisors = symbols, dict[int, int]()
         room = len(others) + 3 * len(powers) + 1 + 3 * sum(isinstance(atom, _TIED) for atom in others)
         # Only a sine or an exponential of an inverse function needs to know its exponential.
         outer = [atom for atom in others if isinstance(atom, sp.exp | sp.sin | sp.cos)]
-        self._exponentiated = {inner for atom in outer for inner in atom.atoms(*_EXPONENTIALS)}
+        self._exponentiated = {inner for atom in outer for inner in atoms(atom, *_EXPONENTIALS)}
         while True:
             self._spare = [f"g{j}" for j in reversed(range(room))]
             self.field = unit.field.with_free(reversed(self._spare))
@@ -209,7 +212,7 @@ def vanishes(
     most_terms: int | None = None,
 ) -> bool:
     """Whether the expression is proved to be defined and identically zero, within `most_terms`."""
-    if expr.has(sp.zoo, sp.nan, sp.oo):
+    if atoms(expr, *map(type, (sp.zoo, sp.nan, sp.oo))):
         return False
     try:
         image = Image([expr], field or Field(), symbols or {}, most_terms)

@@ -12,7 +12,7 @@ import threading
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from math import prod
 from random import Random
 from typing import Any, TypeAlias
@@ -170,6 +170,19 @@ class Sample:
     def __call__(self, value: Fraction | Poly) -> Number:
         if isinstance(value, Fraction):
             return ratio(self(value.num), self(value.den))
+        if value.is_constant():
+            return value.leading_coefficient() if value else ZERO
+        if self._rational is not None and value.context() is self.field.ring:
+            return value(*self._rational)
+        return self._in_balls(value)
+
+    @cached_property
+    def _rational(self) -> list[fmpq] | None:
+        """The values in the ring's order, if FLINT can put them all in at once."""
+        values = [self.roots.get(name, self.free.get(name, ZERO)) for name in self.field.ring.names()]
+        return values if all(isinstance(value, fmpq) for value in values) else None
+
+    def _in_balls(self, value: Poly) -> Number:
         roots = [self.roots.get(name, ZERO) for name in self.field.minimal]
         in_roots = with_values(value, self.free) if self.free else value
         with precision():
@@ -202,10 +215,11 @@ def simple_roots(parts: list[Number]) -> list[Number]:
     with precision():
         if len(parts) == 2:
             return [-parts[0]]
-        if not _discriminant(parts):
+        is_rational = all(isinstance(part, fmpq) for part in parts)
+        if not (fmpq_poly(parts).discriminant() if is_rational else _discriminant(parts)):
             return []
         found: list[Any] = []
-        if all(isinstance(part, fmpq) for part in parts):
+        if is_rational:
             rest = fmpq_poly(parts)
             for root, _ in rest.roots():
                 found.append(root)

@@ -13,13 +13,14 @@ from functools import cache
 import sympy as sp
 
 from .functions import BESSEL
+from .trees import atoms
 
 # Z(ν + 1) = α·(2ν/u)·Z(ν) + β·Z(ν − 1)
 _BESSEL_SIGNS = {sp.besselj: (1, -1), sp.bessely: (1, -1), sp.besseli: (-1, 1), sp.besselk: (1, 1)}
 
 
 def with_contiguous_reduced(expr: sp.Expr) -> sp.Expr:
-    parts = sorted(expr.atoms(*BESSEL, sp.hyper), key=sp.default_sort_key)
+    parts = sorted(atoms(expr, *BESSEL, sp.hyper), key=sp.default_sort_key)
     images = {}
     for part in parts:
         shifts = [(shift, other) for other in parts if (shift := _shift(other, part)) is not None]

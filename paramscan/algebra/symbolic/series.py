@@ -8,6 +8,7 @@ import sympy as sp
 
 from .elliptic import weierstrass_p, weierstrass_p_prime
 from .expressions import derivative
+from .trees import atoms
 
 # Each function is expanded to this many terms, which is enough for a double pole and one derivative.
 _TERMS = 7
@@ -59,7 +60,7 @@ def _about(function: sp.Expr, u: sp.Symbol, centre: sp.Expr) -> sp.Expr:
     terms = []
     for n in range(_TERMS):
         value = function.xreplace({u: centre})
-        value = value.xreplace({part: sp.S.One for part in value.atoms(sp.hyper) if part.argument == 0})
+        value = value.xreplace({part: sp.S.One for part in atoms(value, sp.hyper) if part.argument == 0})
         if value.has(sp.zoo, sp.nan, sp.oo, -sp.oo):
             raise ZeroDivisionError
         terms.append(value * (u - centre) ** n / sp.factorial(n))

@@ -8,6 +8,7 @@ import sympy as sp
 
 from ... import limits
 from ...algebra.rings.primitives import state_degree
+from ...algebra.symbolic.trees import atoms
 from ...ansatz.paper import numerator_size, plan
 from ...errors import InputError
 from ...options import STRATEGIES, SYSTEM_DEGREE
@@ -54,7 +55,7 @@ def refuse_symbolic_exponents(request: Request) -> None:
     for generator in family.generators:
         if generator.kind == "power" and family.is_second_order:
             image = generator.image.xreplace(family.stand_ins.meanings)
-            if names := sorted({s.name for power in image.atoms(sp.Pow) for s in power.exp.free_symbols}):
+            if names := sorted({s.name for power in atoms(image, sp.Pow) for s in power.exp.free_symbols}):
                 raise InputError(
                     f"solve needs a number for the exponent in {request.equation.shown(image)}: "
                     f"fix it with --set {names[0]}=..., or use scan, which finds the special exponents"
