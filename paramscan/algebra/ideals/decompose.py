@@ -118,7 +118,9 @@ class _Search:
         race.lead += work
         while race.cell is not None and race.lead > _TURN:
             race.factoriser = race.factoriser or Factoriser(race.cell)
-            done = race.factoriser.advance(_TURN)
+            if race.factoriser.next_work > race.lead:
+                break
+            done = race.factoriser.advance(_TURN + race.factoriser.next_work)
             race.lead -= done // _SHARE
             if race.factoriser.is_finished:
                 while self._pending and self._pending[-1][1] is race:
@@ -189,6 +191,8 @@ _LARGE, _COSTLY, _RESULTANTS = 20, 200, 4
 # Work on a polynomial grows faster than its length once it has about this many terms.
 _SPARSE = 20
 _SHORT_BITS = 256
+# A resultant is one call, which no budget can stop. A longer one is left to the steps of Euclid's algorithm.
+_LONGEST_RESULTANT = 20_000_000
 
 
 @dataclass(frozen=True)
@@ -317,14 +321,28 @@ def _add_eliminant(cell: Cell) -> bool:
         if others and len(moduli) < 2 <= len(others) + len(moduli):
             cell.eliminant_stage = stage
             name = min(names, key=lambda n: (n in cell.moduli, first.degrees[n] + others[0].degrees[n]))
-            eliminant = moduli[0].poly if moduli else first.poly * 0
-            for other in others[: 1 if moduli else _RESULTANTS]:
+            eliminant, partners = (
+                moduli[0].poly if moduli else first.poly * 0,
+                others[: 1 if moduli else _RESULTANTS],
+            )
+            if max(_resultant_work(first, other, name) for other in partners) > _LONGEST_RESULTANT:
+                return False
+            for other in partners:
                 eliminant = eliminant.gcd(first.poly.resultant(other.poly, name))
             if not eliminant.is_zero():
                 parts = cell.doubtful(Constraint(eliminant))
                 cell.require_zero([prod((part.poly for part in parts), start=eliminant**0)])
             return True
     return False
+
+
+def _resultant_work(first: Constraint, second: Constraint, name: str) -> int:
+    """The steps of Euclid's algorithm, times the terms and the words that the resultant may have."""
+    m, n = first.degrees[name], second.degrees[name]
+    bits = [equation.poly.leading_coefficient().height_bits() + 8 for equation in (first, second)]
+    others = {*first.degrees, *second.degrees} - {name}
+    terms = prod(1 + n * first.degrees.get(other, 0) + m * second.degrees.get(other, 0) for other in others)
+    return m * n * terms * (1 + (n * bits[0] + m * bits[1]) // _SHORT_BITS)
 
 
 def _is_new_modulus(cell: Cell, equation: Constraint, names: list[str]) -> bool:

@@ -54,10 +54,15 @@ class Factoriser:
     def is_finished(self) -> bool:
         return not self._pieces
 
+    @property
+    def next_work(self) -> int:
+        """An estimate for the next step. One reduction by long coefficients cannot be stopped half-way."""
+        return self._pieces[-1].basis.reduction_work
+
     def advance(self, work: int) -> int:
-        """Returns the work that was really done."""
+        """Take steps while they fit. Returns the work that was really done."""
         self._spent = 0
-        while self._pieces and self._spent < work:
+        while self._pieces and self._spent + self.next_work <= work:
             self._step(self._pieces.pop())
         return self._spent
 
@@ -88,6 +93,7 @@ class Factoriser:
         rest, divisors = piece.basis.remainder(poly), len(piece.basis.active)
         bits = abs((rest or poly).leading_coefficient()).bit_length() if poly else 0
         self._spent += 10 + (len(poly) + 4 * len(rest)) * (20 + divisors) * (1 + bits // WORD_BITS) // 40
+        self._spent += piece.basis.reduction_work
         return rest
 
     def _doubtful_factors(self, poly: Any, piece: _Piece) -> list[Any]:

@@ -19,6 +19,8 @@ from ..rings.polynomials import Poly, degrees, integral, move, ring_of
 _WEIGHT = 4096
 # Work is counted in words of this length.
 WORD_BITS = 256
+# The time for one reduction grows with the square of the divisors' coefficients, from about this length on.
+_SWOLLEN_BITS = 1024
 _BITS = 30
 # A packed monomial is congruent to the sum of its exponents modulo this.
 _FIELD = 2**_BITS - 1
@@ -99,7 +101,10 @@ class _Packing:
 
 @dataclass
 class PartialBasis:
-    """Buchberger's algorithm between two steps. `excess` is each element's sugar less its leading degree."""
+    """Buchberger's algorithm between two steps. `excess` is each element's sugar less its leading degree.
+
+    `reduction_work` is what long coefficients add to the cost of the next remainder.
+    """
 
     ring: Any
     packing: _Packing
@@ -108,6 +113,7 @@ class PartialBasis:
     excess: list[int] = field(default_factory=list)
     active: list[int] = field(default_factory=list)
     pairs: list[tuple[int, int, int, int, int]] = field(default_factory=list)
+    reduction_work: int = 0
     _divisors: Any = None
 
     @classmethod
@@ -116,7 +122,9 @@ class PartialBasis:
 
     def copy(self) -> PartialBasis:
         lists = (self.polys, self.leads, self.excess, self.active, self.pairs)
-        return PartialBasis(self.ring, self.packing, *(list[Any](entries) for entries in lists))
+        return PartialBasis(
+            self.ring, self.packing, *(list[Any](entries) for entries in lists), self.reduction_work
+        )
 
     def remainder(self, poly: Any) -> Any:
         if self._divisors is None:
@@ -146,6 +154,8 @@ class PartialBasis:
                     heappush(self.pairs, (pair_sugar, both % _FIELD, old, new, both))
         self.active = [*(old for old in self.active if not packing.divides(lead, leads[old])), new]
         self._divisors = None
+        longest = max(self.polys[j].leading_coefficient().bit_length() for j in self.active)
+        self.reduction_work = (longest // _SWOLLEN_BITS) ** 2 * len(self.active)
 
     def next_difference(self) -> tuple[Any, int] | None:
         """The next S-polynomial and its sugar. None once the basis is complete."""
@@ -183,8 +193,8 @@ def _buchberger(start: list[Any], ring: Any, weights: list[int], budget: int | N
         rest = basis.remainder(difference)
         words = 1 + abs((rest or basis.polys[-1]).leading_coefficient()).bit_length() // WORD_BITS
         spent += (len(difference) + len(rest)) * len(basis.active) * words**2 // 4
-        if budget is not None and spent > budget:
-            raise GaveUp
         if rest:
             basis.insert(rest, sugar)
+        if budget is not None and (spent := spent + basis.reduction_work) > budget:
+            raise GaveUp
     return basis.reduced()
