@@ -11,7 +11,9 @@ from dataclasses import dataclass
 
 from .errors import GaveUp
 
-# One chart: in the scan's first pass, at its optional Darboux degrees, and where `solve` adds to an answer.
+# The first look at a chart, or at one of its parts that can be split further.
+GLANCE = 100_000
+# A part that cannot be split further, and a chart on one set of parameters.
 CHART = 400_000
 # `solve` does not start a budgeted chart with more unknowns than this.
 CHART_UNKNOWNS = 70
@@ -59,9 +61,14 @@ INTEGRAL_UNKNOWNS = 1_000
 # The pairs of sets whose meeting one scan looks for, and the work on one pair.
 MEETINGS, MEETING = 10_000, 100_000
 
-# The second try at a system's chart of degree two.
-SECOND_TRY = 1_600_000
-
+# The parts of the charts that stalled: of one that σ's bound needs, and of any other degree's together.
+SIGMA_PARTS, PARTS = 16_000_000, 1_600_000
+# For a large system: the charts of its default degree, and the monomials of an integral above that degree.
+DEGREE_WORK, LARGE_UNKNOWNS = 300_000, 100
+# The terms of a common denominator, and of a system's Darboux polynomial. Longer ones are not written down.
+DENOMINATOR_TERMS, POLYNOMIAL_TERMS = 200, 400
+# The sets that a system's scan examines, times the terms of its field; and the fewest such sets.
+SET_WORK, FEWEST_SETS = 4_000, 24
 # The leading coefficients of one balance, and the relation between two or three Fuchs indices.
 BALANCE = 100_000
 
@@ -91,6 +98,22 @@ class Shortfall:
 
 # Stands for all that the running task was asked to do.
 WHOLE_TASK = Shortfall("", 0)
+# Sets with more conditions than a large model can afford were passed over.
+SMALL_SETS = Shortfall("small sets", 1)
+
+
+@dataclass
+class Allowance:
+    """Work that several computations share."""
+
+    left: int
+
+    def spend(self, work: int) -> None:
+        self.left -= work
+        if self.left < 0:
+            raise GaveUp
+
+
 _recorded: ContextVar[list[Shortfall]] = ContextVar("shortfalls")
 
 

@@ -2,15 +2,16 @@
 
 from .errors import InputError
 
-LENGTH = 10_000
+LENGTH = 20_000
 NESTING = 40
 DIGITS = 200
 EXPONENT = 100
 EQUATION_DEGREE = 100
 TERMS = 20_000
-PARAMETERS = 16
-VARIABLES = 8
-GENERATORS = 12
+PARAMETERS = 64
+VARIABLES = 32
+# A large system may have this many functions beside its variables, and a small one up to GENERATORS in all.
+GENERATORS, FUNCTIONS = 12, 4
 SEARCH_DEGREE = 16
 ANSATZ = 5_000
 SWEEP = 200

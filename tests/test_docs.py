@@ -46,9 +46,7 @@ def test_each_documented_notation_is_read():
     table = PAGES["input.md"].split("## Notations")[1].split("##")[0]
     examples = re.findall(r"\| `(.*)` \|", table)
     assert len(examples) == 10
-    assert all(
-        read_request(text, (), (), None, None, None).family.flow.nonlinear_terms() for text in examples
-    )
+    assert all(read_request(text, (), (), None, None, None).family.flow.nonlinear_terms for text in examples)
 
 
 def test_the_documented_limits_and_columns_are_the_real_ones():

@@ -15,12 +15,13 @@ q that go with it. We may take q homogeneous, and at most linear in a variable t
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property, lru_cache
+from operator import add
 from typing import Literal, TypeAlias
 
-from flint import fmpz_mat
+from flint import fmpz_mat, nmod_mat
 
 from ..algebra.rings.polynomials import (
     Monomial,
@@ -40,6 +41,7 @@ from ..algebra.rings.polynomials import (
 from ..algebra.rings.polytope import lattice_points
 from ..budgets import Shortfall
 from ..model.derivation import Derivation, Flow
+from .pruning import surviving
 
 Kind: TypeAlias = Literal["sigma", "darboux", "multiplier"]
 
@@ -172,6 +174,39 @@ class CofactorForm:
             Chart("darboux", (time, *c.q), ()) for c in steady if self.weight(time) == self.weight(c.q[-1])
         ]
 
+    def pruned(self, chart: Chart) -> Chart | None:
+        """The chart without the unknowns that plainly vanish. None if it plainly has no solution."""
+        if chart.kind != "darboux" or self.flow.field.radicals:
+            return chart
+        left = surviving(chart.q, chart.cofactor, self._image)
+        return left and replace(chart, q=left[0], cofactor=left[1])
+
+    @cached_property
+    def _image(self) -> Callable[[Monomial], dict[Monomial, bool]]:
+        """The monomials of L·D of a monomial, and whether the coefficient of each is a number."""
+        terms = [by_state(speed) for speed in self.speeds]
+
+        @cache
+        def image(powers: Monomial) -> dict[Monomial, bool]:
+            sums: dict[Monomial, Poly] = {}
+            for axis, power in enumerate(powers):
+                lowered = (*powers[:axis], power - 1, *powers[axis + 1 :])
+                for monomial, part in terms[axis].items() if power else ():
+                    product = tuple(map(add, lowered, monomial))
+                    sums[product] = part * power + sums.get(product, 0)
+            return {monomial: part.is_constant() for monomial, part in sums.items() if part}
+
+        return image
+
+    @cached_property
+    def reflections(self) -> list[tuple[list[int], int]]:
+        """A basis of the changes of sign that turn L·D into ±L·D: which variables change, and if D does."""
+        if self.flow.field.radicals:
+            return []
+        kernel, size = nmod_mat([[*shift, 1] for shift in self._shifts], 2).nullspace()
+        *signs, reverses = ([int(kernel[row, j]) for j in range(size)] for row in range(kernel.nrows()))
+        return list(zip(map(list, zip(*signs)), reverses))
+
     def simpler_charts(self, chart: Chart, with_itself: bool) -> list[Chart]:
         """Parts of a Darboux chart whose systems are linear in q, or nearly so.
 
@@ -262,3 +297,9 @@ def narrowed(chart: Chart, present: set[str]) -> Chart:
     q = [m for m, name in zip(chart.q, chart.q_names) if name in present]
     cofactor = [m for m, name in zip(chart.cofactor, chart.cofactor_names) if name in present]
     return replace(chart, q=(*sorted(q, key=graded), chart.q[-1]), cofactor=tuple(cofactor))
+
+
+@lru_cache(maxsize=32)
+def cofactor_form(flow: Derivation) -> CofactorForm:
+    """Every chart of a flow needs the same few things worked out."""
+    return CofactorForm(flow)

@@ -25,7 +25,7 @@ from ..algebra.rings.polynomials import (
 )
 from ..algebra.rings.primitives import state_factors
 from ..model.derivation import Flow, Y, Z
-from .cofactor import Chart, CofactorForm
+from .cofactor import Chart, CofactorForm, cofactor_form
 from .paper import Ansatz, Space
 from .pencil import ModularSigma
 
@@ -65,6 +65,9 @@ def chart_solutions(
     form: CofactorForm, chart: Chart, point: Point, budget: int | None = None, coprime: bool = True
 ) -> Iterator[tuple[Fraction, Fraction]]:
     """(q, K) at a generic point of the flow's parameters. A `coprime` q has no factor that K absorbs."""
+    if (left := form.pruned(chart)) is None:
+        return
+    chart = left
     wide = point.field.with_free(chart.unknowns)
     values = {name: wide(value) for name, value in point.values.items()}
 
@@ -120,7 +123,7 @@ def lifted(flow: Flow, sigma: ModularSigma, chart: Chart | None) -> Iterator[Fra
         yield candidate
         return
     if chart is not None:
-        form, point = CofactorForm(flow), Point(field, {})
+        form, point = cofactor_form(flow), Point(field, {})
         if found := chart_sigmas(form, flow, point, list(chart_solutions(form, chart, point))):
             yield from found
             return

@@ -25,7 +25,7 @@ from ..algebra.rings.linear import pivot_columns
 from ..algebra.rings.modular import Residues, residues
 from ..algebra.rings.polynomials import Monomial, common_multiple, graded
 from ..model.derivation import Flow, Y, Z
-from .cofactor import Chart, CofactorForm
+from .cofactor import Chart, cofactor_form
 from .paper import Ansatz, Space
 from .series import Trajectory
 
@@ -149,7 +149,7 @@ class Pencil:
 
     def chart_of(self, sigma: ModularSigma) -> Chart | None:
         """The monomials of q and K in σ = K/L − Dq/q, a far smaller system to lift than p and q."""
-        form = CofactorForm(self.flow)
+        form = cofactor_form(self.flow)
         multiplier, *speeds = (
             self._ring.from_dict(self.image(poly)) for poly in (form.multiplier, *form.speeds)
         )

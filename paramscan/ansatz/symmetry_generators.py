@@ -3,16 +3,9 @@
 from collections.abc import Iterator, Sequence
 
 from ..algebra.rings.fields import Fraction
+from ..algebra.rings.fits import Condition, Fit
 from ..algebra.rings.polynomials import Poly, move
-from ..algebra.rings.primitives import (
-    Condition,
-    Fit,
-    Log,
-    Primitive,
-    logarithmic_terms,
-    state_degree,
-    state_factors,
-)
+from ..algebra.rings.primitives import Log, Primitive, logarithmic_terms, state_degree, state_factors
 from ..model.derivation import Flow
 
 _EXPONENT_DEGREE = 3

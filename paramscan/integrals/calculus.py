@@ -8,8 +8,9 @@ from itertools import count
 import sympy as sp
 
 from ..algebra.rings.fields import Fraction
+from ..algebra.rings.fits import Condition, Fit
 from ..algebra.rings.polynomials import coefficients, collect, square_part
-from ..algebra.rings.primitives import Condition, Fit, Primitive, monomials_like
+from ..algebra.rings.primitives import Primitive, monomials_like
 from ..algebra.symbolic.expressions import (
     as_fraction,
     derivative,

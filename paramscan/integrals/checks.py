@@ -6,10 +6,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from math import prod
+from random import Random
 
 import sympy as sp
 from flint import fmpq
 
+from .. import limits
 from ..algebra.rings.fields import Field
 from ..algebra.rings.polynomials import Poly, collect, degree, degrees, distinct, factors
 from ..algebra.rings.roots import norm
@@ -32,7 +34,8 @@ _DIGITS = (
     1131988249,
     660161819,
 )
-_PROBE = [fmpq(digits, 10**9) for digits in _DIGITS]
+_MORE_DIGITS = Random(0).sample(range(5 * 10**8, 14 * 10**8), limits.VARIABLES)
+_PROBE = [fmpq(digits, 10**9) for digits in (*_DIGITS, *_MORE_DIGITS)]
 
 
 @dataclass(frozen=True)
@@ -105,21 +108,51 @@ def singular_parts(expr: sp.Expr) -> list[sp.Expr]:
 
 def guards(instance: Instance, exprs: Sequence[sp.Expr]) -> tuple[Guard, ...]:
     """For each expression, polynomials in the parameters that all vanish wherever it vanishes identically."""
+    with_parameters = (expr for expr in exprs if not atoms(expr, sp.Symbol).isdisjoint(instance.values))
+    return tuple(dict.fromkeys(guard for expr in with_parameters for guard in _guards(instance, expr)))
+
+
+@lru_cache(maxsize=1024)
+def _guards(instance: Instance, expr: sp.Expr) -> list[Guard]:
+    image = _in_free_parameters(instance, [expr])
+    return _guards_of(instance, image, image.values[0].num)
+
+
+def pivot_guards(instance: Instance, rows: Sequence[Sequence[sp.Expr]]) -> tuple[Guard, ...]:
+    """Independent rows stay so wherever no pivot of an elimination vanishes. Numbers make the best pivots."""
+    image = _in_free_parameters(instance, [entry for row in rows for entry in row])
+    entries, found = iter(image.values), list[Guard]()
+    pending = [[next(entries) for _ in row] for row in rows]
+    while pending:
+        places = ((i, j) for i, row in enumerate(pending) for j, entry in enumerate(row) if entry)
+        i, j = min(places, key=lambda at: _awkwardness(instance, pending[at[0]][at[1]].num))
+        head = pending.pop(i)
+        found += _guards_of(instance, image, head[j].num)
+        pending = [
+            [a - b * row[j] / head[j] for a, b in zip(row, head)] if row[j] else row for row in pending
+        ]
+    return tuple(dict.fromkeys(found))
+
+
+def _awkwardness(instance: Instance, pivot: Poly) -> tuple[int, int]:
+    return len(instance.symbols.keys() & degrees(pivot)), len(pivot)
+
+
+def _in_free_parameters(instance: Instance, exprs: Sequence[sp.Expr]) -> Image:
     field = Field(tuple(instance.symbols))
-    symbols = {symbol: field(name) for name, symbol in instance.symbols.items()}
-    found: dict[Guard, None] = {}
-    for expr in exprs:
-        if not expr.free_symbols.isdisjoint(symbols):
-            image = Image([expr], field, symbols)
-            for part in factors(image.reduced(image.values[0].num)):
-                if group := _coefficients_in_parameters(image, part, field):
-                    found[tuple(expanded(poly, instance.symbols) for poly in group)] = None
-    return tuple(found)
+    return Image(exprs, field, {symbol: field(name) for name, symbol in instance.symbols.items()})
 
 
-def _coefficients_in_parameters(image: Image, poly: Poly, field: Field) -> list[Poly]:
+def _guards_of(instance: Instance, image: Image, poly: Poly) -> list[Guard]:
+    groups = (
+        _coefficients_in_parameters(image, part, instance.symbols) for part in factors(image.reduced(poly))
+    )
+    return [tuple(expanded(poly, instance.symbols) for poly in group) for group in groups if group]
+
+
+def _coefficients_in_parameters(image: Image, poly: Poly, parameters: Iterable[str]) -> list[Poly]:
     """Empty if one of them is a non-zero number."""
-    constants = {*field.free, *image.field.roots}
+    constants = {*parameters, *image.field.roots}
     for name, relation in image.radicals:
         constants |= {name} if set(degrees(relation)) - {name} <= constants else set()
     found = []

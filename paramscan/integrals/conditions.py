@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 from ..algebra.ideals.decompose import System, decompose
 from ..algebra.rings.fields import Field, Fraction
+from ..algebra.rings.fits import Fit
 from ..algebra.rings.points import Point
 from ..algebra.rings.polynomials import Monomial, Poly, by_state, generator, move, ring_of
-from ..algebra.rings.primitives import Fit, Log
+from ..algebra.rings.primitives import Log
 from ..ansatz.symmetry_generators import point_fits
 from ..model.instance import Instance
 from .first_integrals import darboux_fit, invariant_polynomials
@@ -17,24 +20,31 @@ from .foliation import Foliation
 _EXPONENT_DEGREE = 2
 
 
-def factor_loci(instance: Instance, foliation: Foliation, budget: int | None) -> Iterator[Point]:
+class Bounds(NamedTuple):
+    """On the work for one search, and on the number of conditions that a locus may need."""
+
+    work: int | None
+    conditions: int | None = None
+
+
+def factor_loci(instance: Instance, foliation: Foliation, bounds: Bounds) -> Iterator[Point]:
     """Where a form gains an integrating factor exp(A)·∏ fⁿ, with the f known and A a polynomial."""
     field = foliation.field
     terms = [Log(field(poly)) for poly in foliation.candidates()]
     monomials = foliation.exponent_monomials(field.ring.constant(1), _EXPONENT_DEGREE)[1:]
     fit = Fit(foliation.conditions, monomials, terms, apart=True)
-    return solvable(instance, fit, fit.size, range(fit.size), budget)
+    return solvable(instance, fit, fit.size, range(fit.size), bounds)
 
 
 def point_symmetry_loci(
-    instance: Instance, sigma: Fraction, darboux: Sequence[Poly], budget: int | None
+    instance: Instance, sigma: Fraction, darboux: Sequence[Poly], bounds: Bounds
 ) -> Iterator[Point]:
     """Where the symmetry of σ becomes a point symmetry, with no new invariant polynomial."""
     for fit in point_fits(instance.flow, sigma, darboux):
-        yield from solvable(instance, fit, fit.size, range(fit.size), budget)
+        yield from solvable(instance, fit, fit.size, range(fit.size), bounds)
 
 
-def product_loci(instance: Instance, darboux: Sequence[Poly], budget: int | None) -> Iterator[Point]:
+def product_loci(instance: Instance, darboux: Sequence[Poly], bounds: Bounds) -> Iterator[Point]:
     """Where exp(A)·∏ fⁿ is itself a first integral. The search finds the loci on which an f turns invariant.
 
     Each f that holds z is in turn the first such factor. So a second integral shows where one is known.
@@ -46,28 +56,28 @@ def product_loci(instance: Instance, darboux: Sequence[Poly], budget: int | None
     for place, poly in enumerate(polys, len(fit.monomials)):
         if flow.depends_on(poly, 2):
             others.remove(place)
-            yield from solvable(instance, fit, place, [*others], budget)
+            yield from solvable(instance, fit, place, [*others], bounds)
 
 
 def solvable(
-    instance: Instance, fit: Fit, target: int, places: Sequence[int], budget: int | None
+    instance: Instance, fit: Fit, target: int, places: Sequence[int], bounds: Bounds
 ) -> Iterator[Point]:
     """The parameters, on each piece of the set where one column is a combination of others.
 
     If it is one generically, no piece is special.
     """
     if not fit.is_combination(target, places):
-        yield from _relations(instance, fit, [target], places, [], budget)
+        yield from _relations(instance, fit, [target], places, [], bounds)
 
 
-def dependent(instance: Instance, fit: Fit, wanted: range, budget: int | None) -> Iterator[Point]:
+def dependent(instance: Instance, fit: Fit, wanted: range, bounds: Bounds) -> Iterator[Point]:
     """The parameters, on each piece of the set where the columns gain a relation that uses a wanted one.
 
     The last column of each generic relation is left out. The rest are independent, so every solution is new.
     """
-    places = [place for place in range(fit.size) if place not in fit.dependences]
+    places = sorted({*range(fit.size)} - fit.supports.keys())
     if used := [place for place in places if place in wanted]:
-        yield from _relations(instance, fit, [], places, used, budget)
+        yield from _relations(instance, fit, [], places, used, bounds)
 
 
 def _relations(
@@ -76,7 +86,7 @@ def _relations(
     fixed: Sequence[int],
     places: Sequence[int],
     used: Sequence[int],
-    budget: int | None,
+    bounds: Bounds,
 ) -> Iterator[Point]:
     """Σ fixed columns + Σ nⱼ·(column j) = 0, where some nⱼ of the `used` columns is not zero."""
     family, field, point = instance.family, fit.field, instance.complex_point
@@ -90,7 +100,7 @@ def _relations(
                 sums[row, powers] = weight * move(part, ring) + sums.get((row, powers), 0)
     equations = [sums[key] for key in sorted(sums)]
     avoid = [[point(poly).num for poly in group] for group in family.required]
-    nonlinear = instance.derivation.nonlinear_terms()
+    nonlinear = instance.derivation.nonlinear_terms
     system = System(
         [*field.minimal.values(), *equations],
         unknowns,
@@ -99,6 +109,6 @@ def _relations(
         [value.den for value in point.values.values()],
         [*avoid, *filter(None, [nonlinear, [weights[place] for place in used]])],
     )
-    for leaf in decompose(system, budget):
+    for leaf in decompose(replace(system, most_conditions=bounds.conditions), bounds.work):
         values = {name: instance.point[name].at(leaf.field, leaf.values) for name in family.names}
         yield Point(leaf.field, {n: v for n, v in values.items() if n in leaf.values or n in point.values})

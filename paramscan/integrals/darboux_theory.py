@@ -10,6 +10,7 @@ Systems, chapter 8).
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from itertools import combinations_with_replacement
 from math import prod
 
@@ -17,6 +18,7 @@ import sympy as sp
 
 from .. import budgets
 from ..algebra.rings.fields import Fraction
+from ..algebra.rings.fits import Condition, Fit
 from ..algebra.rings.points import Point
 from ..algebra.rings.polynomials import (
     Monomial,
@@ -28,15 +30,12 @@ from ..algebra.rings.polynomials import (
     numeric_content,
 )
 from ..algebra.rings.primitives import (
-    Condition,
-    Fit,
     Log,
     Primitive,
     Quadrature,
     Term,
     Unwritten,
     conjugate_terms,
-    first_monomials,
     logarithmic_terms,
     state_degree,
 )
@@ -44,7 +43,7 @@ from ..algebra.symbolic.complexes import real_and_imaginary
 from ..budgets import Shortfall
 from ..model.derivation import Derivation
 from ..model.instance import Instance
-from .conditions import dependent
+from .conditions import Bounds, dependent
 from .first_integrals import forms_for
 from .quadrature import Antiderivative
 
@@ -52,9 +51,29 @@ from .quadrature import Antiderivative
 _EXPONENT_DEGREE, _DIVISOR_DEGREE = 2, 2
 
 
+@dataclass(frozen=True)
+class Extent:
+    """`order` bounds a polynomial integral. A large system gets no other A above the degree `promised`."""
+
+    order: int
+    promised: int | None = None
+
+    def allows(self, degree: int) -> bool:
+        return self.promised is None or degree <= self.promised
+
+    def divisors(self, flow: Derivation, invariant: Sequence[Poly]) -> list[Poly]:
+        return divisors(flow, invariant, _DIVISOR_DEGREE if self.promised is None else self.promised - 1)
+
+
 def _monomials(flow: Derivation, order: int) -> list[Monomial]:
-    monomials = flow.monomials(order, [order] * len(flow.speeds))
-    return first_monomials(monomials, budgets.INTEGRAL_UNKNOWNS, "exponent")
+    """Up to the highest degree that fits whole, and at least the first."""
+    found = flow.monomials(1, [1] * len(flow.speeds))
+    for total in range(2, order + 1):
+        higher = flow.monomials(total, [total] * len(flow.speeds))
+        if not budgets.fits(len(higher), budgets.INTEGRAL_UNKNOWNS, Shortfall("exponent", total)):
+            break
+        found = higher
+    return found
 
 
 def exponent_monomials(flow: Derivation, below: Poly | None) -> list[Monomial]:
@@ -64,10 +83,12 @@ def exponent_monomials(flow: Derivation, below: Poly | None) -> list[Monomial]:
     )
 
 
-def divisors(flow: Derivation, invariant: Sequence[Poly]) -> list[Poly]:
+def divisors(flow: Derivation, invariant: Sequence[Poly], most: int = _DIVISOR_DEGREE) -> list[Poly]:
     """The h that are tried: the products of invariant polynomials that have degree one or two."""
-    pairs = (f * g for f, g in combinations_with_replacement(invariant, 2))
-    return [flow.field.reduce(h) for h in [*invariant, *pairs] if state_degree(h) <= _DIVISOR_DEGREE]
+    degrees_of = [(poly, state_degree(poly)) for poly in invariant]
+    lines = [poly for poly, own in degrees_of if own == 1 and most > 1]
+    pairs = (flow.field.reduce(f * g) for f, g in combinations_with_replacement(lines, 2))
+    return [*(poly for poly, own in degrees_of if own <= min(most, _DIVISOR_DEGREE)), *pairs]
 
 
 def darboux_terms(flow: Derivation, invariant: Sequence[Poly], conjugates: Sequence[Fraction]) -> list[Term]:
@@ -77,26 +98,26 @@ def darboux_terms(flow: Derivation, invariant: Sequence[Poly], conjugates: Seque
     return [*logarithmic_terms(flow.field, invariant), *ordered]
 
 
-def conserved_primitives(flow: Derivation, terms: Sequence[Term], order: int) -> Iterator[Primitive]:
-    """A basis of the T with D T = 0, simplest first, where h is 1 or a power of the denominator of D."""
-    one, conserved = flow.field.ring.constant(1), [Condition(flow.components, flow.field(0))]
-    poles = prod(flow.poles, start=one)
-    shapes = [(one, 1), (one, order)]
-    shapes += [(poles**power, order + power * state_degree(poles)) for power in (1, 2) if flow.poles]
+def conserved_fits(flow: Derivation, terms: Sequence[Term], extent: Extent) -> Iterator[Fit]:
+    """D T = 0, simplest first, where h is 1 or a power of the denominator of D."""
+    conserved, order = [Condition(flow.components, flow.field(0))], extent.order
     if flow.is_autonomous:  # Otherwise each relation would use t, which comes first, to save a logarithm.
-        yield from Fit(conserved, [m for m in _monomials(flow, 2) if not m[0]], terms).kernel()
-    for divisor, size in shapes:
-        yield from Fit(conserved, _monomials(flow, max(size, 1)), terms, divisor).kernel()
+        steady = _monomials(flow, 2 if extent.promised is None else min(order, 2))
+        yield Fit(conserved, [m for m in steady if not m[0]], terms)
+    for size in dict.fromkeys([1, max(order, 1)]):
+        yield Fit(conserved, _monomials(flow, size), terms)
+    for power in (1, 2) if flow.poles and extent.promised is None else ():
+        divisor = prod(flow.poles, start=flow.field.ring.constant(1)) ** power
+        yield Fit(conserved, _monomials(flow, order + state_degree(divisor)), terms, divisor)
 
 
-def exponential_primitives(flow: Derivation, terms: Sequence[Term], below: Poly) -> Iterator[Primitive]:
+def exponential_fits(flow: Derivation, terms: Sequence[Term], below: Poly) -> Iterator[Fit]:
     """The same for one more h."""
     if _is_of_use(flow, terms, below):
-        conserved = [Condition(flow.components, flow.field(0))]
-        yield from Fit(conserved, exponent_monomials(flow, below), terms, below).kernel()
+        yield Fit([Condition(flow.components, flow.field(0))], exponent_monomials(flow, below), terms, below)
 
 
-def mechanical_primitives(flow: Derivation) -> Iterator[Primitive]:
+def mechanical_fits(flow: Derivation) -> Iterator[Fit]:
     """Integrals quadratic in the second half of the state, with coefficients of a higher degree in the first.
 
     A sine is of degree two over a pole, so a pendulum's energy lies beyond the plain bound.
@@ -116,7 +137,7 @@ def mechanical_primitives(flow: Derivation) -> Iterator[Primitive]:
                 m for m in flow.monomials(order + 2, caps) if sum(m[axis] for axis in velocities) in (0, 2)
             ]
             if budgets.fits(len(monomials), budgets.INTEGRAL_UNKNOWNS, Shortfall("exponent", order + 2)):
-                yield from Fit([Condition(flow.components, field(0))], monomials, (), divisor).kernel()
+                yield Fit([Condition(flow.components, field(0))], monomials, (), divisor)
                 break
 
 
@@ -174,7 +195,7 @@ def with_time_factor(instance: Instance, q: Fraction, cofactor: Fraction) -> lis
 
 
 def relation_loci(
-    instance: Instance, terms: Sequence[Term], below: Poly | None, budget: int | None
+    instance: Instance, terms: Sequence[Term], below: Poly | None, extent: Extent, bounds: Bounds
 ) -> Iterator[Point]:
     """Where D(A/h + Σ nᵢ·termᵢ) = 0 gains a solution.
 
@@ -184,9 +205,10 @@ def relation_loci(
     flow = instance.derivation
     if below is not None:
         fit = _proper_fit(flow, terms, below, _is_of_use(flow, terms, below))
-        return dependent(instance, fit, range(len(fit.monomials)), budget)
-    fit = Fit([Condition(flow.components, flow.field(0))], exponent_monomials(flow, None), terms)
-    return dependent(instance, fit, range(len(fit.monomials), fit.size), budget)
+        return dependent(instance, fit, range(len(fit.monomials)), bounds)
+    monomials = exponent_monomials(flow, None) if extent.allows(_EXPONENT_DEGREE) else _monomials(flow, 1)[1:]
+    fit = Fit([Condition(flow.components, flow.field(0))], monomials, terms)
+    return dependent(instance, fit, range(len(fit.monomials), fit.size), bounds)
 
 
 def _proper_fit(flow: Derivation, terms: Sequence[Term], below: Poly, with_time: bool = False) -> Fit:
@@ -204,4 +226,4 @@ def _proper_fit(flow: Derivation, terms: Sequence[Term], below: Poly, with_time:
 def _is_of_use(flow: Derivation, terms: Sequence[Term], below: Poly) -> bool:
     """Whether some conserved T has this pole."""
     fit = _proper_fit(flow, terms, below)
-    return any(min([*support, last]) < len(fit.monomials) for last, support in fit.dependences.items())
+    return any(min([*support, last]) < len(fit.monomials) for last, support in fit.supports.items())

@@ -9,16 +9,9 @@ import sympy as sp
 
 from .. import budgets
 from ..algebra.rings.fields import Field, Fraction
+from ..algebra.rings.fits import Condition, Fit
 from ..algebra.rings.polynomials import Poly, move
-from ..algebra.rings.primitives import (
-    Condition,
-    Fit,
-    Primitive,
-    along,
-    logarithmic_terms,
-    may_divide,
-    state_factors,
-)
+from ..algebra.rings.primitives import Primitive, along, logarithmic_terms, may_divide, state_factors
 from ..algebra.symbolic.expressions import derivative
 from ..model.derivation import Derivation, Flow
 from ..model.instance import Instance

@@ -17,6 +17,7 @@ from flint import fmpq
 
 from .. import budgets
 from ..algebra.rings.fields import Field, Fraction
+from ..algebra.rings.fits import Condition, Fit
 from ..algebra.rings.linear import Relation
 from ..algebra.rings.polynomials import (
     Monomial,
@@ -28,8 +29,6 @@ from ..algebra.rings.polynomials import (
     with_values,
 )
 from ..algebra.rings.primitives import (
-    Condition,
-    Fit,
     Log,
     Primitive,
     Vector,

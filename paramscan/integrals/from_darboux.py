@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from itertools import chain
 
 import sympy as sp
 
 from ..algebra.rings.fields import Field
+from ..algebra.rings.fits import Fit
 from ..algebra.rings.polynomials import Poly, degrees, is_state
 from ..algebra.rings.primitives import Arc, Log, Primitive, Term, Unwritten, state_degree
 from ..algebra.symbolic.expressions import size
@@ -19,18 +19,19 @@ from ..model.on_branch import OnBranch
 from .checks import Formula, guards
 from .choosing import independent
 from .darboux_theory import (
-    conserved_primitives,
+    Extent,
+    conserved_fits,
     darboux_terms,
-    divisors,
-    exponential_primitives,
-    mechanical_primitives,
+    exponential_fits,
+    mechanical_fits,
     written_forms,
 )
 from .findings import Findings, Integrals
 from .first_integrals import invariant_polynomials
-from .independence import Rank, in_involution, standing_of
+from .independence import in_involution, standing_of
 from .multipliers import by_last_multiplier, line_integral, multiplier_of
 from .quality import flaws, with_absolute_values
+from .ranks import Rank, Sieve
 from .rewriting import alternatives
 from .standing import Standing
 
@@ -39,12 +40,12 @@ _STEEP, _SHORT = 10, 12
 
 @dataclass(frozen=True)
 class FromDarboux:
-    """`order` bounds a polynomial exponent. `inherited` are the integrals of larger sets, and only fill gaps.
+    """`inherited` are the integrals of larger sets, and only fill gaps.
 
     No formula is written for a set that cannot beat the standings `given` by the rows around it.
     """
 
-    order: int
+    extent: Extent
     given: list[Standing]
     inherited: list[sp.Expr]
 
@@ -53,7 +54,7 @@ class FromDarboux:
         invariant = invariant_polynomials(flow, found.darboux)
         terms = darboux_terms(flow, invariant, found.conjugates)
         written = [term for term in terms if not isinstance(term, Unwritten)]
-        functions, spare, unwritten = _independent_primitives(flow, invariant, terms, self.order)
+        functions, spare, unwritten = _independent_primitives(flow, invariant, terms, self.extent)
         steady = [function for function in functions if not function.gradient[0]]
         standing = replace(
             known.standing, integrals=len(functions), steady=len(steady) if flow.is_autonomous else None
@@ -96,22 +97,23 @@ class FromDarboux:
 
 
 def _independent_primitives(
-    flow: Derivation, invariant: Sequence[Poly], terms: Sequence[Term], order: int
+    flow: Derivation, invariant: Sequence[Poly], terms: Sequence[Term], extent: Extent
 ) -> tuple[list[Primitive], list[Primitive], Field | None]:
     """Independent conserved ones, the rest, and a field whose roots would give one more."""
-    found, steady = list[Primitive](), Rank(flow)
+    found, steady, sieve = list[Primitive](), Rank(flow), Sieve(flow)
 
-    def add(functions: Iterable[Primitive]) -> None:
-        for function in functions:
+    def add(fits: Iterable[Fit]) -> None:
+        for function in (function for fit in fits for function in fit.kernel(sieve.admits)):
             found.append(function)
             if not function.gradient[0] and not _extensions(function):
                 steady.gains(function)
 
-    add(chain(conserved_primitives(flow, terms, order), mechanical_primitives(flow)))
-    for below in divisors(flow, invariant):
+    add(conserved_fits(flow, terms, extent))
+    add(mechanical_fits(flow) if extent.promised is None else ())
+    for below in extent.divisors(flow, invariant):
         # Beyond n − 1 integrals free of t, one more is sought only where it would be short.
         if len(steady) < max(len(flow.speeds) - 2, 1) or (below in invariant and len(below) < _SHORT):
-            add(exponential_primitives(flow, terms, below))
+            add(exponential_fits(flow, terms, below))
     rank, functions, spare = Rank(flow), list[Primitive](), list[Primitive]()
     for function in sorted(found, key=lambda function: _length(function, flow)):
         if not (extensions := _extensions(function)):

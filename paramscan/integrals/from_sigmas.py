@@ -18,7 +18,7 @@ from ..algebra.rings.fields import Fraction
 from ..algebra.rings.points import Point
 from ..algebra.rings.primitives import logarithmic_terms
 from ..algebra.symbolic.expressions import size
-from ..ansatz.cofactor import CofactorForm
+from ..ansatz.cofactor import cofactor_form
 from ..ansatz.lifting import chart_sigmas, chart_solutions
 from ..errors import GaveUp
 from ..model.instance import Instance
@@ -129,10 +129,10 @@ class _Collector:
 def _point_sigmas(instance: Instance) -> list[Sigma]:
     """The σ of generators exp(kx)·q, where q is linear in z and of low degree. Real and short ones first."""
     flow = instance.flow
-    form, point = CofactorForm(flow), Point(flow.field, {})
+    form, point = cofactor_form(flow), Point(flow.field, {})
     values = [] if flow.partial(flow.phi, 0) else [-flow.phi / flow.velocity]
     # A linear equation has eight, of which the search has found the two that matter.
-    for chart in form.point_charts() if flow.nonlinear_terms() else ():
+    for chart in form.point_charts() if flow.nonlinear_terms else ():
         with suppress(GaveUp):  # These only replace σ that are known already by better ones.
             for solution in chart_solutions(form, chart, point, budgets.POINT_SYMMETRIES, coprime=False):
                 values += chart_sigmas(form, flow, point, [solution])

@@ -5,26 +5,24 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from functools import cache
 from itertools import combinations
-from math import prod
-from random import Random
 
 import sympy as sp
-from flint import nmod_mat
 
 from ..algebra.rings.fields import Fraction
 from ..algebra.rings.linear import relations
 from ..algebra.rings.modular import residues
 from ..algebra.rings.polynomials import common_multiple
-from ..algebra.rings.primitives import Primitive, along
 from ..algebra.symbolic.expressions import derivative, simplified
 from ..algebra.symbolic.numerics import Number, rank
 from ..algebra.symbolic.trees import atoms
-from ..model.derivation import Derivation
 from ..model.equation import Dynamics
 from ..model.instance import Instance
 from ..model.mechanics import euler_lagrange, lagrangian_brackets
-from .checks import Guard, all_of, guards, probe
+from .checks import Guard, all_of, guards, pivot_guards, probe
 from .standing import Standing
+
+# With more state variables, the minors of a Jacobian and the entries of a symplectic form are too many.
+_MOST_FOR_MINORS = 8
 
 
 def is_line_integral(dynamics: Dynamics, integral: sp.Expr) -> bool:
@@ -63,6 +61,8 @@ def count_independent(
 def dependence_guards(instance: Instance, integrals: Sequence[sp.Expr]) -> tuple[Guard, ...]:
     """The integrals lose their independence where every largest minor of their Jacobian vanishes."""
     state = instance.family.dynamics.variables[1:]
+    if len(state) > _MOST_FOR_MINORS:
+        return pivot_guards(instance, [[derivative(integral, v) for v in state] for integral in integrals])
 
     @cache
     def minor(columns: tuple[sp.Symbol, ...]) -> sp.Expr:
@@ -86,7 +86,8 @@ def poisson_brackets(instance: Instance, integrals: Sequence[sp.Expr]) -> sp.Mat
     if dynamics.mechanics is not None:
         stand_ins = {meaning: symbol for symbol, meaning in instance.family.stand_ins.meanings.items()}
         return sp.Matrix(dynamics.mechanics.brackets).xreplace(stand_ins)
-    if (form := _constant_symplectic_form(instance)) is not None:
+    is_small = len(dynamics.variables) - 1 <= _MOST_FOR_MINORS
+    if is_small and (form := _constant_symplectic_form(instance)) is not None:
         return form.adjugate("berkowitz").applyfunc(simplified)
     return next(
         (found for energy in integrals if (found := _brackets_from_energy(instance, energy)) is not None),
@@ -165,36 +166,3 @@ def in_involution(instance: Instance, integrals: Sequence[sp.Expr]) -> tuple[lis
         and count_independent(dynamics, chosen, numbers) == count
     )
     return list(next(commuting, ())), [bracket(*pair) for pair in failing]
-
-
-class Rank:
-    """Counts independent functions by their gradients at a random point modulo a prime. It only chooses."""
-
-    def __init__(self, flow: Derivation) -> None:
-        self._flow, self._image = flow, residues(flow.field)
-        self._point, self._rows = self._image.random_state(Random(0)), list[list[int]]()
-
-    def __len__(self) -> int:
-        return len(self._rows)
-
-    def _value(self, value: Fraction) -> int:
-        prime = self._image.prime
-        top, bottom = (
-            sum(
-                number * prod(pow(v, power, prime) for v, power in zip(self._point, powers))
-                for powers, number in self._image(poly).items()
-            )
-            for poly in (value.num, value.den)
-        )
-        return top * pow(bottom, -1, prime) % prime
-
-    def gains(self, function: Primitive) -> bool:
-        """Whether the function is independent of those before. If so, it is kept."""
-        flow = self._flow
-        row = [
-            self._value(along([slopes[axis] for slopes in flow.slopes], function.gradient))
-            for axis in range(1, len(flow.speeds))
-        ]
-        is_new = nmod_mat([*self._rows, row], self._image.prime).rank() > len(self._rows)
-        self._rows += [row] * is_new
-        return bool(is_new)

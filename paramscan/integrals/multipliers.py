@@ -15,8 +15,9 @@ from math import prod
 import sympy as sp
 
 from ..algebra.rings.fields import Fraction
+from ..algebra.rings.fits import Condition, Fit
 from ..algebra.rings.polynomials import Poly, coefficients, degree
-from ..algebra.rings.primitives import Condition, Fit, Primitive, Term
+from ..algebra.rings.primitives import Primitive, Term
 from ..algebra.symbolic.expressions import derivative, product, tidy_products, with_merged_powers
 from ..model.derivation import Derivation
 from ..model.instance import Instance, Writer

@@ -9,11 +9,10 @@ from math import gcd, lcm, prod
 
 from .. import budgets
 from ..algebra.rings.fields import Field, Fraction
+from ..algebra.rings.fits import Condition, Fit
 from ..algebra.rings.polynomials import Poly, by_state, coefficients, common_multiple, degree, factorisation
 from ..algebra.rings.primitives import (
     Arc,
-    Condition,
-    Fit,
     Log,
     Primitive,
     Quadrature,

@@ -11,24 +11,23 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
+from .. import budgets
 from ..algebra.rings.fields import Field, Fraction
 from ..algebra.rings.polynomials import (
     Monomial,
     Poly,
     by_state,
-    common_multiple,
-    factors,
     monomials_up_to,
     state_name,
 )
-from ..algebra.rings.primitives import state_degree
+from ..algebra.rings.primitives import product_terms, state_factors
 
 # The generators of the independent variable and, in a second-order equation, of the unknown and its
 # derivative.
 X, Y, Z = map(state_name, range(3))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Derivation:
     """`speeds` are the derivatives of the user's variables along solutions. The first, of the time, is 1."""
 
@@ -62,8 +61,16 @@ class Derivation:
     @cached_property
     def poles(self) -> list[Poly]:
         """The irreducible factors of D's denominator that are not constants."""
-        bottom = common_multiple(component.den for component in self.components)
-        return [part for part in factors(bottom) if state_degree(part)]
+        return state_factors(component.den for component in self.components)
+
+    @cached_property
+    def denominator_terms(self) -> int:
+        """A bound on the terms of D's common denominator, which a network's poles make exponentially long."""
+        return product_terms(self.poles)
+
+    @property
+    def has_long_denominator(self) -> bool:
+        return self.denominator_terms > budgets.DENOMINATOR_TERMS
 
     @cached_property
     def divergence(self) -> Fraction:
@@ -93,7 +100,11 @@ class Derivation:
 
     def partial(self, function: Fraction, axis: int) -> Fraction:
         """The partial derivative in the user's own variable."""
-        return self.along([row[axis] for row in self.slopes], function)
+        return self.along(self._directions[axis], function)
+
+    @cached_property
+    def _directions(self) -> list[tuple[Fraction, ...]]:
+        return list(zip(*self.slopes))
 
     def total(self, function: Fraction) -> Fraction:
         """The derivative D along solutions."""
@@ -116,11 +127,13 @@ class Derivation:
         ]
         return monomials_up_to(total, [*caps, *added])
 
+    @cached_property
     def nonlinear_terms(self) -> list[Poly]:
         """Constants that all vanish exactly when the equations are linear."""
         axes = range(1, len(self.speeds))
         first = [(axis, self.partial(speed, axis)) for speed in self.speeds[1:] for axis in axes]
-        second = (self.partial(part, other) for axis, part in first for other in axes if other >= axis)
+        moving = ((axis, part) for axis, part in first if not part.is_constant())
+        second = (self.partial(part, other) for axis, part in moving for other in axes if other >= axis)
         return [
             part for value in second for part in by_state(self.field.without_powers([value.num])[0]).values()
         ]
@@ -138,7 +151,7 @@ class Derivation:
         return self if field is self.field else self.at(field, {})
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Flow(Derivation):
     """The equation y'' = φ(x, y, z), with z = y'."""
 

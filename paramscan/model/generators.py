@@ -125,6 +125,7 @@ def _classes(pairs: Sequence[tuple[object, sp.Expr]]) -> dict[tuple[object, sp.E
 class _Builder:
     def __init__(self, exprs: list[sp.Expr], variables: Sequence[sp.Symbol]) -> None:
         self.variables, self.form = list(variables), RationalForm(exprs)
+        self._most_generators = max(limits.GENERATORS, len(variables) + limits.FUNCTIONS)
         for place, variable in enumerate(variables):
             self._add(Generator("plain", variable), [sp.Integer(place == j) for j in range(len(variables))])
         self._substitute(dict(zip(variables, self.form.symbols)))
@@ -149,14 +150,14 @@ class _Builder:
                 self._add_exponentials(inner)
         self._merge_powers()
         self._replace_idle_variables()
-        limits.check("the number of generators", len(form.symbols), limits.GENERATORS)
+        limits.check("the number of generators", len(form.symbols), self._most_generators)
         return form
 
     def _next(self) -> sp.Symbol:
         return sp.Symbol(f"_G{len(self.form.symbols)}")
 
     def _add(self, generator: Generator, slopes: list[sp.Expr]) -> sp.Symbol:
-        limits.check("the number of generators", len(self.form.symbols), 2 * limits.GENERATORS)
+        limits.check("the number of generators", len(self.form.symbols), 2 * self._most_generators)
         self.form.symbols.append(self._next())
         self.form.generators.append(generator)
         self.form.slopes.append(slopes)

@@ -13,6 +13,7 @@ from ..model.family import Family, without_unit
 from ..model.instance import Instance
 from ..records.tables import Balance, Obstruction
 from ..running.runner import BEYOND, Runner, Task
+from ..search.scale import Scale
 from ..strata.loci import Locus, loci_where, locus_of, subsets
 from ..strata.site import Site, descending, placed
 from ..strata.witness import find_witness
@@ -71,7 +72,7 @@ def outcome_on(family: Family, locus: Locus, with_subsets: bool) -> Outcome:
     if own is None:
         return Outcome("undefined")
     instance = Instance(own, locus.point)
-    if not instance.derivation.nonlinear_terms():
+    if not instance.derivation.nonlinear_terms:
         return Outcome("linear")
     found = verdict(instance)
     if found.outcome == "passes":
@@ -97,6 +98,8 @@ def painleve_test(whole: Site, runner: Runner, with_subsets: bool) -> Tested:
     family = whole.family
     if (reason := why_not(family)) is not None:
         return Tested(reason)
+    if not family.is_second_order and Scale.of(family).is_large:
+        return Tested("the model is too large for its balances to be listed")
     tested, sites = Tested(), {whole.variety.key: Site(whole.variety, family, whole.point)}
     for wave in descending(sites.values()):
         dimension = wave[0].variety.dimension

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Executor, Future, wait
 from dataclasses import dataclass, replace
 from hashlib import sha256
@@ -129,7 +129,7 @@ class Runner:
             self._results[job.key] = decode(text)
         return job.key in self._results or job.key in self._failed
 
-    def foresee(self, tasks: Sequence[Task[Any]]) -> None:
+    def foresee(self, tasks: Iterable[Task[Any]]) -> None:
         """Name the tasks that will probably come next, for idle workers. Earlier guesses are dropped."""
         if len(self._lanes) > 1 and isinstance(self._lanes[0], LocalLane):
             jobs = {job.key: replace(job, wanted=False) for job in map(self._job, tasks)}

@@ -35,7 +35,7 @@ def generic_walk(
     site: Site, runner: Runner, degree: int, strategy: str = "auto", integrals: bool = True
 ) -> Walk:
     """The walk on one set that has its coordinates, with the parameters generic on it."""
-    family, is_linear = site.family, not site.instance.derivation.nonlinear_terms()
+    family, is_linear = site.family, not site.instance.derivation.nonlinear_terms
     atlas = Atlas(
         Survey(Case(Locus(site.variety, site.point), family, []), [], is_linear), Budget(runner), True
     )

@@ -1,7 +1,8 @@
 """A search by charts: which to solve, in which order, and what to do about one that stalls.
 
-Each round gives the charts of one degree a budget of work. Those that exceed it wait until all rounds are
-over.
+Each round takes a glance at the charts of one degree, and tries the simpler charts within those that stall.
+Once the rows of all that are listed, the stalled charts are solved in parts. Only then does the next degree
+start, so a higher bound first does what a lower one does.
 """
 
 from __future__ import annotations
@@ -10,7 +11,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Generator, Sequence
 from typing import Any
 
-from .. import budgets
+from .. import budgets, limits
 from ..algebra.ideals.varieties import Variety
 from ..algebra.rings.polynomials import degrees
 from ..ansatz.cofactor import Chart
@@ -18,11 +19,11 @@ from ..budgets import Shortfall
 from ..model.family import Family
 from ..strata.atlas import Atlas
 from ..strata.budget import Job
-from ..strata.search import RETRY, Plan, Search
+from ..strata.search import Plan, Search
 from ..strata.site import Site
-from .leaves import Leaf, search_chart
+from .leaves import Effort, Leaf, search_chart
 
-# Above this degree, a chart of Darboux polynomials has no second try.
+# Above this degree, the first chart of Darboux polynomials that cannot be finished ends the efforts.
 SURE_DARBOUX_DEGREE = 2
 _MOST_LEAVES = 3
 # Idle workers search this many degrees ahead, which is wasted only if a solved branch turns up meanwhile.
@@ -30,7 +31,6 @@ _FORESIGHT = 3
 
 
 def is_optional(chart: Chart) -> bool:
-    """Whether running out of budget leaves a gap at once, instead of calling for a second try."""
     return chart.shaped or (chart.kind == "darboux" and chart.degree > SURE_DARBOUX_DEGREE)
 
 
@@ -41,11 +41,19 @@ def _is_unwieldy(variety: Variety) -> bool:
 
 
 class ChartSearch(Search, ABC):
-    """Degrees below `first` are searched with it: a round of their own would only repeat the visits."""
+    """Degrees below `first` are searched with it: a round of their own would only repeat the visits.
+
+    From the degree `hopeless` on, the bound on Darboux polynomials is lost, and only cheap rows are sought.
+    `sure_work` is for the parts of one chart that is not optional, and `optional_work` for those of all the
+    optional charts of one degree.
+    """
+
+    first = 1
+    sure_work = optional_work = budgets.PARTS
 
     def __init__(self, atlas: Atlas, degree: int) -> None:
         super().__init__(atlas, degree)
-        self.first = min(degree, 1 if atlas.survey.is_linear else 2)
+        self.hopeless = limits.SEARCH_DEGREE + 1
         self._reached: dict[Site, int] = {}
         self._unwieldy: list[Variety] = []
 
@@ -61,70 +69,94 @@ class ChartSearch(Search, ABC):
     def stand_in(self, region: Site, stalled: Sequence[Chart], order: int) -> Plan:
         """Find by cheaper means some of what stalled charts hide."""
 
-    def second_budget(self, degree: int) -> int | None:
-        return None
-
     def plan(self, region: Site) -> Plan:
-        reached, stalled = -1, list[Chart]()
+        reached = -1
         while reached < self.degree:
             self._reached[region] = reached
             self.budget.owe(region, "higher degrees", *self.beyond(reached))
-            yield max(reached + 1, self.first)
+            yield max(reached + 1, min(self.first, self.degree))
             if region.is_solved:
                 return
             order = min(self.atlas.rank, self.degree)
             with budgets.recording() as skipped:
                 charts = self.charts(region.family, reached, order)
             self.budget.owe(region, order, *skipped)
-            fresh = yield from self.solve(region, charts, budgets.CHART)
-            reached, stalled = order, stalled + fresh
+            stalled = yield from self.solve(region, charts, Effort("whole", budgets.GLANCE))
             yield from self.stand_in(region, stalled, order)
+            reached = self._reached[region] = order
+            if stalled and not self.sure_work:
+                self.hopeless = min(self.hopeless, order)
+            elif stalled:
+                self.budget.owe(
+                    region, "higher degrees", *self.beyond(reached) if order < self.degree else ()
+                )
+                yield self.atlas.rank
+                if not region.is_solved:
+                    yield from self._second_tries(region, stalled)
         del self._reached[region]
         self.budget.owe(region, "higher degrees")
-        for degree in sorted({chart.degree for chart in stalled if not is_optional(chart)}):
-            yield RETRY + degree
-            if not region.is_solved:
-                again = [chart for chart in stalled if chart.degree == degree and not is_optional(chart)]
-                yield from self.solve(region, again, self.second_budget(degree), split=True)
+
+    def _second_tries(self, region: Site, stalled: Sequence[Chart]) -> Plan:
+        """Optional charts go one at a time, the largest first, since one failure loses their whole degree."""
+        if sure := [chart for chart in stalled if not is_optional(chart)]:
+            left = yield from self.solve(region, sure, Effort("parts", self.sure_work, persists=True))
+            self.hopeless = min([self.hopeless, *(chart.degree for chart in left if chart.kind == "darboux")])
+        if shaped := [chart for chart in stalled if chart.shaped]:
+            yield from self.solve(region, shaped, Effort("whole", budgets.CHART))
+        others = (chart for chart in stalled if is_optional(chart) and not chart.shaped)
+        pending = sorted(others, key=lambda chart: (chart.degree, -len(chart.q)))
+        while pending and (degree := pending[0].degree) < self.hopeless:
+            share = self.optional_work // sum(chart.degree == degree for chart in stalled)
+            left = yield from self.solve(region, pending[:1], Effort("whole", budgets.CHART))
+            if left and share > budgets.CHART:
+                left = yield from self.solve(region, left, Effort("parts", share))
+            if left:
+                self.hopeless = degree
+            else:
+                del pending[0]
+        if pending:
+            yield from self.solve(region, pending, Effort("likeliest", budgets.GLANCE))
 
     def ahead(self) -> list[Job[Any]]:
         order = min(self.atlas.rank + _FORESIGHT, self.degree)
         return [
-            self.job(region, chart, budgets.CHART, False)
+            self.job(region, chart, Effort("whole", budgets.GLANCE))
             for region, reached in self._reached.items()
             if not region.is_solved
             for chart in self.charts(region.family, reached, order)
         ]
 
-    def job(self, region: Site, chart: Chart, work: int | None, split: bool) -> Job[list[Leaf]]:
+    def job(self, region: Site, chart: Chart, effort: Effort) -> Job[list[Leaf]]:
+        """A look at one part of a chart promises nothing, and leaves the chart's own debt as it is."""
         solved = [s.variety for s in self.atlas.listed if s.is_solved and s.family is region.family]
         linear = [locus.variety for locus in self.atlas.survey.linear]
         avoid = (*linear, *(variety for variety in solved if not region.lies_in(variety)))
         what = "sigma" if chart.kind == "sigma" else "Darboux polynomials"
         size = "in the equation's terms" if chart.shaped else f"of degree {chart.degree}"
-        arguments = (region.family, region.variety, chart, avoid, work, split)
-        return Job(
-            region, f"{what} {size}, chart {chart.q[-1]},", search_chart, arguments, chart.promise, chart
-        )
+        arguments = (region.family, region.variety, chart, avoid, self.atlas.most_conditions, effort)
+        promise, key = (None, (chart, "part")) if effort.scope == "likeliest" else (chart.promise, chart)
+        return Job(region, f"{what} {size}, chart {chart.q[-1]},", search_chart, arguments, promise, key)
 
     def solve(
-        self, region: Site, charts: Sequence[Chart], work: int | None, split: bool = False
+        self, region: Site, charts: Sequence[Chart], effort: Effort
     ) -> Generator[list[Job[Any]], Any, list[Chart]]:
         """Enter the charts' sets in the atlas. Returns the charts that stalled or were cut short."""
-        jobs = [self.job(region, chart, work, split) for chart in charts]
+        jobs = [self.job(region, chart, effort) for chart in charts]
         harvests = yield jobs
+        stalled = [chart for chart, job in zip(charts, jobs) if self.budget.is_broken(job)]
         for chart, leaves in zip(charts, harvests):
             for leaf in leaves if leaves and is_optional(chart) else ():
                 self._set_aside_if_unwieldy(region, chart, leaf)
         for chart, job, leaves in zip(charts, jobs, harvests):
             for leaf in leaves or ():
                 if is_optional(chart) and self._is_aside(leaf):
-                    self.budget.owe(*job.entry, job.promise)
+                    self.budget.owe(region, (chart, "aside"), job.promise)
+                    self.hopeless = min(self.hopeless, self.hopeless if chart.shaped else chart.degree)
                 elif (site := self.atlas.site(leaf.variety, leaf.point)).family is region.family:
                     if leaf.chart is not None:
                         self.atlas.add_chart(site, leaf.chart)
                     site.leaves += [leaf.point] if len(site.leaves) < _MOST_LEAVES else []
-        return [chart for chart, job in zip(charts, jobs) if self.budget.owes(job.entry)]
+        return stalled
 
     def _is_aside(self, leaf: Leaf) -> bool:
         return any(leaf.point.satisfies(variety.ideal) for variety in self._unwieldy)

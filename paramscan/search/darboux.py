@@ -7,11 +7,11 @@ from dataclasses import replace
 
 from .. import budgets
 from ..algebra.rings.primitives import Unwritten, state_degree
-from ..ansatz.cofactor import Chart, CofactorForm
+from ..ansatz.cofactor import Chart, cofactor_form
 from ..budgets import WHOLE_TASK, Shortfall
 from ..integrals.best import Source
-from ..integrals.conditions import factor_loci, solvable
-from ..integrals.darboux_theory import darboux_terms, divisors, relation_loci
+from ..integrals.conditions import Bounds, factor_loci, solvable
+from ..integrals.darboux_theory import Extent, darboux_terms, relation_loci
 from ..integrals.findings import Findings, Integrals
 from ..integrals.first_integrals import invariant_polynomials
 from ..integrals.from_darboux import FromDarboux
@@ -24,11 +24,12 @@ from ..strata.budget import Job
 from ..strata.loci import Locus, found_loci
 from ..strata.rule import Inheritance
 from ..strata.search import Checks, Plan, Reach
-from ..strata.site import Site
-from .charts import SURE_DARBOUX_DEGREE, ChartSearch, is_optional
+from ..strata.site import Site, placed
+from .charts import ChartSearch
 from .darboux_check import DarbouxCheck
 from .invariants import darboux_on
-from .leaves import Leaf, generic_leaves
+from .leaves import Effort, Leaf, generic_leaves
+from .scale import Scale
 from .selfcheck import self_check
 
 
@@ -36,15 +37,21 @@ class DarbouxSearch(ChartSearch):
     def __init__(self, atlas: Atlas, degree: int) -> None:
         # A linear system's Darboux polynomials are products of those of degree one, or two under a forcing.
         super().__init__(atlas, min(degree, 2) if atlas.survey.is_linear else degree)
-        self._hopeless_above = self.degree
-        self._stood_in: set[tuple[Site, Chart]] = set()
+        self._scale = scale = Scale.of(atlas.whole.family)
+        atlas.most_sets, atlas.most_conditions = scale.most_sets, scale.most_conditions
+        self._extent = Extent(scale.integral_degree(degree), degree if scale.is_large else None)
+        if scale.is_large:  # With so many charts, second tries would take minutes.
+            self.sure_work = self.optional_work = 0
 
     def charts(self, family: Family, reached: int, order: int) -> list[Chart]:
-        form, found = CofactorForm(family.search_flow), list[Chart]()
+        form, found = cofactor_form(family.search_flow), list[Chart]()
         for degree in range(max(reached, 0) + 1, order + 1):
+            if form.flow.has_long_denominator:
+                budgets.fall_short(Shortfall("darboux", degree))
+                break
             charts = form.system_charts(degree)
             # Above a degree that stalled, whole charts would stall too, and could not raise the bound.
-            if not budgets.fits(degree, self._hopeless_above, Shortfall("darboux", degree)):
+            if not budgets.fits(degree, self.hopeless, Shortfall("darboux", degree)):
                 charts = [part for chart in charts for part in form.simpler_charts(chart, True)]
             found += charts
         return found
@@ -52,23 +59,26 @@ class DarbouxSearch(ChartSearch):
     def beyond(self, reached: int) -> list[Shortfall]:
         return [Shortfall("darboux", max(reached, 0) + 1)]
 
-    def job(self, region: Site, chart: Chart, work: int | None, split: bool) -> Job[list[Leaf]]:
+    def job(self, region: Site, chart: Chart, effort: Effort) -> Job[list[Leaf]]:
         """A simpler chart promises nothing of its own: the chart that it stands in for is a gap already."""
-        job = super().job(region, chart, work, split)
+        job = super().job(region, chart, effort)
         return replace(job, promise=None) if chart.shaped else job
 
     def stand_in(self, region: Site, stalled: Sequence[Chart], order: int) -> Plan:
-        form = CofactorForm(region.family.search_flow)
-        fresh = [chart for chart in stalled if (region, chart) not in self._stood_in]
-        self._stood_in |= {(region, chart) for chart in fresh}
-        self._hopeless_above = min([self._hopeless_above, *(c.degree for c in fresh if is_optional(c))])
-        yield from self.solve(
-            region, [part for c in fresh for part in form.simpler_charts(c, False)], budgets.CHART
-        )
+        form = cofactor_form(region.family.search_flow)
+        simpler = [part for chart in stalled for part in form.simpler_charts(chart, False)]
+        yield from self.solve(region, simpler, Effort("whole", budgets.GLANCE))
+        # A chart that stalls must not hide the polynomials that its whole region has.
+        if stalled and placed([region], self.budget.runner):
+            jobs = [self._generic_job(region, chart, budgets.GLANCE) for chart in stalled]
+            for leaves in (yield [replace(job, promise=None, key=job.what) for job in jobs]):
+                for chart in filter(None, (leaf.chart for leaf in leaves or ())):
+                    self.atlas.add_chart(region, chart)
 
-    def second_budget(self, degree: int) -> int | None:
-        """With no bound on its work, a chart of degree two would often never end."""
-        return None if degree < SURE_DARBOUX_DEGREE else budgets.SECOND_TRY
+    def _generic_job(self, region: Site, chart: Chart, work: int) -> Job[list[Leaf]]:
+        what = f"generic Darboux polynomials of degree {chart.degree}, chart {chart.q[-1]},"
+        arguments = (region.instance, region.variety, chart, work)
+        return Job(region, what, generic_leaves, arguments, None if chart.shaped else chart.promise, chart)
 
     def examine(self, wave: Sequence[Site]) -> dict[Site, Findings]:
         atlas = self.atlas
@@ -84,24 +94,53 @@ class DarbouxSearch(ChartSearch):
         )
 
     def sources(self, site: Site, given: Inheritance) -> list[Source]:
-        return [FromDarboux(self.degree, given.standings, given.portable)]
+        return [FromDarboux(self._extent, given.standings, given.portable)]
 
     def review(self, outcomes: Mapping[Site, Integrals]) -> None:
         jobs = []
         for site, outcome in outcomes.items():
+            if self.atlas.conditions_left(site) == 0:
+                self.budget.owe(site, "richer cases", budgets.SMALL_SETS)
+                continue
             assert site.findings is not None
             found = Findings(darboux=site.findings.darboux, conjugates=site.findings.conjugates)
             promise = Shortfall("darboux", max(map(state_degree, found.darboux), default=1))
             jobs.append(
-                Job(site, "richer cases", richer_sets, (site.instance, found, outcome.standing), promise)
+                Job(
+                    site,
+                    "richer cases",
+                    richer_sets,
+                    (site.instance, found, outcome.standing, self._extent, self.atlas.conditions_left(site)),
+                    promise,
+                )
             )
         for site, loci in self.budget.by_site(jobs).items():
             for locus in loci:
                 if locus.variety.key != site.variety.key:
                     self.atlas.note(locus, "integral")
 
+    @property
+    def _degree_on_large_sets(self) -> int | None:
+        """The bound but for the small sets of a large model. None if none was passed over."""
+        if all(short != budgets.SMALL_SETS for _, short in self.budget.gaps):
+            return None
+        return self.budget.bound(self.degree, lambda stage: stage != budgets.SMALL_SETS.stage)
+
+    def finish(self) -> bool:
+        if (degree := self._degree_on_large_sets) is not None:
+            most = self.atlas.most_conditions
+            self.budget.runner.notes.append(
+                f"this model is large, so only sets with up to {most} condition{'s' * (most != 1)} on the "
+                f"parameters were searched{f', to degree {degree}' * (degree > 0)}; "
+                "use --set to look inside one"
+            )
+        return False
+
     def check(self, darboux_degree: int) -> Checks:
-        return self_check(self.atlas, DarbouxCheck(darboux_degree))
+        """Small numbers satisfy many conditions at once, so they are no test where those were left out."""
+        degree = self._degree_on_large_sets
+        method = DarbouxCheck(darboux_degree if degree is None else degree)
+        return self_check(self.atlas, method, is_generic=degree is not None) if method.order > 0 else Checks()
 
     def reach(self, others: Reach) -> Reach:
         return replace(others, darboux_degree=self.degree)
@@ -112,36 +151,37 @@ class GenericDarbouxSearch(DarbouxSearch):
 
     def __init__(self, atlas: Atlas, degree: int) -> None:
         super().__init__(atlas, degree)
-        self.first, self._searched = 1, 0
+        self._searched = 0
 
-    def job(self, region: Site, chart: Chart, work: int | None, split: bool) -> Job[list[Leaf]]:
-        job = super().job(region, chart, work, split)
-        return replace(job, function=generic_leaves, arguments=(region.instance, region.variety, chart, work))
+    def job(self, region: Site, chart: Chart, effort: Effort) -> Job[list[Leaf]]:
+        job = self._generic_job(region, chart, effort.work)
+        return replace(job, promise=None, key=(chart, "part")) if effort.scope == "likeliest" else job
 
     def stand_in(self, region: Site, stalled: Sequence[Chart], order: int) -> Plan:
         self._searched = order
         yield from super().stand_in(region, stalled, order)
 
-    def second_budget(self, degree: int) -> int | None:
-        return budgets.SECOND_TRY
-
     def reach(self, others: Reach) -> Reach:
         return replace(others, darboux_degree=self._searched)
 
 
-def richer_sets(instance: Instance, found: Findings, standing: Standing) -> list[Locus]:
+def richer_sets(
+    instance: Instance, found: Findings, standing: Standing, extent: Extent, most_conditions: int | None
+) -> list[Locus]:
     """The subsets on which the same polynomials give one more integral, or a multiplier that is of use."""
-    flow, work = instance.derivation, budgets.SUSPECTS
+    flow, work = instance.derivation, Bounds(budgets.SUSPECTS, most_conditions)
     invariant = invariant_polynomials(flow, found.darboux)
     terms = [t for t in darboux_terms(flow, invariant, found.conjugates) if not isinstance(t, Unwritten)]
-    searches = [(WHOLE_TASK, relation_loci(instance, terms, None, work))]
+    searches = [(WHOLE_TASK, relation_loci(instance, terms, None, extent, work))]
     searches += [
-        (Shortfall("exponent", state_degree(below) + 1), relation_loci(instance, terms, below, work))
-        for below in divisors(flow, invariant)
+        (Shortfall("exponent", state_degree(below) + 1), relation_loci(instance, terms, below, extent, work))
+        for below in extent.divisors(flow, invariant)
     ]
     if (foliation := planar_foliation(flow, invariant)) is not None:
         searches.append((WHOLE_TASK, factor_loci(instance, foliation, work)))
     elif standing.remaining_order == 1:
         fit = multiplier_fit(flow, terms, standing.needs_steady_multiplier)
         searches.append((WHOLE_TASK, solvable(instance, fit, fit.size, range(fit.size), work)))
-    return [locus for short, search in searches for locus in found_loci(instance.family, search, work, short)]
+    return [
+        locus for short, search in searches for locus in found_loci(instance.family, search, work.work, short)
+    ]

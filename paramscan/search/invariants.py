@@ -7,9 +7,10 @@ from dataclasses import replace
 
 from .. import budgets
 from ..algebra.rings.fields import Fraction
+from ..algebra.rings.fits import Condition, Fit
 from ..algebra.rings.polynomials import Poly, distinct
-from ..algebra.rings.primitives import Condition, Fit, Term, along, logarithmic_terms, state_degree
-from ..ansatz.cofactor import Chart, CofactorForm
+from ..algebra.rings.primitives import Term, along, logarithmic_terms, state_degree
+from ..ansatz.cofactor import Chart, cofactor_form
 from ..ansatz.lifting import chart_solutions, darboux_factors, with_conjugate
 from ..budgets import Shortfall
 from ..integrals.darboux_theory import with_time_factor
@@ -19,11 +20,13 @@ from ..model.instance import Instance
 
 
 def darboux_on(instance: Instance, charts: Sequence[Chart], budget: int | None = None) -> Findings:
-    form, point, found = CofactorForm(instance.family.search_flow), instance.complex_point, Findings()
+    form, point, found = cofactor_form(instance.family.search_flow), instance.complex_point, Findings()
     for chart in charts:
-        before = len(found.darboux)
-        with budgets.attempt(Shortfall("darboux", chart.degree)):
+        before, shortfall = len(found.darboux), Shortfall("darboux", chart.degree)
+        with budgets.attempt(shortfall):
             for q, cofactor in chart_solutions(form, chart, point, budget):
+                if budget and not budgets.fits(len(q.num), budgets.POLYNOMIAL_TERMS, shortfall):
+                    continue
                 rate = cofactor / point(form.multiplier) if chart.kind == "darboux" else None
                 found = with_darboux(instance, found, q, rate)
         if len(found.darboux) > before:

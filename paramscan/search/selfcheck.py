@@ -50,18 +50,23 @@ class Method(Protocol[S]):
         """What differs between a sighting and the rows through its site, or nothing."""
 
 
-def self_check(atlas: Atlas, method: Method[Any]) -> Checks:
-    """A disagreement is also unfinished work: the result is then not complete."""
+def self_check(atlas: Atlas, method: Method[Any], is_generic: bool = False) -> Checks:
+    """A disagreement is also unfinished work: the result is then not complete.
+
+    A check that `is_generic` looks only at a random point of each visited set.
+    """
     checks, label, runner, surveyed = Checks(), "the self-check", atlas.budget.runner, atlas.survey
     sites = [s for s in atlas.sites.values() if s.findings is not None and atlas.is_integrated(s)]
     judged = (s for s in sites if method.can_judge(s) and not _has_dependent_power(s.instance, method.order))
-    places = [(site, _given(site)) for site in judged]
+    places = [(site, {} if is_generic else _given(site)) for site in judged]
     places.append((atlas.whole, {}))
     tasks = [Task(f"{label} for {s.label}", _sighting, (method, s.instance, given)) for s, given in places]
     seen = [(site, found) for (site, _), found in zip(places, runner.run(tasks)) if found is not None]
     visited = [site.variety for site in sites if site is not atlas.whole]
     samplers = [
-        Task(label, _sightings, (method, surveyed, sets)) for sets in (None, visited) if free_names(surveyed)
+        Task(label, _sightings, (method, surveyed, sets))
+        for sets in (None, visited)
+        if free_names(surveyed) and not is_generic
     ]
     for locus, found in (pair for pairs in runner.run(samplers) for pair in pairs or ()):
         site = Site(locus.variety, surveyed.case.case_at(locus.point).family, locus.point)

@@ -12,8 +12,9 @@ from collections.abc import Iterator, Sequence
 import sympy as sp
 
 from ..algebra.ideals.real import RealRegion
+from ..algebra.rings.fits import Condition, Fit
 from ..algebra.rings.polynomials import Poly, by_state, pseudo_remainder
-from ..algebra.rings.primitives import Condition, Fit, state_degree
+from ..algebra.rings.primitives import state_degree
 from ..algebra.symbolic.complexes import real_and_imaginary
 from ..algebra.symbolic.expressions import derivative, expanded, size
 from ..algebra.symbolic.trees import atoms

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from .. import budgets
 from ..algebra.ideals.varieties import Variety
 from ..algebra.rings.points import Point
 from ..algebra.rings.polynomials import graded
@@ -21,12 +22,15 @@ VISIT = "visit"
 class Atlas:
     """`cases` are the sets with a rational form of their own. The first is the whole space.
 
-    `rank` is the highest that the walk has reached.
+    `rank` is the highest that the walk has reached. A search may bound the sets that are examined: their
+    number by `most_sets`, and their codimension by `most_conditions`.
     """
 
     def __init__(self, survey: Survey, budget: Budget, with_complex: bool) -> None:
         self.sites: dict[str, Site] = {}
         self.rank = 0
+        self.most_sets: int | None = None
+        self.most_conditions: int | None = None
         self.survey, self.budget, self.with_complex = survey, budget, with_complex
         for locus in survey.linear:
             self.site(locus.variety, locus.point).linear = True
@@ -70,6 +74,8 @@ class Atlas:
 
     def promise(self, site: Site) -> Shortfall:
         """What is lost if a set is not examined: its own lowest chart, or else the highest of larger sets."""
+        if self.is_too_small(site):
+            return budgets.SMALL_SETS
         own = min(site.charts, key=lambda chart: chart.degree, default=None)
         chart = own or max(self.charts_on(site), key=lambda chart: chart.degree, default=None)
         if chart is None:
@@ -98,6 +104,14 @@ class Atlas:
         for site in before:
             site.take_family(self.survey.case.case_at(site.point).family)
         return [site for site, family in before.items() if site.family is not family]
+
+    def conditions_left(self, site: Site) -> int | None:
+        """How many more a subset of this set may have. It is negative if the set has too many itself."""
+        codimension = self.whole.variety.dimension - site.variety.dimension
+        return None if self.most_conditions is None else self.most_conditions - codimension
+
+    def is_too_small(self, site: Site) -> bool:
+        return (self.conditions_left(site) or 0) < 0
 
     def is_degenerate(self, site: Site) -> bool:
         return any(site.lies_in(locus.variety) for locus in self.survey.linear)

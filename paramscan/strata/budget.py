@@ -11,6 +11,7 @@ from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
+from .. import budgets
 from ..budgets import WHOLE_TASK, Shortfall
 from ..running.runner import Runner, Task
 from .site import Site
@@ -66,6 +67,10 @@ class Budget:
     def owes(self, entry: tuple[Site, Hashable]) -> bool:
         return bool(self._ledger.get(entry))
 
+    def is_broken(self, job: Job[Any]) -> bool:
+        """Whether the job's own promise is still owed."""
+        return job.promise in self._ledger.get(job.entry, ())
+
     def forget(self, sites: Collection[Site]) -> None:
         self._ledger = {entry: owed for entry, owed in self._ledger.items() if entry[0] not in sites}
 
@@ -73,11 +78,14 @@ class Budget:
     def gaps(self) -> list[tuple[Site, Shortfall]]:
         """The lowest degree that each stage left undone, on each set that still has something to find."""
         lowest: dict[tuple[Site, str], int] = {}
+        # The small sets of a large model are too many to name, so they make one gap in the whole space.
+        largest = sorted({site: None for site, _ in self._ledger}, key=lambda site: -site.variety.dimension)
         for (site, _), owed in self._ledger.items():
             for short in (
                 s for s in owed if not site.is_covered and (s.stage == FAILURES or not site.is_solved)
             ):
-                lowest[site, short.stage] = min(short.degree, lowest.get((site, short.stage), short.degree))
+                key = largest[0] if short == budgets.SMALL_SETS else site, short.stage
+                lowest[key] = min(short.degree, lowest.get(key, short.degree))
         return [(site, Shortfall(stage, degree)) for (site, stage), degree in lowest.items()]
 
     def bound(self, asked: int, is_concerned: Callable[[str], bool]) -> int:

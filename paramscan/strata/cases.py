@@ -64,7 +64,7 @@ def _whole_space(family: Family) -> Variety:
 
 def survey(family: Family) -> Survey:
     space = parameter_space(family).variety
-    nonlinear = family.derivation.nonlinear_terms()
+    nonlinear = family.derivation.nonlinear_terms
     linear = components(family.system([*space.ideal, *nonlinear]), family.names)
     is_linear = any(variety.key == space.key for variety in linear)
     return Survey(_case(family, space), [] if is_linear else [locus_of(family, v) for v in linear], is_linear)

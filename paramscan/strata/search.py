@@ -18,8 +18,8 @@ from .site import Site
 
 # A plan yields a rank, to wait until the walk reaches it, or jobs, whose results it is sent.
 Plan: TypeAlias = Generator[int | list[Job[Any]], Any, None]
-# Ranks below RETRY are degrees. Work that may stall comes after them all, so that it holds back no cheap row.
-RETRY, LAST = 1_000, 2_000
+# Every other rank is a degree. A plan that waits for the present rank goes on after the next visit.
+LAST = 1_000
 
 
 @dataclass

@@ -97,7 +97,7 @@ class Walk:
     def _advance(self, rank: int) -> bool:
         """Run the plans that wait for this rank. Returns whether any had work to do."""
         self.atlas.rank = max(self.atlas.rank, rank)
-        self._runner.foresee([job.task for search in self.searches for job in search.ahead()])
+        self._runner.foresee(job.task for search in self.searches for job in search.ahead())
         due = {plan: region for plan, (region, awaited) in self._waiting.items() if awaited == rank}
         return self._resume(due)
 
@@ -150,7 +150,7 @@ class Walk:
             if atlas.needs_fresh_forms:
                 return
             wanted = [s for s in sites if s.linear or not (atlas.is_degenerate(s) or self._is_swallowed(s))]
-            wave = placed([site for site in wanted if site.linear or self._is_affordable(site)], self._runner)
+            wave = placed(self._affordable(wanted), self._runner)
             allowed = [site for site in wave if not site.placement.ruled_out]
             self._note_real_parts([site for site in wave if not site.linear and site.placement.real is False])
             self._list({site: Integrals() for site in allowed if site.linear})
@@ -165,9 +165,16 @@ class Walk:
         known = (row for row in rows if not self._budget.owes((row, FAILURES)))
         return site.cover(any(not any(map(site.lies_in, row.exceptions)) for row in known))
 
-    def _is_affordable(self, site: Site) -> bool:
-        """Solving a long basis for some of its parameters may never end."""
-        return self._is_exhaustive or sum(map(len, site.variety.ideal)) <= budgets.SET_TERMS
+    def _affordable(self, sites: Sequence[Site]) -> list[Site]:
+        """Solving a long basis for some of its parameters may never end. Simple sets come first."""
+        atlas = self.atlas
+        if self._is_exhaustive:
+            return list(sites)
+        room = (atlas.most_sets or len(atlas.sites)) - sum(s.placed is not None for s in atlas.sites.values())
+        terms = {site: sum(map(len, site.variety.ideal)) for site in sites if not atlas.is_too_small(site)}
+        fresh = [site for site, size in terms.items() if site.placed is None and size <= budgets.SET_TERMS]
+        admitted = sorted(fresh, key=terms.__getitem__)[: max(room, 0)]
+        return [site for site in sites if site.linear or site.placed is not None or site in admitted]
 
     def _job(self, site: Site, what: str, function: Callable[..., T], *arguments: Any) -> Job[T]:
         return Job(site, what, function, (site.instance, *arguments), self.atlas.promise(site))

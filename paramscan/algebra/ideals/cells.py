@@ -75,6 +75,9 @@ class Cell:
     deferred: list[Constraint] = field(default_factory=list)
     focus: str | None = None
     eliminant_stage: tuple[int, int] | None = None
+    # Of the first `counted` links of the chain, so many are `conditions` on the parameters alone.
+    counted: int = 0
+    conditions: int = 0
 
     def copy(self) -> Cell:
         return replace(

@@ -22,15 +22,16 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from itertools import pairwise
-from math import prod
+from math import inf, prod
 from operator import attrgetter
 from random import Random
 from typing import NamedTuple
 
-from ...errors import GaveUp
+from ... import budgets
+from ...budgets import Allowance
 from ..rings.fields import Field
 from ..rings.points import Point, generic_points
-from ..rings.polynomials import Poly, generator, move, pseudo_remainder, ring_of
+from ..rings.polynomials import Poly, degrees, generator, move, pseudo_remainder, ring_of
 from .cells import Cell, Constraint, Empty
 from .factorising import Factoriser
 
@@ -42,6 +43,7 @@ class System:
     `unknowns` are eliminated in preference to `parameters`. Coefficients lie in `base`, whose free
     generators are never constrained, and the points found lie in extensions of it.
     `deferred` equations are imposed last: reducing by j² + 1 early would hide factors.
+    Solutions that put more than `most_conditions` on the parameters may be passed over, which is recorded.
     """
 
     equations: Sequence[Poly]
@@ -51,13 +53,14 @@ class System:
     nonzero: Sequence[Poly] = ()
     avoid: Sequence[Sequence[Poly]] = ()
     deferred: Sequence[Poly] = ()
+    most_conditions: int | None = None
 
 
-def decompose(system: System, budget: int | None = None) -> Iterator[Point]:
+def decompose(system: System, budget: int | None = None, shared: Allowance | None = None) -> Iterator[Point]:
     """Generic points of irreducible sets: each solves the system, and their closures hold every solution.
 
     One set may lie in the closure of another. With a `budget`, raises GaveUp once that much work,
-    counted in terms, is done; the count does not depend on the machine.
+    counted in terms, is done; the count does not depend on the machine. It is taken from `shared` too.
     """
     base, names = system.base, [*system.unknowns, *system.parameters]
     ring = ring_of([*base.minimal, *names, *base.free] or ["unused"])
@@ -71,25 +74,46 @@ def decompose(system: System, budget: int | None = None) -> Iterator[Point]:
             start.require_some_nonzero(Constraint(start.reduced(move(poly, ring))) for poly in group)
     except Empty:
         return
-    yield from _Search(chooser, names, budget).points(start)
+    yield from _Search(
+        system, chooser, [*filter(None, [None if budget is None else Allowance(budget), shared])]
+    ).points(start)
 
 
 class _Search:
     """Depth first. Each pending cell carries the race and the retry that it belongs to."""
 
-    def __init__(self, chooser: _Chooser, names: Sequence[str], budget: int | None) -> None:
-        self._chooser, self._names, self._budget = chooser, names, budget
+    def __init__(self, system: System, chooser: _Chooser, allowances: Sequence[Allowance]) -> None:
+        self._system, self._chooser, self._allowances = system, chooser, allowances
         self._pending: list[tuple[Cell, _Race | None, _Retry | None]] = []
-        self._spent = 0
 
     def points(self, start: Cell) -> Iterator[Point]:
         self._pending.append((start, None, None))
         while self._pending:
             cell, race, retry = self._pending.pop()
+            if not self._is_large_enough(cell):
+                continue
             if cell.equations or cell.deferred:
                 self._step(cell, race, retry)
             else:
-                yield from _components(cell, self._names)
+                yield from self._components(cell)
+
+    def _is_large_enough(self, cell: Cell) -> bool:
+        """Each link of the chain that holds no unknown is one more condition on the parameters."""
+        if (most := self._system.most_conditions) is None:
+            return True
+        unknowns = self._chooser.unknowns
+        for name, poly in cell.chain[cell.counted :]:
+            cell.conditions += name not in unknowns and unknowns.isdisjoint(degrees(poly))
+        cell.counted = len(cell.chain)
+        return budgets.fits(cell.conditions, most, budgets.SMALL_SETS)
+
+    def _components(self, cell: Cell) -> Iterator[Point]:
+        bound, system = {name for name, _ in cell.chain}, self._system
+        field = cell.base.with_free(n for n in (*system.unknowns, *system.parameters) if n not in bound)
+        groups = [*([known] for known in cell.nonzero), *cell.avoid, *cell.avoid_later]
+        for point in generic_points(field, cell.chain, self._charge):
+            if not any(point.satisfies(constraint.poly for constraint in group) for group in groups):
+                yield point
 
     def _step(self, cell: Cell, race: _Race | None, retry: _Retry | None) -> None:
         sizes = [equation.size for equation in cell.equations] or [0]
@@ -131,9 +155,8 @@ class _Search:
         return False
 
     def _charge(self, work: int) -> None:
-        self._spent += work
-        if self._budget is not None and self._spent > self._budget:
-            raise GaveUp
+        for allowance in self._allowances:
+            allowance.spend(work * (1 + len(self._system.parameters) // _MANY_PARAMETERS))
 
 
 @dataclass
@@ -168,14 +191,6 @@ class _Retry:
         return max(_SWOLLEN, 4 * self.size) << self.attempt // _ATTEMPTS_PER_DOUBLING
 
 
-def _components(cell: Cell, names: Sequence[str]) -> Iterator[Point]:
-    bound = {name for name, _ in cell.chain}
-    for point in generic_points(cell.base.with_free(n for n in names if n not in bound), cell.chain):
-        groups = [*([known] for known in cell.nonzero), *cell.avoid, *cell.avoid_later]
-        if not any(point.satisfies(constraint.poly for constraint in group) for group in groups):
-            yield point
-
-
 class _Option(NamedTuple):
     cost: float
     equation: Constraint
@@ -190,6 +205,8 @@ _TURN, _SHARE = 15_000, 2
 _LARGE, _COSTLY, _RESULTANTS = 20, 200, 4
 # Work on a polynomial grows faster than its length once it has about this many terms.
 _SPARSE = 20
+# Each term costs more in a ring with many variables.
+_MANY_PARAMETERS = 12
 _SHORT_BITS = 256
 # A resultant is one call, which no budget can stop. A longer one is left to the steps of Euclid's algorithm.
 _LONGEST_RESULTANT = 20_000_000
@@ -223,7 +240,7 @@ class _Chooser:
                 elif _is_new_modulus(cell, equation, names):
                     cell.adopt_modulus(equation, names[0])
                     return [cell]
-                options = self._pivots(cell, equation, names)
+                options = self._pivots(cell, equation, names, best.cost if best else inf)
             else:
                 options = [_Option(_SPLIT * (len(parts) + equation.size), equation, None)]
             for option in options:
@@ -244,7 +261,8 @@ class _Chooser:
         cell.eliminate(best.equation, best.variable)
         return [cell]
 
-    def _pivots(self, cell: Cell, equation: Constraint, names: list[str]) -> list[_Option]:
+    def _pivots(self, cell: Cell, equation: Constraint, names: list[str], worst: float) -> list[_Option]:
+        """Those that cost less than the `worst` that is of interest."""
         mixed = not self.unknowns.isdisjoint(name for name in names if name not in cell.moduli)
         options = []
         for name in names:
@@ -256,8 +274,9 @@ class _Chooser:
                 cost *= (
                     _ALGEBRAIC if name in cell.moduli or any(name in d.degrees for d in cell.deferred) else 1
                 )
-                cost *= _DOUBTFUL_PIVOT if cell.doubtful(pivot) else 1
-                options.append(_Option(cost + self.rank[name] / 1e6, equation, name))
+                if cost + self.rank[name] / 1e6 < worst:
+                    cost *= _DOUBTFUL_PIVOT if cell.doubtful(pivot) else 1
+                    options.append(_Option(cost + self.rank[name] / 1e6, equation, name))
         return options
 
     def _nonlinear_step(self, cell: Cell) -> list[Cell]:

@@ -12,7 +12,7 @@ from typing import Any
 
 from flint import fmpq_mpoly, fmpq_mpoly_ctx, fmpz_mpoly_ctx
 
-from ..rings.polynomials import Poly, degrees, integral, move
+from ..rings.polynomials import Poly, degrees, integral, linear_factor, move
 from .cells import Cell, Constraint, Empty
 from .groebner import WORD_BITS, PartialBasis
 
@@ -37,6 +37,7 @@ class Factoriser:
         names = tuple(name for name in self._home.names() if name in used)
         self._rational = fmpq_mpoly_ctx.get(names, "degrevlex")
         self._integer = fmpz_mpoly_ctx.get(names, "degrevlex")
+        self._variables = self._integer.gens()
         groups = [*([known] for known in cell.nonzero), *cell.avoid]
         self._groups = [
             [self._to_integers(member.poly) for member in group]
@@ -109,12 +110,18 @@ class Factoriser:
         )
 
     def _factors(self, poly: Any) -> list[Any]:
-        if poly.total_degree() == 1:
-            return [poly if poly.leading_coefficient() > 0 else -poly]
+        monomial = poly.term_content()
+        found = [variable for variable, power in zip(self._variables, monomial.degrees()) if power]
+        rest, linear = linear_factor(poly / monomial)
+        if linear is not None:
+            found.append(linear if linear.leading_coefficient() > 0 else -linear)
+        if rest.is_constant():
+            return found
         try:
-            return [part for part, _ in poly.factor()[1]]
+            return [*found, *(part for part, _ in rest.factor()[1])]
         except OverflowError:  # Over the integers, python-flint cannot sort factors with large coefficients.
-            return [self._to_integers(part) for part, _ in fmpq_mpoly(poly, self._rational).factor()[1]]
+            parts = fmpq_mpoly(rest, self._rational).factor()[1]
+            return [*found, *(self._to_integers(part) for part, _ in parts)]
 
     def _is_empty(self, piece: _Piece) -> bool:
         groups = [*self._groups, *([part] for part in piece.split_off)]

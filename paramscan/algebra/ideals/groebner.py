@@ -6,7 +6,7 @@ FLINT's own `buchberger_naive` has neither pair criteria nor block orders, and s
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from heapq import heappop, heappush
 from typing import Any
 
@@ -121,10 +121,10 @@ class PartialBasis:
         return cls(ring, _Packing(weights))
 
     def copy(self) -> PartialBasis:
-        lists = (self.polys, self.leads, self.excess, self.active, self.pairs)
-        return PartialBasis(
-            self.ring, self.packing, *(list[Any](entries) for entries in lists), self.reduction_work
-        )
+        lists: dict[str, Any] = {
+            n: [*getattr(self, n)] for n in ("polys", "leads", "excess", "active", "pairs")
+        }
+        return replace(self, **lists)
 
     def remainder(self, poly: Any) -> Any:
         if self._divisors is None:

@@ -6,7 +6,8 @@ import dataclasses
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import combinations, count, islice, pairwise
+from itertools import chain, combinations, count, islice, pairwise
+from random import Random
 from typing import Any
 
 import sympy as sp
@@ -43,7 +44,7 @@ _SIMPLE = [fmpq(n) for n in (1, 2, 3, -1, 4, 5, -2, -3, 6, 7)] + [
     fmpq(-1, 2),
     fmpq(1, 5),
 ]
-_TRIES = 300
+_TRIES, _FEW = 300, 10
 
 
 @dataclass(frozen=True)
@@ -143,7 +144,12 @@ class RealRegion:
 
     def _simple_values(self, nudged: bool = False) -> Iterator[dict[str, fmpq]]:
         names = [name for name in self.field.free if name not in self.pinned]
-        for places in islice(_by_sum(len(names)), 10 * _TRIES):
+        choices: Iterator[Sequence[int]] = _by_sum(len(names))
+        if len(names) > _FEW:  # By their sum, it would take too long for many to differ from one another.
+            random = Random(0)
+            spread = ([random.randrange(14, 14 + len(names) * j) for _ in names] for j in count(1))
+            choices = chain(islice(choices, 40), spread)
+        for places in islice(choices, 10 * _TRIES):
             values = (_SIMPLE[j] if j < len(_SIMPLE) else fmpq(j - 6) for j in places)
             nudges = (fmpq(int(nudged), 11 + 6 * place) for place in count())
             yield {name: value + nudge for name, value, nudge in zip(names, values, nudges)}

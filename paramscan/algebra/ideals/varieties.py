@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import combinations
+from itertools import count
 
 from flint import fmpq_mpoly_ctx
 
@@ -51,12 +51,7 @@ class Variety:
             return len(self.names)
         graded = fmpq_mpoly_ctx.get(self.names, "degrevlex")
         leads = [{j for j, power in enumerate(move(p, graded).monomial(0)) if power} for p in self.ideal]
-        used = sorted(set().union(*leads))
-        return len(self.names) - next(
-            size
-            for size in range(len(used) + 1)
-            if any(all(not lead.isdisjoint(cut) for lead in leads) for cut in combinations(used, size))
-        )
+        return len(self.names) - next(size for size in count() if _can_be_hit(leads, size))
 
     def generators(self, budget: int) -> list[Poly]:
         """A subset of the basis that generates the same ideal: a minimal one, if the budget allows."""
@@ -76,6 +71,17 @@ class Variety:
         names = [name for name in self.names if name not in generic]
         system = System(self.ideal, parameters=names, base=Field(tuple(generic)), nonzero=nonzero)
         return next(point for point in decompose(system) if len(point.field.free) == self.dimension)
+
+
+def _can_be_hit(sets: list[set[int]], size: int) -> bool:
+    """Whether so many elements can meet every set. One of them must come from the smallest."""
+    if not sets or size <= 0:
+        return not sets
+    smallest = min(map(sorted, sets), key=len)
+    return any(
+        _can_be_hit([s - {*smallest[:j]} for s in sets if chosen not in s], size - 1)
+        for j, chosen in enumerate(smallest)
+    )
 
 
 def _graph_ideal(point: Point, names: Sequence[str]) -> tuple[list[Poly], list[str]]:

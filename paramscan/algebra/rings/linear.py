@@ -4,10 +4,11 @@ A modular image shows which columns and rows take part. Only that small system i
 the relation is then checked. An unlucky image can hide a relation, but never makes one up.
 """
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import count
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from flint import fmpq, fmpq_mat, nmod_mat
 
@@ -35,21 +36,28 @@ def pivot_columns(reduced: nmod_mat, rank: int) -> list[int]:
     return found
 
 
+class Dependence(NamedTuple):
+    """Modulo the prime, column `last` is the sum of earlier ones with these `weights`, as `rows()` show."""
+
+    last: int
+    weights: dict[int, int]
+    rows: Callable[[], list[tuple[int, Monomial]]]
+
+    def lifted(self, field: Field, exact: Callable[[int], Column]) -> Relation | None:
+        """The exact weights, 1 on the last column, with which the columns sum to zero."""
+        columns = {place: exact(place) for place in [*self.weights, self.last]}
+        relation = _solve(field, columns, self.last, self.rows())
+        return relation if _holds(field, columns, relation) else None
+
+
 def relations(
     image: Residues, images: Sequence[ColumnImage], exact: Callable[[int], Column], first: int = 0
 ) -> Iterator[Relation]:
-    """For each column from `first` on that depends on earlier ones: weights, 1 on it, that sum to zero."""
-    for support, last, rows in supports(image, images, first):
-        columns = {place: exact(place) for place in [*support, last]}
-        relation = _solve(image.field, columns, last, rows())
-        if _holds(image.field, columns, relation):
-            yield relation
+    """One for each column from `first` on that depends on earlier ones."""
+    return filter(None, (found.lifted(image.field, exact) for found in dependences(image, images, first)))
 
 
-def supports(
-    image: Residues, images: Sequence[ColumnImage], first: int = 0
-) -> Iterator[tuple[list[int], int, Callable[[], list[tuple[int, Monomial]]]]]:
-    """Modulo the prime: the earlier columns on which a column depends, that column, and rows that show it."""
+def dependences(image: Residues, images: Sequence[ColumnImage], first: int = 0) -> Iterator[Dependence]:
     places: dict[tuple[int, Monomial], int] = {}
     sparse = [
         {
@@ -73,8 +81,11 @@ def supports(
     for column, last in enumerate(kept):
         if last < first or column in pivots:
             continue
-        support = [kept[pivot] for row, pivot in enumerate(pivots) if reduced[row, column]]
-        yield support, last, partial(_independent_rows, [sparse[j] for j in support], labels, image.prime)
+        entries = ((kept[pivot], int(reduced[row, column])) for row, pivot in enumerate(pivots))
+        weights = {place: weight for place, weight in entries if weight}
+        yield Dependence(
+            last, weights, partial(_independent_rows, [sparse[j] for j in weights], labels, image.prime)
+        )
 
 
 def _without_lone_columns(columns: list[dict[int, int]]) -> list[int]:
@@ -99,8 +110,8 @@ def _independent_rows(
 ) -> list[tuple[int, Monomial]]:
     if not columns:
         return []
-    rows = sorted({row for column in columns for row in column})
-    rows.sort(key=lambda row: sum(row in column for column in columns))
+    holders = Counter(row for column in columns for row in column)
+    rows = sorted(holders, key=lambda row: (holders[row], row))
     transposed = nmod_mat([[column.get(row, 0) for row in rows] for column in columns], prime)
     return [labels[rows[place]] for place in pivot_columns(*transposed.rref())]
 

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property, lru_cache
 from itertools import count
 from math import prod
 from random import Random
+from typing import Any
 
 from flint import fmpq, fmpz, nmod_poly
 
-from .fields import Field
+from .fields import Field, Fraction
 from .polynomials import (
     Monomial,
     Poly,
@@ -27,7 +28,7 @@ def _prime(index: int, bits: int) -> int:
     return next(n for n in range(start - 1, 0, -1) if fmpz(n).is_probable_prime())
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Residues:
     """A ring homomorphism from the field's polynomials to polynomials in its variables modulo a prime."""
 
@@ -56,6 +57,23 @@ class Residues:
     def constant(self, poly: Poly) -> int:
         return self(poly).get((0,) * len(self.field.variables), 0)
 
+    @cached_property
+    def state(self) -> list[int]:
+        """The point at which `value` evaluates."""
+        return self.random_state(Random(0))
+
+    @cached_property
+    def _numbers(self) -> list[fmpq]:
+        known: dict[str, Any] = {**self.free, **self.roots, **dict(zip(self.field.variables, self.state))}
+        return [fmpq(known.get(name, 0)) for name in self.field.ring.names()]
+
+    def value(self, function: Fraction) -> int:
+        """At a random state."""
+        if not function:
+            return 0
+        ratio = function.num(*self._numbers) / function.den(*self._numbers)
+        return int(ratio.p) * pow(int(ratio.q), -1, self.prime) % self.prime
+
     def random_state(self, random: Random) -> list[int]:
         """Non-zero values for the variables, at which the radicals among them are what they stand for."""
         field = self.field
@@ -77,7 +95,12 @@ def residues(
     field: Field, seed: int = 0, given: Mapping[str, fmpq] | None = None, bits: int = 61
 ) -> Residues:
     """Random values for the free constants that are not given, and a prime at which the roots exist."""
-    given = given or {}
+    return _residues(field, seed, tuple((given or {}).items()), bits)
+
+
+@lru_cache(maxsize=64)
+def _residues(field: Field, seed: int, fixed: tuple[tuple[str, fmpq], ...], bits: int) -> Residues:
+    given = dict(fixed)
     random = Random(seed)
     for index in count(seed):
         free = {name: given.get(name, fmpq(random.randrange(2**30, 2**31))) for name in field.free}

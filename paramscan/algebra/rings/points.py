@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from math import prod
 
 from flint import fmpq
 
 from .fields import SCRATCH, Field, Fraction
-from .polynomials import Poly, coefficients
+from .modular import residues
+from .polynomials import Poly, Ring, coefficients, degree, degrees
 from .roots import roots
 
 
@@ -30,25 +32,46 @@ class Point:
         return not any(self._fails_at_a_sample(poly) or self(poly) for poly in polys)
 
     @cached_property
-    def _sample(self) -> dict[str, fmpq]:
-        """A rational point of the set, if the coordinates give one at once."""
+    def _sample(self) -> tuple[dict[str, fmpq], int]:
+        """A point of the set modulo a prime, and that prime. The point is empty if a pole is hit."""
         field = self.field
-        if field.tower or field.variables:
-            return {}
-        free = {name: fmpq(101 + 37 * place**2) for place, name in enumerate(field.free)}
-        numbers = [free.get(name, fmpq(0)) for name in field.ring.names()]
-        parts = {name: (self[name].num(*numbers), self[name].den(*numbers)) for name in self.values}
-        if not all(bottom for _, bottom in parts.values()):
-            return {}
-        return free | {name: top / bottom for name, (top, bottom) in parts.items()}
+        image = residues(field, bits=31)
+        known = {name: fmpq(101 + 37 * place**2) for place, name in enumerate(field.variables)}
+        known |= {**image.free, **{name: fmpq(root) for name, root in image.roots.items()}}
+        numbers, prime = [known.get(name, fmpq(0)) for name in field.ring.names()], image.prime
+        for name in self.values:
+            top, bottom = self[name].num(*numbers), self[name].den(*numbers)
+            if not (divisor := int(top.q * bottom.p) % prime):
+                return {}, prime
+            known[name] = fmpq(int(top.p * bottom.q) * pow(divisor, -1, prime) % prime)
+        return known, prime
 
     def _fails_at_a_sample(self, poly: Poly) -> bool:
         """Most polynomials do not vanish on the set, and one number proves that."""
-        names, sample = poly.context().names(), self._sample
-        return all(name in sample for name in names) and bool(poly(*(sample[name] for name in names)))
+        if (numbers := self._arguments.get(ring := poly.context())) is None:
+            names, sample = ring.names(), self._sample[0]
+            numbers = self._arguments[ring] = [sample[n] for n in names] if sample.keys() >= {*names} else []
+        value, prime = poly(*numbers) if numbers else fmpq(0), self._sample[1]
+        return bool(value.p % prime and value.q % prime)
+
+    @cached_property
+    def _arguments(self) -> dict[Ring, list[fmpq]]:
+        """The sample in the order of each ring that has asked for it."""
+        return {}
+
+    def work(self, name: str, poly: Poly) -> int:
+        """An estimate for `extended`: the terms that are multiplied, and the degree of the norm to factor."""
+        powers = degrees(poly)
+        values = [(self.values[other], power) for other, power in powers.items() if other in self.values]
+        terms = len(poly) + sum((len(value.num) + len(value.den)) * power for value, power in values)
+        height = prod(degree(relation, root) for root, relation in self.field.minimal.items())
+        return terms * (terms // 50 + 1) * (height * powers[name]) ** 2 // 4
 
     def extended(self, name: str, poly: Poly) -> Iterator[Point]:
         """The points that bind one more coordinate to a root, unless the leading coefficient vanishes."""
+        if len(poly) == 1 and poly.total_degree() == 1:
+            yield Point(self.field, {**self.values, name: self.field(0)})
+            return
         parts = [self(part) for part in coefficients(poly, name)]
         if not parts[-1]:
             return
@@ -68,12 +91,16 @@ class Point:
         return Point(field, {name: field(self[name]) for name in names if name in self.values})
 
 
-def generic_points(field: Field, chain: Sequence[tuple[str, Poly]]) -> Iterator[Point]:
+def generic_points(
+    field: Field, chain: Sequence[tuple[str, Poly]], charge: Callable[[int], None] = lambda _: None
+) -> Iterator[Point]:
     """The components of a triangular set on which no leading coefficient vanishes.
 
     Each polynomial of the chain involves its own variable, later ones of the chain, and the field's.
+    `charge` is told the work of each step beforehand.
     """
     points = [Point(field, {})]
     for name, poly in reversed(chain):
+        charge(sum(point.work(name, poly) for point in points))
         points = [larger for point in points for larger in point.extended(name, poly)]
     return iter(points)

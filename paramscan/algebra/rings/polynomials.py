@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache, wraps
 from itertools import compress
 from math import gcd, lcm
-from typing import TypeAlias, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
 from flint.utils.flint_exceptions import DomainError
@@ -101,12 +101,9 @@ def with_values(poly: Poly, values: Mapping[str, fmpq | int]) -> Poly:
 
 def degrees(poly: Poly) -> dict[str, int]:
     """The degree in each variable that occurs."""
-    found = poly.degrees()
-    return (
-        {}
-        if poly.is_zero()
-        else dict(zip(compress(_places(poly.context()), found), map(int, filter(None, found))))
-    )
+    if poly.is_zero():
+        return {}
+    return {name: int(power) for name, power in zip(_places(poly.context()), poly.degrees()) if power}
 
 
 def occurring(poly: Poly) -> list[tuple[int, str]]:
@@ -212,14 +209,28 @@ def _factorisation(poly: Poly, ring: Ring) -> list[tuple[Poly, int]]:
     if poly.is_constant():
         return []
     monomial_part = poly.term_content()
-    rest = poly / monomial_part
     found = [(generator(ring, name), power) for name, power in degrees(monomial_part).items()]
-    # Without a monomial factor, m·v + r is irreducible if m is a monomial and r is free of v.
-    if any(power == 1 and len(rest.derivative(place)) == 1 for place, power in enumerate(rest.degrees())):
-        found.append((integral(rest), 1))
-    elif not rest.is_constant():
+    rest, linear = linear_factor(poly / monomial_part)
+    found += [] if linear is None else [(integral(linear), 1)]
+    if linear is None and not rest.is_constant():
         found += [(part, int(power)) for part, power in rest.factor()[1]]
+    elif not rest.is_constant():
+        found += factorisation(rest)
     return sorted(found, key=lambda pair: (len(pair[0]), str(pair[0]))) if len(found) > 1 else found
+
+
+def linear_factor(poly: T) -> tuple[T, T | None]:
+    """(rest, an irreducible factor), if a polynomial with no monomial factor is linear in some variable.
+
+    A·v + B is gcd(A, B) times an irreducible one, and a gcd costs FLINT far less than factors do.
+    """
+    whole: Any = poly
+    slopes = [whole.derivative(place) for place, power in enumerate(whole.degrees()) if power and power == 1]
+    if not slopes:
+        return poly, None
+    slope = min(slopes, key=len)
+    shared = slope**0 if len(slope) == 1 else slope.gcd(whole)
+    return shared, whole / shared
 
 
 def factors(poly: Poly) -> list[Poly]:

@@ -11,20 +11,26 @@ from math import gcd
 
 from flint import fmpq
 
-from .polynomials import Monomial, graded
+from .polynomials import Monomial, graded, monomials_up_to
 
 Vector = tuple[int, ...]
+_MOST_DIMENSIONS = 12
 
 
 def lattice_points(points: Collection[Monomial]) -> list[Monomial]:
-    """The points with no negative coordinate in the convex hull."""
+    """The points with no negative coordinate in the convex hull.
+
+    In many dimensions the facets are countless. Then it is all the points within the hull's degrees.
+    """
     return _lattice_points(tuple(sorted(set(points))))
 
 
 @cache
 def _lattice_points(points: tuple[Monomial, ...]) -> list[Monomial]:
-    equalities, inequalities = _description([(1, *point) for point in points])
-    inside = [(1, *point) for point in product(*(range(max(axis) + 1) for axis in zip(*points)))]
+    caps, most = [max(axis) for axis in zip(*points)], max(map(sum, points))
+    inside = [(1, *point) for point in monomials_up_to(most, caps)]
+    is_small = len(caps) <= _MOST_DIMENSIONS
+    equalities, inequalities = _description([(1, *point) for point in points]) if is_small else ([], [])
     for normal in equalities:
         inside = [point for point in inside if _dot(normal, point) == 0]
     for normal in inequalities:

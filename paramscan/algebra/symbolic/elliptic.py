@@ -68,8 +68,8 @@ def _jacobi(mp: Any, u: Any, m: Any) -> dict[str, Any]:
         u_ball, m_ball = (acb(arb(mp.re(value)), arb(mp.im(value))) for value in (u, m))
         quarter = m_ball.elliptic_k()
         tau = acb(0, 1) * (1 - m_ball).elliptic_k() / quarter
-        _, null2, null3, null4 = acb(0).modular_theta(tau)
-        one, two, three, four = (u_ball / (2 * quarter)).modular_theta(tau)
+        _, null2, null3, null4 = acb.modular_theta(acb(0), tau)
+        one, two, three, four = acb.modular_theta(u_ball / (2 * quarter), tau)
         balls = {"sn": null3 * one / null2, "cn": null4 * two / null2, "dn": null4 * three / null3}
         balls = {kind: ball / four for kind, ball in balls.items()}
     if not all(ball.is_finite() and ball.rel_accuracy_bits() >= mp.prec for ball in balls.values()):

@@ -13,6 +13,7 @@ _STAGES = {
     "exponent": "exponential factors",
     "integrating factor": "integrating factors",
     "quadrature": "quadratures",
+    "small sets": "sets with many conditions",
     "meeting": "meetings of sets",
     "special loci": "the sets on which formulas fail",
 }

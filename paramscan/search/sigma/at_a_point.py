@@ -9,7 +9,7 @@ from typing import Any
 from ... import budgets
 from ...algebra.rings.fields import Fraction
 from ...algebra.rings.points import Point
-from ...ansatz.cofactor import CofactorForm, Kind
+from ...ansatz.cofactor import Kind, cofactor_form
 from ...ansatz.lifting import ansatz_sigmas, chart_sigmas, chart_solutions, lifted
 from ...ansatz.paper import plan
 from ...ansatz.pencil import ModularSigma, Pencil
@@ -94,7 +94,7 @@ def _lifted(pencil: Pencil, modular: ModularSigma) -> list[Fraction]:
 def cofactor_step(instance: Instance, kind: Kind, order: int, known: Findings, bounded: bool) -> Findings:
     """The exact search of one degree."""
     flow = instance.flow
-    form, point = CofactorForm(flow), Point(flow.field, {})
+    form, point = cofactor_form(flow), Point(flow.field, {})
     solutions: list[tuple[Fraction, Fraction]] = []
     with budgets.attempt():
         for chart in form.charts(kind, order):

@@ -14,7 +14,7 @@ from ...algebra.ideals.decompose import decompose
 from ...algebra.ideals.varieties import Variety
 from ...algebra.rings.points import Point
 from ...algebra.rings.polynomials import generator, ring_of
-from ...ansatz.cofactor import CofactorForm
+from ...ansatz.cofactor import cofactor_form
 from ...ansatz.paper import excess, generic
 from ...ansatz.pencil import Pencil
 from ...errors import GaveUp
@@ -61,7 +61,7 @@ class PencilCheck:
         family, random = survey.case.family, Random(1)
         first, *others = (generator(ring_of(family.names), name) for name in free_names(survey))
         line = [other - random.randrange(1, 6) * first - random.randrange(-20, 20) for other in others]
-        form = CofactorForm(family.search_flow)
+        form = cofactor_form(family.search_flow)
         for degree in range(min(self.order, _LINE_DEGREE) + 1):
             for chart in form.charts("sigma", degree):
                 equations, coprime = form.equations(chart)

@@ -11,15 +11,16 @@ from ...algebra.rings.primitives import state_degree
 from ...algebra.symbolic.trees import atoms
 from ...ansatz.paper import numerator_size, plan
 from ...errors import InputError
-from ...options import STRATEGIES, SYSTEM_DEGREE
+from ...options import STRATEGIES
 from ...reading.request import Request, check_degree
+from ..scale import Scale
 
 
 def checked_degree(request: Request, asked: int | None, default: int) -> int:
     """The `default` is for one equation of second order."""
     if not request.family.is_second_order:
         degree, generators = (
-            check_degree(SYSTEM_DEGREE if asked is None else asked),
+            check_degree(Scale.of(request.family).degree if asked is None else asked),
             len(request.family.generators),
         )
         if degree == 0:

@@ -9,14 +9,14 @@ from ... import budgets
 from ...algebra.rings.fields import Fraction
 from ...algebra.rings.polynomials import Poly
 from ...algebra.rings.primitives import state_degree
-from ...ansatz.cofactor import Chart, CofactorForm
+from ...ansatz.cofactor import Chart, cofactor_form
 from ...ansatz.lifting import chart_sigmas, chart_solutions, lifted
 from ...ansatz.paper import generic, plan
 from ...ansatz.pencil import Pencil
 from ...ansatz.shapes import Shapes
 from ...budgets import Shortfall
 from ...integrals.best import Source
-from ...integrals.conditions import factor_loci, point_symmetry_loci, product_loci
+from ...integrals.conditions import Bounds, factor_loci, point_symmetry_loci, product_loci
 from ...integrals.findings import MOST_SIGMAS, Findings, Integrals, Sigma
 from ...integrals.foliation import Foliation
 from ...integrals.from_sigmas import FromSigmas, unintegrated
@@ -26,6 +26,7 @@ from ...model.equation import Start
 from ...model.family import Family
 from ...model.instance import Instance
 from ...solutions.answer import Answer, answer
+from ...strata.atlas import Atlas
 from ...strata.budget import Job
 from ...strata.loci import Locus, found_loci
 from ...strata.rule import Inheritance
@@ -39,6 +40,12 @@ from .check import PencilCheck
 
 class SigmaSearch(ChartSearch):
     is_exhaustive = True
+
+    def __init__(self, atlas: Atlas, degree: int, work: int | None = None) -> None:
+        """`work` replaces the usual budgets for a second try."""
+        super().__init__(atlas, degree)
+        self.first = 1 if atlas.survey.is_linear else 2
+        self.sure_work, self.optional_work = work or budgets.SIGMA_PARTS, work or budgets.PARTS
 
     @staticmethod
     def applies(family: Family) -> bool:
@@ -54,19 +61,20 @@ class SigmaSearch(ChartSearch):
         return max(order, min(order + 2, 4)) if is_raised else order
 
     def charts(self, family: Family, reached: int, order: int) -> list[Chart]:
-        """Charts in the equation's own terms go with the last degree."""
-        form, is_linear = CofactorForm(family.search_flow), self.atlas.survey.is_linear
+        """Charts in the equation's own terms go with the first round."""
+        form, is_linear = cofactor_form(family.search_flow), self.atlas.survey.is_linear
         bounds = {"sigma": order, "darboux": self._darboux_degree(order)}
         found = [chart for d in range(reached + 1, order + 1) for chart in form.charts("sigma", d, is_linear)]
         for degree in range(self._darboux_degree(reached) + 1, bounds["darboux"] + 1):
             found += form.charts("darboux", degree)
-        if reached < order == self.degree and not is_linear:
+        if reached < 0 and not is_linear:
             shaped = [*Shapes(form).point_symmetries(), *Shapes(form).integrals()]
             found += [chart for chart in shaped if max(map(sum, chart.q)) > bounds[chart.kind]]
         return found
 
     def beyond(self, reached: int) -> list[Shortfall]:
-        degrees = {"sigma": reached, "darboux": self._darboux_degree(reached), "own terms": self.degree - 1}
+        degrees = {"sigma": reached, "darboux": self._darboux_degree(reached)}
+        degrees |= {"own terms": self.degree - 1} if reached < 0 else {}
         return [Shortfall(stage, degree + 1) for stage, degree in degrees.items()]
 
     def stand_in(self, region: Site, stalled: Sequence[Chart], order: int) -> Plan:
@@ -131,7 +139,7 @@ def generic_charts(instance: Instance, order: int) -> list[Chart]:
 
 def sigmas_on(instance: Instance, charts: Sequence[Chart]) -> Findings:
     """Solve, on one set of parameters, the charts of the family that are known to have solutions there."""
-    form, point, flow = CofactorForm(instance.family.search_flow), instance.complex_point, instance.flow
+    form, point, flow = cofactor_form(instance.family.search_flow), instance.complex_point, instance.flow
     invariants = darboux_on(instance, [chart for chart in charts if chart.kind != "sigma"])
     found = Findings(darboux=invariants.darboux, productive=invariants.productive)
     solutions: list[tuple[Fraction, Fraction]] = []
@@ -143,7 +151,7 @@ def sigmas_on(instance: Instance, charts: Sequence[Chart]) -> Findings:
             if found.sigmas != before:
                 found.productive.append(chart)
     # A driven linear equation is solved by its two σ in x. Any other holds a whole particular solution.
-    if len(found.sigmas) == 2 and (flow.nonlinear_terms() or flow.is_autonomous):
+    if len(found.sigmas) == 2 and (flow.nonlinear_terms or flow.is_autonomous):
         found = with_new_sigmas(instance, found, _family_members(flow, found.sigmas), "cofactor")
     ordered = sorted(found.sigmas, key=lambda sigma: has_radical(instance, sigma.value))
     return replace(found, sigmas=classified(instance, ordered, found.darboux))
@@ -162,12 +170,12 @@ def suspect_loci(
 ) -> list[tuple[str, Locus]]:
     """Where a first integral or a point symmetry appears although no new σ does, and which of the two."""
     searches = [
-        ("integral", factor_loci(instance, Foliation.of(instance.flow, sigma.value, darboux), budget))
+        ("integral", factor_loci(instance, Foliation.of(instance.flow, sigma.value, darboux), Bounds(budget)))
         for sigma in unintegrated(instance, integrals.sigmas, integrals.formulas)
     ]
-    searches.append(("integral", product_loci(instance, darboux, budget)))
+    searches.append(("integral", product_loci(instance, darboux, Bounds(budget))))
     searches += [
-        ("symmetry", point_symmetry_loci(instance, sigma.value, darboux, budget))
+        ("symmetry", point_symmetry_loci(instance, sigma.value, darboux, Bounds(budget)))
         for sigma in integrals.sigmas
         if sigma.is_point is False
     ]

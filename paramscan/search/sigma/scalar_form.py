@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from ... import budgets
+from ...budgets import Shortfall
 from ...model.family import Family
 from ...model.second_order_form import second_order_form
 from ...strata.atlas import Atlas
@@ -13,7 +15,7 @@ from ...strata.site import Site
 from ...strata.walk import Walk
 from .over_parameters import SigmaSearch
 
-_DEGREE = 2
+_DEGREE, _NAME = 2, "the second-order form"
 
 
 class ScalarFormSearch(Search):
@@ -26,12 +28,15 @@ class ScalarFormSearch(Search):
     def plan(self, region: Site) -> Plan:
         atlas, runner = self.atlas, self.budget.runner
         is_wanted = region is atlas.whole and not atlas.survey.is_linear
-        form = second_order_form(region.family) if is_wanted else None
-        surveyed = form and runner.one("the second-order form", survey, form[0])
-        if form is None or surveyed is None:
+        if not is_wanted or (form := second_order_form(region.family)) is None:
+            return
+        self.budget.owe(region, _NAME, Shortfall("sigma", 0))
+        yield min(self.degree, _DEGREE)
+        surveyed = runner.one(_NAME, survey, form[0])
+        if surveyed is None:
             return
         scalar = Atlas(surveyed, Budget(runner), atlas.with_complex)
-        Walk(scalar, [SigmaSearch(scalar, min(self.degree, _DEGREE))]).run()
+        Walk(scalar, [SigmaSearch(scalar, min(self.degree, _DEGREE), budgets.GLANCE)]).run()
         for row in (row for row in scalar.listed if row.integrals.formulas):
             site = atlas.note(Locus(row.variety, row.point), "integral")
             site.adopt(row.placement)
@@ -40,5 +45,5 @@ class ScalarFormSearch(Search):
             ]
         # The system's own charts cover the same Darboux polynomials, and answer for them.
         owed = (short for _, short in scalar.budget.gaps if short.stage == "sigma")
-        self.budget.owe(region, "the second-order form", *owed)
-        yield from ()
+        self.budget.owe(region, _NAME, *owed)
+        yield []

@@ -1,0 +1,66 @@
+"""How large a system is, and so how far its scan goes by default. It depends on the equations alone."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from itertools import accumulate
+from math import comb
+
+from .. import budgets
+from ..algebra.rings.polynomials import by_state
+from ..model.family import Family
+from ..options import SYSTEM_DEGREE
+
+# With more state variables than this, a system is large whatever its parameters.
+_SMALL = 8
+
+
+@dataclass(frozen=True)
+class Scale:
+    """`terms` counts those of L·D, and `generators` leaves out a time on which nothing depends."""
+
+    variables: int
+    generators: int
+    parameters: int
+    terms: int
+
+    @staticmethod
+    def of(family: Family) -> Scale:
+        flow = family.derivation
+        bottom = flow.denominator_terms
+        terms = sum(
+            len(by_state(part.num)) * max(bottom // len(by_state(part.den)), 1) for part in flow.components
+        )
+        free = len(family.names) - len(family.pinned)
+        return Scale(len(flow.speeds) - 1, len(flow.variables) - flow.is_autonomous, free, terms)
+
+    @property
+    def most_sets(self) -> int:
+        return max(budgets.SET_WORK // self.terms, budgets.FEWEST_SETS)
+
+    @property
+    def most_conditions(self) -> int | None:
+        """Any j of p rate constants may vanish together, which alone gives p-choose-j sets."""
+        counts = accumulate(comb(self.parameters, j) for j in range(self.parameters + 1))
+        affordable = sum(count <= self.most_sets for count in counts) - 1
+        return None if affordable == self.parameters else max(affordable, 1)
+
+    @property
+    def is_large(self) -> bool:
+        return self.variables > _SMALL or self.most_conditions is not None
+
+    @property
+    def degree(self) -> int:
+        """The default bound on Darboux polynomials."""
+        degrees = range(2, SYSTEM_DEGREE + 1)
+        return 1 + sum(not self.is_large or self._chart_work(d) <= budgets.DEGREE_WORK for d in degrees)
+
+    def _chart_work(self, degree: int) -> int:
+        """The charts of a degree, times the terms of each, times the pairs of parameters to split on."""
+        monomials, charts = comb(self.generators + degree, degree), comb(self.generators + degree - 1, degree)
+        return charts * monomials * (self.terms + self.generators) * (1 + self.parameters**2)
+
+    def integral_degree(self, degree: int) -> int:
+        """The bound on a polynomial integral of one set. Being linear algebra, it may exceed the charts'."""
+        sizes = (comb(self.generators + d, d) for d in range(1, SYSTEM_DEGREE + 1))
+        return max(degree, sum(size <= budgets.LARGE_UNKNOWNS for size in sizes)) if self.is_large else degree
