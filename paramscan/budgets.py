@@ -66,9 +66,9 @@ SIGMA_PARTS, PARTS = 16_000_000, 1_600_000
 # For a large system: the charts of its default degree, and the monomials of an integral above that degree.
 DEGREE_WORK, LARGE_UNKNOWNS = 300_000, 100
 # The terms of a common denominator, and of a system's Darboux polynomial. Longer ones are not written down.
-DENOMINATOR_TERMS, POLYNOMIAL_TERMS = 200, 400
+DENOMINATOR_TERMS, POLYNOMIAL_TERMS = 200, 250
 # The sets that a system's scan examines, times the terms of its field; and the fewest such sets.
-SET_WORK, FEWEST_SETS = 4_000, 24
+SET_WORK, FEWEST_SETS = 6_000, 24
 # The leading coefficients of one balance, and the relation between two or three Fuchs indices.
 BALANCE = 100_000
 

@@ -8,11 +8,13 @@ from itertools import islice
 
 from flint import nmod_mpoly
 
+from .. import budgets
 from ..algebra.ideals.decompose import System, decompose
 from ..algebra.rings.fields import Field, Fraction
 from ..algebra.rings.modular import rational_number
 from ..algebra.rings.points import Point
 from ..algebra.rings.polynomials import (
+    Monomial,
     Poly,
     Ring,
     by_state,
@@ -24,6 +26,7 @@ from ..algebra.rings.polynomials import (
     state_monomial,
 )
 from ..algebra.rings.primitives import state_factors
+from ..errors import GaveUp
 from ..model.derivation import Flow, Y, Z
 from .cofactor import Chart, CofactorForm, cofactor_form
 from .paper import Ansatz, Space
@@ -81,9 +84,21 @@ def chart_solutions(
         base=point.field,
         avoid=[*map(specialised, avoid if coprime else [])],
     )
-    q, cofactor = chart.polynomials(wide.ring)
     for solution in members(system, budget):
-        yield solution(q), solution(cofactor)
+        if budget and sum(len(value.num) for value in solution.values.values()) > budgets.POLYNOMIAL_TERMS:
+            raise GaveUp
+        lead = state_monomial(solution.field.ring, chart.q[-1])
+        yield (
+            _sum(solution, chart.q_names, chart.q) + lead,
+            _sum(solution, chart.cofactor_names, chart.cofactor),
+        )
+
+
+def _sum(point: Point, names: Sequence[str], monomials: Sequence[Monomial]) -> Fraction:
+    terms = (
+        point[name] * state_monomial(point.field.ring, m) for name, m in zip(names, monomials) if point[name]
+    )
+    return sum(terms, point.field(0))
 
 
 def chart_sigmas(

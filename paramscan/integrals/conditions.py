@@ -9,10 +9,12 @@ from typing import NamedTuple
 from ..algebra.ideals.decompose import System, decompose
 from ..algebra.rings.fields import Field, Fraction
 from ..algebra.rings.fits import Fit
+from ..algebra.rings.linear import without_lone_columns
 from ..algebra.rings.points import Point
 from ..algebra.rings.polynomials import Monomial, Poly, by_state, generator, move, ring_of
 from ..algebra.rings.primitives import Log
 from ..ansatz.symmetry_generators import point_fits
+from ..budgets import Allowance
 from ..model.instance import Instance
 from .first_integrals import darboux_fit, invariant_polynomials
 from .foliation import Foliation
@@ -21,10 +23,15 @@ _EXPONENT_DEGREE = 2
 
 
 class Bounds(NamedTuple):
-    """On the work for one search, and on the number of conditions that a locus may need."""
+    """On the work for one search, on the conditions that a locus may need, and on several searches.
+
+    The sets with the `known` equations are left out, since they get a search of their own.
+    """
 
     work: int | None
     conditions: int | None = None
+    shared: Allowance | None = None
+    known: Sequence[Sequence[Poly]] = ()
 
 
 def factor_loci(instance: Instance, foliation: Foliation, bounds: Bounds) -> Iterator[Point]:
@@ -90,16 +97,27 @@ def _relations(
 ) -> Iterator[Point]:
     """Σ fixed columns + Σ nⱼ·(column j) = 0, where some nⱼ of the `used` columns is not zero."""
     family, field, point = instance.family, fit.field, instance.complex_point
+    columns = {
+        place: {
+            (row, m): part for row, poly in enumerate(fit.column(place)) for m, part in by_state(poly).items()
+        }
+        for place in (*fixed, *places)
+    }
+    # A column that is alone in some row, with a number there, is in no relation for any parameters.
+    alive = without_lone_columns(columns, lambda part: part.is_constant())
+    if not alive >= {*fixed} or (used and alive.isdisjoint(used)):
+        return
+    places, used = ([place for place in group if place in alive] for group in (places, used))
     unknowns = [f"n{place}" for place in places]
     ring = ring_of([*field.roots, *unknowns, *field.free] or ["unused"])
     sums: dict[tuple[int, Monomial], Poly] = {}
     weights = dict.fromkeys(fixed, ring.constant(1)) | {p: generator(ring, f"n{p}") for p in places}
     for place, weight in weights.items():
-        for row, poly in enumerate(fit.column(place)):
-            for powers, part in by_state(poly).items():
-                sums[row, powers] = weight * move(part, ring) + sums.get((row, powers), 0)
+        for (row, powers), part in columns[place].items():
+            sums[row, powers] = weight * move(part, ring) + sums.get((row, powers), 0)
     equations = [sums[key] for key in sorted(sums)]
-    avoid = [[point(poly).num for poly in group] for group in family.required]
+    known = (group for group in bounds.known if not point.satisfies(group))
+    avoid = [[point(poly).num for poly in group] for group in (*family.required, *known)]
     nonlinear = instance.derivation.nonlinear_terms
     system = System(
         [*field.minimal.values(), *equations],
@@ -109,6 +127,10 @@ def _relations(
         [value.den for value in point.values.values()],
         [*avoid, *filter(None, [nonlinear, [weights[place] for place in used]])],
     )
-    for leaf in decompose(replace(system, most_conditions=bounds.conditions), bounds.work):
+    for leaf in decompose(
+        replace(system, most_conditions=bounds.conditions, wanted=system.parameters),
+        bounds.work,
+        bounds.shared,
+    ):
         values = {name: instance.point[name].at(leaf.field, leaf.values) for name in family.names}
         yield Point(leaf.field, {n: v for n, v in values.items() if n in leaf.values or n in point.values})

@@ -87,6 +87,9 @@ def divisors(flow: Derivation, invariant: Sequence[Poly], most: int = _DIVISOR_D
     """The h that are tried: the products of invariant polynomials that have degree one or two."""
     degrees_of = [(poly, state_degree(poly)) for poly in invariant]
     lines = [poly for poly, own in degrees_of if own == 1 and most > 1]
+    # Among several linear integrals, each is an arbitrary member of their span.
+    if len(conserved := [poly for poly in lines if len(poly) > 1 and not flow.total(flow.field(poly))]) > 1:
+        lines = [poly for poly in lines if poly not in conserved]
     pairs = (flow.field.reduce(f * g) for f, g in combinations_with_replacement(lines, 2))
     return [*(poly for poly, own in degrees_of if own <= min(most, _DIVISOR_DEGREE)), *pairs]
 
@@ -205,10 +208,11 @@ def relation_loci(
     flow = instance.derivation
     if below is not None:
         fit = _proper_fit(flow, terms, below, _is_of_use(flow, terms, below))
-        return dependent(instance, fit, range(len(fit.monomials)), bounds)
+        yield from dependent(instance, fit, range(len(fit.monomials)), bounds)
+        return
     monomials = exponent_monomials(flow, None) if extent.allows(_EXPONENT_DEGREE) else _monomials(flow, 1)[1:]
     fit = Fit([Condition(flow.components, flow.field(0))], monomials, terms)
-    return dependent(instance, fit, range(len(fit.monomials), fit.size), bounds)
+    yield from dependent(instance, fit, range(len(fit.monomials), fit.size), bounds)
 
 
 def _proper_fit(flow: Derivation, terms: Sequence[Term], below: Poly, with_time: bool = False) -> Fit:

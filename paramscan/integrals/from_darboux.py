@@ -7,12 +7,14 @@ from dataclasses import dataclass, replace
 
 import sympy as sp
 
+from .. import budgets
 from ..algebra.rings.fields import Field
 from ..algebra.rings.fits import Fit
 from ..algebra.rings.polynomials import Poly, degrees, is_state
 from ..algebra.rings.primitives import Arc, Log, Primitive, Term, Unwritten, state_degree
 from ..algebra.symbolic.expressions import size
 from ..algebra.symbolic.trees import atoms
+from ..budgets import Shortfall
 from ..model.derivation import Derivation
 from ..model.instance import AUXILIARY, Instance
 from ..model.on_branch import OnBranch
@@ -36,6 +38,7 @@ from .rewriting import alternatives
 from .standing import Standing
 
 _STEEP, _SHORT = 10, 12
+_TOO_LONG = Shortfall("exponent", 1)
 
 
 @dataclass(frozen=True)
@@ -104,6 +107,8 @@ def _independent_primitives(
 
     def add(fits: Iterable[Fit]) -> None:
         for function in (function for fit in fits for function in fit.kernel(sieve.admits)):
+            if extent.promised and not budgets.fits(_terms(function), budgets.POLYNOMIAL_TERMS, _TOO_LONG):
+                continue
             found.append(function)
             if not function.gradient[0] and not _extensions(function):
                 steady.gains(function)
@@ -121,6 +126,11 @@ def _independent_primitives(
         elif rank.gains(function):
             return functions, spare, extensions[0]
     return functions, spare, None
+
+
+def _terms(function: Primitive) -> int:
+    arguments = (term.argument for _, term in function.terms if isinstance(term, Log | Arc))
+    return sum(len(part.num) for part in (function.rational, *arguments, *(w for w, _ in function.terms)))
 
 
 def _extensions(function: Primitive) -> list[Field]:

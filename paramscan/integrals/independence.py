@@ -12,7 +12,7 @@ from ..algebra.rings.fields import Fraction
 from ..algebra.rings.linear import relations
 from ..algebra.rings.modular import residues
 from ..algebra.rings.polynomials import common_multiple
-from ..algebra.symbolic.expressions import derivative, simplified
+from ..algebra.symbolic.expressions import derivative, simplified, size
 from ..algebra.symbolic.numerics import Number, rank
 from ..algebra.symbolic.trees import atoms
 from ..model.equation import Dynamics
@@ -62,7 +62,7 @@ def dependence_guards(instance: Instance, integrals: Sequence[sp.Expr]) -> tuple
     """The integrals lose their independence where every largest minor of their Jacobian vanishes."""
     state = instance.family.dynamics.variables[1:]
     if len(state) > _MOST_FOR_MINORS:
-        return pivot_guards(instance, [[derivative(integral, v) for v in state] for integral in integrals])
+        return _sufficient_guards(instance, [[derivative(f, v) for v in state] for f in integrals])
 
     @cache
     def minor(columns: tuple[sp.Symbol, ...]) -> sp.Expr:
@@ -80,14 +80,24 @@ def dependence_guards(instance: Instance, integrals: Sequence[sp.Expr]) -> tuple
     return guards(instance, [all_of(minors)]) if len(integrals) > 1 else ()
 
 
+def _sufficient_guards(instance: Instance, rows: list[list[sp.Expr]]) -> tuple[Guard, ...]:
+    """An integral that holds a variable which no other does is independent of them while it holds it."""
+    private = [j for j, column in enumerate(zip(*rows)) if sum(entry != 0 for entry in column) == 1]
+    own = [[row[j] for j in private if row[j] != 0] for row in rows]
+    if not any(own):
+        return pivot_guards(instance, rows) if rows else ()
+    found = guards(instance, [all_of(sorted(entries, key=size)[:3]) for entries in own if entries])
+    return found + _sufficient_guards(instance, [row for row, entries in zip(rows, own) if not entries])
+
+
 def poisson_brackets(instance: Instance, integrals: Sequence[sp.Expr]) -> sp.Matrix | None:
     """The brackets {xᵢ, xⱼ}, up to a factor, under which the system is Hamiltonian on this set."""
     dynamics = instance.family.dynamics
     if dynamics.mechanics is not None:
         stand_ins = {meaning: symbol for symbol, meaning in instance.family.stand_ins.meanings.items()}
         return sp.Matrix(dynamics.mechanics.brackets).xreplace(stand_ins)
-    is_small = len(dynamics.variables) - 1 <= _MOST_FOR_MINORS
-    if is_small and (form := _constant_symplectic_form(instance)) is not None:
+    is_possible = len(dynamics.variables) - 1 <= _MOST_FOR_MINORS and not instance.derivation.divergence
+    if is_possible and (form := _constant_symplectic_form(instance)) is not None:
         return form.adjugate("berkowitz").applyfunc(simplified)
     return next(
         (found for energy in integrals if (found := _brackets_from_energy(instance, energy)) is not None),

@@ -20,6 +20,7 @@ from ..model.on_branch import OnBranch
 
 # Beyond this size, being free of the independent variable no longer makes an integral the better one.
 _LONG = 60
+_MARKS = sp.symbols("_a _b _c")
 
 
 class Flaws(NamedTuple):
@@ -109,7 +110,8 @@ def is_local(algebra: OnBranch, integral: sp.Expr) -> bool:
     # Where a root of the parameters is imaginary, a factor that holds it winds round zero.
     if any(part.has(*state) and doubtful_radicands(algebra, part) for part in _sensitive_parts(integral)):
         return True
-    roots = (p for p in atoms(with_absolute_values(algebra, integral), sp.Pow) if not p.exp.is_Integer)
+    mended = {part for part, _ in _signed_parts(algebra, integral)}
+    roots = (p for p in atoms(integral, sp.Pow) - mended if not p.exp.is_Integer)
     if any(_may_be_negative(algebra, root.base) for root in roots):
         return True
     # An orbit can run through a pole of φ at which its numerator vanishes too, and an angle would then jump.
@@ -163,14 +165,15 @@ def _keeps_its_sign(algebra: OnBranch, factor: sp.Expr, or_is_a_pole: bool = Tru
     equation = algebra.instance.family.dynamics
     if is_positive(factor) or is_positive(-factor) or {factor, -factor} & own_bases(algebra):
         return True
-    marks = sp.symbols("_a _b")
-    rate = sp.numer(algebra.normal(equation.total_derivative(factor)))
-    rate *= sp.Mul(*(sp.denom(algebra.normal(speed)) for speed in equation.speeds)) if or_is_a_pole else 1
-    value, images = algebra.fraction(marks[0] * sp.numer(sp.together(factor)) + marks[1] * rate)
+    # One fraction carries all three, so that they are written in the same variables.
+    bottom = sp.Mul(*(sp.denom(algebra.normal(speed)) for speed in equation.speeds)) if or_is_a_pole else 1
+    parts = factor, equation.total_derivative(factor), bottom
+    value, images = algebra.fraction(sp.Add(*(mark * part for mark, part in zip(_MARKS, parts))))
     names = {image: name for name, image in images.items()}
-    if marks[1] not in names:
+    if _MARKS[1] not in names:
         return True
-    divisor, dividend = (value.num.derivative(names[mark]) for mark in marks)
+    divisor, rate, poles = (value.field.ratio(value.num.derivative(names[m]), value.den).num for m in _MARKS)
+    dividend = rate * poles
     moving = [name for name in degrees(divisor) if images[name].has(*equation.variables[1:])]
     name = min(
         moving, key=lambda name: (not images[name].has(equation.variables[-1]), degrees(divisor)[name])

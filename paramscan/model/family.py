@@ -46,7 +46,7 @@ class Assumption:
     relation: str
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Family:
     """`dynamics` is the user's with stand-ins for its constants; `symbols` names them in the field.
 
@@ -125,6 +125,7 @@ class Family:
             else self.derivation
         )
 
+    @cached_property
     def degenerations(self) -> list[list[Poly]]:
         """Conditions under which fewer or simpler generators will do.
 

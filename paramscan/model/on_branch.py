@@ -10,6 +10,7 @@ from typing import Any
 import sympy as sp
 from flint import acb
 
+from ..algebra.ideals.real import any_nonzero
 from ..algebra.rings.fields import Fraction
 from ..algebra.rings.polynomials import Poly, collect, degrees, pseudo_remainder, square_part
 from ..algebra.symbolic.expressions import (
@@ -159,7 +160,11 @@ class OnBranch:
         groups = [[value] for value in instance.values.values() if value]
         try:
             numbers = instance.numbers(
-                instance.region.witness(groups, [*map(field, field.free)], typical=True)
+                instance.region.witness(
+                    lambda sample: all(any_nonzero(sample, group) for group in groups),
+                    [*map(field, field.free)],
+                    typical=True,
+                )
             )
         except GaveUp:  # Typical values only choose between formulas that are all verified.
             numbers = instance.generic_numbers

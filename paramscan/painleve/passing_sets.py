@@ -11,9 +11,9 @@ from ..algebra.rings.polynomials import degree, factors
 from ..errors import GaveUp
 from ..model.family import Family, without_unit
 from ..model.instance import Instance
+from ..model.scale import Scale
 from ..records.tables import Balance, Obstruction
 from ..running.runner import BEYOND, Runner, Task
-from ..search.scale import Scale
 from ..strata.loci import Locus, loci_where, locus_of, subsets
 from ..strata.site import Site, descending, placed
 from ..strata.witness import find_witness
@@ -66,7 +66,7 @@ def why_not(family: Family) -> str | None:
 
 def outcome_on(family: Family, locus: Locus, with_subsets: bool) -> Outcome:
     """At the generic point of a set, in the generators that the equation needs there."""
-    groups = (without_unit(group, family.names) for group in family.degenerations())
+    groups = (without_unit(group, family.names) for group in family.degenerations)
     is_degenerate = any(map(locus.point.satisfies, groups))
     own = family.on(locus.variety) if is_degenerate else family
     if own is None:
@@ -84,9 +84,7 @@ def outcome_on(family: Family, locus: Locus, with_subsets: bool) -> Outcome:
             inner = loci_where(instance, locus.variety, found.loci, budgets.PAINLEVE_SUBSET)
         except GaveUp:
             has_all_subsets = False
-        inner += [
-            locus_of(own, s) for group in own.degenerations() for s in subsets(own, locus.variety, group)
-        ]
+        inner += [locus_of(own, s) for group in own.degenerations for s in subsets(own, locus.variety, group)]
     obstructions = tuple(written_obstruction(instance, finding) for finding in found.findings)
     return Outcome(
         found.outcome, obstructions=obstructions, inner=tuple(inner), has_all_subsets=has_all_subsets

@@ -26,7 +26,7 @@ def names_in(result: Record) -> set[str]:
     own |= {
         s.name for value in (result.initial.values if result.initial else ()) for s in value.free_symbols
     } - {"I"}
-    return {*map(str, equation.variables), *map(str, equation.parameters), *own}
+    return {*(symbol.name for symbol in (*equation.variables, *equation.parameters)), *own}
 
 
 def to_json(outcome: Record | NamedRecords) -> str:

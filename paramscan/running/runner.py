@@ -72,7 +72,6 @@ class Runner:
         self._running: dict[Future[str], tuple[Lane, _Job]] = {}
         self._guesses: deque[_Job] = deque()
         self._failed: set[str] = set()
-        self._encoded: dict[int, tuple[Any, str]] = {}
 
     def __enter__(self) -> Runner:
         return self
@@ -113,16 +112,9 @@ class Runner:
         return [self._results.get(job.key, (None, [WHOLE_TASK])) for job in jobs]
 
     def _job(self, task: Task[Any]) -> _Job:
-        arguments = [self._encode(argument) for argument in task.arguments]
+        arguments = [*map(encode, task.arguments)]
         name = f"{__version__} {task.function.__module__}.{task.function.__name__}"
         return _Job(sha256("\n".join([name, *arguments]).encode()).hexdigest()[:32], task, arguments)
-
-    def _encode(self, value: Any) -> str:
-        if isinstance(value, list | dict):
-            return encode(value)
-        if id(value) not in self._encoded:
-            self._encoded[id(value)] = value, encode(value)
-        return self._encoded[id(value)][1]
 
     def _is_settled(self, job: _Job) -> bool:
         if job.key not in self._results and self._store and (text := self._store.get(job.key)) is not None:

@@ -11,7 +11,6 @@ import sys
 import threading
 import time
 from collections.abc import Callable
-from functools import lru_cache
 from typing import IO, Any
 
 import psutil
@@ -26,14 +25,8 @@ _PR_SET_PDEATHSIG = 1
 def execute(function: Callable[..., Any], arguments: list[str]) -> str:
     """The result, with the shortfalls that the task recorded."""
     with budgets.recording() as shortfalls:
-        result = function(*map(_decoded, arguments))
+        result = function(*map(decode, arguments))
     return encode((result, shortfalls))
-
-
-@lru_cache(maxsize=256)
-def _decoded(text: str) -> Any:
-    """Tasks on one equation share the decoded object, and so whatever it has worked out."""
-    return decode(text)
 
 
 def serve(requests: IO[bytes], replies: IO[bytes], parent: int) -> None:
@@ -65,7 +58,7 @@ def _attach(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     # Collecting would only walk, and so copy, everything that the fork shares with its parent.
     gc.freeze()
-    gc.set_threshold(20_000)
+    gc.set_threshold(50_000)
     if sys.platform == "linux":
         # Only the kernel can end a process that is inside a FLINT call.
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from .. import budgets
+from .. import budgets, limits
+from ..algebra.rings.polynomials import Poly
 from ..algebra.rings.primitives import Unwritten, state_degree
 from ..ansatz.cofactor import Chart, cofactor_form
-from ..budgets import WHOLE_TASK, Shortfall
+from ..budgets import WHOLE_TASK, Allowance, Shortfall
 from ..integrals.best import Source
 from ..integrals.conditions import Bounds, factor_loci, solvable
 from ..integrals.darboux_theory import Extent, darboux_terms, relation_loci
@@ -19,6 +20,7 @@ from ..integrals.multipliers import multiplier_fit, planar_foliation
 from ..integrals.standing import Standing
 from ..model.family import Family
 from ..model.instance import Instance
+from ..model.scale import Scale
 from ..strata.atlas import Atlas
 from ..strata.budget import Job
 from ..strata.loci import Locus, found_loci
@@ -29,17 +31,22 @@ from .charts import ChartSearch
 from .darboux_check import DarbouxCheck
 from .invariants import darboux_on
 from .leaves import Effort, Leaf, generic_leaves
-from .scale import Scale
 from .selfcheck import self_check
 
 
 class DarbouxSearch(ChartSearch):
+    subdivides = True
+
     def __init__(self, atlas: Atlas, degree: int) -> None:
         # A linear system's Darboux polynomials are products of those of degree one, or two under a forcing.
         super().__init__(atlas, min(degree, 2) if atlas.survey.is_linear else degree)
-        self._scale = scale = Scale.of(atlas.whole.family)
-        atlas.most_sets, atlas.most_conditions = scale.most_sets, scale.most_conditions
+        scale = Scale.of(atlas.whole.family)
+        if self.subdivides:
+            atlas.most_sets, atlas.most_conditions = scale.most_sets, scale.most_conditions
+        if atlas.most_conditions is not None:
+            self.budget.owe(atlas.whole, "small sets", budgets.SMALL_SETS)
         self._extent = Extent(scale.integral_degree(degree), degree if scale.is_large else None)
+        self._thorough, self._most_thorough = set[Site](), scale.thorough_sets
         if scale.is_large:  # With so many charts, second tries would take minutes.
             self.sure_work = self.optional_work = 0
 
@@ -94,53 +101,51 @@ class DarbouxSearch(ChartSearch):
         )
 
     def sources(self, site: Site, given: Inheritance) -> list[Source]:
-        return [FromDarboux(self._extent, given.standings, given.portable)]
+        return [FromDarboux(self._extent_on(site), given.standings, given.portable)]
+
+    def _extent_on(self, site: Site) -> Extent:
+        """The first sets to be integrated, which are the largest, get the whole search."""
+        if len(self._thorough) < self._most_thorough:
+            self._thorough.add(site)
+        if site in self._thorough or self._extent.promised == 1:
+            return self._extent
+        self.budget.owe(site, "poles", Shortfall("exponent", 2))
+        return replace(self._extent, promised=1)
 
     def review(self, outcomes: Mapping[Site, Integrals]) -> None:
-        jobs = []
+        jobs, lost = [], 1 + self.budget.bound(limits.SEARCH_DEGREE, lambda stage: stage == "exponent")
         for site, outcome in outcomes.items():
-            if self.atlas.conditions_left(site) == 0:
-                self.budget.owe(site, "richer cases", budgets.SMALL_SETS)
+            if not self.atlas.has_room_within(site):
                 continue
             assert site.findings is not None
             found = Findings(darboux=site.findings.darboux, conjugates=site.findings.conjugates)
             promise = Shortfall("darboux", max(map(state_degree, found.darboux), default=1))
-            jobs.append(
-                Job(
-                    site,
-                    "richer cases",
-                    richer_sets,
-                    (site.instance, found, outcome.standing, self._extent, self.atlas.conditions_left(site)),
-                    promise,
-                )
-            )
+            bounds = lost, self._extent_on(site), self.atlas.conditions_left(site)
+            arguments = (site.instance, found, outcome.standing, *bounds)
+            jobs.append(Job(site, "richer cases", richer_sets, arguments, promise))
         for site, loci in self.budget.by_site(jobs).items():
             for locus in loci:
                 if locus.variety.key != site.variety.key:
                     self.atlas.note(locus, "integral")
 
-    @property
-    def _degree_on_large_sets(self) -> int | None:
-        """The bound but for the small sets of a large model. None if none was passed over."""
-        if all(short != budgets.SMALL_SETS for _, short in self.budget.gaps):
-            return None
-        return self.budget.bound(self.degree, lambda stage: stage != budgets.SMALL_SETS.stage)
-
     def finish(self) -> bool:
-        if (degree := self._degree_on_large_sets) is not None:
-            most = self.atlas.most_conditions
+        if (most := self.atlas.most_conditions) is not None and not self.atlas.whole.is_solved:
             self.budget.runner.notes.append(
-                f"this model is large, so only sets with up to {most} condition{'s' * (most != 1)} on the "
-                f"parameters were searched{f', to degree {degree}' * (degree > 0)}; "
-                "use --set to look inside one"
+                f"the model is large, so sets with more than {most} condition{'s' * (most > 1)} on the "
+                "parameters were not searched; --set looks inside one"
             )
         return False
 
     def check(self, darboux_degree: int) -> Checks:
-        """Small numbers satisfy many conditions at once, so they are no test where those were left out."""
-        degree = self._degree_on_large_sets
-        method = DarbouxCheck(darboux_degree if degree is None else degree)
-        return self_check(self.atlas, method, is_generic=degree is not None) if method.order > 0 else Checks()
+        """Small numbers satisfy many conditions at once, so they are no test if such sets were left out."""
+        is_generic = self.atlas.most_conditions is not None
+        if is_generic:
+            darboux_degree = self.budget.bound(self.degree, lambda stage: stage != budgets.SMALL_SETS.stage)
+        return (
+            self_check(self.atlas, DarbouxCheck(darboux_degree), is_generic)
+            if darboux_degree > 0
+            else Checks()
+        )
 
     def reach(self, others: Reach) -> Reach:
         return replace(others, darboux_degree=self.degree)
@@ -148,6 +153,8 @@ class DarbouxSearch(ChartSearch):
 
 class GenericDarbouxSearch(DarbouxSearch):
     """For `solve`: the same charts with the parameters generic, until no integral is missing."""
+
+    subdivides = False
 
     def __init__(self, atlas: Atlas, degree: int) -> None:
         super().__init__(atlas, degree)
@@ -166,22 +173,33 @@ class GenericDarbouxSearch(DarbouxSearch):
 
 
 def richer_sets(
-    instance: Instance, found: Findings, standing: Standing, extent: Extent, most_conditions: int | None
+    instance: Instance,
+    found: Findings,
+    standing: Standing,
+    lost: int,
+    extent: Extent,
+    most_conditions: int | None,
 ) -> list[Locus]:
-    """The subsets on which the same polynomials give one more integral, or a multiplier that is of use."""
-    flow, work = instance.derivation, Bounds(budgets.SUSPECTS, most_conditions)
+    """The subsets on which the same polynomials give one more integral, or a multiplier that is of use.
+
+    Exponents from the degree `lost` on have stalled on another set, and are not tried again.
+    """
+    flow, loci, known = instance.derivation, list[Locus](), list[Sequence[Poly]]()
+    work = Bounds(budgets.SUSPECTS, most_conditions, Allowance(3 * budgets.SUSPECTS), known)
     invariant = invariant_polynomials(flow, found.darboux)
     terms = [t for t in darboux_terms(flow, invariant, found.conjugates) if not isinstance(t, Unwritten)]
     searches = [(WHOLE_TASK, relation_loci(instance, terms, None, extent, work))]
     searches += [
         (Shortfall("exponent", state_degree(below) + 1), relation_loci(instance, terms, below, extent, work))
         for below in extent.divisors(flow, invariant)
+        if budgets.fits(state_degree(below) + 1, lost - 1, Shortfall("exponent", state_degree(below) + 1))
     ]
     if (foliation := planar_foliation(flow, invariant)) is not None:
         searches.append((WHOLE_TASK, factor_loci(instance, foliation, work)))
     elif standing.remaining_order == 1:
         fit = multiplier_fit(flow, terms, standing.needs_steady_multiplier)
         searches.append((WHOLE_TASK, solvable(instance, fit, fit.size, range(fit.size), work)))
-    return [
-        locus for short, search in searches for locus in found_loci(instance.family, search, work.work, short)
-    ]
+    for short, search in searches:
+        loci += found_loci(instance.family, search, budgets.SUSPECTS, short)
+        known[:] = [locus.variety.ideal for locus in loci]
+    return loci

@@ -22,11 +22,9 @@ from ..model.instance import Instance
 def darboux_on(instance: Instance, charts: Sequence[Chart], budget: int | None = None) -> Findings:
     form, point, found = cofactor_form(instance.family.search_flow), instance.complex_point, Findings()
     for chart in charts:
-        before, shortfall = len(found.darboux), Shortfall("darboux", chart.degree)
-        with budgets.attempt(shortfall):
+        before = len(found.darboux)
+        with budgets.attempt(Shortfall("darboux", chart.degree)):
             for q, cofactor in chart_solutions(form, chart, point, budget):
-                if budget and not budgets.fits(len(q.num), budgets.POLYNOMIAL_TERMS, shortfall):
-                    continue
                 rate = cofactor / point(form.multiplier) if chart.kind == "darboux" else None
                 found = with_darboux(instance, found, q, rate)
         if len(found.darboux) > before:

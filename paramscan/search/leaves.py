@@ -59,7 +59,7 @@ def search_chart(
         return []
     chart = left
     equations, coprime = form.equations(chart)
-    groups = [*coprime, *(variety.ideal for variety in avoid), *family.degenerations()]
+    groups = [*coprime, *(variety.ideal for variety in avoid), *family.degenerations]
     allowance, leaves = Allowance(effort.work), dict[tuple[str, Chart | None], Leaf]()
 
     def solutions(part: Part, work: int | None) -> Iterator[Point]:

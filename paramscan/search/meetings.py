@@ -50,4 +50,6 @@ class MeetingSearch(Search):
     def _is_a_carrier(self, site: Site) -> bool:
         """Whether it has an integral or a Darboux polynomial that no larger set has."""
         assert site.findings is not None
+        if not self.atlas.has_room_within(site):
+            return False
         return site.listed or has_new_darboux(site, site.findings, self.atlas.findings_around(site))

@@ -57,6 +57,7 @@ def self_check(atlas: Atlas, method: Method[Any], is_generic: bool = False) -> C
     """
     checks, label, runner, surveyed = Checks(), "the self-check", atlas.budget.runner, atlas.survey
     sites = [s for s in atlas.sites.values() if s.findings is not None and atlas.is_integrated(s)]
+    sites = [s for s in sites if not atlas.is_too_small(s)]
     judged = (s for s in sites if method.can_judge(s) and not _has_dependent_power(s.instance, method.order))
     places = [(site, {} if is_generic else _given(site)) for site in judged]
     places.append((atlas.whole, {}))

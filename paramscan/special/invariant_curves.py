@@ -18,6 +18,7 @@ from ..algebra.rings.primitives import state_degree
 from ..algebra.symbolic.complexes import real_and_imaginary
 from ..algebra.symbolic.expressions import derivative, expanded, size
 from ..algebra.symbolic.trees import atoms
+from ..integrals.first_integrals import is_darboux
 from ..integrals.quality import own_bases
 from ..model.derivation import Derivation
 from ..model.on_branch import OnBranch
@@ -30,7 +31,8 @@ def isolated(algebra: OnBranch, darboux: Sequence[Poly]) -> Iterator[sp.Expr]:
     leading = [*map(instance.family.dynamics.variables.index, instance.family.dynamics.leading)]
     for poly in sorted(darboux, key=lambda poly: (state_degree(poly), len(poly))):
         is_trivial = len(by_state(poly)) == 1 or poly in flow.poles
-        if is_trivial or (flow.is_autonomous and flow.depends_on(poly, 0)):
+        # Where a pole of the family cancels, its polynomial solves the charts and is not invariant.
+        if is_trivial or not is_darboux(flow, poly) or (flow.is_autonomous and flow.depends_on(poly, 0)):
             continue
         if not any(flow.depends_on(poly, axis) for axis in leading) or _is_in_a_pencil(flow, poly):
             continue
@@ -55,7 +57,7 @@ def _is_in_a_pencil(flow: Derivation, poly: Poly) -> bool:
     order = state_degree(poly)
     monomials = flow.monomials(order, [0 if flow.is_autonomous else order, *[order] * (len(flow.speeds) - 1)])
     fit = Fit([Condition(flow.components, flow.field(0))], monomials, (), flow.field(poly).num)
-    return any(any(function.gradient) for function in fit.kernel())
+    return next(fit.kernel(any), None) is not None
 
 
 def resting_force(algebra: OnBranch) -> sp.Expr:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from .. import budgets
 from ..algebra.ideals.varieties import Variety
 from ..algebra.rings.points import Point
 from ..algebra.rings.polynomials import graded
@@ -74,8 +73,6 @@ class Atlas:
 
     def promise(self, site: Site) -> Shortfall:
         """What is lost if a set is not examined: its own lowest chart, or else the highest of larger sets."""
-        if self.is_too_small(site):
-            return budgets.SMALL_SETS
         own = min(site.charts, key=lambda chart: chart.degree, default=None)
         chart = own or max(self.charts_on(site), key=lambda chart: chart.degree, default=None)
         if chart is None:
@@ -110,6 +107,9 @@ class Atlas:
         codimension = self.whole.variety.dimension - site.variety.dimension
         return None if self.most_conditions is None else self.most_conditions - codimension
 
+    def has_room_within(self, site: Site) -> bool:
+        return (left := self.conditions_left(site)) is None or left > 0
+
     def is_too_small(self, site: Site) -> bool:
         return (self.conditions_left(site) or 0) < 0
 
@@ -128,7 +128,9 @@ class Atlas:
         return is_open and self.survey.case.case_at(site.point).family.has_numeric_exponent(site.point)
 
     def around(self, site: Site) -> list[Site]:
-        larger = (other for other in self.sites.values() if other.variety.dimension > site.variety.dimension)
+        """The larger sets that have something to hand down."""
+        known = (other for other in self.sites.values() if other.placed or other.charts)
+        larger = (other for other in known if other.variety.dimension > site.variety.dimension)
         return [other for other in larger if site.lies_in(other.variety)]
 
     def findings_around(self, site: Site) -> list[Findings]:

@@ -11,7 +11,6 @@ from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
-from .. import budgets
 from ..budgets import WHOLE_TASK, Shortfall
 from ..running.runner import Runner, Task
 from .site import Site
@@ -78,13 +77,11 @@ class Budget:
     def gaps(self) -> list[tuple[Site, Shortfall]]:
         """The lowest degree that each stage left undone, on each set that still has something to find."""
         lowest: dict[tuple[Site, str], int] = {}
-        # The small sets of a large model are too many to name, so they make one gap in the whole space.
-        largest = sorted({site: None for site, _ in self._ledger}, key=lambda site: -site.variety.dimension)
         for (site, _), owed in self._ledger.items():
             for short in (
                 s for s in owed if not site.is_covered and (s.stage == FAILURES or not site.is_solved)
             ):
-                key = largest[0] if short == budgets.SMALL_SETS else site, short.stage
+                key = site, short.stage
                 lowest[key] = min(short.degree, lowest.get(key, short.degree))
         return [(site, Shortfall(stage, degree)) for (site, stage), degree in lowest.items()]
 

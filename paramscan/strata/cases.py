@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..algebra.ideals.varieties import Variety, components
 from ..algebra.rings.points import Point
 from ..errors import InputError
 from ..model.family import Family
 from ..model.instance import Instance
+from ..model.scale import Scale
 from .loci import Locus, locus_of
 
 
@@ -65,7 +66,11 @@ def _whole_space(family: Family) -> Variety:
 def survey(family: Family) -> Survey:
     space = parameter_space(family).variety
     nonlinear = family.derivation.nonlinear_terms
-    linear = components(family.system([*space.ideal, *nonlinear]), family.names)
+    most = None if family.is_second_order else Scale.of(family).most_conditions
+    system = replace(
+        family.system([*space.ideal, *nonlinear]), most_conditions=most and most + len(space.ideal)
+    )
+    linear = components(system, family.names)
     is_linear = any(variety.key == space.key for variety in linear)
     return Survey(_case(family, space), [] if is_linear else [locus_of(family, v) for v in linear], is_linear)
 
@@ -78,7 +83,7 @@ def case_on(family: Family, variety: Variety) -> Case | None:
 
 def _case(family: Family, variety: Variety) -> Case:
     subsets: dict[str, Variety] = {}
-    for polys in family.degenerations():
+    for polys in family.degenerations:
         subsets |= {
             part.key: part for part in components(family.system([*variety.ideal, *polys]), family.names)
         }

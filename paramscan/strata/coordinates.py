@@ -36,7 +36,7 @@ from ..model.instance import AUXILIARY, Instance
 from .loci import Locus, locus_of, subsets
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Placement:
     """`defining` ties the auxiliary, if the point has one, to the parameters. Any of its roots will do.
 

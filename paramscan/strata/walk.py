@@ -135,6 +135,7 @@ class Walk:
                 or site.is_solved
                 or site in self._regions
                 or not atlas.is_integrated(site)
+                or atlas.is_too_small(site)
             ):
                 continue
             solved = [row.variety for row in solved_rows if site.lies_in(row.variety)]
@@ -156,12 +157,14 @@ class Walk:
             self._list({site: Integrals() for site in allowed if site.linear})
             self._visit([site for site in allowed if not site.linear])
             for site in sites:
-                is_missed = site in wanted and site not in wave
+                # One gap in the whole space stands for all the small sets of a large model.
+                is_missed = site in wanted and site not in wave and not atlas.is_too_small(site)
                 self._budget.owe(site, VISIT, atlas.promise(site) if is_missed else None)
 
     def _is_swallowed(self, site: Site) -> bool:
         """Inside a solved row, and off the sets on which its formulas fail, a set needs no coordinates."""
-        rows = (row for row in self.atlas.around(site) if row.is_solved and self.atlas.is_integrated(row))
+        solved = (row for row in self.atlas.listed if row.is_solved and self.atlas.is_integrated(row))
+        rows = (row for row in solved if row is not site and site.lies_in(row.variety))
         known = (row for row in rows if not self._budget.owes((row, FAILURES)))
         return site.cover(any(not any(map(site.lies_in, row.exceptions)) for row in known))
 
@@ -171,7 +174,11 @@ class Walk:
         if self._is_exhaustive:
             return list(sites)
         room = (atlas.most_sets or len(atlas.sites)) - sum(s.placed is not None for s in atlas.sites.values())
-        terms = {site: sum(map(len, site.variety.ideal)) for site in sites if not atlas.is_too_small(site)}
+        # Where a row's formulas fail, the reader needs others, even if that takes one condition too many.
+        sought = (
+            site for site in sites if (atlas.conditions_left(site) or 0) + ("special" in site.reasons) >= 0
+        )
+        terms = {site: sum(map(len, site.variety.ideal)) for site in sought}
         fresh = [site for site, size in terms.items() if site.placed is None and size <= budgets.SET_TERMS]
         admitted = sorted(fresh, key=terms.__getitem__)[: max(room, 0)]
         return [site for site in sites if site.linear or site.placed is not None or site in admitted]

@@ -8,10 +8,12 @@ from dataclasses import dataclass, field
 import sympy as sp
 from flint import fmpq
 
+from ..algebra.ideals.real import any_nonzero
 from ..algebra.ideals.varieties import Variety
 from ..algebra.rings.fields import Fraction
 from ..algebra.rings.polynomials import coefficients
 from ..algebra.symbolic.expressions import expanded, opaque_parts, to_fraction
+from ..algebra.symbolic.numerics import Sample, at_numbers
 from ..algebra.symbolic.trees import atoms
 from ..integrals.checks import Formula
 from ..model.family import without_unit
@@ -39,8 +41,8 @@ def find_witness(
     unit_free = [without_unit(group, family.names) for group in family.required]
     polys = [*unit_free, *(other.ideal for other in away_from)]
     polys += [] if placement.defining is None else [[coefficients(placement.defining, AUXILIARY)[-1]]]
-    groups = [[point(poly) for poly in group] for group in polys]
-    groups += [[point.field(point[name].den)] for name in point.values]
+    avoided = [group for group in polys if not point.satisfies(group)]
+    groups = [[point.field(point[name].den)] for name in point.values]
     groups += [[element(expr) for expr in guard] for formula in formulas for guard in formula.guards]
     roots = {
         power.base
@@ -53,7 +55,18 @@ def find_witness(
         for base in sorted(roots, key=sp.default_sort_key)
         if opaque_parts(base) <= {*instance.values}
     ]
-    sample = instance.region.witness([group for group in groups if any(group)], radicands)
+
+    def is_allowed(sample: Sample) -> bool:
+        if not all(any_nonzero(sample, group) for group in groups if any(group)):
+            return False
+        numbers = {name: sample(point[name]) for name in instance.symbols}
+        for place, group in enumerate(avoided):
+            if not any(at_numbers(poly, numbers) for poly in group):
+                avoided.insert(0, avoided.pop(place))  # The next simple point may well lie on it too.
+                return False
+        return True
+
+    sample = instance.region.witness(is_allowed, radicands)
     exact = instance.region.exact(sample)
     numbers = {
         symbol: sp.expand(expanded(value.num, exact) / expanded(value.den, exact))

@@ -27,7 +27,6 @@ from operator import attrgetter
 from random import Random
 from typing import NamedTuple
 
-from ... import budgets
 from ...budgets import Allowance
 from ..rings.fields import Field
 from ..rings.points import Point, generic_points
@@ -43,7 +42,8 @@ class System:
     `unknowns` are eliminated in preference to `parameters`. Coefficients lie in `base`, whose free
     generators are never constrained, and the points found lie in extensions of it.
     `deferred` equations are imposed last: reducing by j² + 1 early would hide factors.
-    Solutions that put more than `most_conditions` on the parameters may be passed over, which is recorded.
+    Solutions that put more than `most_conditions` on the parameters may be passed over. If only
+    some coordinates are `wanted`, the points' other ones mean nothing.
     """
 
     equations: Sequence[Poly]
@@ -54,6 +54,7 @@ class System:
     avoid: Sequence[Sequence[Poly]] = ()
     deferred: Sequence[Poly] = ()
     most_conditions: int | None = None
+    wanted: Sequence[str] | None = None
 
 
 def decompose(system: System, budget: int | None = None, shared: Allowance | None = None) -> Iterator[Point]:
@@ -105,13 +106,16 @@ class _Search:
         for name, poly in cell.chain[cell.counted :]:
             cell.conditions += name not in unknowns and unknowns.isdisjoint(degrees(poly))
         cell.counted = len(cell.chain)
-        return budgets.fits(cell.conditions, most, budgets.SMALL_SETS)
+        return cell.conditions <= most
 
     def _components(self, cell: Cell) -> Iterator[Point]:
-        bound, system = {name for name, _ in cell.chain}, self._system
-        field = cell.base.with_free(n for n in (*system.unknowns, *system.parameters) if n not in bound)
+        system, chain = self._system, cell.chain
         groups = [*([known] for known in cell.nonzero), *cell.avoid, *cell.avoid_later]
-        for point in generic_points(field, cell.chain, self._charge):
+        if system.wanted is not None:
+            chain = _links_for(chain, {*system.wanted, *(n for g in groups for c in g for n in c.degrees)})
+        bound = {name for name, _ in chain}
+        field = cell.base.with_free(n for n in (*system.unknowns, *system.parameters) if n not in bound)
+        for point in generic_points(field, chain, self._charge):
             if not any(point.satisfies(constraint.poly for constraint in group) for group in groups):
                 yield point
 
@@ -157,6 +161,16 @@ class _Search:
     def _charge(self, work: int) -> None:
         for allowance in self._allowances:
             allowance.spend(work * (1 + len(self._system.parameters) // _MANY_PARAMETERS))
+
+
+def _links_for(chain: Sequence[tuple[str, Poly]], needed: set[str]) -> list[tuple[str, Poly]]:
+    """The links on which these variables depend. Any other has a root whatever their values are."""
+    kept = []
+    for name, poly in chain:
+        if name in needed:
+            kept.append((name, poly))
+            needed |= degrees(poly).keys()
+    return kept
 
 
 @dataclass

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import chain, combinations, count, islice, pairwise
 from random import Random
 from typing import Any
@@ -69,9 +69,9 @@ class RealRegion:
             return None
 
     def witness(
-        self, groups: Sequence[Sequence[Fraction]], preferred: Sequence[Fraction] = (), typical: bool = False
+        self, is_allowed: Callable[[Sample], bool], preferred: Sequence[Fraction] = (), typical: bool = False
     ) -> Sample:
-        """A simple point at which no group vanishes whole.
+        """A simple point that is allowed.
 
         In order of weight: it lies in the region, the `preferred` are positive, and its roots are rational.
         A `typical` point instead has coordinates near simple ones, that satisfy no simple relation.
@@ -85,9 +85,7 @@ class RealRegion:
                 not (typical or self._is_rational(sample)),
             )
 
-        def usable(samples: Iterator[Sample]) -> Iterator[Sample]:
-            return (sample for sample in samples if all(_any_nonzero(sample, group) for group in groups))
-
+        usable = partial(filter, is_allowed)
         found: list[Sample] = []
         for sample in usable(self._simple_samples(typical)):
             if not any(faults := flaws(sample)):
@@ -190,7 +188,7 @@ def _nearest(candidates: Iterable[sp.Expr], target: Number) -> sp.Expr:
         return min(candidates, key=lambda candidate: abs(acb(evaluate(candidate, {}) - target)).mid())
 
 
-def _any_nonzero(sample: Sample, group: Sequence[Fraction]) -> bool:
+def any_nonzero(sample: Sample, group: Sequence[Fraction]) -> bool:
     return any(sample(value.num) and sample(value.den) for value in group)
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import count
 
@@ -179,7 +179,8 @@ def _defines_private_helper(poly: Poly, polys: list[Poly], helpers: list[str]) -
 def components(system: System, names: Sequence[str], budget: int | None = None) -> list[Variety]:
     """The irreducible components of the closure of a system's image, largest first."""
     points = sorted(
-        (point.restricted(names) for point in decompose(system, budget)), key=lambda p: -len(p.field.free)
+        (point.restricted(names) for point in decompose(replace(system, wanted=names), budget)),
+        key=lambda p: -len(p.field.free),
     )
     found: list[tuple[Variety, Point]] = []
     for point in points:

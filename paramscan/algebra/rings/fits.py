@@ -133,19 +133,23 @@ class Fit:
         """With A = Σ cₘ m, it is (∇A − A·∇log h)/h + Σ cₜ ∇term."""
         image, count = self._images[0], len(self.monomials)
         prime, state, total = image.prime, image.state, [0] * len(image.state)
-        inverse, *pole_slopes = map(image.value, [self.below**-1, *Log(self.below).gradient])
+        inverse, *pole_slopes = self._pole_values
         for place, weight in {**found.weights, found.last: -1}.items():
             if place < count:
                 powers = self.monomials[place]
                 value = prod(pow(x, power, prime) for x, power in zip(state, powers) if power) * inverse
                 slopes = [
-                    value * ((power and power * pow(x, -1, prime)) - slope)
-                    for x, power, slope in zip(state, powers, pole_slopes)
+                    value * (power * reciprocal - slope)
+                    for reciprocal, power, slope in zip(image.reciprocals, powers, pole_slopes)
                 ]
             else:
-                slopes = [*map(image.value, self.terms[place - count].gradient)]
+                slopes = _gradient_value(image, self.terms[place - count])
             total = [(part + weight * slope) % prime for part, slope in zip(total, slopes)]
         return total
+
+    @cached_property
+    def _pole_values(self) -> list[int]:
+        return [*map(self._images[0].value, [self.below**-1, *Log(self.below).gradient])]
 
     def relations(self, first: int) -> Iterator[Relation]:
         found = self._dependences if first == 0 else dependences(*self._images, first)
@@ -195,6 +199,11 @@ class Fit:
 def _rate(direction: tuple[Fraction, ...], term: Term) -> Fraction:
     """The same terms meet the same direction in one fit after another."""
     return along(direction, term.gradient)
+
+
+@lru_cache(maxsize=512)
+def _gradient_value(image: Residues, term: Term) -> list[int]:
+    return [*map(image.value, term.gradient)]
 
 
 def _without_own_poles(

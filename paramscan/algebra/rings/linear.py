@@ -5,10 +5,10 @@ the relation is then checked. An unlucky image can hide a relation, but never ma
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from itertools import count
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from flint import fmpq, fmpq_mat, nmod_mat
 
@@ -21,6 +21,7 @@ from .polynomials import (
     common_multiple,
 )
 
+T = TypeVar("T")
 Column: TypeAlias = Sequence[Poly]
 ColumnImage: TypeAlias = Sequence[dict[Monomial, int]]
 Relation: TypeAlias = dict[int, Fraction]
@@ -68,7 +69,7 @@ def dependences(image: Residues, images: Sequence[ColumnImage], first: int = 0) 
         }
         for column in images
     ]
-    kept = _without_lone_columns(sparse)
+    kept = sorted(without_lone_columns(dict(enumerate(sparse)), bool))
     used = {row: number for number, row in enumerate({row for place in kept for row in sparse[place]})}
     if not kept or kept[-1] < first:
         return
@@ -78,31 +79,34 @@ def dependences(image: Residues, images: Sequence[ColumnImage], first: int = 0) 
             matrix[used[row], column] = value
     reduced, rank = matrix.rref()
     pivots, labels = pivot_columns(reduced, rank), list(places)
+    is_pivot = set(pivots)
     for column, last in enumerate(kept):
-        if last < first or column in pivots:
+        if last < first or column in is_pivot:
             continue
-        entries = ((kept[pivot], int(reduced[row, column])) for row, pivot in enumerate(pivots))
+        entries = (
+            (kept[pivot], int(reduced[row, column])) for row, pivot in enumerate(pivots) if pivot < column
+        )
         weights = {place: weight for place, weight in entries if weight}
         yield Dependence(
             last, weights, partial(_independent_rows, [sparse[j] for j in weights], labels, image.prime)
         )
 
 
-def _without_lone_columns(columns: list[dict[int, int]]) -> list[int]:
-    """A column that is alone in some row is in no relation. Removing it may leave others alone."""
-    holders: dict[int, set[int]] = {}
-    for place, column in enumerate(columns):
+def without_lone_columns(columns: Mapping[int, Mapping[Any, T]], is_unit: Callable[[T], bool]) -> set[int]:
+    """A column that is alone in some row, with a unit there, is in no relation. Others may follow it."""
+    holders: dict[Any, set[int]] = {}
+    for place, column in columns.items():
         for row in column:
             holders.setdefault(row, set()).add(place)
-    lone, removed = [places for places in holders.values() if len(places) == 1], set()
+    lone, kept = [row for row, places in holders.items() if len(places) == 1], set(columns)
     while lone:
-        if places := lone.pop():
-            removed.add(place := next(iter(places)))
-            for row in columns[place]:
-                holders[row].discard(place)
-                if len(holders[row]) == 1:
-                    lone.append(holders[row])
-    return [place for place in range(len(columns)) if place not in removed]
+        if len(holders[row := lone.pop()]) == 1 and is_unit(columns[place := min(holders[row])][row]):
+            kept.remove(place)
+            for other in columns[place]:
+                holders[other].discard(place)
+                if len(holders[other]) == 1:
+                    lone.append(other)
+    return kept
 
 
 def _independent_rows(

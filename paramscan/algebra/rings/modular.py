@@ -63,6 +63,10 @@ class Residues:
         return self.random_state(Random(0))
 
     @cached_property
+    def reciprocals(self) -> list[int]:
+        return [pow(value, -1, self.prime) for value in self.state]
+
+    @cached_property
     def _numbers(self) -> list[fmpq]:
         known: dict[str, Any] = {**self.free, **self.roots, **dict(zip(self.field.variables, self.state))}
         return [fmpq(known.get(name, 0)) for name in self.field.ring.names()]

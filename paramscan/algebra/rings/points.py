@@ -15,7 +15,7 @@ from .polynomials import Poly, Ring, coefficients, degree, degrees
 from .roots import roots
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Point:
     """`values` holds the bound coordinates. Every other coordinate is a free generator of `field`."""
 

@@ -54,6 +54,10 @@ def _places(ring: Ring) -> dict[str, int]:
     return {name: place for place, name in enumerate(ring.names())}
 
 
+def names_of(ring: Ring) -> Iterable[str]:
+    return _places(ring)
+
+
 def generator(ring: Ring, name: str) -> Poly:
     return _generators(ring)[name]
 
@@ -130,15 +134,22 @@ def univariate(poly: Poly, name: str) -> fmpq_poly:
 
 def collect(poly: Poly, names: Sequence[str]) -> dict[Monomial, Poly]:
     """The non-zero coefficient of each monomial in the named variables."""
-    found: dict[Monomial, Poly] = {} if poly.is_zero() else {(): poly}
+    if poly.is_zero():
+        return {}
+    found: dict[Monomial, Poly] = {(): poly}
+    powers, places, idle = poly.degrees(), _places(poly.context()), 0
     for name in names:
+        if not powers[places[name]]:
+            idle += 1
+            continue
+        zeros, idle = (0,) * idle, 0
         found = {
-            (*monomial, power): part
+            (*monomial, *zeros, power): part
             for monomial, whole in found.items()
             for power, part in enumerate(coefficients(whole, name))
             if not part.is_zero()
         }
-    return found
+    return {monomial + (0,) * idle: part for monomial, part in found.items()} if idle else found
 
 
 def monomial(ring: Ring, names: Sequence[str], powers: Monomial) -> Poly:

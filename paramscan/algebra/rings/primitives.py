@@ -32,9 +32,9 @@ from .polynomials import (
     is_state,
     monomials_up_to,
     move,
+    occurring,
     pseudo_remainder,
     square_part,
-    state_names,
 )
 
 Vector: TypeAlias = Sequence[Fraction]
@@ -132,9 +132,15 @@ def state_factors(polys: Iterable[Poly]) -> list[Poly]:
 
 
 def state_degree(poly: Poly) -> int:
-    ring = poly.context()
-    places = [ring.variable_to_index(name) for name in state_names(ring)]
-    return int(max((sum(powers[place] for place in places) for powers in poly.monoms()), default=0))
+    if poly.is_constant():
+        return 0
+    used = occurring(poly)
+    places = [place for place, name in used if is_state(name)]
+    if len(places) == len(used):
+        return int(poly.total_degree())
+    if len(places) < 2:
+        return int(poly.degrees()[places[0]]) if places else 0
+    return int(max(sum([powers[place] for place in places]) for powers in poly.monoms()))
 
 
 def product_terms(polys: Sequence[Poly]) -> int:

@@ -10,7 +10,6 @@ from __future__ import annotations
 import os
 import threading
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from math import prod
@@ -21,7 +20,7 @@ import sympy as sp
 from flint import acb, acb_mat, acb_poly, arb, ctx, fmpq, fmpq_poly
 
 from ..rings.fields import Field, Fraction
-from ..rings.polynomials import Poly, coefficients, with_values
+from ..rings.polynomials import Poly, coefficients, names_of, occurring
 
 # An fmpq, or an acb that does not hold zero.
 Number: TypeAlias = Any
@@ -35,11 +34,19 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_lock.__init__)
 
 
-@contextmanager
-def precision(bits: int = BITS) -> Iterator[None]:
+class precision:
     """FLINT's precision is global, so threads take turns."""
-    with _lock, ctx.workprec(bits):
-        yield
+
+    def __init__(self, bits: int = BITS) -> None:
+        self._bits = bits
+
+    def __enter__(self) -> None:
+        _lock.acquire()
+        self._before, ctx.prec = ctx.prec, self._bits
+
+    def __exit__(self, *_: object) -> None:
+        ctx.prec = self._before
+        _lock.release()
 
 
 def _snapped(value: Any) -> Number:
@@ -172,28 +179,31 @@ class Sample:
             return ratio(self(value.num), self(value.den))
         if value.is_constant():
             return value.leading_coefficient() if value else ZERO
-        if self._rational is not None and value.context() is self.field.ring:
-            return value(*self._rational)
-        return self._in_balls(value)
+        return at_numbers(value, self._numbers)
 
     @cached_property
-    def _rational(self) -> list[fmpq] | None:
-        """The values in the ring's order, if FLINT can put them all in at once."""
-        values = [self.roots.get(name, self.free.get(name, ZERO)) for name in self.field.ring.names()]
-        return values if all(isinstance(value, fmpq) for value in values) else None
-
-    def _in_balls(self, value: Poly) -> Number:
-        roots = [self.roots.get(name, ZERO) for name in self.field.minimal]
-        in_roots = with_values(value, self.free) if self.free else value
-        with precision():
-            return total(
-                prod((root ** int(power) for root, power in zip(roots, powers) if power), start=number)
-                for powers, number in in_roots.terms()
-            )
+    def _numbers(self) -> dict[str, Number]:
+        return {**self.free, **self.roots}
 
     @property
     def is_real(self) -> bool:
         return all(map(is_real, self.roots.values()))
+
+
+def at_numbers(poly: Poly, numbers: Mapping[str, Number]) -> Number:
+    """The value where each variable has its number, or else 0."""
+    values = [numbers.get(name, ZERO) for name in names_of(poly.context())]
+    balls = {place: value for place, value in enumerate(values) if type(value) is not fmpq}
+    if not balls:
+        return poly(*values)
+    in_balls = poly.subs({place: values[place] for place, _ in occurring(poly) if place not in balls})
+    if in_balls.is_constant():
+        return in_balls.leading_coefficient() if in_balls else ZERO
+    with precision():
+        return total(
+            prod((ball ** int(powers[place]) for place, ball in balls.items() if powers[place]), start=number)
+            for powers, number in in_balls.terms()
+        )
 
 
 def samples_over(field: Field, free: Mapping[str, fmpq]) -> Iterator[Sample]:

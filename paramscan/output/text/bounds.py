@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from textwrap import shorten
 
+from ...budgets import SMALL_SETS
 from ...records.record import Record
 
 _MOST_SETS = 3
@@ -13,7 +14,6 @@ _STAGES = {
     "exponent": "exponential factors",
     "integrating factor": "integrating factors",
     "quadrature": "quadratures",
-    "small sets": "sets with many conditions",
     "meeting": "meetings of sets",
     "special loci": "the sets on which formulas fail",
 }
@@ -62,9 +62,18 @@ def bounds(result: Record) -> list[str]:
 def _system_bounds(result: Record) -> list[str]:
     search, size = result.search, len(result.equation.state)
     is_linear = result.branches[0].status == "linear"
-    is_lowered = search.darboux_degree < result.degree and (search.gaps or not is_linear)
+    others = [gap for gap in search.gaps if gap.stage != SMALL_SETS.stage]
+    reached, scope = search.darboux_degree, ""
+    if len(others) < len(search.gaps):
+        reached = min([result.degree, *(gap.degree - 1 for gap in others)])
+        scope = ", but not on sets with many conditions"
+    is_lowered = reached < result.degree and (search.gaps or not is_linear)
     asked = f" (of {result.degree} asked for)" if is_lowered else ""
-    sentences = [f"Searched exactly for Darboux polynomials up to degree {search.darboux_degree}{asked}."]
+    sentences = [f"Searched exactly for Darboux polynomials up to degree {reached}{asked}{scope}."]
+    if reached < 1 and result.complete:
+        sentences = [
+            "Linear and monomial integrals were sought, but no degree of the full search is finished."
+        ]
     sentences += _generators(result)
     if size > 2:
         liouville = f", {size // 2} in involution if it is Hamiltonian" * (size % 2 == 0)
@@ -83,7 +92,7 @@ def _generators(result: Record) -> list[str]:
 def _gaps(result: Record) -> list[str]:
     """One sentence for each stage and degree. The JSON lists every set."""
     sets: dict[tuple[str, int], list[str]] = {}
-    for gap in result.search.gaps:
+    for gap in (gap for gap in result.search.gaps if gap.stage != SMALL_SETS.stage):
         conditions = ", ".join(f"{result.equation.shown(condition)} = 0" for condition in gap.conditions)
         sets.setdefault((gap.stage, gap.degree), []).append(shorten(conditions, 60, placeholder=" ..."))
     sentences = []

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cache
 from textwrap import wrap
 
 import sympy as sp
@@ -35,13 +36,17 @@ _WIDTH = 100
 
 
 def plain(result: Record, line: Line) -> str:
-    equation, names = result.equation, names_in(result)
-    renamed = equation.spellings
+    return _writer(result)(line)
+
+
+def _writer(result: Record) -> Callable[[Line], str]:
+    names, renamed = names_in(result), result.equation.spellings
     for branch in result.branches:
         if branch.reduction is not None and branch.reduction.variables:
             top, _, bottom = (slope := branch.reduction.equation.lhs).name.partition("_")
             renamed[slope] = f"d{top}/d{bottom}"
 
+    @cache
     def text(part: str | sp.Basic) -> str:
         if isinstance(part, str):
             return part
@@ -51,7 +56,7 @@ def plain(result: Record, line: Line) -> str:
             return f"{text(part.lhs)} {_RELATIONS.get(type(part), part.rel_op)} {text(part.rhs)}"
         return shown(part, names, renamed)
 
-    return "".join(map(text, line))
+    return lambda line: "".join(map(text, line))
 
 
 def _columns(rows: Sequence[Sequence[str]], indent: str = "") -> list[str]:
@@ -61,7 +66,7 @@ def _columns(rows: Sequence[Sequence[str]], indent: str = "") -> list[str]:
     ]
 
 
-def _wrapped(result: Record, label: str, line: Line) -> list[tuple[str, str]]:
+def _wrapped(write: Callable[[Line], str], label: str, line: Line) -> list[tuple[str, str]]:
     """A definition starts a new line, and a long sum is broken before a sign."""
     paragraphs: list[Line] = [[]]
     for part in line:
@@ -71,7 +76,7 @@ def _wrapped(result: Record, label: str, line: Line) -> list[tuple[str, str]]:
             paragraphs[-1].append(part)
     texts = []
     for paragraph in paragraphs:
-        first, *terms = re.split(r" (?=[-+] )", plain(result, paragraph))
+        first, *terms = re.split(r" (?=[-+] )", write(paragraph))
         texts.append(first)
         for term in terms:
             if len(texts[-1]) + len(term) >= _WIDTH:
@@ -81,8 +86,9 @@ def _wrapped(result: Record, label: str, line: Line) -> list[tuple[str, str]]:
 
 
 def result_table(result: Record, unfold: bool = False) -> str:
-    equation, limits = result.equation, plain(result, restrictions(result))
-    lines = [plain(result, [line]) for line in equation_line(result)[::2]]
+    write = _writer(result)
+    equation, limits = result.equation, write(restrictions(result))
+    lines = [write([line]) for line in equation_line(result)[::2]]
     header = [
         *zip(["equations" if len(lines) > 1 else "equation", *[""] * len(lines)], lines),
         ("variables", ", ".join(f"{unknown}({equation.independent})" for unknown in equation.unknowns)),
@@ -91,7 +97,7 @@ def result_table(result: Record, unfold: bool = False) -> str:
             (", ".join(map(str, equation.parameters)) or "none") + (f"; {limits}" if limits else ""),
         ),
     ]
-    header += [("initial", plain(result, initial_values(result)))] * (result.initial is not None)
+    header += [("initial", write(initial_values(result)))] * (result.initial is not None)
     header += [("note", note) for note in result.notes]
     # A complex branch has integrals only if they were asked for.
     branches = [b for b in result.branches if unfold or b.real is not False or b.first_integrals]
@@ -103,7 +109,7 @@ def result_table(result: Record, unfold: bool = False) -> str:
             str(b.dimension),
             reality(b),
             ",".join(b.parents),
-            plain(result, where(result, b)),
+            write(where(result, b)),
         )
         for b in branches
     ]
@@ -111,22 +117,22 @@ def result_table(result: Record, unfold: bool = False) -> str:
     if folded := len(result.branches) - len(branches):
         lines.append(f"({folded} more with no real point; --complex integrates and shows them)")
     for branch in branches:
-        if known := [row for label, line in details(result, branch) for row in _wrapped(result, label, line)]:
-            lines += ["", f"{branch.id}: {plain(result, where(result, branch))}", *_columns(known, "  ")]
+        if known := [row for label, line in details(result, branch) for row in _wrapped(write, label, line)]:
+            lines += ["", f"{branch.id}: {write(where(result, branch))}", *_columns(known, "  ")]
     for section in sections(result, unfold).values():
-        lines += _section_lines(result, section)
+        lines += _section_lines(result, write, section)
     lines += ["", *bounds(result), *(f"  {entry}" for entry in result.unfinished[:_MOST_UNFINISHED])]
     if len(result.unfinished) > _MOST_UNFINISHED:
         lines.append("  (and more: the JSON lists them all)")
     return "\n".join(lines)
 
 
-def _section_lines(result: Record, section: Section) -> list[str]:
+def _section_lines(result: Record, write: Callable[[Line], str], section: Section) -> list[str]:
     lines = ["", section.title, "-" * len(section.title)]
     for entry in section.entries:
-        known = [row for label, line in entry.details for row in _wrapped(result, label, line)]
-        lines += [plain(result, heading(result, entry)), *_columns(known, "  "), ""]
-    sentences = (plain(result, sentence) for sentence in section.sentences)
+        known = [row for label, line in entry.details for row in _wrapped(write, label, line)]
+        lines += [write(heading(result, entry)), *_columns(known, "  "), ""]
+    sentences = (write(sentence) for sentence in section.sentences)
     return lines + [
         part
         for text in sentences

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from itertools import islice
 from typing import TypeAlias
 
 import sympy as sp
@@ -87,11 +88,10 @@ def _failures(result: Record, branch: Branch) -> Line:
     lines: list[Line] = []
     for locus in filter(None, branch.exceptions):
         added = readable(locus, solved, result.nonzero) or readable(locus, {}, result.nonzero)
-        inside = [other for other in result.branches if _lies_in(branch, locus, other)]
-        top = max((other.dimension for other in inside), default=-1)
-        is_the_locus = branch.dimension - top in (1, len(added))
-        names = [other.id for other in inside if other.dimension == top and is_the_locus]
-        lines.append([*chained(_stated(added)), *(f" ({name})" for name in names[:1])])
+        smaller = (other for other in result.branches if other.dimension < branch.dimension)
+        inside = (o for o in sorted(smaller, key=lambda o: -o.dimension) if _lies_in(branch, locus, o))
+        names = [o.id for o in islice(inside, 1) if branch.dimension - o.dimension in (1, len(added))]
+        lines.append([*chained(_stated(added)), *(f" ({name})" for name in names)])
     return chained((line for line in lines if line), "; ")
 
 
@@ -99,8 +99,8 @@ def _lies_in(branch: Branch, locus: Sequence[sp.Expr], other: Branch) -> bool:
     """At the other's generic point if its solved form gives that, for a witness may lie there by chance."""
     is_whole = len(other.witness) - len(other.solved) == other.dimension
     point = {sp.Symbol(name): value for name, value in (other.solved if is_whole else other.witness).items()}
-    conditions = [*branch.conditions, *locus]
-    return other.dimension < branch.dimension and all(vanishes(c.xreplace(point)) for c in conditions)
+    values = (condition.xreplace(point) for condition in [*branch.conditions, *locus])
+    return all(value == 0 or (not value.is_Atom and vanishes(value)) for value in values)
 
 
 def formula_line(result: Record, formula: sp.Basic, *remarks: str) -> Line:

@@ -11,9 +11,9 @@ from ...algebra.rings.primitives import state_degree
 from ...algebra.symbolic.trees import atoms
 from ...ansatz.paper import numerator_size, plan
 from ...errors import InputError
+from ...model.scale import Scale
 from ...options import STRATEGIES
 from ...reading.request import Request, check_degree
-from ..scale import Scale
 
 
 def checked_degree(request: Request, asked: int | None, default: int) -> int:

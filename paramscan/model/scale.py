@@ -8,10 +8,10 @@ from math import comb
 
 from .. import budgets
 from ..algebra.rings.polynomials import by_state
-from ..model.family import Family
 from ..options import SYSTEM_DEGREE
+from .family import Family
 
-# With more state variables than this, a system is large whatever its parameters.
+# With more state variables or parameters than this, a system is large.
 _SMALL = 8
 
 
@@ -35,19 +35,25 @@ class Scale:
         return Scale(len(flow.speeds) - 1, len(flow.variables) - flow.is_autonomous, free, terms)
 
     @property
+    def is_large(self) -> bool:
+        return max(self.variables, self.parameters) > _SMALL
+
+    @property
     def most_sets(self) -> int:
-        return max(budgets.SET_WORK // self.terms, budgets.FEWEST_SETS)
+        cost = self.terms * (self.variables if self.is_large else 1)
+        return max(budgets.SET_WORK // cost, budgets.FEWEST_SETS)
+
+    @property
+    def thorough_sets(self) -> int:
+        """On so many sets, exponential factors with a pole are sought. That is the dearest of the steps."""
+        return max(budgets.SET_WORK // (self.terms * self.variables**2), budgets.FEWEST_SETS // 2)
 
     @property
     def most_conditions(self) -> int | None:
         """Any j of p rate constants may vanish together, which alone gives p-choose-j sets."""
         counts = accumulate(comb(self.parameters, j) for j in range(self.parameters + 1))
         affordable = sum(count <= self.most_sets for count in counts) - 1
-        return None if affordable == self.parameters else max(affordable, 1)
-
-    @property
-    def is_large(self) -> bool:
-        return self.variables > _SMALL or self.most_conditions is not None
+        return None if affordable == self.parameters or not self.is_large else max(affordable, 1)
 
     @property
     def degree(self) -> int:
