@@ -226,10 +226,11 @@ class Pencil:
 
     def _projection(self, size: int, rows: int) -> nmod_mat:
         """Keeps the first rows, and mixes the others into them at random."""
-        projection = nmod_mat(size, rows, self.image.prime)
+        projection, draw = nmod_mat(size, rows, self.image.prime), self._random.getrandbits
         for row in range(size):
-            for column in (row, *range(size, rows)):
-                projection[row, column] = self._random.randrange(1, self.image.prime)
+            projection[row, row] = 1
+            for column in range(size, rows):
+                projection[row, column] = draw(60)
         return projection
 
     def _random_matrix(self, rows: int, columns: int) -> nmod_mat:

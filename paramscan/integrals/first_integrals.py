@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 import sympy as sp
@@ -71,15 +71,16 @@ def _distinct(logarithms: Iterator[Primitive]) -> Iterator[Primitive]:
 
 
 def darboux_integrals(
-    instance: Instance, darboux: Sequence[Poly]
+    instance: Instance, darboux: Sequence[Poly], is_wanted: Callable[[Primitive, Fraction], bool]
 ) -> Iterator[tuple[Fraction, list[Formula]]]:
     """Integrals exp(A)·∏ fⁿ made of the given Darboux polynomials, each with its σ."""
     flow = instance.flow
     forms, zero = forms_for(instance, flow.field), flow.field(0)
     for body in darboux_fit(flow, invariant_polynomials(flow, darboux)).kernel():
-        if integrals := _checked(instance, forms, Antiderivative(Primitive(zero), body)):
-            by_y, by_z = (along([row[axis] for row in flow.slopes], body.gradient) for axis in (1, 2))
-            yield (by_y / by_z).tidy(), integrals
+        by_y, by_z = (along([row[axis] for row in flow.slopes], body.gradient) for axis in (1, 2))
+        if by_z and is_wanted(body, sigma := (by_y / by_z).tidy()):
+            if integrals := _checked(instance, forms, Antiderivative(Primitive(zero), body)):
+                yield sigma, integrals
 
 
 def invariant_polynomials(flow: Derivation, darboux: Sequence[Poly]) -> list[Poly]:

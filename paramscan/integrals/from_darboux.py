@@ -107,7 +107,7 @@ def _independent_primitives(
 
     def add(fits: Iterable[Fit]) -> None:
         for function in (function for fit in fits for function in fit.kernel(sieve.admits)):
-            if extent.promised and not budgets.fits(_terms(function), budgets.POLYNOMIAL_TERMS, _TOO_LONG):
+            if extent.promised and not budgets.fits(function.term_count, budgets.POLYNOMIAL_TERMS, _TOO_LONG):
                 continue
             found.append(function)
             if not function.gradient[0] and not _extensions(function):
@@ -126,11 +126,6 @@ def _independent_primitives(
         elif rank.gains(function):
             return functions, spare, extensions[0]
     return functions, spare, None
-
-
-def _terms(function: Primitive) -> int:
-    arguments = (term.argument for _, term in function.terms if isinstance(term, Log | Arc))
-    return sum(len(part.num) for part in (function.rational, *arguments, *(w for w, _ in function.terms)))
 
 
 def _extensions(function: Primitive) -> list[Field]:

@@ -16,8 +16,9 @@ import sympy as sp
 from .. import budgets
 from ..algebra.rings.fields import Fraction
 from ..algebra.rings.points import Point
-from ..algebra.rings.primitives import logarithmic_terms
+from ..algebra.rings.primitives import Primitive, logarithmic_terms
 from ..algebra.symbolic.expressions import size
+from ..algebra.symbolic.trees import atoms
 from ..ansatz.cofactor import cofactor_form
 from ..ansatz.lifting import chart_sigmas, chart_solutions
 from ..errors import GaveUp
@@ -109,10 +110,20 @@ class _Collector:
 
     def from_darboux_products(self) -> None:
         if sum(size(formula.expr) <= _SHORT for formula in self.sound) < 2:
-            for value, formulas in darboux_integrals(self.instance, self.darboux):
+            for value, formulas in darboux_integrals(self.instance, self.darboux, self._may_improve):
                 if self.offer(formulas):
                     known = Findings(self.result.sigmas)
                     self.result.sigmas = with_new_sigmas(self.instance, known, [value], "darboux").sigmas
+
+    def _may_improve(self, function: Primitive, sigma: Fraction) -> bool:
+        """A function of a sound integral is worth writing only if it has fewer terms than that one."""
+        instance, numbers = self.instance, self.instance.generic_numbers
+        equation, writer = instance.family.equation, instance.writer(sigma.field)
+        value = probe(equation, writer(sigma), numbers)
+        same = (
+            f.expr for f in self.sound if count_distinct([direction(equation, f.expr, numbers), value]) == 1
+        )
+        return all(len(atoms(expr, sp.Mul, sp.Pow)) > function.term_count for expr in same)
 
     def from_point_symmetries(self) -> None:
         """A search's first three σ of a family are arbitrary. Those of point symmetries are not."""
@@ -187,7 +198,11 @@ class FromSigmas:
         result = collector.result
         if is_family:
             collector.from_point_symmetries()
-        for sigma, is_familiar in zip(found.sigmas, self.familiar):
+        # Where there is another σ, that of the translation tends to need a quadrature, and so it comes last.
+        pairs = zip(found.sigmas, self.familiar)
+        for sigma, is_familiar in sorted(
+            pairs, key=lambda pair: algebra.instance.flow.is_translation(pair[0].value)
+        ):
             collector.from_sigma(sigma, not is_familiar, bool(result.formulas))
         collector.from_darboux_products()
         collector.offer([], [*self.inherited, *found.guesses])

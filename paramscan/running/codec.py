@@ -7,7 +7,7 @@ share, such as a family or a field, each get a line of their own, and are writte
 import dataclasses
 import json
 import sys
-from functools import cache, lru_cache, partial
+from functools import cache, lru_cache
 from hashlib import sha256
 from typing import Any, TypeAlias
 
@@ -15,7 +15,7 @@ import sympy as sp
 from flint import fmpq
 
 from ..algebra.rings.polynomials import Poly, Ring, ring_of
-from ..algebra.symbolic.text import from_text, to_unsorted_text
+from ..algebra.symbolic.postfix import from_postfix, to_postfix
 
 _PACKAGE = __name__.partition(".")[0]
 _TEXT = "_shared_text"
@@ -24,8 +24,7 @@ _REMEMBERED = 20_000
 _Lines: TypeAlias = dict[str, str]
 _objects: dict[tuple[str, str], Any] = {}
 # A branch's formulas travel with each task about it.
-_written = lru_cache(maxsize=_REMEMBERED)(to_unsorted_text)
-_read = lru_cache(maxsize=_REMEMBERED)(partial(from_text, internal=True))
+_read = lru_cache(maxsize=_REMEMBERED)(from_postfix)
 
 
 def encode(value: Any) -> str:
@@ -81,7 +80,7 @@ def _plain(value: Any, lines: _Lines) -> Any:
             return ["powers", *value]
         return ["list" if isinstance(value, list) else "tuple", *[_plain(item, lines) for item in value]]
     if isinstance(value, sp.Basic):
-        return ["expr", _written(value)]
+        return ["expr", to_postfix(value)]
     if kind is fmpq:
         return ["fmpq", int(value.p), int(value.q)]
     if isinstance(value, dict):

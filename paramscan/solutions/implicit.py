@@ -23,6 +23,7 @@ from .reduction import (
     new_symbol,
     proved_zero,
 )
+from .routes import is_preserved
 
 
 def by_reduction(problem: Problem) -> sp.Eq | None:
@@ -32,7 +33,7 @@ def by_reduction(problem: Problem) -> sp.Eq | None:
     x, y, _ = instance.family.equation.variables
     second = constants(instance)[1]
     best: tuple[tuple[bool, bool], sp.Eq] | None = None
-    for level, slope in _levels(instance, integrals, slopes, charts):
+    for level, slope in _levels(problem, integrals, slopes, charts):
         explicit = solved_for(level, y, second) if is_small(level) else None
         # Only a candidate that would be an improvement is worth a proof.
         if not is_small(level) or (
@@ -67,13 +68,13 @@ def _depends_on_unknown(instance: Instance, level: sp.Expr) -> bool:
 
 
 def _levels(
-    instance: Instance,
+    problem: Problem,
     integrals: Sequence[sp.Expr],
     slopes: Sequence[sp.Expr | None],
     charts: Sequence[Canonical],
 ) -> Iterator[tuple[sp.Expr, sp.Expr | None]]:
     """Candidates J(x, y, C1), each with the verified slope, if any, along which it should be constant."""
-    x, y, z = instance.family.equation.variables
+    instance, (x, y, z) = problem.instance, problem.variables
     for integral, slope in zip(integrals, slopes):
         if slope is not None:
             for other in integrals:
@@ -82,8 +83,9 @@ def _levels(
             yield from ((level, slope) for level in _bernoulli(slope, x, y))
     for integral, slope in zip(integrals, slopes):
         for chart in charts if is_small(integral) and not integral.has(sp.Integral) else ():
-            if (level := _by_symmetry(instance, integral, chart)) is not None:
-                yield level, None
+            if is_preserved(problem, integral, chart):
+                if (level := _by_symmetry(instance, integral, chart)) is not None:
+                    yield level, None
         if slope is not None:
             yield from ((level, slope) for level in _separable(slope, x, y))
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import islice
+from functools import lru_cache
 
 import sympy as sp
 from flint import fmpq
@@ -13,7 +13,7 @@ from .. import budgets
 from ..algebra.rings.fields import Fraction
 from ..algebra.symbolic.expressions import derivative
 from ..algebra.symbolic.numerics import Number
-from ..algebra.symbolic.trees import atoms
+from ..algebra.symbolic.trees import atoms, nodes
 from ..integrals.calculus import at_regular_value, solved_for
 from ..integrals.checks import probe
 from ..integrals.closed_forms import Forms
@@ -60,7 +60,7 @@ def depends_on(instance: Instance, expr: sp.Expr, symbol: sp.Symbol) -> bool:
 
 
 def is_small(expr: sp.Expr, limit: int = _READABLE) -> bool:
-    return sum(1 for _ in islice(sp.preorder_traversal(expr), limit + 1)) <= limit
+    return len(nodes(expr, limit)) <= limit
 
 
 def _without_quadratures(expr: sp.Expr) -> sp.Expr:
@@ -96,6 +96,7 @@ def slope_from(instance: Instance, integral: sp.Expr) -> sp.Expr | None:
     return slope if slope is not None and is_general_slope(instance, slope) else None
 
 
+@lru_cache(maxsize=256)
 def in_canonical(
     instance: Instance, expr: sp.Expr, chart: Canonical, u: sp.Symbol, v: sp.Symbol
 ) -> sp.Expr | None:

@@ -121,14 +121,14 @@ def motions(problem: Problem) -> Iterator[Motion]:
             else None
         )
         for integral in closed if back is not None else ():
-            if _is_invariant(problem, integral, chart):
+            if is_preserved(problem, integral, chart):
                 level = in_canonical(problem.instance, integral, chart, U, V)
                 if level is not None and level.has(V):
                     yield Motion(chart, integral, level, problem.algebra.collected(back, [U]))
                     break
 
 
-def _is_invariant(problem: Problem, integral: sp.Expr, chart: Canonical) -> bool:
+def is_preserved(problem: Problem, integral: sp.Expr, chart: Canonical) -> bool:
     """Whether it is a function of the chart's two invariants, judging by a Jacobian at one point."""
     functions = (integral, chart.invariant, chart.speed)
     rows = [[problem.algebra.value(derivative(f, v)) for v in problem.variables] for f in functions]

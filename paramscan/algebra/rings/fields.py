@@ -28,10 +28,12 @@ from .polynomials import (
     occurring,
     primitive,
     ring_of,
+    slope,
     with_values,
 )
 
 SCRATCH = "w"
+_ONE = fmpq(1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,17 +74,20 @@ class Field:
         return self.ring.constant(1)
 
     def reduce(self, poly: Poly) -> Poly:
-        for relation in self.minimal.values():
-            poly = poly % relation
+        if self.tower:
+            for relation in self.minimal.values():
+                poly = poly % relation
         return poly
 
     def __call__(self, value: Fraction | Poly | fmpq | int | str) -> Fraction:
         """A number, a named generator, or an element of a subfield, as an element."""
+        if type(value) is Fraction and value.field is self:
+            return value
         one = self._one
         if isinstance(value, Fraction):
-            if value.field is self:
-                return value
-            return Fraction(self, move(value.num, self.ring), move(value.den, self.ring))
+            return Fraction(
+                self, move(value.num, self.ring), one if value.den.is_one() else move(value.den, self.ring)
+            )
         if isinstance(value, str):
             return Fraction(self, generator(self.ring, value), one)
         if isinstance(value, Poly):
@@ -97,13 +102,20 @@ class Field:
         if den.is_zero():
             raise ZeroDivisionError("the denominator vanishes in this field")
         if not den.is_constant():
-            shared = num.gcd(den) if len(den) > 1 or not num else num.term_content().gcd(den)
-            num, den = num / shared, den / shared
+            if not (shared := num.gcd(den)).is_one():
+                num, den = num / shared, den / shared
         lead = den.leading_coefficient()
-        return Fraction(self, num / lead, den / lead)
+        return Fraction(self, num, den) if lead == _ONE else Fraction(self, num / lead, den / lead)
 
     def with_free(self, names: Iterable[str]) -> Field:
-        return replace(self, free=tuple(dict.fromkeys([*self.free, *names])))
+        if (field := self._wider.get(key := tuple(names))) is None:
+            field = self._wider[key] = replace(self, free=tuple(dict.fromkeys([*self.free, *key])))
+        return field
+
+    @cached_property
+    def _wider(self) -> dict[tuple[str, ...], Field]:
+        """Every formula needs a few more generators, and mostly the same few."""
+        return {}
 
     def needed_for(self, names: set[str]) -> set[str]:
         """These generators, and those on which the roots among them depend."""
@@ -187,8 +199,10 @@ class Field:
     def evaluate(self, poly: Poly, values: Mapping[str, Fraction]) -> Fraction:
         """Substitute elements for some variables. The others must be generators of this field."""
         used = degrees(poly)
-        if not any(name in values for name in used):
+        if used.keys().isdisjoint(values):
             return self(poly)
+        if zeros := {name: 0 for name in used if name in values and not values[name]}:
+            return self.evaluate(with_values(poly, zeros), values)
         images = {name: self(values.get(name, name)) for name in used}
         split = [name for name in used if not images[name].den.is_one()]
         small = move(poly, ring_of(used))
@@ -235,6 +249,8 @@ class Fraction:
 
     def __mul__(self, other: Fraction | Poly | fmpq | int) -> Fraction:
         other = self.field(other)
+        if other.den.is_one():
+            return self.field.ratio(self.num * other.num, self.den)
         return self.field.ratio(self.num * other.num, self.den * other.den)
 
     def __truediv__(self, other: Fraction | Poly | fmpq | int) -> Fraction:
@@ -248,8 +264,8 @@ class Fraction:
     def derivative(self, name: str) -> Fraction:
         """The partial derivative in a free variable on which no root depends."""
         if self.den.is_one() or degree(self.den, name) <= 0:
-            return self.field.ratio(self.num.derivative(name), self.den)
-        top = self.num.derivative(name) * self.den - self.num * self.den.derivative(name)
+            return self.field.ratio(slope(self.num, name), self.den)
+        top = slope(self.num, name) * self.den - self.num * slope(self.den, name)
         return self.field.ratio(top, self.den**2)
 
     def variables(self) -> set[str]:
@@ -275,4 +291,5 @@ class Fraction:
         return self.field.ratio(self.num * cofactor, self.den * cofactor)
 
     def at(self, field: Field, values: Mapping[str, Fraction]) -> Fraction:
-        return field.evaluate(self.num, values) / field.evaluate(self.den, values)
+        top = field.evaluate(self.num, values)
+        return top if self.den.is_one() else top / field.evaluate(self.den, values)

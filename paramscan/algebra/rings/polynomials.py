@@ -1,6 +1,7 @@
 """Helpers on FLINT's multivariate polynomials over the rationals, addressed by variable name."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from functools import lru_cache, wraps
 from itertools import compress
 from math import gcd, lcm
@@ -69,33 +70,21 @@ def _generators(ring: Ring) -> dict[str, Poly]:
 
 def move(poly: Poly, ring: Ring) -> Poly:
     """The same polynomial in another ring. Raises ValueError if that lacks a variable that it uses."""
-    return poly if poly.context() is ring else _moved(poly, ring)
+    if poly.context() is ring:
+        return poly
+    if poly.is_constant():
+        return ring.constant(poly.leading_coefficient() if poly else 0)
+    return _moved(poly, ring)
 
 
 @_remembered
 def _moved(poly: Poly, ring: Ring) -> Poly:
-    if absent := _absent(poly.context(), ring):
-        powers = poly.degrees()
-        if lost := [name for place, name in absent if powers[place] > 0]:
-            raise ValueError(f"the ring has no variable {', '.join(lost)}")
-    if ring.nvars() > _WIDE:
-        return Poly(str(poly), ring)
-    return (
-        poly.compose(*_images(poly.context(), ring), ctx=ring)
-        if 0 < len(poly) < 8 and poly.context().nvars()
-        else poly.project_to_context(ring)
-    )
-
-
-@lru_cache(maxsize=4096)
-def _images(source: Ring, target: Ring) -> list[Poly]:
-    return [_generators(target).get(name, target.constant(0)) for name in _places(source)]
-
-
-@lru_cache(maxsize=4096)
-def _absent(source: Ring, target: Ring) -> tuple[tuple[int, str], ...]:
-    kept = set(target.names())
-    return tuple((place, name) for place, name in enumerate(source.names()) if name not in kept)
+    if len(poly) <= _SHORT or ring.nvars() > _WIDE:
+        with suppress(ValueError):  # The missing variable is named below.
+            return Poly(str(poly), ring)
+    if lost := degrees(poly).keys() - _places(ring):
+        raise ValueError(f"the ring has no variable {', '.join(sorted(lost))}")
+    return poly.project_to_context(ring)
 
 
 def with_values(poly: Poly, values: Mapping[str, fmpq | int]) -> Poly:
@@ -119,9 +108,14 @@ def degree(poly: Poly, name: str) -> int:
     return int(poly.degrees()[_places(poly.context())[name]])
 
 
+def slope(poly: Poly, name: str) -> Poly:
+    """The partial derivative. FLINT's own search for a name costs more than the derivative does."""
+    return poly.derivative(_places(poly.context())[name])
+
+
 def coefficients(poly: Poly, name: str) -> list[Poly]:
     """The coefficients of the powers of one variable, lowest first."""
-    variable, found = generator(poly.context(), name), []
+    variable, found = _generators(poly.context())[name], []
     while not poly.is_zero():
         poly, rest = divmod(poly, variable)
         found.append(rest)
@@ -180,7 +174,7 @@ def graded(powers: Monomial) -> tuple[int, Monomial]:
 def numeric_content(poly: Poly) -> fmpq:
     """The rational number whose removal leaves coprime integers and a positive leading one."""
     numbers = poly.coeffs()
-    size = fmpq(gcd(*(int(c.p) for c in numbers)), lcm(*(int(c.q) for c in numbers)))
+    size = fmpq(gcd(*[int(c.p) for c in numbers]), lcm(*[int(c.q) for c in numbers]))
     return -size if numbers[0] < 0 else size
 
 
@@ -201,7 +195,8 @@ def common_factor(polys: Iterable[Poly]) -> Poly:
 def common_multiple(polys: Iterable[Poly]) -> Poly:
     first, *rest = polys
     for poly in rest:
-        first = first * (poly / first.gcd(poly))
+        if not poly.is_one():
+            first = first * (poly / first.gcd(poly))
     return first
 
 
@@ -220,8 +215,11 @@ def _factorisation(poly: Poly, ring: Ring) -> list[tuple[Poly, int]]:
     if poly.is_constant():
         return []
     monomial_part = poly.term_content()
-    found = [(generator(ring, name), power) for name, power in degrees(monomial_part).items()]
-    rest, linear = linear_factor(poly / monomial_part)
+    found, rest = [], poly
+    if not monomial_part.is_one():
+        found = [(generator(ring, name), power) for name, power in degrees(monomial_part).items()]
+        rest = poly / monomial_part
+    rest, linear = (rest, None) if len(rest) == 1 else linear_factor(rest)
     found += [] if linear is None else [(integral(linear), 1)]
     if linear is None and not rest.is_constant():
         found += [(part, int(power)) for part, power in rest.factor()[1]]
@@ -239,8 +237,8 @@ def linear_factor(poly: T) -> tuple[T, T | None]:
     slopes = [whole.derivative(place) for place, power in enumerate(whole.degrees()) if power and power == 1]
     if not slopes:
         return poly, None
-    slope = min(slopes, key=len)
-    shared = slope**0 if len(slope) == 1 else slope.gcd(whole)
+    lead = min(slopes, key=len)
+    shared = lead**0 if len(lead) == 1 else lead.gcd(whole)
     return shared, whole / shared
 
 

@@ -107,6 +107,13 @@ class Primitive:
             for axis, part in enumerate(gradient(self.rational))
         ]
 
+    @property
+    def term_count(self) -> int:
+        arguments = (term.argument for _, term in self.terms if isinstance(term, Log | Arc))
+        return sum(
+            len(part.num) for part in (self.rational, *arguments, *(weight for weight, _ in self.terms))
+        )
+
     def scaled(self, factor: Fraction) -> Primitive:
         return Primitive(self.rational * factor, tuple(((w * factor).tidy(), term) for w, term in self.terms))
 

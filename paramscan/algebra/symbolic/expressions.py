@@ -1,6 +1,6 @@
 """Conversion between SymPy expressions and field elements."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache, lru_cache, reduce
 
 import sympy as sp
@@ -14,8 +14,13 @@ from .trees import atoms
 _sort_key = lru_cache(maxsize=4096)(sp.default_sort_key)
 
 
+@lru_cache(maxsize=4096)
+def _rational(top: int, bottom: int) -> sp.Rational:
+    return sp.Rational(top, bottom)
+
+
 def rational(number: fmpq) -> sp.Rational:
-    return sp.Rational(int(number.p), int(number.q))
+    return _rational(int(number.p), int(number.q))
 
 
 def expanded(poly: Poly, images: Mapping[str, sp.Expr]) -> sp.Expr:
@@ -51,7 +56,10 @@ def product(*parts: sp.Expr) -> sp.Expr:
         return body
     if body.is_Add:
         return -body if number is sp.S.NegativeOne else sp.Mul(number, body, evaluate=False)
-    return number * body
+    if not number or not number.is_Rational or body.is_number or (body.is_Mul and body.args[0].is_Number):
+        return number * body
+    # The factors are in order already, and SymPy would only sort them again.
+    return sp.Mul(number, *sp.Mul.make_args(body), evaluate=False)
 
 
 def factored(poly: Poly, images: Mapping[str, sp.Expr]) -> sp.Expr:
@@ -66,6 +74,8 @@ def factored(poly: Poly, images: Mapping[str, sp.Expr]) -> sp.Expr:
 
 def quotient(value: Fraction, images: Mapping[str, sp.Expr]) -> sp.Expr:
     """The element with its numerator and denominator factored."""
+    if value.den.is_one():
+        return product(factored(value.num, images))
     number, bottom = factored(value.den, images).as_coeff_Mul()
     return product(factored(value.num, images), 1 / number, 1 / bottom)
 
@@ -85,9 +95,22 @@ def to_fraction(
         return value
 
     def converted(part: sp.Expr) -> Fraction:
-        if part not in known:
-            known[part] = checked(combined(part))
-        return known[part]
+        if (value := known.get(part)) is None:
+            value = known[part] = checked(combined(part))
+        return value
+
+    def multiplied(factors: Sequence[sp.Expr]) -> Fraction:
+        """Cancelled once, at the end."""
+        number, *rest = factors if factors[0].is_Rational else (sp.S.One, *factors)
+        top = bottom = None
+        for value in map(converted, rest):
+            top = value.num if top is None else top * value.num
+            bottom = value.den if bottom is None else bottom if value.den.is_one() else bottom * value.den
+            if most_terms is not None and len(top) + len(bottom) > most_terms:
+                value = checked(field.ratio(top, bottom))
+                top, bottom = value.num, value.den
+        assert top is not None and bottom is not None
+        return field.ratio(top if number is sp.S.One else top * fmpq(number.p, number.q), bottom)
 
     def combined(part: sp.Expr) -> Fraction:
         if part.is_Rational:
@@ -96,7 +119,7 @@ def to_fraction(
             first, *others = _by_denominator(map(converted, part.args))
             return reduce(lambda a, b: checked(a + b), others, field.ratio(first.num, first.den))
         if part.is_Mul:
-            return reduce(lambda a, b: checked(a * b), map(converted, part.args))
+            return multiplied(part.args)
         if part.is_Pow and part.exp.is_Integer:
             return converted(part.base) ** int(part.exp)
         return atom(part)
@@ -237,13 +260,14 @@ def size(expr: sp.Basic) -> int:
     return own - int(is_free) + sum(map(size, expr.args))
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=20_000)
 def tidy_products(expr: sp.Expr) -> sp.Expr:
     """With e^a · e^b as e^(a + b), y · yⁿ as y^(n + 1), and few minus signs, in every product."""
-    return expr.replace(lambda part: part.is_Mul, _tidy_product)
+    parts = [tidy_products(part) if part.args else part for part in expr.args]
+    expr = expr if all(new == old for new, old in zip(parts, expr.args)) else expr.func(*parts)
+    return _tidy_product(expr) if expr.is_Mul else expr
 
 
-@lru_cache(maxsize=4096)
 def _tidy_product(term: sp.Expr) -> sp.Expr:
     number, exponents = term.as_coeff_Mul()[0], dict[sp.Expr, sp.Expr]()
     for factor in (factor for factor in term.args if not factor.is_Number):
@@ -262,6 +286,9 @@ def _tidy_product(term: sp.Expr) -> sp.Expr:
 
 def with_plain_exponents(expr: sp.Expr) -> sp.Expr:
     """With each symbolic exponent in its shorter form: d/(d − 2) for 1 + 2/(d − 2)."""
+
+    if all(power.exp.is_Rational for power in atoms(expr, sp.Pow)):
+        return expr
 
     def is_symbolic(part: sp.Basic) -> bool:
         return bool(part.is_Pow and not part.exp.is_Rational and not part.exp.is_Symbol)

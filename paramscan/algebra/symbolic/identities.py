@@ -56,12 +56,9 @@ _TIED = (*_SQUARES, *_EXPONENTIALS)
 
 
 def in_sines_and_exponentials(expr: sp.Expr) -> sp.Expr:
-    if not atoms(expr, *_IN_SINES_AND_EXPONENTIALS):
-        return expr
-    return expr.replace(
-        lambda part: part.func in _IN_SINES_AND_EXPONENTIALS,
-        lambda part: _IN_SINES_AND_EXPONENTIALS[part.func](*part.args),
-    )
+    parts = atoms(expr, *_IN_SINES_AND_EXPONENTIALS)
+    images = {f: _IN_SINES_AND_EXPONENTIALS[f.func](in_sines_and_exponentials(f.args[0])) for f in parts}
+    return expr.xreplace(images) if images else expr
 
 
 class _Refine(Exception):
