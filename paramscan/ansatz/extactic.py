@@ -96,18 +96,20 @@ class _ModularSystem:
     def _combinations(self, matrix: nmod_mat, basis: Sequence[nmod_mpoly]) -> Iterator[nmod_mpoly]:
         kernel, size = matrix.nullspace()
         for column in range(size):
-            yield sum((poly * int(kernel[j, column]) for j, poly in enumerate(basis)), basis[0] * 0)
+            weights = (int(kernel[j, column]) for j in range(len(basis)))
+            yield sum((poly * weight for poly, weight in zip(basis, weights) if weight), basis[0] * 0)
 
     def on_lines(self, basis: Sequence[nmod_mpoly]) -> Iterator[nmod_mpoly]:
-        """A curved surface may meet a line at no point of the prime field, so two lines are tried."""
-        for _ in range(_LINES if basis[-1].total_degree() > 1 else 1) if basis else ():
+        """A curved surface may meet a line at no point of the prime field. Then a second line is tried."""
+        for _ in range(_LINES) if basis else ():
             rows = self._wronskian(basis, self._point(), self._point())
-            for place in [
-                self._random.randrange(self.prime),
-                *(int(r) for r, _ in _largest_minor(rows).roots()),
-            ]:
-                values = [[int(entry(place)) for entry in row] for row in rows]
-                yield from self._combinations(nmod_mat(values, self.prime), basis)
+            parts = [part for part, _ in _largest_minor(rows).factor()[1]]
+            roots = (int(-part[0]) for part in parts if part.degree() == 1)
+            for place in [self._random.randrange(self.prime), *roots]:
+                values = [entry(place) for row in rows for entry in row]
+                yield from self._combinations(nmod_mat(len(rows), len(rows), values, self.prime), basis)
+            if not any(1 < part.degree() <= basis[-1].total_degree() for part in parts):
+                return
 
     def _wronskian(
         self, basis: Sequence[nmod_mpoly], start: list[int], step: list[int]
@@ -171,8 +173,11 @@ def _largest_minor(rows: Sequence[Sequence[nmod_poly]]) -> nmod_poly:
     for column in range(len(rows[0])):
         if (place := next((j for j, row in enumerate(pending) if row[column] != 0), None)) is not None:
             head = pending.pop(place)
+            top, start = head[column], column + 1
             pending = [
-                [(a * head[column] - b * row[column]) // pivot for a, b in zip(row, head)] for row in pending
+                row[:start]
+                + [(a * top - b * row[column]) // pivot for a, b in zip(row[start:], head[start:])]
+                for row in pending
             ]
-            pivot = head[column]
+            pivot = top
     return pivot

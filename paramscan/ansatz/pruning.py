@@ -8,15 +8,14 @@ If one term is left in it, and its other factor is a number that is not zero, th
 all parameters. That may leave other terms alone in turn. Most charts of a large system end here.
 """
 
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from operator import add
 
 from ..algebra.rings.polynomials import Monomial
 
-# An unknown is a monomial of q or, marked True, one of K. A term is a product of unknowns, and is sure if
-# the rest of it cannot vanish.
-Unknown = tuple[bool, Monomial]
-Term = tuple[tuple[Unknown, ...], bool]
+# A term is a product of unknowns, numbered through q and then K, and whether the rest of it is a number.
+Term = tuple[tuple[int, ...], bool]
 
 
 def surviving(
@@ -26,31 +25,27 @@ def surviving(
 
     `image(m)` holds the monomials of L·D(m), and whether the coefficient of each is a number.
     """
-    equations: dict[Monomial, set[Term]] = {}
-    places: dict[Unknown, list[tuple[set[Term], Term]]] = {}
-
-    def enter(monomial: Monomial, term: Term) -> None:
-        (equation := equations.setdefault(monomial, set())).add(term)
-        for unknown in term[0]:
-            places.setdefault(unknown, []).append((equation, term))
-
-    for m in q:
-        own = () if m is q[-1] else ((False, m),)
+    count, lead = len(q), len(q) - 1
+    equations: dict[Monomial, list[Term]] = defaultdict(list)
+    for place, m in enumerate(q):
+        own = () if place == lead else (place,)
         for monomial, is_number in image(m).items():
-            enter(monomial, (own, is_number))
-        for j in cofactor:
-            enter(tuple(map(add, j, m)), ((*own, (True, j)), True))
-    lone, vanishing = [equation for equation in equations.values() if len(equation) == 1], set[Unknown]()
-    while lone:
-        unknowns, is_sure = next(iter(lone.pop()), ((), False))
-        if is_sure and not unknowns:
-            return None
-        if is_sure and len(unknowns) == 1:
-            vanishing.add(unknowns[0])
-            for equation, term in places[unknowns[0]]:
-                equation.discard(term)
-                lone += [equation] * (len(equation) == 1)
+            equations[monomial].append((own, is_number))
+        for other, j in enumerate(cofactor, count):
+            equations[tuple(map(add, j, m))].append(((*own, other), True))
+    vanishing, pending, known = set[int](), list(equations.values()), -1
+    while known < len(vanishing):
+        known, undecided = len(vanishing), []
+        for equation in pending:
+            terms = [term for term in equation if vanishing.isdisjoint(term[0])]
+            if len(terms) > 1:
+                undecided.append(terms)
+            elif terms and terms[0][1] and len(unknowns := terms[0][0]) < 2:
+                if not unknowns:
+                    return None
+                vanishing.add(unknowns[0])
+        pending = undecided[::-1]
     return (
-        tuple(m for m in q if (False, m) not in vanishing),
-        tuple(j for j in cofactor if (True, j) not in vanishing),
+        tuple(m for place, m in enumerate(q) if place not in vanishing),
+        tuple(j for place, j in enumerate(cofactor, count) if place not in vanishing),
     )

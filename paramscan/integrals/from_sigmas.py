@@ -117,13 +117,10 @@ class _Collector:
 
     def _may_improve(self, function: Primitive, sigma: Fraction) -> bool:
         """A function of a sound integral is worth writing only if it has fewer terms than that one."""
-        instance, numbers = self.instance, self.instance.generic_numbers
-        equation, writer = instance.family.equation, instance.writer(sigma.field)
-        value = probe(equation, writer(sigma), numbers)
-        same = (
-            f.expr for f in self.sound if count_distinct([direction(equation, f.expr, numbers), value]) == 1
-        )
-        return all(len(atoms(expr, sp.Mul, sp.Pow)) > function.term_count for expr in same)
+        plain = (known for known in self.result.sigmas if not has_radical(self.instance, known.value))
+        same = [known for known in plain if not sigma - known.value][:1]
+        rivals = (f.expr for f in self.sound if same and not unintegrated(self.instance, same, [f]))
+        return all(len(atoms(expr, sp.Mul, sp.Pow)) > function.term_count for expr in rivals)
 
     def from_point_symmetries(self) -> None:
         """A search's first three σ of a family are arbitrary. Those of point symmetries are not."""

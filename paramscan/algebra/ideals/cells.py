@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from ..rings.fields import Field
 from ..rings.polynomials import (
@@ -13,9 +14,9 @@ from ..rings.polynomials import (
     factors,
     generator,
     move,
+    names_of,
     pseudo_remainder,
     univariate,
-    with_values,
     without_factor,
 )
 
@@ -29,19 +30,27 @@ class Empty(Exception):
 class Constraint:
     """A polynomial, with what is costly to work out about it kept."""
 
-    __slots__ = ("poly", "size", "degrees", "_factors", "_leads")
+    __slots__ = ("poly", "size", "degrees", "work", "_factors", "_leads")
 
-    def __init__(self, poly: Poly, irreducible: bool = False) -> None:
+    def __init__(self, poly: Poly, as_a_factor: dict[str, int] | None = None) -> None:
+        """An irreducible factor comes with its degrees."""
         self.poly = poly
         self.size = len(poly)
-        self.degrees = degrees(poly)
-        self._factors: list[Constraint] | None = [self] if irreducible else None
+        self.degrees = as_a_factor or degrees(poly)
+        self.work = 0  # Of one step on it, once that is known.
+        self._factors: list[Constraint] | None = [self] if as_a_factor else None
         self._leads: dict[str, Constraint] = {}
 
     @property
     def factors(self) -> list[Constraint]:
         if self._factors is None:
-            self._factors = [Constraint(part, True) for part in factors(self.poly)] if self.degrees else []
+            parts = factors(self.poly) if self.degrees else []
+            is_prime = (
+                len(parts) == 1
+                and len(parts[0]) == self.size
+                and parts[0].total_degree() == self.poly.total_degree()
+            )
+            self._factors = [Constraint(part, self.degrees if is_prime else degrees(part)) for part in parts]
         return self._factors
 
     def lead(self, name: str) -> Constraint:
@@ -94,6 +103,8 @@ class Cell:
         return self
 
     def variables(self, constraint: Constraint) -> list[str]:
+        if not self.constants:
+            return [*constraint.degrees]
         return [name for name in constraint.degrees if name not in self.constants]
 
     def is_over_free_field(self, constraint: Constraint) -> bool:
@@ -112,7 +123,7 @@ class Cell:
             return True
         if len(names) == 1 and names[0] in self.moduli and self.is_over_free_field(factor):
             return not factor.same(self.moduli[names[0]])
-        return any(factor.same(known) for known in self.nonzero)
+        return factor.poly in [known.poly for known in self.nonzero]
 
     def doubtful(self, constraint: Constraint) -> list[Constraint]:
         """The irreducible factors that may vanish."""
@@ -122,7 +133,7 @@ class Cell:
         if not constraint.size:
             raise Empty
         for factor in constraint.factors:
-            if not any(factor.same(known) for known in self.nonzero):
+            if factor.poly not in [known.poly for known in self.nonzero]:
                 self.nonzero.append(factor)
 
     def require_zero(self, polys: Iterable[Poly]) -> None:
@@ -152,9 +163,10 @@ class Cell:
             self.avoid = [*self.avoid, left]
 
     def set_to_zero(self, names: list[str]) -> None:
-        zeros, ring = dict.fromkeys(names, 0), self.equations[0].poly.context()
+        ring = self.equations[0].poly.context()
+        zeros: dict[Any, Any] = {place: 0 for place, name in enumerate(names_of(ring)) if name in names}
         self.chain += [(name, generator(ring, name)) for name in names]
-        self._rewrite(set(names), lambda poly: with_values(poly, zeros), [])
+        self._rewrite(set(names), lambda poly: poly.subs(zeros), [])
 
     def eliminate(self, equation: Constraint, name: str) -> None:
         """Substitute for a variable that is linear in an equation, with a non-zero coefficient."""

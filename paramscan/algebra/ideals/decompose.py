@@ -187,8 +187,10 @@ class _Race:
 
 def _work(equation: Constraint) -> int:
     """The cost of one step on an equation. It grows with the number of terms and with their digits."""
-    words = 1 + equation.poly.leading_coefficient().height_bits() // _SHORT_BITS
-    return (equation.size**2 // _SPARSE + equation.size) * words**2
+    if not equation.work:
+        words = 1 + equation.poly.leading_coefficient().height_bits() // _SHORT_BITS
+        equation.work = (equation.size**2 // _SPARSE + equation.size) * words**2
+    return equation.work
 
 
 @dataclass(frozen=True)
@@ -258,7 +260,9 @@ class _Chooser:
             else:
                 options = [_Option(_SPLIT * (len(parts) + equation.size), equation, None)]
             for option in options:
-                option = option._replace(cost=option.cost * _whim(attempt, option.variable))
+                option = (
+                    option._replace(cost=option.cost * _whim(attempt, option.variable)) if attempt else option
+                )
                 if best is None or option.cost < best.cost:
                     best = option
         if zeros:
@@ -279,18 +283,17 @@ class _Chooser:
         """Those that cost less than the `worst` that is of interest."""
         mixed = not self.unknowns.isdisjoint(name for name in names if name not in cell.moduli)
         options = []
-        for name in names:
-            if equation.degrees[name] == 1:
+        for name in (name for name in names if equation.degrees[name] == 1):
+            cost = equation.size * (1 if mixed or not self.unknowns else 1 / 4)
+            cost *= _PARAMETER if mixed and name not in self.unknowns else 1
+            cost *= _ALGEBRAIC if name in cell.moduli or any(name in d.degrees for d in cell.deferred) else 1
+            tie = self.rank[name] / 1e6
+            if cost + tie < worst:
                 pivot = equation.lead(name)
-                cost = equation.size * (1 + (pivot.size - 1) / 2 + len(pivot.degrees) / 4)
-                cost *= 1 if mixed or not self.unknowns else 1 / 4
-                cost *= _PARAMETER if mixed and name not in self.unknowns else 1
-                cost *= (
-                    _ALGEBRAIC if name in cell.moduli or any(name in d.degrees for d in cell.deferred) else 1
-                )
-                if cost + self.rank[name] / 1e6 < worst:
+                cost *= 1 + (pivot.size - 1) / 2 + len(pivot.degrees) / 4
+                if cost + tie < worst:
                     cost *= _DOUBTFUL_PIVOT if cell.doubtful(pivot) else 1
-                    options.append(_Option(cost + self.rank[name] / 1e6, equation, name))
+                    options.append(_Option(cost + tie, equation, name))
         return options
 
     def _nonlinear_step(self, cell: Cell) -> list[Cell]:

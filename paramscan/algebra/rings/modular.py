@@ -18,7 +18,7 @@ from .polynomials import (
     Poly,
     coefficients,
     move,
-    with_values,
+    occurring,
 )
 
 
@@ -38,14 +38,17 @@ class Residues:
     roots: dict[str, int]
 
     def __call__(self, poly: Poly) -> dict[Monomial, int]:
+        if poly.is_zero():
+            return {}
         prime, height = self.prime, len(self.field.tower)
         end = height + 1 + len(self.field.variables)
-        if self.free:
-            poly = with_values(poly, self.free)
+        if constants := {place: self.free[name] for place, name in occurring(poly) if name in self.free}:
+            poly = poly.subs(constants)  # type: ignore[arg-type]
         roots = [self.roots.get(name, 0) for name in self.field.minimal]
         image: dict[Monomial, int] = {}
         for powers, number in zip(poly.monoms(), poly.coeffs()):
-            value = int(number.p) if number.q == 1 else int(number.p) * pow(int(number.q), -1, prime)
+            top, bottom = int(number.p), int(number.q)
+            value = top if bottom == 1 else top * pow(bottom, -1, prime)
             key = tuple(map(int, powers[height + 1 : end]))
             if height:
                 for root, power in zip(roots, powers):

@@ -116,7 +116,7 @@ def slope(poly: Poly, name: str) -> Poly:
 def coefficients(poly: Poly, name: str) -> list[Poly]:
     """The coefficients of the powers of one variable, lowest first."""
     variable, found = _generators(poly.context())[name], []
-    while not poly.is_zero():
+    while poly:
         poly, rest = divmod(poly, variable)
         found.append(rest)
     return found

@@ -8,6 +8,7 @@ from collections.abc import Collection
 from functools import cache
 from itertools import product
 from math import gcd
+from operator import mul
 
 from flint import fmpq
 
@@ -82,4 +83,4 @@ def _vanishing_on(point: Vector, positive: Vector, other: Vector) -> Vector:
 
 
 def _dot(first: Vector, second: Vector) -> int:
-    return sum(a * b for a, b in zip(first, second))
+    return sum(map(mul, first, second))
