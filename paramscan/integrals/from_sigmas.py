@@ -116,11 +116,14 @@ class _Collector:
                     self.result.sigmas = with_new_sigmas(self.instance, known, [value], "darboux").sigmas
 
     def _may_improve(self, function: Primitive, sigma: Fraction) -> bool:
-        """A function of a sound integral is worth writing only if it has fewer terms than that one."""
+        """A function of an integral that is polynomial in the state is worth writing only if it is shorter."""
         plain = (known for known in self.result.sigmas if not has_radical(self.instance, known.value))
         same = [known for known in plain if not sigma - known.value][:1]
         rivals = (f.expr for f in self.sound if same and not unintegrated(self.instance, same, [f]))
-        return all(len(atoms(expr, sp.Mul, sp.Pow)) > function.term_count for expr in rivals)
+        state = self.instance.family.equation.state
+        return not any(
+            f.is_polynomial(*state) and len(atoms(f, sp.Mul, sp.Pow)) <= function.term_count for f in rivals
+        )
 
     def from_point_symmetries(self) -> None:
         """A search's first three σ of a family are arbitrary. Those of point symmetries are not."""

@@ -97,23 +97,26 @@ class ChartSearch(Search, ABC):
         self.budget.owe(region, "higher degrees")
 
     def _second_tries(self, region: Site, stalled: Sequence[Chart]) -> Plan:
-        """Optional charts go one at a time, the largest first, since one failure loses their whole degree."""
+        """Optional charts are split one at a time, the largest first: one failure loses their degree."""
         if sure := [chart for chart in stalled if not is_optional(chart)]:
             left = yield from self.solve(region, sure, Effort("parts", self.sure_work, persists=True))
             self.hopeless = min([self.hopeless, *(chart.degree for chart in left if chart.kind == "darboux")])
         if shaped := [chart for chart in stalled if chart.shaped]:
             yield from self.solve(region, shaped, Effort("whole", budgets.CHART))
-        others = (chart for chart in stalled if is_optional(chart) and not chart.shaped)
-        pending = sorted(others, key=lambda chart: (chart.degree, -len(chart.q)))
-        while pending and (degree := pending[0].degree) < self.hopeless:
-            share = self.optional_work // sum(chart.degree == degree for chart in stalled)
-            left = yield from self.solve(region, pending[:1], Effort("whole", budgets.CHART))
-            if left and share > budgets.CHART:
-                left = yield from self.solve(region, left, Effort("parts", share))
-            if left:
-                self.hopeless = degree
-            else:
-                del pending[0]
+        pending = [chart for chart in stalled if is_optional(chart) and not chart.shaped]
+        while pending and (degree := min(chart.degree for chart in pending)) < self.hopeless:
+            lowest = [chart for chart in pending if chart.degree == degree]
+            left = yield from self.solve(region, lowest, Effort("whole", budgets.CHART))
+            left.sort(key=lambda chart: len(chart.q))
+            effort = Effort("parts", self.optional_work // max(len(left), 1))
+            while (
+                left
+                and effort.work > budgets.CHART
+                and not (yield from self.solve(region, left[-1:], effort))
+            ):
+                left.pop()
+            self.hopeless = min(self.hopeless, degree) if left else self.hopeless
+            pending = [*left, *(chart for chart in pending if chart.degree > degree)]
         if pending:
             yield from self.solve(region, pending, Effort("likeliest", budgets.GLANCE))
 
