@@ -254,13 +254,13 @@ def test_a_stalled_chart_costs_no_cheap_row_and_lowers_the_bound(monkeypatch):
     assert [(gap.conditions, gap.stage, gap.degree) for gap in result.search.gaps] == [((), "sigma", 1)]
 
 
-def stalls_at_the_velocity(family, region, chart, avoid, budget, split):
+def stalls_at_the_velocity(family, region, chart, avoid, most_conditions, effort):
     if chart.kind == "sigma" and chart.q[-1] == (0, 0, 1):
-        if budget is None:
+        if effort.scope == "parts":
             raise MemoryError
         budgets.fall_short()
         return []
-    return leaves.search_chart(family, region, chart, avoid, budget, split)
+    return leaves.search_chart(family, region, chart, avoid, most_conditions, effort)
 
 
 @pytest.mark.parametrize("seed", range(8))

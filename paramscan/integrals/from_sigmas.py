@@ -116,7 +116,7 @@ class _Collector:
                     self.result.sigmas = with_new_sigmas(self.instance, known, [value], "darboux").sigmas
 
     def _may_improve(self, function: Primitive, sigma: Fraction) -> bool:
-        """A function of an integral that is polynomial in the state is worth writing only if it is shorter."""
+        """A function of an integral that is polynomial in the state is worth writing only if shorter."""
         plain = (known for known in self.result.sigmas if not has_radical(self.instance, known.value))
         same = [known for known in plain if not sigma - known.value][:1]
         rivals = (f.expr for f in self.sound if same and not unintegrated(self.instance, same, [f]))

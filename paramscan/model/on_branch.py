@@ -172,7 +172,7 @@ class OnBranch:
 
     def point(self, *exprs: sp.Basic) -> dict[sp.Expr, Any]:
         """The typical point, with a small positive number for each other symbol. Its name decides which."""
-        others = {symbol for expr in exprs for symbol in expr.free_symbols}
+        others = {symbol for expr in exprs for symbol in atoms(expr, sp.Symbol)}
         small = {symbol: mp.mpf(31 + sum(symbol.name.encode()) * 7 % 23) / 101 for symbol in others}
         return {**small, **self.typical}
 

@@ -11,7 +11,7 @@ from flint import fmpq
 
 from .. import budgets
 from ..algebra.rings.fields import Fraction
-from ..algebra.symbolic.expressions import derivative
+from ..algebra.symbolic.expressions import derivative, simplified
 from ..algebra.symbolic.numerics import Number
 from ..algebra.symbolic.trees import atoms, nodes
 from ..integrals.calculus import at_regular_value, solved_for
@@ -104,12 +104,19 @@ def in_canonical(
     x, y, z = instance.family.equation.variables
     if (velocity := solved_for(chart.speed, z, v)) is None:
         return None
-    expr = expr.xreplace({z: velocity})
+    # Under an exponent such as k/(k − a), SymPy expands the imaginary part of every base that it meets.
+    powers = sorted((p for p in atoms(expr, sp.Pow) if sp.denom(p.exp).is_Add), key=sp.default_sort_key)
+    marks = {power: sp.Symbol(f"_n{place}") for place, power in enumerate(powers)}
+    expr = expr.xreplace({power: power.base**mark for power, mark in marks.items()}).xreplace({z: velocity})
     if chart.loose == x and chart.invariant != u:
         if (position := solved_for(chart.invariant, y, u)) is None:
             return None
         expr = expr.xreplace({y: position})
-    return at_regular_value(expr, chart.loose)
+    if (level := at_regular_value(expr, chart.loose)) is None or not marks:
+        return level
+    exponents = {mark: power.exp for power, mark in marks.items()}
+    marked = (p for p in atoms(level, sp.Pow) if p.exp.has(*exponents))
+    return level.xreplace({p: simplified(p.base) ** p.exp.xreplace(exponents) for p in marked})
 
 
 def by_point_symmetry(instance: Instance, chart: Canonical) -> Reduction | None:
