@@ -30,7 +30,10 @@ Folder = str | os.PathLike[str]
 
 
 class WorkOnly(str):
-    """An `out` folder in which only the tasks are kept. The command prints first, and saves afterwards."""
+    """An `out` folder in which only the tasks are kept. The command prints first, and saves afterwards.
+
+    The empty one is no folder at all.
+    """
 
 
 def scan(
@@ -64,8 +67,8 @@ def scan(
     set : dict
         Values for some of the names in the equation.
     degree : int
-        The bound on σ's denominator, 2 by default. For a system, the bound on Darboux polynomials, 4 by
-        default.
+        The bound on σ's denominator, 2 by default. For a system, the bound on Darboux polynomials: 4 by
+        default, and less for a large one.
     complex : bool
         Integrate branches with no real point too.
     special, painleve : bool
@@ -95,7 +98,9 @@ def scan(
     request = read_request(equation, nonzero, assume, set, independent, dependent, initial=initial)
     degree = checked_degree(request, degree, SCAN_DEGREE)
     runner = resources.runner(_work_folder(out, request, "scan"))
-    return _saved(scan_request(request, runner, degree, complex, SideTables(special, painleve)), out)
+    # A saved result holds everything, and an executor may be gone by the time that a formula is read.
+    later = resources.another_runner if out is None and executor is None else None
+    return _saved(scan_request(request, runner, degree, complex, SideTables(special, painleve), later), out)
 
 
 def solve(
@@ -184,7 +189,7 @@ def load(folder: Folder) -> Result | Collection:
 
 
 def _work_folder(out: Folder | None, request: Request, command: str) -> Path | None:
-    if out is None:
+    if out is None or (isinstance(out, WorkOnly) and not out):
         return None
     from .output.storage import claim
 

@@ -132,7 +132,7 @@ def _analyse(
     names = ("assume", "independent", "dependent", "time_limit", "memory_limit", "jobs")
     shared: dict[str, Any] = {name: getattr(flags, name) for name in names}
     shared |= {"nonzero": [*flags.nonzero, row.nonzero], "set": values, "executor": executor}
-    shared["out"] = None if out is None else api.WorkOnly(out)
+    shared["out"] = api.WorkOnly(out or "")
     if flags.command == "conserved":
         return api.conserved(row.equation, flags.quantity, **shared)
     shared |= {"special": flags.special, "painleve": flags.painleve}

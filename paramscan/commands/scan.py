@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from ..reading.request import Request
 from ..records.record import Record
@@ -12,28 +12,42 @@ from ..strata.cases import survey
 from ..strata.search import Checks
 from ..strata.site import Site, keep_true_sets
 from ..strata.witness import find_witness
+from .postponed import Postponed
 from .side_tables import SideTables
 
 
 def scan_request(
-    request: Request, runner: Runner, degree: int, with_complex: bool, tables: SideTables
+    request: Request,
+    runner: Runner,
+    degree: int,
+    with_complex: bool,
+    tables: SideTables,
+    later: Callable[[], Runner] | None = None,
 ) -> Record:
-    walk, checks = None, Checks()
+    """Given a way to run them `later`, the closed forms are put off."""
+    walk, checks, is_put_off = None, Checks(), False
     with runner:
         surveyed = runner.one("the parameter space and its degenerate cases", survey, request.family)
         if surveyed is not None:
             walk = scan_walk(surveyed, runner, degree, with_complex)
             walk.run()
             _choose_typical_witnesses(walk.atlas.listed, runner)
-            walk.answer(request.start)
+            # A result that is cut short is written as it stands, and so is one whose rows may yet be dropped.
+            is_put_off = bool(later) and not (runner.unfinished or request.family.stand_ins.entangled)
+            walk.answer(request.start, is_closed=not is_put_off)
             if not runner.unfinished and not surveyed.is_linear:
                 checks = walk.check()
             if walk.atlas.whole.listed:
                 tables.fill(walk, degree, request.start, may_go_deeper=True)
+                if not is_put_off:
+                    tables.fill_special(walk, runner)
             if request.family.stand_ins.entangled:
                 keep_true_sets(sorted(walk.atlas.listed, key=lambda site: -site.variety.dimension), runner)
                 tables.keep_true_sets(walk.atlas.whole, runner)
-    return tables.record_of("scan", request, degree, walk, checks, runner)
+    record = tables.record_of("scan", request, degree, walk, checks, runner)
+    if later and walk and is_put_off and walk.atlas.whole.listed:
+        return Postponed(walk, request, tables, later).placed_in(record)
+    return record
 
 
 def _choose_typical_witnesses(listed: Sequence[Site], runner: Runner) -> None:

@@ -33,6 +33,7 @@ class SideTables:
     special_degree: int | None = field(default=None, init=False)
 
     def fill(self, walk: Walk, degree: int, start: Start | None, may_go_deeper: bool) -> None:
+        """All but the rows of the special table, which `fill_special` adds."""
         atlas, runner = walk.atlas, walk.atlas.budget.runner
         if self.wants_special and not atlas.survey.is_linear:
             self.special_degree = min(
@@ -44,6 +45,9 @@ class SideTables:
                 search_passing_sets(self.tested, atlas.listed, runner, degree, start) if may_go_deeper else ()
             ):
                 atlas.replace(site)
+
+    def fill_special(self, walk: Walk, runner: Runner) -> None:
+        atlas = walk.atlas
         if self.wants_special:
             sites = [] if atlas.survey.is_linear else atlas.with_invariants
             self.special = special_rows(
@@ -60,6 +64,9 @@ class SideTables:
         for site in [site for site in cases if not site.listed]:
             del cases[site]
 
+    def special_table(self, request: Request, ids: Mapping[Site, str]) -> tuple[Special, ...] | None:
+        return None if self.special is None else _special(self.special, request, ids)
+
     def record_of(
         self, command: str, request: Request, degree: int, walk: Walk | None, checks: Checks, runner: Runner
     ) -> Record:
@@ -73,7 +80,7 @@ class SideTables:
         record = result_of(
             request, degree, branches_of(ids, request, walk.atlas.survey.is_linear), search, runner
         )
-        special = None if self.special is None else _special(self.special, request, ids)
+        special = self.special_table(request, ids)
         painleve = None if self.tested is None else _painleve(self.tested, request, ids)
         return replace(record, special=special, painleve=painleve)
 

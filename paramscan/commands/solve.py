@@ -22,4 +22,5 @@ def solve_request(
             if integrals and walk.atlas.whole.listed:
                 walk.answer(request.start)
                 tables.fill(walk, degree, request.start, may_go_deeper=strategy == "auto")
+                tables.fill_special(walk, runner)
     return tables.record_of("solve", request, degree, walk, Checks(), runner)

@@ -12,6 +12,7 @@ from ..algebra.symbolic.text import from_text, is_name, to_text
 from ..errors import InputError
 from ..model.equation import Equation, Start, VectorField
 from . import table_documents
+from .later import catch_up
 from .record import Branch, NamedRecords, Record, Search
 from .tables import Painleve, Special
 
@@ -21,6 +22,7 @@ _STATUSES = ("integrable", "partial", "symmetry", "linear", "none")
 
 
 def names_in(result: Record) -> set[str]:
+    catch_up(result)
     equation = result.equation
     own = {name for row in result.rows for name in row.witness}
     own |= {

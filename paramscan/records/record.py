@@ -12,12 +12,19 @@ from ..errors import InputError
 from ..integrals.symmetries import Symmetry
 from ..model.equation import Equation, Start, VectorField
 from ..solutions.reduction import Reduction
+from .later import may_come_later
 from .tables import Painleve, ParameterSet, Special
 
 if TYPE_CHECKING:
     import networkx as nx
 
 
+# The fields of a branch that its closed forms decide, and those to which a solution may add an integral.
+CLOSED_FORMS = ("reduction", "solution", "particular", "remaining_order")
+INTEGRALS = ("first_integrals", "local_integrals", "guards")
+
+
+@may_come_later(*CLOSED_FORMS, *INTEGRALS)
 @dataclass(frozen=True)
 class Branch:
     """An irreducible set of parameter values, and what holds on it. docs/reference.md lists the fields."""
@@ -81,6 +88,7 @@ class Search:
     gaps: tuple[Gap, ...] = ()
 
 
+@may_come_later("special", "unfinished")
 @dataclass(frozen=True, repr=False)
 class Record:
     """The branches of one equation. The first is always the whole parameter space.

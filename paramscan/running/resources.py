@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import math
 import os
+import time
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import psutil
@@ -38,6 +39,10 @@ class Resources:
                 raise InputError(f"the {name} must be a positive number, not {value!r}")
         if self.executor is not None and not hasattr(self.executor, "submit"):
             raise InputError("executor must be a concurrent.futures executor or a Dask client")
+
+    def another_runner(self) -> Runner:
+        """With the whole time limit before it."""
+        return replace(self, started=time.monotonic()).runner(None)
 
     def runner(self, work: Path | None) -> Runner:
         memory = self.memory_limit * 2**20 if self.memory_limit else psutil.virtual_memory().total / 2

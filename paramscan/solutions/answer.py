@@ -41,7 +41,10 @@ class Shown:
 
 @dataclass(frozen=True)
 class Answer:
-    """`local` holds the places of the integrals that may jump along an orbit."""
+    """`local` holds the places of the integrals that may jump along an orbit.
+
+    Unless it `is_closed`, no solution has been sought yet.
+    """
 
     sigmas: tuple[Shown, ...] = ()
     integrals: tuple[Formula, ...] = ()
@@ -49,6 +52,7 @@ class Answer:
     reduction: Reduction | None = None
     solution: sp.Eq | None = None
     particular: sp.Eq | None = None
+    is_closed: bool = True
 
 
 def bare_answer(found: Integrals) -> Answer:
@@ -59,24 +63,38 @@ def bare_answer(found: Integrals) -> Answer:
     return Answer(sigmas, tuple(found.formulas), found.local)
 
 
-def answer(instance: Instance, found: Integrals, darboux: Sequence[Poly], start: Start | None) -> Answer:
+def solution_adds_to(found: Integrals) -> bool:
+    """Whether a solution in closed form may change the integrals that are shown."""
+    return len(found.formulas) == 1 or any(formula.expr.has(sp.Integral) for formula in found.formulas)
+
+
+def answer(
+    instance: Instance,
+    found: Integrals,
+    darboux: Sequence[Poly],
+    start: Start | None,
+    earlier: Answer | None,
+    is_closed: bool,
+) -> Answer:
+    """With or without the closed forms. An `earlier` answer has the symmetries already."""
     algebra = on_branch(instance)
-    sigmas = _with_symmetries(algebra, found.sigmas, darboux)
+    sigmas = earlier.sigmas if earlier else _with_symmetries(algebra, found.sigmas, darboux)
+    if not is_closed and solution_adds_to(found):
+        return replace(bare_answer(found), sigmas=tuple(sigmas), is_closed=False)
     symmetries = [shown.symmetry for shown in sigmas if shown.symmetry is not None]
-    real = (symmetry for symmetry in symmetries if not symmetry.sigma.has(sp.I))
+    real = (symmetry for symmetry in symmetries if is_closed and not symmetry.sigma.has(sp.I))
     charts = [chart for symmetry in real if (chart := canonical_coordinates(instance, symmetry)) is not None]
     closed = [formula.expr for formula in found.formulas]
     problem = Problem(
         algebra, list(dict.fromkeys([*closed, *found.others])), charts, [s.sigma for s in symmetries]
     )
-    solution = general_solution(problem, [formula.expr for formula in found.originals])
-    particular = None if start is None else particular_solution(problem, start, solution)
+    solution = general_solution(problem, [formula.expr for formula in found.originals]) if is_closed else None
+    particular = None if start is None or not is_closed else particular_solution(problem, start, solution)
     formulas = _with_second_integral(problem, found.formulas, solution)
     local = tuple(place for place, formula in enumerate(formulas) if is_local(algebra, formula.expr))
     formulas = [_real_everywhere(algebra, formula) for formula in formulas]
-    return Answer(
-        tuple(sigmas), tuple(formulas), local, _reduction(problem, found.sigmas), solution, particular
-    )
+    reduction = _reduction(problem, found.sigmas) if is_closed else None
+    return Answer(tuple(sigmas), tuple(formulas), local, reduction, solution, particular, is_closed)
 
 
 def system_answer(instance: Instance, found: Integrals) -> Answer:

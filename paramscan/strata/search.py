@@ -74,7 +74,7 @@ class Search:
         """Called once no plan is left. Returns whether the sets need one more visit."""
         return False
 
-    def answering(self, site: Site, start: Start | None) -> Job[Answer] | None:
+    def answering(self, site: Site, start: Start | None, is_closed: bool) -> Job[Answer] | None:
         """The job that writes a row's answer, if this search knows more than its integrals."""
         return None
 

@@ -23,7 +23,7 @@ from ..model.equation import Start
 from ..running.runner import TIME_LIMIT
 from ..solutions.answer import system_answer
 from .atlas import VISIT, Atlas
-from .budget import FAILURES, Job
+from .budget import FAILURES, Budget, Job
 from .coordinates import special_loci, thin_loci
 from .rule import Inheritance, inheritance, is_a_complex_row, is_a_row, may_be_a_row, with_order_given
 from .search import LAST, Checks, Plan, Reach, Search
@@ -57,18 +57,21 @@ class Walk:
         if [search for search in self.searches if search.finish()]:
             self._visit_all()
 
-    def answer(self, start: Start | None) -> None:
-        """Write each row as it will be shown."""
-        jobs = []
-        for site in self.atlas.listed:
-            if not site.linear and self.atlas.is_integrated(site):
-                own = (search.answering(site, start) for search in self.searches)
-                plain = Job(site, "the answer", system_answer, (site.instance, site.integrals))
-                jobs.append(next(filter(None, own), plain))
-        for site, found in self._budget.by_site(jobs).items():
-            site.answer = found
+    def answer(self, start: Start | None, is_closed: bool = True) -> None:
+        """Write each row as it will be shown, with or without its closed forms."""
+        rows = [site for site in self.atlas.listed if not site.linear and self.atlas.is_integrated(site)]
+        self.answer_rows(rows, start, is_closed, self._budget)
         if not self.subdivides:
             self._note_failures(self.atlas.listed)
+
+    def answer_rows(self, rows: Sequence[Site], start: Start | None, is_closed: bool, budget: Budget) -> None:
+        jobs = []
+        for site in rows:
+            own = (search.answering(site, start, is_closed) for search in self.searches)
+            plain = Job(site, "the answer", system_answer, (site.instance, site.integrals))
+            jobs.append(next(filter(None, own), plain))
+        for site, found in budget.by_site(jobs).items():
+            site.answer = found
 
     def check(self) -> Checks:
         found = [search.check(self.reach.darboux_degree) for search in self.searches]

@@ -10,6 +10,7 @@ import sympy as sp
 
 from ...options import check_table
 from ...records.document import names_in
+from ...records.later import catch_up
 from ...records.record import Branch, NamedRecords, Record
 from .cells import Row, cell_text, csv_text, frame
 from .side_rows import PAINLEVE_COLUMNS, SPECIAL_COLUMNS, painleve_rows, special_rows
@@ -97,6 +98,9 @@ _TABLES: dict[str, tuple[Callable[[Record], list[Row]], list[str], list[str]]] =
 
 
 def _table(outcome: Record | NamedRecords, table: str) -> tuple[list[Row], list[str]]:
+    for result in [outcome] if isinstance(outcome, Record) else outcome.results.values():
+        if isinstance(result, Record):
+            catch_up(result)
     rows_of, own_columns, collection_columns = _TABLES[check_table(table)]
     if isinstance(outcome, Record):
         outcome.require(table)

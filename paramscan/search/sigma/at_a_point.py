@@ -242,8 +242,8 @@ class GenericSigmaSearch(Search):
         self._is_final = self._with_integrals
         return self._is_final
 
-    def answering(self, site: Site, start: Start | None) -> Job[Answer]:
-        return answering_job(site, start)
+    def answering(self, site: Site, start: Start | None, is_closed: bool) -> Job[Answer]:
+        return answering_job(site, start, is_closed)
 
     def special_degree(self, darboux_degree: int) -> int:
         wanted = _PLANE_CURVES if self._site.family.flow.is_autonomous else _MOVING_CURVES

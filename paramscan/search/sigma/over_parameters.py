@@ -113,8 +113,8 @@ class SigmaSearch(ChartSearch):
                 if locus.variety.key != site.variety.key:
                     self.atlas.note(locus, reason)
 
-    def answering(self, site: Site, start: Start | None) -> Job[Answer]:
-        return answering_job(site, start)
+    def answering(self, site: Site, start: Start | None, is_closed: bool) -> Job[Answer]:
+        return answering_job(site, start, is_closed)
 
     def check(self, darboux_degree: int) -> Checks:
         return self_check(self.atlas, PencilCheck(self.degree, darboux_degree))
@@ -125,9 +125,10 @@ class SigmaSearch(ChartSearch):
         )
 
 
-def answering_job(site: Site, start: Start | None) -> Job[Answer]:
+def answering_job(site: Site, start: Start | None, is_closed: bool) -> Job[Answer]:
     darboux = site.findings.darboux if site.findings else []
-    return Job(site, "symmetries and solution", answer, (site.instance, site.integrals, darboux, start))
+    arguments = (site.instance, site.integrals, darboux, start, site.answer, is_closed)
+    return Job(site, "symmetries and solution" if is_closed else "symmetries", answer, arguments)
 
 
 def generic_charts(instance: Instance, order: int) -> list[Chart]:
