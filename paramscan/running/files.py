@@ -8,14 +8,15 @@ from pathlib import Path
 from ..errors import InputError
 
 
-def write_atomically(path: Path, content: str | bytes) -> None:
-    """The file holds either what it held before or all of the content."""
+def write_atomically(path: Path, content: str | bytes, syncs: bool = True) -> None:
+    """The file holds what it held before, or all the content. If it `syncs`, also after a power cut."""
     partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
     try:
         with partial.open("wb") as stream:
             stream.write(content.encode("utf-8") if isinstance(content, str) else content)
-            stream.flush()
-            os.fsync(stream.fileno())
+            if syncs:
+                stream.flush()
+                os.fsync(stream.fileno())
         partial.replace(path)
     except OSError as error:  # It would name the partial file, of which the user knows nothing.
         raise OSError(error.errno, error.strerror, str(path)) from None

@@ -19,7 +19,8 @@ class Store:
         return text if digest == _digest(key, text) else None
 
     def put(self, key: str, text: str) -> None:
-        write_atomically(self.folder / f"{key}.task", f"{_digest(key, text)}\n{text}")
+        """The digest exposes a file that never reached the disk, so there is no need to wait for that."""
+        write_atomically(self.folder / f"{key}.task", f"{_digest(key, text)}\n{text}", syncs=False)
 
 
 def _digest(key: str, text: str) -> str:

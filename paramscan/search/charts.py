@@ -131,9 +131,12 @@ class ChartSearch(Search, ABC):
 
     def job(self, region: Site, chart: Chart, effort: Effort) -> Job[list[Leaf]]:
         """A look at one part of a chart promises nothing, and leaves the chart's own debt as it is."""
-        solved = [s.variety for s in self.atlas.listed if s.is_solved and s.family is region.family]
-        linear = [locus.variety for locus in self.atlas.survey.linear]
-        avoid = (*linear, *(variety for variety in solved if not region.lies_in(variety)))
+        rows = (s for s in self.atlas.listed if s.is_solved and s.family is region.family)
+        solved = [row for row in rows if not region.lies_in(row.variety)]
+        largest = (
+            s for s in solved if not any(s is not other and s.lies_in(other.variety) for other in solved)
+        )
+        avoid = (*(locus.variety for locus in self.atlas.survey.linear), *(row.variety for row in largest))
         what = "sigma" if chart.kind == "sigma" else "Darboux polynomials"
         size = "in the equation's terms" if chart.shaped else f"of degree {chart.degree}"
         arguments = (region.family, region.variety, chart, avoid, self.atlas.most_conditions, effort)

@@ -8,8 +8,8 @@ from functools import partial, reduce
 from typing import Any
 
 import numpy as np
+import scipy
 import sympy as sp
-from scipy import integrate, special
 
 from .elliptic import ELLIPTIC
 from .functions import AIRY, apply, mp
@@ -33,13 +33,18 @@ def _by_mpmath(function: Any, *arguments: Any) -> Any:
     return values if values.imag.any() else values.real
 
 
+def _special(name: str, *arguments: Any) -> Any:
+    """SciPy loads its parts when they are first named, and most formulas need none."""
+    return getattr(scipy.special, name)(*arguments)
+
+
 def _airy(place: int, u: Any) -> Any:
-    return special.airy(u)[place]
+    return scipy.special.airy(u)[place]
 
 
 def _jacobi(function: Any, place: int, u: Any, m: Any) -> Any:
     standard = np.isrealobj(u) and np.isrealobj(m) and np.all((m >= 0) & (m <= 1))
-    return special.ellipj(u, m)[place] if standard else _by_mpmath(function, u, m)
+    return scipy.special.ellipj(u, m)[place] if standard else _by_mpmath(function, u, m)
 
 
 def _weierstrass(function: Any, u: Any, g2: Any, g3: Any) -> Any:
@@ -65,18 +70,18 @@ _FUNCTIONS: dict[Any, Callable[..., Any]] = {
     sp.atan: np.arctan,
     sp.atan2: np.arctan2,
     sp.atanh: lambda value: _log((1 + value) / (1 - value)) / 2,
-    sp.Ei: special.expi,
-    sp.erf: special.erf,
+    sp.Ei: partial(_special, "expi"),
+    sp.erf: partial(_special, "erf"),
     sp.Abs: np.abs,
     sp.asin: np.emath.arcsin,
     sp.acos: np.emath.arccos,
     sp.asinh: np.arcsinh,
-    sp.erfi: special.erfi,
-    sp.gamma: special.gamma,
-    sp.besselj: special.jv,
-    sp.bessely: special.yv,
-    sp.besseli: special.iv,
-    sp.besselk: special.kv,
+    sp.erfi: partial(_special, "erfi"),
+    sp.gamma: partial(_special, "gamma"),
+    sp.besselj: partial(_special, "jv"),
+    sp.bessely: partial(_special, "yv"),
+    sp.besseli: partial(_special, "iv"),
+    sp.besselk: partial(_special, "kv"),
     **{function: partial(_airy, place) for function, place in zip(AIRY, (0, 2, 1, 3))},
     **{function: partial(_jacobi, function, place) for place, function in enumerate(ELLIPTIC[:4])},
     **{function: partial(_weierstrass, function) for function in ELLIPTIC[4:]},
@@ -141,7 +146,7 @@ def _quadrature(expr: sp.Integral) -> _Node:
 
     def node(values: Mapping[sp.Expr, Any]) -> Any:
         start, length = float(lower), end(values) - float(lower)
-        return integrate.quad_vec(
+        return scipy.integrate.quad_vec(
             lambda s: integrand({**values, dummy: start + s * length}) * length, 0, 1, limit=200
         )[0]
 

@@ -24,18 +24,16 @@ def graph_size(result: Record) -> tuple[float, float]:
 
 
 def plot_containment(result: Record, ax: Axes | None) -> Axes:
-    ax, graph = axes_or_new(ax, graph_size(result)), result.graph
+    ax = axes_or_new(ax, graph_size(result))
     levels = sorted({branch.dimension for branch in result.branches})
     places: dict[str, tuple[float, float]] = {}
     for height, dimension in reversed(list(enumerate(levels))):
         row = [branch.id for branch in result.branches if branch.dimension == dimension]
         # Under the mean of its parents, a branch's edges cross least.
-        above = {
-            name: [places[p][0] for p in graph.predecessors(name) if p in places] or [0.5] for name in row
-        }
+        above = {name: [places[p][0] for p in result[name].parents if p in places] or [0.5] for name in row}
         row.sort(key=lambda name: sum(above[name]) / len(above[name]))
         places |= {name: ((j + 0.5) / len(row), height) for j, name in enumerate(row)}
-    for parent, child in graph.edges:
+    for parent, child in ((parent, branch.id) for branch in result.branches for parent in branch.parents):
         bend = 0.25 if places[parent][1] - places[child][1] > 1 else 0
         line = {"arrowstyle": "-", "color": GREY, "connectionstyle": f"arc3,rad={bend}"}
         ax.annotate("", places[child], places[parent], arrowprops=line, zorder=1)

@@ -9,6 +9,7 @@ from typing import Any
 
 import matplotlib
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from ...records.record import Record
@@ -28,13 +29,18 @@ _UNDATED: dict[str, dict[str, Any]] = {
 def _rendered(
     draw: Callable[[Axes], Any], size: tuple[float, float], formats: Sequence[str]
 ) -> dict[str, bytes]:
-    figure = Figure(figsize=size, layout="constrained")
+    figure = Figure(figsize=size, layout="constrained", dpi=130)
+    FigureCanvasAgg(figure)
     draw(figure.add_subplot())
     files = {}
     with matplotlib.rc_context({"svg.hashsalt": "paramscan", "pdf.fonttype": 42}):
+        # Laying out the formulas costs more than drawing them, so it is done once for all the formats.
+        figure.draw_without_rendering()
+        figure.set_layout_engine("none")
+        box = figure.get_tightbbox().padded(0.1)
         for suffix in formats:
             stream = io.BytesIO()
-            figure.savefig(stream, format=suffix, dpi=130, bbox_inches="tight", metadata=_UNDATED[suffix])
+            figure.savefig(stream, format=suffix, bbox_inches=box, metadata=_UNDATED[suffix])
             files[suffix] = stream.getvalue()
     return files
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -12,11 +13,9 @@ import sympy as sp
 
 from ...algebra.ideals.decompose import System, decompose
 from ...algebra.ideals.varieties import Variety, components, project
-from ...algebra.rings.fields import Field
-from ...algebra.rings.points import Point
-from ...algebra.rings.polynomials import Poly, coefficients, degrees
-from ...algebra.symbolic.arrays import array_function
-from ...algebra.symbolic.expressions import expanded, to_fraction
+from ...algebra.rings.fields import Field, Fraction
+from ...algebra.rings.polynomials import Poly, coefficients, degrees, occurring
+from ...algebra.symbolic.expressions import rational, to_fraction
 from ...errors import InputError
 from ...model.stand_ins import stand_in
 from ...records.record import Record, Row
@@ -46,7 +45,8 @@ class Piece:
         if point is None:
             return
         loose = [name for name in point.field.free if name not in base.free]
-        random = np.random.default_rng(0)
+        random, axes = np.random.default_rng(0), [point[name] for name in view.axes]
+        margins = [*map(point, self.margins)]
         for _ in range(_HIDDEN_SAMPLES if loose and (point.field.tower or self.margins) else 1):
             values = {
                 **given,
@@ -54,26 +54,32 @@ class Piece:
                 **{name: random.choice([-1, 1]) * 10 ** random.uniform(-2, 2) for name in loose},
             }
             for lifted in _with_roots(point.field, values):
-                yield self._masked(point, lifted)
+                yield [_real_value(axis, lifted) for axis in axes], _is_real(point.field, margins, lifted)
 
-    def _masked(self, point: Point, values: dict[str, Array]) -> tuple[list[Array], Array]:
-        def value(poly: Poly) -> Array:
-            image = point(poly)
-            return _evaluated(image.num, values) / _evaluated(image.den, values)
 
-        mask = np.array(True)
-        for root in point.field.roots:
-            mask = mask & (abs(np.imag(values[root])) <= 1e-9 * (1 + abs(values[root])))
-        for margin in self.margins:
-            mask = mask & (np.real(value(margin)) >= 0)
-        return [np.real(value(self.view.field(name).num)) for name in self.view.axes], mask
+def _is_real(field: Field, margins: Sequence[Fraction], values: dict[str, Array]) -> Array:
+    mask = np.array(True)
+    for root in field.roots:
+        mask = mask & (abs(np.imag(values[root])) <= 1e-9 * (1 + abs(values[root])))
+    for margin in margins:
+        mask = mask & (_real_value(margin, values) >= 0)
+    return mask
+
+
+def _real_value(element: Fraction, values: dict[str, Array]) -> Array:
+    return np.real(_evaluated(element.num, values) / _evaluated(element.den, values))
 
 
 def _evaluated(poly: Poly, values: dict[str, Array]) -> Array:
-    symbols = {name: sp.Symbol(name) for name in degrees(poly)}
-    return array_function(expanded(poly, symbols), list(symbols.values()))(
-        *(values[name] for name in symbols)
+    arrays = [(place, np.asarray(values[name]) * 1.0) for place, name in (occurring(poly) if poly else ())]
+    terms = (
+        prod(
+            (array ** int(powers[place]) for place, array in arrays if powers[place]),
+            start=float(rational(number)),
+        )
+        for powers, number in poly.terms()
     )
+    return sum(terms, np.zeros(np.broadcast_shapes(*(array.shape for _, array in arrays))))
 
 
 def _with_roots(field: Field, values: dict[str, Array]) -> list[dict[str, Array]]:
