@@ -8,6 +8,7 @@ import platform
 import shutil
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
@@ -15,10 +16,11 @@ from statistics import geometric_mean, median
 
 import psutil
 from benchmark_charts import by_paramscan, by_singular, our_systems, paper_systems
-from benchmark_families import CLASSICAL, FAMILIES, LORENZ, PLANTED, RESEARCH
+from benchmark_families import CLASSICAL, FAMILIES, GROWING, OTHER_SYSTEMS, PLANTED, RESEARCH, SYSTEMS
 from benchmark_runs import Run, measure, table
 
 SCAN_CAP, CHART_CAP, NEGLIGIBLE = 75, 5, 0.1
+SMALL = ("Helmholtz", "Lorenz", "Nagumo", "forced Duffing-van der Pol")
 COMMAND = [sys.executable, "-m", "paramscan"]
 IMPORT = [sys.executable, "-c", "import sympy, pandas, flint"]
 
@@ -40,32 +42,34 @@ def mean(runs: Iterable[Run]) -> float:
 
 def small_commands(repeats: int) -> str:
     commands = {"`import sympy, pandas, flint`": IMPORT, "`--help`": [*COMMAND, "--help"]}
-    for name in ("Helmholtz", "forced Duffing-van der Pol"):
-        commands[f"scan of {name}"] = scan(name)
-        commands[f"{name} without the side tables"] = [*scan(name), "--no-special", "--no-painleve"]
-    commands["scan of Lorenz"] = [*COMMAND, "scan", LORENZ, "--nonzero", "sigma", "--jobs", "1"]
-    rounds = [[seconds_of(words) for words in commands.values()] for _ in range(repeats)]
-    medians = [median(times) for times in zip(*rounds)]
-    rows = [[name, f"{t:.2f}", f"{t / medians[0]:.2f}"] for name, t in zip(commands, medians)]
-    return table(["whole command", "seconds", "ratio to the import"], *rows)
+    commands |= {f"scan of {name}": scan(name) for name in SMALL}
+    rounds = []
+    for _ in range(repeats):
+        with tempfile.TemporaryDirectory() as folder:
+            commands["Helmholtz with `--out`"] = [*scan("Helmholtz"), "--out", folder]
+            rounds.append([seconds_of(words) for words in commands.values()])
+    ratios = [[seconds / times[0] for seconds in times] for times in rounds]
+    columns = ([f"{median(column):.2f}" for column in zip(*values)] for values in (rounds, ratios))
+    return table(["whole command", "seconds", "ratio to the import"], *zip(commands, *columns))
 
 
-def research_families(names: Sequence[str], baseline: Path | None) -> str:
-    """A checkout is run from its own folder, where Python finds its package first."""
-    columns = {"one job": (1, None), "two jobs": (2, None)} | (
-        {"baseline": (1, baseline)} if baseline else {}
-    )
+def scans(title: str, names: Sequence[str], jobs: Sequence[int] = (1,)) -> str:
+    """The machine's pace drifts, so the import is timed beside each scan."""
     flags = ["--format", "json", "--time-limit", str(SCAN_CAP)]
-    runs = [
-        [measure([*scan(name, jobs), *flags], SCAN_CAP, folder) for jobs, folder in columns.values()]
-        for name in names
-    ]
-    rows: list[list[object]] = []
-    for name, row in zip(names, runs):
-        degree = json.loads(row[0].output)["search"]["darboux_degree"] if row[0].output else "-"
-        rows.append([name, *row, degree, round(max(run.mebibytes for run in row[:2]))])
-    rows.append(["geometric mean", *(f"{mean(column):.3g}" for column in zip(*runs)), "", ""])
-    return table(["scan (seconds)", *columns, "Darboux degree", "MiB"], *rows)
+    rows, figures = list[list[object]](), list[list[float]]()
+    for name in names:
+        before = seconds_of(IMPORT)
+        runs = [measure([*scan(name, count), *flags], SCAN_CAP) for count in jobs]
+        ratio = 2 * runs[0].seconds / (before + seconds_of(IMPORT))
+        result = json.loads(runs[0].output) if runs[0].output else None
+        found = [len(result["branches"]), result["search"]["darboux_degree"]] if result else ["-", "-"]
+        rows.append([name, *runs, f"{ratio:.1f}", *found, round(max(run.mebibytes for run in runs))])
+        figures.append([*(run.seconds for run in runs), ratio])
+    rows.append(
+        ["geometric mean", *(f"{geometric_mean(column):.1f}" for column in zip(*figures)), "", "", ""]
+    )
+    times = [f"{count} job{'s' * (count > 1)}, seconds" for count in jobs]
+    return table([title, *times, "ratio to the import", "rows", "Darboux degree", "MiB"], *rows)
 
 
 def single_equations(step: int) -> str:
@@ -114,10 +118,14 @@ def forms_of_the_system() -> str:
     return table(["`facstd` at degree 2 (seconds)", "our system", "the paper's system"], *rows)
 
 
-def sections(short: bool, baseline: Path | None) -> Iterator[str]:
+def sections(short: bool) -> Iterator[str]:
     yield f"{psutil.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}.\n"
     yield small_commands(1 if short else 5)
-    yield research_families(list(RESEARCH)[1::3] if short else list(RESEARCH), baseline)
+    step = 3 if short else 1
+    yield scans("research family", list(RESEARCH)[short::step], (1, 2))
+    yield scans("system", list(SYSTEMS)[::step])
+    yield scans("system, not used in tuning", list(OTHER_SYSTEMS)[::step])
+    yield scans("model, variables", list(GROWING)[::step])
     yield single_equations(8 if short else 1)
     groups = {"classical": list(CLASSICAL), "research": list(RESEARCH), "planted": list(PLANTED)}
     yield decomposers({title: names[:2] for title, names in groups.items()} if short else {**groups})
@@ -128,12 +136,10 @@ def sections(short: bool, baseline: Path | None) -> Iterator[str]:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--short", action="store_true", help="a sample of each table")
-    parser.add_argument("--baseline", type=Path, help="another checkout, to run the research families with")
     options = parser.parse_args()
     if shutil.which("Singular") is None:
         raise SystemExit("the benchmark needs Singular on the PATH")
     # An installed package has its bytecode, and so must a checkout, or each run would compile it.
-    for checkout in filter(None, [Path(__file__).parent.parent, options.baseline]):
-        compileall.compile_dir(checkout / "paramscan", quiet=1)
-    for section in sections(options.short, options.baseline):
+    compileall.compile_dir(Path(__file__).parent.parent / "paramscan", quiet=1)
+    for section in sections(options.short):
         print(section, flush=True)

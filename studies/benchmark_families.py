@@ -1,6 +1,8 @@
 """The equations that the benchmark runs. Each comes with the parameters that must not vanish."""
 
 import random
+from collections.abc import Sequence
+from itertools import pairwise
 
 import sympy as sp
 
@@ -11,7 +13,29 @@ CLASSICAL = {
     "force-free Duffing-van der Pol": (f"{_DVDP} = 0", ""),
     "forced Duffing-van der Pol": (f"{_DVDP} = f*cos(omega*t)", "f,omega"),
 }
-LORENZ = "x' = sigma*(y - x); y' = r*x - y - x*z; z' = x*y - b*z"
+SYSTEMS = {
+    "Lorenz": ("x' = sigma*(y - x); y' = r*x - y - x*z; z' = x*y - b*z", "sigma"),
+    "Henon-Heiles": ("x'' = -A*x - 2*x*y; y'' = -B*y - x^2 + e*y^2", ""),
+    "May-Leonard": (
+        "x' = x*(1 - x - a*y - b*z); y' = y*(1 - b*x - y - a*z); z' = z*(1 - a*x - b*y - z)",
+        "",
+    ),
+    "cubic centre": ("x' = -y + a*x^3; y' = x + b*y^3", ""),
+    "Lotka-Volterra": ("x' = x*(a1 + b11*x + b12*y); y' = y*(a2 + b21*x + b22*y)", ""),
+    "Bautin": (
+        "x' = -y - l3*x^2 + (2*l2 + l5)*x*y + l6*y^2; y' = x + l2*x^2 + (2*l3 + l4)*x*y - l2*y^2",
+        "",
+    ),
+}
+# No constant of the engine was tuned on these.
+OTHER_SYSTEMS = {
+    "Chen": ("x' = a*(y - x); y' = (c - a)*x - x*z + c*y; z' = x*y - b*z", "a"),
+    "Rucklidge": ("x' = -k*x + l*y - y*z; y' = x; z' = -z + y^2", ""),
+    "Rabinovich": ("x' = h*y - a*x + y*z; y' = h*x - b*y - x*z; z' = -c*z + x*y", ""),
+    "Nose-Hoover": ("x' = y; y' = -x - y*z; z' = a*(y^2 - T)", "a"),
+    "Selkov": ("x' = -x + a*y + x^2*y; y' = b - a*y - x^2*y", ""),
+    "FitzHugh-Nagumo": ("v' = v - v^3/3 - w + J; w' = e*(v + a - b*w)", "e"),
+}
 RESEARCH = {
     "quadratic Lienard": ("x'' + (a*x + b)*x' + c*x^3 + d*x^2 + e*x + f = 0", "c"),
     "Nagumo": ("u'' + c*u' + u*(1 - u)*(u - a) = 0", ""),
@@ -42,4 +66,36 @@ def planted(seed: int) -> str:
 
 # No constant of the engine was tuned on these.
 PLANTED = {f"planted {seed}": (planted(seed), "") for seed in range(6)}
-FAMILIES = CLASSICAL | RESEARCH | PLANTED
+
+
+def mass_action(reactions: Sequence[tuple[str, str]]) -> tuple[str, str]:
+    """The equations of reactions such as ("s e", "c"), each with a rate constant that does not vanish."""
+    speeds: dict[str, sp.Expr] = {}
+    for number, (left, right) in enumerate(reactions, 1):
+        rate = sp.Mul(*sp.symbols([f"k{number}", *left.split()]))
+        for sign, side in ((-1, left), (1, right)):
+            for name in side.split():
+                speeds[name] = speeds.get(name, 0) + sign * rate
+    constants = ",".join(f"k{number}" for number in range(1, len(reactions) + 1))
+    return "; ".join(f"{name}' = {speed}" for name, speed in speeds.items()), constants
+
+
+def phosphorylation(variables: int) -> tuple[str, str]:
+    """A kinase e and a phosphatase f act on a chain of sites. Each site adds three variables."""
+    reactions = []
+    for j in range(variables // 3 - 1):
+        for source, enzyme, bound, target in ((j, "e", f"c{j}", j + 1), (j + 1, "f", f"d{j}", j)):
+            free = f"s{source} {enzyme}"
+            reactions += [(free, bound), (bound, free), (bound, f"s{target} {enzyme}")]
+    return mass_action(reactions)
+
+
+def staged_epidemic(variables: int) -> tuple[str, str]:
+    """The infected pass through stages, of which the last is infectious, and then recover."""
+    stages = [*(f"x{j}" for j in range(1, variables - 1)), "R"]
+    return mass_action([(f"S {stages[-2]}", f"x1 {stages[-2]}"), *pairwise(stages)])
+
+
+GROWING = {f"phosphorylation, {n}": phosphorylation(n) for n in (9, 15, 21, 30)}
+GROWING |= {f"staged epidemic, {n}": staged_epidemic(n) for n in (3, 6, 9, 15, 21, 30)}
+FAMILIES = CLASSICAL | RESEARCH | PLANTED | SYSTEMS | OTHER_SYSTEMS | GROWING

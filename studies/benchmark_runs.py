@@ -5,7 +5,6 @@ import tempfile
 import time
 from collections.abc import Sequence
 from contextlib import suppress
-from pathlib import Path
 from typing import NamedTuple
 
 import psutil
@@ -23,11 +22,11 @@ class Run(NamedTuple):
         return f"{'> ' * self.capped}{self.seconds:.{2 + (self.seconds >= 10)}g}"
 
 
-def measure(words: Sequence[str], cap: float, folder: Path | None = None) -> Run:
+def measure(words: Sequence[str], cap: float) -> Run:
     """A run that is killed, or that reports unfinished work, counts as its cap."""
     with tempfile.TemporaryFile("w+") as output:
         start, peak = time.perf_counter(), 0
-        process = psutil.Popen(words, stdout=output, stdin=subprocess.DEVNULL, cwd=folder)
+        process = psutil.Popen(words, stdout=output, stdin=subprocess.DEVNULL)
         while not _ends(process):
             with suppress(psutil.NoSuchProcess):  # A worker may end while we look at it.
                 members = [process, *process.children(recursive=True)]
@@ -49,7 +48,7 @@ def measure(words: Sequence[str], cap: float, folder: Path | None = None) -> Run
 
 def _ends(process: psutil.Popen) -> bool:
     try:
-        process.wait(0.2)
+        process.wait(0.05)
     except psutil.TimeoutExpired:
         return False
     return True

@@ -147,8 +147,8 @@ def test_a_sympy_equation_is_read_like_its_text():
         ("y'' = ((9^99)^99)^99*y", "limit"),
         ("y'' = 1e999999999*y", "limit"),
         ("y'' = " + "(" * 99 + "y" + ")" * 99, "limit"),
-        ("y'' = " + "+y" * 9000, "limit"),
-        ("y'' = " + "+".join(f"a_{j}*y" for j in range(20)), "limit"),
+        ("y'' = " + "+y" * 12000, "limit"),
+        ("y'' = " + "+".join(f"a_{j}*y" for j in range(65)), "limit"),
         ("", "empty"),
     ],
 )

@@ -119,7 +119,7 @@ def test_sympy_equations():
         ("L = (x' + y')^2 - x*y", "singular"),
         ("L = x'^2/2 + x*y", "singular"),
         ("H = x^2", "no momentum"),
-        ("; ".join(f"u{j}' = u{j}" for j in range(9)), "limit"),
+        ("; ".join(f"u{j}' = u{j}" for j in range(33)), "limit"),
     ],
 )
 def test_refusals_name_the_cause(source, cause):

@@ -47,11 +47,6 @@ def _jacobi(function: Any, place: int, u: Any, m: Any) -> Any:
     return scipy.special.ellipj(u, m)[place] if standard else _by_mpmath(function, u, m)
 
 
-def _weierstrass(function: Any, u: Any, g2: Any, g3: Any) -> Any:
-    """A solution often starts at the pole, which cancels in its formula. So we step just beside it."""
-    return _by_mpmath(function, np.where(u == 0, 1e-20, u), g2, g3)
-
-
 def _hypergeometric(expr: sp.hyper) -> _Node:
     parts = [_node(part) for part in (*expr.ap, *expr.bq, expr.argument)]
     split = len(expr.ap)
@@ -84,7 +79,6 @@ _FUNCTIONS: dict[Any, Callable[..., Any]] = {
     sp.besselk: partial(_special, "kv"),
     **{function: partial(_airy, place) for function, place in zip(AIRY, (0, 2, 1, 3))},
     **{function: partial(_jacobi, function, place) for place, function in enumerate(ELLIPTIC[:4])},
-    **{function: partial(_weierstrass, function) for function in ELLIPTIC[4:]},
 }
 
 

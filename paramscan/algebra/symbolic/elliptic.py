@@ -156,6 +156,11 @@ def _in_jacobi_terms(mp: Any, g2: Any, g3: Any) -> tuple[Any, Any, Any]:
         return e3, mp.sqrt(e1 - e3), (e2 - e3) / (e1 - e3)
 
 
+def _beside_the_pole(mp: Any, u: Any, *invariants: Any) -> tuple[Any, ...]:
+    """A solution often starts at the pole, which cancels in its formula. So we step just beside it."""
+    return u or mp.eps, *invariants
+
+
 class weierstrass_p(Elliptic):
     """℘, with ℘'² = 4℘³ − g₂℘ − g₃."""
 
@@ -168,7 +173,7 @@ class weierstrass_p(Elliptic):
 
     @classmethod
     def numeric(cls, mp: Any, *arguments: Any) -> Any:
-        u, g2, g3 = arguments
+        u, g2, g3 = _beside_the_pole(mp, *arguments)
         if not g2 and not g3:
             return u**-2
         lowest, scale, m = _in_jacobi_terms(mp, g2, g3)
@@ -188,7 +193,7 @@ class weierstrass_p_prime(Elliptic):
 
     @classmethod
     def numeric(cls, mp: Any, *arguments: Any) -> Any:
-        u, g2, g3 = arguments
+        u, g2, g3 = _beside_the_pole(mp, *arguments)
         if not g2 and not g3:
             return -2 * u**-3
         _, scale, m = _in_jacobi_terms(mp, g2, g3)
