@@ -29,6 +29,9 @@ _MOST_LEAVES = 3
 # Idle workers search this many degrees ahead, which is wasted only if a solved branch turns up meanwhile.
 _FORESIGHT = 3
 
+# Asks for jobs, and returns the charts that stalled.
+Solving = Generator[list[Job[Any]], Any, list[Chart]]
+
 
 def is_optional(chart: Chart) -> bool:
     return chart.shaped or (chart.kind == "darboux" and chart.degree > SURE_DARBOUX_DEGREE)
@@ -102,12 +105,11 @@ class ChartSearch(Search, ABC):
             left = yield from self.solve(region, sure, Effort("parts", self.sure_work, persists=True))
             self.hopeless = min([self.hopeless, *(chart.degree for chart in left if chart.kind == "darboux")])
         if shaped := [chart for chart in stalled if chart.shaped]:
-            yield from self.solve(region, shaped, Effort("whole", budgets.CHART))
+            yield from self._while_hopeful(region, shaped)
         pending = [chart for chart in stalled if is_optional(chart) and not chart.shaped]
         while pending and (degree := min(chart.degree for chart in pending)) < self.hopeless:
             lowest = [chart for chart in pending if chart.degree == degree]
-            left = yield from self.solve(region, lowest, Effort("whole", budgets.CHART))
-            left.sort(key=lambda chart: len(chart.q))
+            left = yield from self._while_hopeful(region, lowest)
             effort = Effort("parts", self.optional_work // max(len(left), 1))
             while (
                 left
@@ -119,6 +121,15 @@ class ChartSearch(Search, ABC):
             pending = [*left, *(chart for chart in pending if chart.degree > degree)]
         if pending:
             yield from self.solve(region, pending, Effort("likeliest", budgets.GLANCE))
+
+    def _while_hopeful(self, region: Site, charts: Sequence[Chart]) -> Solving:
+        """Try the largest charts harder. If these use up a degree's work and all stall, the rest are left."""
+        ordered, effort = sorted(charts, key=lambda chart: len(chart.q)), Effort("whole", budgets.CHART)
+        count = max(self.optional_work // budgets.CHART, 1)
+        rest, left = ordered[:-count], (yield from self.solve(region, ordered[-count:], effort))
+        if rest and len(left) < count:
+            rest = yield from self.solve(region, rest, effort)
+        return [*rest, *left]
 
     def ahead(self) -> list[Job[Any]]:
         order = min(self.atlas.rank + _FORESIGHT, self.degree)
@@ -143,9 +154,7 @@ class ChartSearch(Search, ABC):
         promise, key = (None, (chart, "part")) if effort.scope == "likeliest" else (chart.promise, chart)
         return Job(region, f"{what} {size}, chart {chart.q[-1]},", search_chart, arguments, promise, key)
 
-    def solve(
-        self, region: Site, charts: Sequence[Chart], effort: Effort
-    ) -> Generator[list[Job[Any]], Any, list[Chart]]:
+    def solve(self, region: Site, charts: Sequence[Chart], effort: Effort) -> Solving:
         """Enter the charts' sets in the atlas. Returns the charts that stalled or were cut short."""
         jobs = [self.job(region, chart, effort) for chart in charts]
         harvests = yield jobs
