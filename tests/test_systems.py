@@ -156,3 +156,9 @@ def test_invariant_lines_that_need_a_cubic_root_give_an_integral():
     assert_conserved_and_independent(result)
     assert result.complete and result.branches[0].status == "integrable"
     assert result.branches[0].auxiliary
+
+
+def test_an_integral_in_product_form_has_no_constant_factor():
+    (row,) = paramscan.solve("x' = -y + a*x^3; y' = x - a*y^3", degree=2, jobs=1)
+    a, x, y = sp.symbols("a x y")
+    assert list(row.first_integrals) == [(a * x * y + 1) / sp.sqrt(x**2 + y**2)]

@@ -241,11 +241,16 @@ def _tidied_for_a_system(algebra: OnBranch, integral: sp.Expr) -> sp.Expr:
     if all(factor.as_base_exp()[1].is_negative for factor in factors):
         factors = [1 / factor for factor in factors]
     pairs = (factor.as_base_exp() for factor in factors)
-    return tidy_products(
-        sp.Mul(
-            *((grouped(base, power.is_Integer) if base.is_Add else base) ** power for base, power in pairs)
-        )
+    powers = (
+        (grouped(_without_common_number(base), power.is_Integer) if base.is_Add else base) ** power
+        for base, power in pairs
     )
+    return tidy_products(sp.Mul(*powers))
+
+
+def _without_common_number(total: sp.Expr) -> sp.Expr:
+    """x/3 + 1/3 is x + 1. A sum such as x²/2 + y stays as it is."""
+    return total if any(term.as_coeff_Mul()[0].is_Integer for term in total.args) else total.primitive()[1]
 
 
 def _is_weight(factor: sp.Expr, z: sp.Symbol) -> bool:
