@@ -117,7 +117,8 @@ class ChartSearch(Search, ABC):
                 and not (yield from self.solve(region, left[-1:], effort))
             ):
                 left.pop()
-            self.hopeless = min(self.hopeless, degree) if left else self.hopeless
+            if left:
+                self.hopeless = min(self.hopeless, degree)
             pending = [*left, *(chart for chart in pending if chart.degree > degree)]
         if pending:
             yield from self.solve(region, pending, Effort("likeliest", budgets.GLANCE))
@@ -166,7 +167,8 @@ class ChartSearch(Search, ABC):
             for leaf in leaves or ():
                 if is_optional(chart) and self._is_aside(leaf):
                     self.budget.owe(region, (chart, "aside"), job.promise)
-                    self.hopeless = min(self.hopeless, self.hopeless if chart.shaped else chart.degree)
+                    if not chart.shaped:
+                        self.hopeless = min(self.hopeless, chart.degree)
                 elif (site := self.atlas.site(leaf.variety, leaf.point)).family is region.family:
                     if leaf.chart is not None:
                         self.atlas.add_chart(site, leaf.chart)

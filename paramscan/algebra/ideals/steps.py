@@ -60,9 +60,8 @@ class Chooser:
             else:
                 options = [_Option(_SPLIT * (len(parts) + equation.size), equation, None)]
             for option in options:
-                option = (
-                    option._replace(cost=option.cost * _whim(attempt, option.variable)) if attempt else option
-                )
+                if attempt:
+                    option = option._replace(cost=option.cost * _whim(attempt, option.variable))
                 if best is None or option.cost < best.cost:
                     best = option
         if zeros:
@@ -128,7 +127,7 @@ class Chooser:
 @cache
 def _whim(attempt: int, variable: str | None) -> float:
     """A fixed factor on each variable's cost, different in each retry."""
-    return 2 ** Random(f"{attempt} {variable}").uniform(0, 6) if attempt and variable else 1.0
+    return 2 ** Random(f"{attempt} {variable}").uniform(0, 6) if variable else 1.0
 
 
 def _merge_univariate(cell: Cell) -> bool:
