@@ -8,7 +8,6 @@ from numbers import Integral, Rational, Real
 from typing import Any
 
 import sympy as sp
-from lark import Token
 from sympy.core.function import AppliedUndef
 
 from ..errors import InputError
@@ -19,7 +18,7 @@ from .names import Reading, canonical, is_function, is_reserved, plain_name, res
 from .normal_form import Jet, solved_equations, state_names
 from .notation import Text, normalise
 from .radius import RADII, is_radial
-from .syntax import parse, tokenise
+from .syntax import Token, parse, tokenise
 
 
 def read_equation(
@@ -77,7 +76,7 @@ def residual_of(interpreter: Interpreter, tokens: list[Token]) -> sp.Expr:
     text = interpreter.text
     sides, relations = interpreter.sides(parse(text, tokens))
     if len(relations) > 1 or any(relation != "=" for relation in relations):
-        text.refuse(relations[-1].start_pos or 0, "an equation has one '=' and no other relation")
+        text.refuse(relations[-1].start_pos, "an equation has one '=' and no other relation")
     for name in sorted(interpreter.euler & interpreter.names):
         raise InputError(
             f"{name} is used both as a parameter and as Euler's number; write exp(…) for the latter"

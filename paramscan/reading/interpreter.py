@@ -9,12 +9,12 @@ from itertools import pairwise
 from typing import Any, NoReturn
 
 import sympy as sp
-from lark import Token, Tree
 
 from .. import limits
 from ..model.size import check_size
 from .names import DERIVATIVES, is_function, is_reserved
 from .notation import SPELLED, Text
+from .syntax import Token, Tree
 
 _FUNCTION_LETTERS = set("fghFGHUV")
 _HIGHEST_ORDER = 4
@@ -33,19 +33,19 @@ class _Item:
 
     @property
     def kind(self) -> str:
-        return self.head.type if isinstance(self.head, Token) else str(self.head.data)
+        return self.head.type if isinstance(self.head, Token) else str(self.head.rule)
 
     @property
     def start(self) -> int:
-        return _tokens(self.head)[0].start_pos or 0
+        return _tokens(self.head)[0].start_pos
 
     @property
     def end(self) -> int:
-        return _tokens([self.head, *self.suffixes][-1])[-1].end_pos or 0
+        return _tokens([self.head, *self.suffixes][-1])[-1].end_pos
 
 
 def _tokens(node: Any) -> list[Token]:
-    return [node] if isinstance(node, Token) else list(node.scan_values(lambda _: True))
+    return [node] if isinstance(node, Token) else [t for child in node.children for t in _tokens(child)]
 
 
 @dataclass
@@ -70,17 +70,16 @@ class Interpreter:
         return [jet[0].name for jet in self.jets]
 
     def refuse(self, node: Any, cause: str) -> NoReturn:
-        self.text.refuse(node.start if isinstance(node, _Item) else _tokens(node)[0].start_pos or 0, cause)
+        self.text.refuse(node.start if isinstance(node, _Item) else _tokens(node)[0].start_pos, cause)
 
-    def sides(self, tree: Tree[Token]) -> tuple[list[sp.Expr], list[Token]]:
+    def sides(self, tree: Tree) -> tuple[list[sp.Expr], list[Token]]:
         """The expressions and the relations between them. Eq(a, b) is a = b."""
         tokens = _tokens(tree)
-        if tokens[0] == "Eq" and len(groups := list(tree.children[0].find_data("group"))):  # type: ignore[union-attr]
-            outer = next(
-                (g for g in groups if g.children[0] is tokens[1] and g.children[-1] is tokens[-1]), None
-            )
-            if outer is not None and len(outer.children) == 4:
-                return self._arguments(outer), [Token("RELATION", "=")]
+        if tokens[0] == "Eq":
+            _, *rest = tree.children[0].children[0].children[0].children
+            call = rest[0].children[0] if rest else None
+            if isinstance(call, Tree) and _tokens(call) == tokens[1:] and len(call.children) == 4:
+                return self._arguments(call), [Token("RELATION", "=")]
         children: list[Any] = tree.children
         return [self._sum(child) for child in children[::2]], children[1::2]
 
@@ -142,7 +141,7 @@ class Interpreter:
 
     def _check_exponent_ends(self, item: _Item, rest: list[_Item]) -> None:
         last = item.suffixes[-1] if item.suffixes else None
-        if rest and isinstance(last, Tree) and last.data == "power" and not self._spaced(rest[-1]):
+        if rest and isinstance(last, Tree) and last.rule == "power" and not self._spaced(rest[-1]):
             bare = last.children[-1]
             if isinstance(bare, Token) and (bare.type == "NAME" or item.name == "e"):
                 self.refuse(bare, "it is not clear where this exponent ends; add brackets")
@@ -238,7 +237,7 @@ class Interpreter:
     def _suffixed(self, item: _Item, value: sp.Expr | None) -> sp.Expr:
         raised = False
         for suffix in item.suffixes:
-            is_power = isinstance(suffix, Tree) and suffix.data == "power"
+            is_power = isinstance(suffix, Tree) and suffix.rule == "power"
             if raised and (is_power or isinstance(suffix, Token)):
                 self.refuse(suffix, "this follows an exponent ambiguously; add brackets")
             if is_power:
@@ -274,9 +273,9 @@ class Interpreter:
         return check_size(base**exponent, deep=False)
 
     def _primary(self, node: Any) -> sp.Expr:
-        if isinstance(node, Tree) and node.data == "group":
+        if isinstance(node, Tree) and node.rule == "group":
             return self._single(node)
-        if isinstance(node, Tree) and node.data == "fraction":
+        if isinstance(node, Tree) and node.rule == "fraction":
             top, bottom = map(self._single, node.children[1:])
             return top * self._power(_Item(node, []), bottom, sp.Integer(-1))
         if isinstance(node, Tree) or node.type == "OPERATOR" or is_function(node):

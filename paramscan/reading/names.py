@@ -8,11 +8,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import product
 
-from lark import Token
-
 from ..errors import InputError
 from .notation import DOT, GREEK, SPELLED, Text, normalise
-from .syntax import tokenise
+from .syntax import Token, tokenise
 
 _CIRCULAR = ("sinh", "cosh", "tanh", "coth", "sech", "csch", "sin", "cos", "tan", "cot", "sec", "csc")
 ELEMENTARY = (*_CIRCULAR, "exp", "sqrt", "log", "ln")
@@ -140,7 +138,7 @@ def _unknown(text: Text, tokens: list[Token], given: str | None) -> str:
     for token in marked:
         if last not in (token, _pieces(token)[-1]):
             cause = f"both {first} and {token} are differentiated, and one equation has only one unknown"
-            text.refuse(token.start_pos or 0, f"{cause}: the equation for {token} is missing")
+            text.refuse(token.start_pos, f"{cause}: the equation for {token} is missing")
     return last
 
 
@@ -267,7 +265,7 @@ def _separated(
     variables = {dependent, *suspects}
     if token.type != "NAME" or token in variables or token in ("Eq", "abs", "Abs", "max", "Max"):
         return [token]
-    pieces, start = _pieces(token), token.start_pos or 0
+    pieces, start = _pieces(token), token.start_pos
     if re.fullmatch(rf"{dependent}[2-9]", pieces[-1]):
         power, index = f"{dependent}^{token[-1]}", f"{dependent}_{token[-1]}"
         text.refuse(start, f"'{token}' is ambiguous: write {power} for a power or {index} for a parameter")

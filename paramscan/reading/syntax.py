@@ -1,32 +1,24 @@
-"""The lexer and the grammar. Nothing here gives a name a meaning, or needs SymPy."""
+"""The lexer and the grammar. Nothing here gives a name a meaning, or needs SymPy.
+
+    start    = sum (RELATION sum)*            primary  = NUMBER | NAME | OPERATOR | group | fraction | radical
+    sum      = ADD* term (ADD+ term)*         group    = OPEN sum ("," sum)* CLOSE
+    term     = run (MUL ADD* run)*            fraction = FRACTION group group
+    run      = item+                          radical  = ROOT
+    item     = primary suffix*                power    = POWER ADD? primary
+    suffix   = PRIME | power | method         method   = METHOD group
+
+One token decides each choice. A parser generator would spend a twentieth of a small scan on its tables.
+"""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from functools import cache
-
-from lark import Lark, Token, Tree, UnexpectedToken
+from typing import Any, NamedTuple
 
 from .. import limits
 from ..errors import InputError
 from .notation import CLOSE_NAME, DOT, FRACTION, GREEK, LETTER, OPEN_NAME, OPERATOR, ROOT, SPELLED, Text
-
-_GRAMMAR = r"""
-start: sum (RELATION sum)*
-sum: ADD* term (ADD+ term)*
-term: run (MUL ADD* run)*
-run: item+
-item: _primary _suffix*
-_primary: NUMBER | NAME | OPERATOR | group | fraction | radical
-_suffix: PRIME | power | method
-group: OPEN sum (_COMMA sum)* CLOSE
-fraction: FRACTION group group
-radical: ROOT
-power: POWER ADD? _primary
-method: METHOD group
-%declare NUMBER NAME OPERATOR PRIME METHOD POWER ADD MUL RELATION OPEN CLOSE _COMMA FRACTION ROOT
-"""
 
 _NUMBER = r"(?:\d+\.(?![A-Za-z])\d*|\.\d+|\d+)"
 _COMMON = {
@@ -65,9 +57,27 @@ _CAUSES = {
 }
 
 
-@cache
-def _parser() -> Lark:
-    return Lark(_GRAMMAR, parser="lalr", lexer="basic")
+class Token(str):
+    """Its text, with its kind and its place in what was typed."""
+
+    type: str
+    start_pos: int
+    end_pos: int
+
+    def __new__(cls, kind: str, value: str, start_pos: int = 0, end_pos: int = 0) -> Token:
+        token = super().__new__(cls, value)
+        token.type, token.start_pos, token.end_pos = kind, start_pos, end_pos
+        return token
+
+    def update(self, kind: str = "", value: str = "") -> Token:
+        return Token(kind or self.type, value or self, self.start_pos, self.end_pos)
+
+
+class Tree(NamedTuple):
+    """`rule` is a name of the grammar. Commas are left out of the children."""
+
+    rule: str
+    children: list[Any]
 
 
 def tokenise(text: Text) -> list[Token]:
@@ -105,14 +115,77 @@ def _ascii_name(text: Text, position: int, name: str) -> str:
     return plain
 
 
-def parse(text: Text, tokens: list[Token]) -> Tree[Token]:
-    parser = _parser().parse_interactive()
-    try:
-        for token in tokens:
-            parser.feed_token(token.update(type="NAME") if token.type == "WHOLE_NAME" else token)
-        return parser.feed_eof(tokens[-1])
-    except UnexpectedToken as error:
-        if error.token.type == "$END":
-            text.refuse(len(text.text), "the text ends where a term is expected")
-        cause = "; a decimal is written with a point" if error.token == "," else ""
-        text.refuse(error.token.start_pos or 0, f"'{error.token}' is not expected here{cause}")
+def parse(text: Text, tokens: list[Token]) -> Tree:
+    return _Parser(text, tokens).start()
+
+
+class _Parser:
+    _PRIMARIES = ("NUMBER", "NAME", "OPERATOR", "OPEN", "FRACTION", "ROOT")
+
+    def __init__(self, text: Text, tokens: list[Token]) -> None:
+        self._text = text
+        self._left = [token.update("NAME") if token.type == "WHOLE_NAME" else token for token in tokens[::-1]]
+
+    def start(self) -> Tree:
+        children: list[Any] = [self._sum()]
+        while self._left:
+            children += [self._take("RELATION"), self._sum()]
+        return Tree("start", children)
+
+    def _sees(self, *kinds: str) -> bool:
+        return bool(self._left) and self._left[-1].type in kinds
+
+    def _take(self, *kinds: str) -> Token:
+        if not self._left:
+            self._text.refuse(len(self._text.text), "the text ends where a term is expected")
+        if (token := self._left.pop()).type not in kinds:
+            cause = "; a decimal is written with a point" if token == "," else ""
+            self._text.refuse(token.start_pos, f"'{token}' is not expected here{cause}")
+        return token
+
+    def _signs(self) -> Iterator[Token]:
+        while self._sees("ADD"):
+            yield self._take("ADD")
+
+    def _sum(self) -> Tree:
+        children = [*self._signs(), self._term()]
+        while self._sees("ADD"):
+            children += [*self._signs(), self._term()]
+        return Tree("sum", children)
+
+    def _term(self) -> Tree:
+        children: list[Any] = [self._run()]
+        while self._sees("MUL"):
+            children += [self._take("MUL"), *self._signs(), self._run()]
+        return Tree("term", children)
+
+    def _run(self) -> Tree:
+        items = [self._item()]
+        while self._sees(*self._PRIMARIES):
+            items.append(self._item())
+        return Tree("run", items)
+
+    def _item(self) -> Tree:
+        children = [self._primary()]
+        while self._sees("PRIME", "POWER", "METHOD"):
+            mark = self._left.pop()
+            if mark.type == "POWER":
+                sign = [self._take("ADD")] if self._sees("ADD") else []
+                children.append(Tree("power", [mark, *sign, self._primary()]))
+            else:
+                children.append(mark if mark.type == "PRIME" else Tree("method", [mark, self._group()]))
+        return Tree("item", children)
+
+    def _primary(self) -> Tree | Token:
+        if self._sees("OPEN"):
+            return self._group()
+        token = self._take(*self._PRIMARIES)
+        if token.type == "FRACTION":
+            return Tree("fraction", [token, self._group(), self._group()])
+        return Tree("radical", [token]) if token.type == "ROOT" else token
+
+    def _group(self) -> Tree:
+        children = [self._take("OPEN"), self._sum()]
+        while (mark := self._take("_COMMA", "CLOSE")).type == "_COMMA":
+            children.append(self._sum())
+        return Tree("group", [*children, mark])

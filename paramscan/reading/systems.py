@@ -7,7 +7,6 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 import sympy as sp
-from lark import Token
 
 from ..algebra.symbolic.expressions import derivative, simplified
 from ..errors import InputError
@@ -18,7 +17,7 @@ from .interpreter import Interpreter
 from .names import canonical, has_derivative, plain_name, resolve_system
 from .normal_form import Jet, solved_equations
 from .notation import SPELLED, normalise
-from .syntax import tokenise
+from .syntax import Token, tokenise
 
 Values = Mapping[str, sp.Expr]
 Read = tuple[Equation | VectorField, list[str]]
