@@ -15,13 +15,14 @@ prime.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cache
 from operator import methodcaller
 from random import Random
 
 from flint import fmpq, nmod_mat, nmod_mpoly, nmod_mpoly_ctx, nmod_poly
 
 from ..algebra.rings.modular import Residues, residues
-from ..algebra.rings.polynomials import Poly, common_multiple
+from ..algebra.rings.polynomials import Monomial, Poly, common_multiple
 from ..model.derivation import Derivation
 
 # The most monomials in the extactic, and in the eigenvalue problem.
@@ -57,6 +58,7 @@ class _ModularSystem:
         bottom = common_multiple(component.den for component in flow.components)
         self.multiplier, self.one = self._reduced(bottom), self._ring.constant(1)
         self._speeds = [self._reduced((component * bottom).num) for component in flow.components]
+        self._speed_terms = [[(tuple(map(int, m)), c) for m, c in speed.terms()] for speed in self._speeds]
         self._probe = self._point()
 
     def _reduced(self, poly: Poly) -> nmod_mpoly:
@@ -82,7 +84,7 @@ class _ModularSystem:
     def derived(self, poly: nmod_mpoly) -> nmod_mpoly:
         return sum((speed * poly.derivative(j) for j, speed in enumerate(self._speeds)), poly * 0)
 
-    def basis(self, order: int, most: int) -> list[nmod_mpoly]:
+    def basis(self, order: int, most: int) -> list[Monomial]:
         """The monomials up to the highest degree that fits. They are free of t if the system is."""
         flow = self._flow
         for total in range(order, 0, -1):
@@ -90,16 +92,18 @@ class _ModularSystem:
                 total, [total * (not flow.is_autonomous), *[total] * (len(flow.speeds) - 1)]
             )
             if len(powers) <= most:
-                return [self._ring.from_dict({m: 1}) for m in powers]
+                return list(powers)
         return []
 
-    def _combinations(self, matrix: nmod_mat, basis: Sequence[nmod_mpoly]) -> Iterator[nmod_mpoly]:
+    def _polynomials(self, basis: Sequence[Monomial]) -> list[nmod_mpoly]:
+        return [self._ring.from_dict({powers: 1}) for powers in basis]
+
+    def _combinations(self, matrix: nmod_mat, basis: Sequence[Monomial]) -> Iterator[nmod_mpoly]:
         kernel, size = matrix.nullspace()
         for column in range(size):
-            weights = (int(kernel[j, column]) for j in range(len(basis)))
-            yield sum((poly * weight for poly, weight in zip(basis, weights) if weight), basis[0] * 0)
+            yield self._ring.from_dict({m: int(c) for j, m in enumerate(basis) if (c := kernel[j, column])})
 
-    def on_lines(self, basis: Sequence[nmod_mpoly]) -> Iterator[nmod_mpoly]:
+    def on_lines(self, basis: Sequence[Monomial]) -> Iterator[nmod_mpoly]:
         """A curved surface may meet a line at no point of the prime field. Then a second line is tried."""
         for _ in range(_LINES) if basis else ():
             rows = self._wronskian(basis, self._point(), self._point())
@@ -108,32 +112,40 @@ class _ModularSystem:
             for place in [self._random.randrange(self.prime), *roots]:
                 values = [entry(place) for row in rows for entry in row]
                 yield from self._combinations(nmod_mat(len(rows), len(rows), values, self.prime), basis)
-            if not any(1 < part.degree() <= basis[-1].total_degree() for part in parts):
+            if not any(1 < part.degree() <= sum(basis[-1]) for part in parts):
                 return
 
     def _wronskian(
-        self, basis: Sequence[nmod_mpoly], start: list[int], step: list[int]
+        self, basis: Sequence[Monomial], start: list[int], step: list[int]
     ) -> list[list[nmod_poly]]:
         """Each monomial's Taylor coefficients along the solution from start + s·step, as functions of s."""
-        ring, size = nmod_mpoly_ctx.get(("tau", "s"), modulus=self.prime, ordering="lex"), len(basis)
-        tau, s = ring.gens()
-        state = [s * b + a for a, b in zip(start, step)]
-        for order in range(1, size):  # Picard's iteration adds one term at a time.
-            rates = [
-                speed.compose(*state, ctx=ring) % tau**order // tau ** (order - 1) for speed in self._speeds
-            ]
-            state = [x + rate * tau**order * pow(order, -1, self.prime) for x, rate in zip(state, rates)]
-        rows = [[nmod_poly([], self.prime) for _ in basis] for _ in basis]
-        for column, poly in enumerate(basis):
-            for (order, power), value in (poly.compose(*state, ctx=ring) % tau**size).terms():
-                rows[order][column][int(power)] = int(value)
-        return rows
+        prime, zero = self.prime, nmod_poly([], self.prime)
 
-    def eigenvectors(self, basis: Sequence[nmod_mpoly]) -> Iterator[nmod_mpoly]:
+        @cache
+        def of_variable(axis: int, order: int) -> nmod_poly:
+            if not order:
+                return nmod_poly([start[axis], step[axis]], prime)
+            rates = (of_monomial(powers, order - 1) * value for powers, value in self._speed_terms[axis])
+            return sum(rates, zero) * pow(order, -1, prime)
+
+        @cache
+        def of_monomial(powers: Monomial, order: int) -> nmod_poly:
+            if not any(powers):
+                return zero + int(not order)
+            axis = next(axis for axis, power in enumerate(powers) if power)
+            lower = (*powers[:axis], powers[axis] - 1, *powers[axis + 1 :])
+            if not any(lower):
+                return of_variable(axis, order)
+            return sum([of_monomial(lower, j) * of_variable(axis, order - j) for j in range(order + 1)], zero)
+
+        return [[of_monomial(powers, order) for powers in basis] for order in range(len(basis))]
+
+    def eigenvectors(self, basis: Sequence[Monomial]) -> Iterator[nmod_mpoly]:
         """L·Dq = λ·L·q reads R·v = λ·V·v, where V has full rank. So λ is an eigenvalue of (VᵀV)⁻¹VᵀR."""
         if not basis:
             return
-        rates, values = self._matrices([*map(self.derived, basis)], [q * self.multiplier for q in basis])
+        polys = self._polynomials(basis)
+        rates, values = self._matrices([*map(self.derived, polys)], [q * self.multiplier for q in polys])
         gram = values.transpose() * values
         for root, _ in gram.solve(values.transpose() * rates).charpoly().roots() if gram.det() else ():
             yield from self._combinations(rates - values * root, basis)
@@ -142,7 +154,10 @@ class _ModularSystem:
         self, invariant: Sequence[nmod_mpoly], below: nmod_mpoly, order: int
     ) -> Iterator[list[int]]:
         """The gradients, at one point, of the conserved A/h + λt + Σ nᵢ log qᵢ with A at most quadratic."""
-        flow, tops = self._flow, [self._ring.gen(0) * below, *self.basis(min(order, 2), _EIGEN_SIZE)]
+        flow, tops = (
+            self._flow,
+            [self._ring.gen(0) * below, *self._polynomials(self.basis(min(order, 2), _EIGEN_SIZE))],
+        )
 
         def slopes(along: Callable[[nmod_mpoly], nmod_mpoly]) -> list[tuple[nmod_mpoly, nmod_mpoly]]:
             quotients = [(along(top) * below - top * along(below), below**2) for top in tops]

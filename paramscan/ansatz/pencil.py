@@ -54,6 +54,10 @@ class Spectrum:
     split: bool = True
     pencils: int = 0
 
+    @property
+    def is_empty(self) -> bool:
+        return self.exhaustive and not (self.sigmas or self.algebraic)
+
 
 class Pencil:
     """`given` fixes some free constants; the others get random values."""
@@ -139,9 +143,13 @@ class Pencil:
             tall, moving = shifted * picker, second * picker
         if found.family or not rank:
             return
-        squares = (self._projection(rank, shifted.nrows()) for _ in range(2))
-        one, other = ((square * tall).solve(square * moving).charpoly() for square in squares)
-        parts = [factor for factor, _ in one.gcd(other).factor()[1]]
+        square = self._projection(rank, shifted.nrows())
+        shift = (square * tall).solve(square * moving)
+        # An eigenvector of the whole pencil has no defect, so feeding the defect back leaves its eigenvalue.
+        mix = self._random_matrix(2, shifted.nrows())
+        feedback = self._random_matrix(rank, 2) * (mix * moving - mix * tall * shift)
+        shared = shift.charpoly().gcd((shift + feedback).charpoly())
+        parts = [factor for factor, _ in shared.factor()[1]]
         found.split &= not any(factor.degree() in (2, 3) for factor in parts)
         for value in sorted(int(-factor[0]) for factor in parts if factor.degree() == 1 and factor[0]):
             if (kernel := _kernel(shifted * value - second)).ncols() > shifted.ncols() - rank:
@@ -234,8 +242,8 @@ class Pencil:
         return projection
 
     def _random_matrix(self, rows: int, columns: int) -> nmod_mat:
-        prime = self.image.prime
-        return nmod_mat(rows, columns, [self._random.randrange(prime) for _ in range(rows * columns)], prime)
+        draw = self._random.getrandbits
+        return nmod_mat(rows, columns, [draw(60) for _ in range(rows * columns)], self.image.prime)
 
     def _combination(self, space: Space, weights: Sequence[int]) -> nmod_mpoly:
         terms: Any = dict(zip(space.monomials, weights))

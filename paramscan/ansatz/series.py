@@ -23,6 +23,7 @@ class Trajectory:
 
     def __init__(self, flow: Flow, image: Residues, seed: int) -> None:
         random, self.prime = Random(seed), image.prime
+        self._zero = self._constant(0)
 
         def reduced(value: Fraction) -> Ratio:
             return image(value.num), image(value.den)
@@ -60,7 +61,7 @@ class Trajectory:
         return self._monomials[powers]
 
     def polynomial(self, terms: Terms) -> nmod_poly:
-        return sum((self.monomial(powers) * value for powers, value in terms.items()), self._constant(0))
+        return sum((self.monomial(powers) * value for powers, value in terms.items()), self._zero)
 
     def variations(self) -> Matrix:
         """ν and Dν, in the rows, for two independent solutions of the linearised equation."""
@@ -69,8 +70,10 @@ class Trajectory:
         return [[entry.mul_low(scale, self.length) for entry in row] for row, scale in zip(rows, scales)]
 
     def _ratio(self, pair: Ratio) -> nmod_poly:
-        top, bottom = map(self.polynomial, pair)
-        return top.mul_low(bottom.inverse_series_trunc(self.length), self.length) if pair[0] else top
+        top = self.polynomial(pair[0])
+        if not pair[0] or (bottom := self.polynomial(pair[1])).is_one():
+            return top
+        return top.mul_low(bottom.inverse_series_trunc(self.length), self.length)
 
     def _advance(self, length: int) -> None:
         # Ψ·(2 − ΦΨ) is the inverse of Φ to twice the precision of Ψ.
@@ -92,14 +95,13 @@ class Trajectory:
         )
 
     def _product(self, left: Matrix, right: Matrix) -> Matrix:
-        zero = self._constant(0)
-        return [
-            [
-                sum((a.mul_low(b, self.length) for a, b in zip(row, column) if a and b), zero)
-                for column in zip(*right)
-            ]
-            for row in left
-        ]
+        length, rows = self.length, [[self._zero] * len(right[0]) for _ in left]
+        for row, weights in zip(rows, left):
+            for weight, entries in zip(weights, right):
+                for place, entry in enumerate(entries if weight else ()):
+                    if entry:
+                        row[place] += weight.mul_low(entry, length)
+        return rows
 
 
 def _difference(left: Matrix, right: Matrix) -> Matrix:

@@ -158,6 +158,8 @@ class Runner:
                 # One hard task must not starve those that wait behind it.
                 job.until = now + 0.6 * (until - now) if queue and not job.deferred else until
                 self._start(lane, job)
+                if len(self._lanes) == 1 and isinstance(lane, LocalLane):
+                    lane.send_ahead((later.task.function, later.arguments) for later in queue)
             elif (
                 self._guesses and sum(not j.wanted for _, j in self._running.values()) < len(self._lanes) - 1
             ):

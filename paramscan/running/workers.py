@@ -9,10 +9,13 @@ import subprocess
 import sys
 import threading
 import warnings
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Iterable
 from concurrent.futures import BrokenExecutor, Executor, Future
 from contextlib import suppress
-from typing import IO, Any, Protocol
+from functools import partial
+from queue import SimpleQueue
+from typing import IO, Any, Protocol, TypeAlias
 
 import psutil
 
@@ -22,6 +25,7 @@ _START = (
     "import json, sys; sys.path[:] = json.loads(sys.argv[1]); "
     f"from {serve.__module__} import serve_standard_streams; serve_standard_streams(int(sys.argv[2]))"
 )
+_Chores: TypeAlias = SimpleQueue[Callable[[], None] | None]
 
 
 class Lane(Protocol):
@@ -40,10 +44,20 @@ class LocalLane:
 
     def __init__(self) -> None:
         self._worker: _Worker | None = None
+        self._ahead: deque[tuple[list[str], Future[str]]] = deque()
 
     def submit(self, function: Callable[..., Any], arguments: list[str]) -> Future[str]:
+        if self._ahead and self._ahead[0][0] is not arguments:
+            self.stop()
+        if self._ahead:
+            return self._ahead.popleft()[1]
         self._worker = self._worker or (_forked() if can_fork() else _spawned())
         return self._worker.submit(function, arguments)
+
+    def send_ahead(self, calls: Iterable[tuple[Callable[..., Any], list[str]]]) -> None:
+        """Hand over what will be submitted next, in order, so that the worker never waits between tasks."""
+        if self._worker is not None and not self._ahead:
+            self._ahead += [(arguments, self._worker.submit(call, arguments)) for call, arguments in calls]
 
     def memory(self) -> int:
         try:
@@ -55,24 +69,35 @@ class LocalLane:
         if self._worker is not None:
             self._worker.kill()
         self._worker = None
+        self._ahead.clear()
 
 
 class _Worker:
     def __init__(self, process: psutil.Process, requests: IO[bytes], replies: IO[bytes]) -> None:
         self._process, self._requests, self._replies = process, requests, replies
-        self._reader: threading.Thread | None = None
+        # A pipe blocks once it is full, so each direction has a thread.
+        self._writes: _Chores = SimpleQueue()
+        self._reads: _Chores = SimpleQueue()
+        self._threads = [
+            threading.Thread(target=_do_all, args=(chores,), daemon=True)
+            for chores in (self._writes, self._reads)
+        ]
+        for thread in self._threads:
+            thread.start()
 
     def submit(self, function: Callable[..., Any], arguments: list[str]) -> Future[str]:
         future: Future[str] = Future()
-        request = pickle.dumps((function, arguments))
-        self._reader = threading.Thread(target=self._exchange, args=(request, future), daemon=True)
-        self._reader.start()
+        self._writes.put(partial(self._write, pickle.dumps((function, arguments))))
+        self._reads.put(partial(self._read, future))
         return future
 
-    def _exchange(self, request: bytes, future: Future[str]) -> None:
-        try:
+    def _write(self, request: bytes) -> None:
+        with suppress(OSError):  # The worker is dead, which its reply will show.
             self._requests.write(request)
             self._requests.flush()
+
+    def _read(self, future: Future[str]) -> None:
+        try:
             reply = pickle.load(self._replies)
         except (EOFError, OSError, pickle.UnpicklingError):
             reply = BrokenExecutor()
@@ -93,11 +118,17 @@ class _Worker:
             for process in reversed(self._processes()):
                 process.kill()
             self._process.wait()
-        if self._reader is not None:
-            self._reader.join()
+        for chores, thread in zip((self._writes, self._reads), self._threads):
+            chores.put(None)
+            thread.join()
         for stream in (self._requests, self._replies):
             with suppress(OSError):  # A request that was cut off cannot be flushed.
                 stream.close()
+
+
+def _do_all(chores: _Chores) -> None:
+    while chore := chores.get():
+        chore()
 
 
 def can_fork() -> bool:

@@ -91,7 +91,7 @@ class RealRegion:
             if not any(faults := flaws(sample)):
                 return sample
             found.append(sample)
-            if len(found) == (_TRIES // 10 if typical else _TRIES):
+            if len(found) == _TRIES or (len(found) == _TRIES // 10 and (typical or self.is_dense is False)):
                 break
             if not any(faults[:2]):
                 # It can be beaten only by rational roots, which exact arithmetic finds far sooner.

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Generator, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any
 
 from ... import budgets
@@ -35,6 +36,9 @@ _DARBOUX_DEGREE = 4
 _PLANE_CURVES, _MOVING_CURVES = 3, 2
 _EXTRA_DEGREE = 3
 
+# In unknowns.
+_SMALL, _MIDDLING = 80, 300
+
 
 @dataclass(frozen=True)
 class Step:
@@ -52,8 +56,13 @@ def pencil_step(instance: Instance, order: int, strategy: str, start: int, known
     """Follow the plan until it gives a new σ."""
     flow, algebraic = instance.flow, False
     pencil, seen, doubts = Pencil(flow), set(), []
-    for position, ansatz in list(enumerate(plan(flow, order, strategy)))[start:]:
-        spectrum = pencil.spectrum(ansatz)
+    ansatze, spectrum_of = plan(flow, order, strategy), cache(lambda j: pencil.spectrum(ansatze[j]))
+    for position, ansatz in list(enumerate(ansatze))[start:]:
+        # Most searches that get this far find nothing, and the largest ansatz alone can show that.
+        if strategy == "auto" and not known.sigmas and _SMALL < ansatz.size <= ansatze[-1].size <= _MIDDLING:
+            if spectrum_of(len(ansatze) - 1).is_empty:
+                break
+        spectrum = spectrum_of(position)
         algebraic |= spectrum.algebraic
         doubts += [] if spectrum.exhaustive else [sum(ansatz.q.monomials[-1])]
         found = known

@@ -87,7 +87,14 @@ class SigmaSearch(ChartSearch):
     def examine(self, wave: Sequence[Site]) -> dict[Site, Findings]:
         atlas = self.atlas
         return self.budget.by_site(
-            Job(s, "sigma", sigmas_on, (s.instance, atlas.charts_on(s)), atlas.promise(s)) for s in wave
+            Job(
+                s,
+                "sigma",
+                sigmas_on,
+                (s.instance, atlas.charts_on(s), atlas.is_integrated(s)),
+                atlas.promise(s),
+            )
+            for s in wave
         )
 
     def sources(self, site: Site, given: Inheritance) -> list[Source]:
@@ -138,8 +145,11 @@ def generic_charts(instance: Instance, order: int) -> list[Chart]:
     return list(dict.fromkeys(filter(None, map(pencil.chart_of, found))))
 
 
-def sigmas_on(instance: Instance, charts: Sequence[Chart]) -> Findings:
-    """Solve, on one set of parameters, the charts of the family that are known to have solutions there."""
+def sigmas_on(instance: Instance, charts: Sequence[Chart], classifies: bool = True) -> Findings:
+    """Solve, on one set of parameters, the charts of the family that are known to have solutions there.
+
+    Only a set that will be integrated needs to know which σ have point symmetries.
+    """
     form, point, flow = cofactor_form(instance.family.search_flow), instance.complex_point, instance.flow
     invariants = darboux_on(instance, [chart for chart in charts if chart.kind != "sigma"])
     found = Findings(darboux=invariants.darboux, productive=invariants.productive)
@@ -155,7 +165,7 @@ def sigmas_on(instance: Instance, charts: Sequence[Chart]) -> Findings:
     if len(found.sigmas) == 2 and (flow.nonlinear_terms or flow.is_autonomous):
         found = with_new_sigmas(instance, found, _family_members(flow, found.sigmas), "cofactor")
     ordered = sorted(found.sigmas, key=lambda sigma: has_radical(instance, sigma.value))
-    return replace(found, sigmas=classified(instance, ordered, found.darboux))
+    return replace(found, sigmas=classified(instance, ordered, found.darboux) if classifies else ordered)
 
 
 def _family_members(flow: Flow, sigmas: Sequence[Sigma]) -> list[Fraction]:
