@@ -10,6 +10,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 
 from .errors import GaveUp
+from .values import frozen
 
 # The first look at a chart, or at one of its parts that can be split further.
 GLANCE = 100_000
@@ -88,7 +89,7 @@ INDEX_RANGES = {2: 3_000, 3: 12}
 SURFACE_DEGREE = 4
 
 
-@dataclass(frozen=True)
+@frozen
 class Shortfall:
     """A stage of the search was not finished at this degree."""
 

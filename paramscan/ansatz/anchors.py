@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache, reduce
 from itertools import combinations_with_replacement
 from operator import sub
@@ -20,12 +20,13 @@ from ..algebra.rings.fields import SCRATCH, Field, Fraction
 from ..algebra.rings.polynomials import Poly, coefficients, degree, factors, generator, move
 from ..algebra.rings.roots import norm_factors, roots
 from ..errors import GaveUp
+from ..values import frozen
 from .cofactor import Chart, CofactorForm
 
 _MOST_VARIABLES = 4
 
 
-@dataclass(frozen=True)
+@frozen
 class Anchor:
     """An equilibrium that all parameters have. Each eigenvalue lies in the field of the next."""
 

@@ -16,7 +16,7 @@ q that go with it. We may take q homogeneous, and at most linear in a variable t
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache, cached_property, lru_cache
 from operator import add
 from typing import Literal, TypeAlias
@@ -41,12 +41,13 @@ from ..algebra.rings.polynomials import (
 from ..algebra.rings.polytope import lattice_points
 from ..budgets import Shortfall
 from ..model.derivation import Derivation, Flow
+from ..values import frozen
 from .pruning import surviving
 
 Kind: TypeAlias = Literal["sigma", "darboux", "multiplier"]
 
 
-@dataclass(frozen=True)
+@frozen
 class Chart:
     """The monomials of q, whose last has coefficient 1, and of K. A `shaped` chart is one of `shapes`."""
 
@@ -87,7 +88,7 @@ class Chart:
         return q, combination(self.cofactor_names, self.cofactor)
 
 
-@dataclass(frozen=True)
+@frozen
 class CofactorForm:
     flow: Derivation
 

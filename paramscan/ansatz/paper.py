@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice, product
 from math import comb, prod
@@ -19,6 +18,7 @@ from ..algebra.rings.polynomials import (
 )
 from ..algebra.rings.primitives import state_degree
 from ..model.derivation import Flow, Y, Z
+from ..values import frozen
 
 _MOST_DIVISORS = 24
 # Beyond this many unknowns a special case saves nothing on the generic ansatz that contains it.
@@ -26,7 +26,7 @@ _WORTH_A_SHORTCUT = 45
 _CHEAP = 300
 
 
-@dataclass(frozen=True)
+@frozen
 class Space:
     """The multiples of `factor` by combinations of `monomials`."""
 
@@ -34,7 +34,7 @@ class Space:
     monomials: tuple[Monomial, ...]
 
 
-@dataclass(frozen=True)
+@frozen
 class Ansatz:
     """With `divisible`, N must also divide q·N_y − p·N_z."""
 
@@ -48,7 +48,7 @@ class Ansatz:
         return len(self.p.monomials) + len(self.q.monomials)
 
 
-@dataclass(frozen=True)
+@frozen
 class _Builder:
     flow: Flow
     order: int

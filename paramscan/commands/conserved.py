@@ -7,7 +7,7 @@ stop being independent where their exponents meet, so each such locus is solved 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import combinations
 
 import sympy as sp
@@ -30,9 +30,10 @@ from ..records.record import Branch, Record, Search
 from ..running.runner import Runner
 from ..strata.coordinates import Placement, place, special_loci
 from ..strata.site import Site, generic_site, keep_true_sets
+from ..values import frozen
 
 
-@dataclass(frozen=True)
+@frozen
 class Conservation:
     """`placement` includes the quantity's own constants; `shadow` is its image without them."""
 

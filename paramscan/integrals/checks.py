@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from functools import lru_cache
 from math import prod
 from random import Random
@@ -21,6 +20,7 @@ from ..algebra.symbolic.numerics import Number, are_equal, evaluate, ratio
 from ..algebra.symbolic.trees import atoms
 from ..model.equation import Dynamics, Equation
 from ..model.instance import Instance
+from ..values import frozen
 
 Guard = tuple[sp.Expr, ...]
 _DIGITS = (
@@ -38,7 +38,7 @@ _MORE_DIGITS = Random(0).sample(range(5 * 10**8, 14 * 10**8), limits.VARIABLES)
 _PROBE = [fmpq(digits, 10**9) for digits in (*_DIGITS, *_MORE_DIGITS)]
 
 
-@dataclass(frozen=True)
+@frozen
 class Formula:
     """A verified σ or first integral. It fails where all the polynomials of one guard vanish."""
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import count
 from math import lcm, prod
 
@@ -26,10 +26,11 @@ from ..algebra.symbolic.complexes import rectangular_fractions
 from ..algebra.symbolic.expressions import product, quotient
 from ..model.derivation import X, Z
 from ..model.instance import Writer
+from ..values import frozen
 from .quadrature import Antiderivative
 
 
-@dataclass(frozen=True)
+@frozen
 class Forms:
     """`dummy` is the variable of integration in a quadrature."""
 

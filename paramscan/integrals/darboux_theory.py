@@ -10,7 +10,6 @@ Systems, chapter 8).
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from itertools import combinations_with_replacement
 from math import prod
 
@@ -43,6 +42,7 @@ from ..algebra.symbolic.complexes import real_and_imaginary
 from ..budgets import Shortfall
 from ..model.derivation import Derivation
 from ..model.instance import Instance
+from ..values import frozen
 from .conditions import Bounds, dependent
 from .first_integrals import forms_for
 from .quadrature import Antiderivative
@@ -51,7 +51,7 @@ from .quadrature import Antiderivative
 _EXPONENT_DEGREE, _DIVISOR_DEGREE = 2, 2
 
 
-@dataclass(frozen=True)
+@frozen
 class Extent:
     """`order` bounds a polynomial integral. A large system gets no other A above the degree `promised`."""
 

@@ -10,6 +10,7 @@ from ..algebra.rings.fields import Field, Fraction
 from ..algebra.rings.polynomials import Poly, distinct
 from ..algebra.rings.primitives import state_degree
 from ..ansatz.cofactor import Chart
+from ..values import frozen
 from .checks import Formula, Guard
 from .standing import Standing
 
@@ -17,7 +18,7 @@ from .standing import Standing
 MOST_SIGMAS = 3
 
 
-@dataclass(frozen=True)
+@frozen
 class Sigma:
     """`is_point` says whether its symmetry is a point symmetry. It is None until a scan has asked."""
 
@@ -31,7 +32,7 @@ class Sigma:
         return state_degree(self.value.den)
 
 
-@dataclass(frozen=True)
+@frozen
 class Findings:
     """`productive` holds the charts that gave a σ or a Darboux polynomial that no earlier one gave.
 

@@ -8,7 +8,6 @@ the zeros and poles of R are invariant surfaces of Ω.
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from math import prod
 from typing import NamedTuple
@@ -43,12 +42,13 @@ from ..algebra.rings.primitives import (
 )
 from ..budgets import Shortfall
 from ..model.derivation import Flow
+from ..values import frozen
 
 _EXPONENT_DEGREE = 4
 _STAGE = "integrating factor"
 
 
-@dataclass(frozen=True)
+@frozen
 class Foliation:
     """The form `omega`, the frame on which it has these parts, and polynomials whose factors may be
     invariant.

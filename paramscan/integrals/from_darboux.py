@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import sympy as sp
 
@@ -18,6 +18,7 @@ from ..budgets import Shortfall
 from ..model.derivation import Derivation
 from ..model.instance import AUXILIARY, Instance
 from ..model.on_branch import OnBranch
+from ..values import frozen
 from .checks import Formula, guards
 from .choosing import independent
 from .darboux_theory import (
@@ -41,7 +42,7 @@ _STEEP, _SHORT = 10, 12
 _TOO_LONG = Shortfall("exponent", 1)
 
 
-@dataclass(frozen=True)
+@frozen
 class FromDarboux:
     """`inherited` are the integrals of larger sets, and only fill gaps.
 

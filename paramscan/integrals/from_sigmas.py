@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 import sympy as sp
@@ -24,6 +24,7 @@ from ..ansatz.lifting import chart_sigmas, chart_solutions
 from ..errors import GaveUp
 from ..model.instance import Instance
 from ..model.on_branch import OnBranch
+from ..values import frozen
 from .checks import Formula, count_distinct, direction, probe
 from .choosing import best_two
 from .findings import MOST_SIGMAS, Findings, Integrals, Sigma
@@ -164,7 +165,7 @@ def _is_new(instance: Instance, sigma: Sigma, known: Sequence[Sigma]) -> bool:
     return count_distinct(probe(equation, s.formula.expr, numbers) for s in [*known, sigma]) > len(known)
 
 
-@dataclass(frozen=True)
+@frozen
 class FromNewSigmas:
     """One step of `solve`: integrate the σ that the `earlier` steps did not try."""
 
@@ -180,7 +181,7 @@ class FromNewSigmas:
         )
 
 
-@dataclass(frozen=True)
+@frozen
 class FromSigmas:
     """For the table. In a scan, a quadrature is kept only for want of a closed form.
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import combinations
 from math import gcd, lcm, prod
 
@@ -25,9 +25,10 @@ from ..algebra.rings.primitives import (
     state_degree,
     state_factors,
 )
+from ..values import frozen
 
 
-@dataclass(frozen=True)
+@frozen
 class Antiderivative:
     """exp(weight) · body, where a quadrature in `body` keeps exp(weight) under its integral sign.
 

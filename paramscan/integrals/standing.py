@@ -13,10 +13,11 @@ Celestial Mechanics, chapters 3 and 5):
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+
+from ..values import frozen
 
 
-@dataclass(frozen=True)
+@frozen
 class Standing:
     """`steady` counts the integrals that are free of t, and is None if the equations are not.
 

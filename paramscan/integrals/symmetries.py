@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import sympy as sp
 
@@ -12,11 +11,12 @@ from ..algebra.rings.polynomials import Poly
 from ..algebra.symbolic.expressions import derivative, simplified
 from ..ansatz.symmetry_generators import local_generator
 from ..model.instance import Instance
+from ..values import frozen
 from .calculus import antiderivative, exponential_of
 from .first_integrals import forms_for
 
 
-@dataclass(frozen=True)
+@frozen
 class Symmetry:
     """The generator ν·(∂/∂y − σ ∂/∂y'), where ν = exp(−∫σ dx) along solutions.
 
@@ -49,7 +49,7 @@ def with_generator(instance: Instance, written: sp.Expr, nu: sp.Expr) -> Symmetr
     return Symmetry(written, "point", nu, xi, eta) if xi == 0 else Symmetry(written, "point", -nu, xi, -eta)
 
 
-@dataclass(frozen=True)
+@frozen
 class Canonical:
     """The symmetry moves `shift` alone. `invariant` and `speed` are unchanged, and `loose` is not.
 

@@ -29,6 +29,7 @@ from ..algebra.rings.roots import imaginary_unit, norm
 from ..algebra.symbolic.expressions import quotient, simplified, to_fraction
 from ..algebra.symbolic.trees import atoms
 from ..errors import InputError
+from ..values import frozen
 from .derivation import Derivation, Flow
 from .equation import Dynamics, Equation
 from .generators import Generator, rational_form, separated, without_phases
@@ -38,7 +39,7 @@ from .stand_ins import StandIns, stand_in
 D = TypeVar("D", bound=Derivation)
 
 
-@dataclass(frozen=True)
+@frozen
 class Assumption:
     """expr > 0, expr >= 0 or expr != 0."""
 

@@ -22,13 +22,14 @@ from .. import limits
 from ..algebra.symbolic.expressions import derivative, opaque_parts, simplified
 from ..algebra.symbolic.identities import in_sines_and_exponentials
 from ..errors import InputError
+from ..values import frozen
 from .stand_ins import common_measure
 
 Kind = Literal["plain", "exponential", "root", "power", "logarithm"]
 _WAVES = (sp.exp, sp.sin, sp.cos)
 
 
-@dataclass(frozen=True)
+@frozen
 class Generator:
     """`image` is what it stands for. An exponential is exp(rate·body); for a power, `rates` are the
     exponents.

@@ -36,6 +36,7 @@ from ..algebra.symbolic.expressions import (
 from ..algebra.symbolic.identities import vanishes
 from ..algebra.symbolic.numerics import Number, Sample, random_samples
 from ..errors import GaveUp
+from ..values import frozen
 from .derivation import Derivation, Flow
 from .family import Family
 
@@ -166,7 +167,7 @@ class Instance:
         raise GaveUp
 
 
-@dataclass(frozen=True)
+@frozen
 class Writer:
     """Field elements as expressions. `rates` holds (k, v) for each variable that stands for exp(k·v)."""
 

@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from itertools import accumulate
 from math import comb
 
 from .. import budgets
 from ..algebra.rings.polynomials import by_state
 from ..options import SYSTEM_DEGREE
+from ..values import frozen
 from .family import Family
 
 # With more state variables or parameters than this, a system is large.
 _SMALL = 8
 
 
-@dataclass(frozen=True)
+@frozen
 class Scale:
     """`terms` counts those of L·D, and `generators` leaves out a time on which nothing depends."""
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from math import prod
 
 from flint import fmpq
@@ -16,6 +15,7 @@ from ..algebra.rings.polytope import vertices
 from ..algebra.rings.roots import roots
 from ..errors import GaveUp
 from ..model.derivation import Derivation, Y
+from ..values import frozen
 from .laurent import Balance, PolynomialForm, Slot, Term, falling
 
 
@@ -32,7 +32,7 @@ def _terms(flow: Derivation, poly: Poly, slots: Sequence[Slot], extra: Sequence[
     return found
 
 
-@dataclass(frozen=True)
+@frozen
 class View:
     """One equation as u⁽ⁿ⁾ = rhs, where u is y or 1/(y − centre). Its poles are those of u."""
 
@@ -73,7 +73,7 @@ def _about(flow: Derivation, centre: Fraction) -> View:
     return View(flow, ((derivatives[-1] - rhs) * field(Y) ** 2).tidy(), centre)
 
 
-@dataclass(frozen=True)
+@frozen
 class Polygon:
     """Newton's polygon of one equation at u = ∞: each term is a point (degree in u, number of derivatives).
 

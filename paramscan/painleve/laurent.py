@@ -17,12 +17,13 @@ from flint import fmpq
 
 from ..algebra.rings.fields import SCRATCH, Field, Fraction
 from ..model.derivation import Derivation
+from ..values import frozen
 
 # An unknown's number, and how often it is differentiated.
 Slot = tuple[int, int]
 
 
-@dataclass(frozen=True)
+@frozen
 class Term:
     """A function of x, times a product of derivatives of the unknowns."""
 
@@ -125,7 +126,7 @@ class Balance:
         return [[entry.at(field, {SCRATCH: field(index)}) for entry in row] for row in self.fuchs_matrix]
 
 
-@dataclass(frozen=True)
+@frozen
 class Logarithm:
     """The series stops at `index` unless all `conditions` vanish. Its steps divided by the `divisors`."""
 

@@ -17,13 +17,14 @@ from ..running.runner import BEYOND, Runner, Task
 from ..strata.loci import Locus, loci_where, locus_of, subsets
 from ..strata.site import Site, descending, placed
 from ..strata.witness import find_witness
+from ..values import frozen
 from .balances import state_of
 from .obstructions import written_balance, written_obstruction
 from .transcendents import Transcendent, recognised
 from .verdict import verdict
 
 
-@dataclass(frozen=True)
+@frozen
 class Outcome:
     """The test on one set. `inner` are the subsets on which it may come out otherwise."""
 

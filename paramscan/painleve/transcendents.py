@@ -8,7 +8,6 @@ and ψᵏ⁺¹ = T/mᵏ. So the change of variables needs no integration. It is 
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import sympy as sp
 
@@ -19,10 +18,11 @@ from ..algebra.symbolic.undetermined import fitted
 from ..model.derivation import Y, Z
 from ..model.instance import Instance
 from ..model.on_branch import OnBranch, on_branch
+from ..values import frozen
 from .balances import View, views
 
 
-@dataclass(frozen=True)
+@frozen
 class Transcendent:
     """`change` gives X and W in the user's variables, if they differ, and the standard form's constants."""
 

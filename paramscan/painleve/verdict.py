@@ -7,7 +7,7 @@ the quantities on which that obstruction rests does. So every subset that passes
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from typing import Literal
 
 from flint import fmpq
@@ -30,6 +30,7 @@ from ..algebra.rings.polynomials import (
 from ..algebra.rings.roots import norm
 from ..errors import GaveUp
 from ..model.instance import Instance
+from ..values import frozen
 from .balances import Polygon, View, state_of, system_balances, system_form, views
 from .laurent import Balance, PolynomialForm, Term, first_logarithm
 
@@ -49,7 +50,7 @@ Cause = Literal[
 _UNDECIDED = ("parametric", "too long", "unsupported")
 
 
-@dataclass(frozen=True)
+@frozen
 class Finding:
     """What one balance shows. That holds wherever no element of `supports` vanishes or has a pole.
 
@@ -71,7 +72,7 @@ class Finding:
         return self.cause != "passes" and self.cause not in _UNDECIDED
 
 
-@dataclass(frozen=True)
+@frozen
 class Verdict:
     """Each of the `loci` is a list of polynomials in the coordinates of the set."""
 

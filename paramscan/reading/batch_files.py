@@ -6,11 +6,11 @@ import codecs
 import csv
 import io
 import re
-from dataclasses import dataclass
 from pathlib import Path
 
 from .. import limits
 from ..errors import InputError
+from ..values import frozen
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -22,7 +22,7 @@ _MARKS = (
 _COLUMNS = ("equation", "name", "nonzero", "degree")
 
 
-@dataclass(frozen=True)
+@frozen
 class Row:
     """`fault` is set if the row's cells could not be told apart."""
 

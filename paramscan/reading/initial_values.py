@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import sympy as sp
@@ -12,6 +11,7 @@ import sympy as sp
 from ..algebra.symbolic.text import to_text
 from ..errors import InputError
 from ..model.equation import Equation, Start
+from ..values import frozen
 from .equations import read_value
 from .names import DERIVATIVES, is_function, plain_name
 from .notation import DOT, LETTER, normalise
@@ -23,7 +23,7 @@ _APPLIED = re.compile(rf"(?P<name>{_NAME})(?P<marks>['{DOT}]*|_?d+ot|_[a-z]){_AT
 _SUBSTITUTED = re.compile(r"(?P<of>.+)\.subs\( ?\{? ?\w+ ?[,:] ?(?P<place>.+?) ?\}? ?\)")
 
 
-@dataclass(frozen=True)
+@frozen
 class Condition:
     """The derivative of this order of `name` has `value` at `place`."""
 

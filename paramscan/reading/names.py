@@ -5,10 +5,10 @@ from __future__ import annotations
 import keyword
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import product
 
 from ..errors import InputError
+from ..values import frozen
 from .notation import DOT, GREEK, SPELLED, Text, normalise
 from .syntax import Token, tokenise
 
@@ -20,7 +20,7 @@ _RESERVED = {"Symbol", "Integer", "Float", "Rational", "Integral", "CRootOf", "E
 _OFTEN_INDEPENDENT = {"r", "z", "tau", "xi", "eta", "rho"}
 
 
-@dataclass(frozen=True)
+@frozen
 class Reading:
     """Tokens in which every name has one meaning. `candidates` might be the variable in its place."""
 
@@ -151,7 +151,7 @@ def _unknown_in(marked: Token, names: list[Token], is_only: bool) -> str:
     return str(marked) if is_whole or len(_pieces(marked)) > 4 else last
 
 
-@dataclass(frozen=True)
+@frozen
 class SystemReading:
     """Like a Reading, with the tokens of each text."""
 

@@ -115,7 +115,8 @@ def normalise(original: str) -> Text:
     text.sub(r"[ .,;:]+$", "")
     _check_brackets(text)
     text.sub(rf"(['{DOT}]{{1,9}})({_SUBSCRIPT})", r"\2\1")
-    _leibniz(text)
+    if "d" in text.text:  # Compiling its patterns takes longer than reading most equations.
+        _leibniz(text)
     return text
 
 

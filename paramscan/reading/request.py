@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import sympy as sp
@@ -15,6 +15,7 @@ from ..algebra.symbolic.text import to_text
 from ..errors import InputError
 from ..model.equation import Equation, Start, VectorField
 from ..model.family import Assumption, Family, rationalise
+from ..values import frozen
 from .equations import check_known, read_quantity, read_relations, read_value
 from .initial_values import Condition, given_conditions, separated, start_of
 from .names import canonical, plain_name
@@ -26,7 +27,7 @@ from .systems import read_dynamics
 _RELATIONS = {">": sp.Gt, ">=": sp.Ge, "<": sp.Lt, "<=": sp.Le}
 
 
-@dataclass(frozen=True)
+@frozen
 class Request:
     """`constants` are the names that a quantity adds to the equation's parameters."""
 

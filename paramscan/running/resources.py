@@ -6,19 +6,20 @@ import math
 import os
 import time
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 import psutil
 
 from ..errors import InputError
+from ..values import frozen
 from .progress import is_watched
 from .runner import Runner
 from .store import Store
 from .workers import as_executor
 
 
-@dataclass(frozen=True)
+@frozen
 class Resources:
     """`started` is the time from which the limit counts."""
 

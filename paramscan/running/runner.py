@@ -12,6 +12,7 @@ from typing import Any, Generic, TypeVar
 
 from ..budgets import WHOLE_TASK, Shortfall
 from ..errors import GaveUp, InputError, TaskFault
+from ..values import frozen
 from ..version import __version__
 from .codec import decode, encode
 from .progress import Progress
@@ -27,7 +28,7 @@ _EXECUTOR_SLOTS = 256
 _ALONE = 0.3
 
 
-@dataclass(frozen=True)
+@frozen
 class Task(Generic[T]):
     label: str
     function: Callable[..., T]

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from itertools import islice
 from random import Random
 
@@ -25,11 +24,12 @@ from ..model.instance import Instance
 from ..strata.cases import Survey
 from ..strata.rule import inheritance
 from ..strata.site import Site
+from ..values import frozen
 
 _MOST_MEETINGS = 12
 
 
-@dataclass(frozen=True)
+@frozen
 class DarbouxCheck:
     order: int
 

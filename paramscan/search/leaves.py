@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Literal
 
 from .. import budgets
@@ -18,10 +18,11 @@ from ..budgets import Allowance
 from ..errors import GaveUp
 from ..model.family import Family
 from ..model.instance import Instance
+from ..values import frozen
 from .splitting import Part, likeliest, splittings
 
 
-@dataclass(frozen=True)
+@frozen
 class Leaf:
     """A set of parameters, a generic point of it, and the monomials of the solution found there.
 
@@ -33,7 +34,7 @@ class Leaf:
     chart: Chart | None
 
 
-@dataclass(frozen=True)
+@frozen
 class Effort:
     """How a chart is tried: as a `whole`, in its `likeliest` part alone, or in `parts` that cover it.
 

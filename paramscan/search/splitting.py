@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from functools import reduce
 from operator import mul
 
@@ -15,9 +14,10 @@ from ..ansatz.anchors import anchor_of
 from ..ansatz.cofactor import Chart, CofactorForm, cofactor_form
 from ..errors import GaveUp
 from ..model.family import Family
+from ..values import frozen
 
 
-@dataclass(frozen=True)
+@frozen
 class Part:
     """A part of a chart's solutions: all of `zero` vanish there, and in each `avoid` list one does not."""
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import sympy as sp
 
@@ -18,6 +18,7 @@ from ..integrals.symmetries import Symmetry, canonical_coordinates, symmetry_of,
 from ..model.equation import Start
 from ..model.instance import Instance
 from ..model.on_branch import OnBranch, on_branch
+from ..values import frozen
 from .first_order import first_order_solution
 from .general import general_solution
 from .implicit import integrals_from
@@ -30,7 +31,7 @@ from .routes import wronskian_integrals
 _SHORT = 30
 
 
-@dataclass(frozen=True)
+@frozen
 class Shown:
     """A σ as it is listed, with the search that found it, and its symmetry once that is known."""
 
@@ -39,7 +40,7 @@ class Shown:
     symmetry: Symmetry | None = None
 
 
-@dataclass(frozen=True)
+@frozen
 class Answer:
     """`local` holds the places of the integrals that may jump along an orbit.
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import sympy as sp
 
+from ..algebra.symbolic.elliptic import ELLIPTIC
 from ..algebra.symbolic.expressions import derivative, size, tidy_products
 from ..algebra.symbolic.functions import HIGHER
 from ..algebra.symbolic.trees import atoms
@@ -40,6 +41,9 @@ def general_solution(problem: Problem, spare: Sequence[sp.Expr] = ()) -> sp.Eq |
     for route in routes:
         best = _best(problem, route(problem), best)
         if best is not None and (route is _linear or size(best) <= _SHORT) and not any(flaws(best)[:3]):
+            break
+        # The later routes eliminate or linearise, and neither can give a motion on a curve of genus one.
+        if best is not None and best.has(*ELLIPTIC) and not any(flaws(best)[:2]):
             break
     if best is not None and not best.has(sp.Integral):
         return sp.Eq(y, best, evaluate=False)

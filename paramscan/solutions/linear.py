@@ -12,7 +12,6 @@ and with θ = t d/dt, this becomes θ²v = Q(t) v. The shape of Q then names the
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from functools import partial, reduce
 
 import sympy as sp
@@ -23,12 +22,13 @@ from ..algebra.symbolic.functions import HIGHER
 from ..algebra.symbolic.trees import atoms
 from ..integrals.calculus import antiderivative, exponential_of
 from ..model.on_branch import OnBranch
+from ..values import frozen
 
 Pair = tuple[sp.Expr, sp.Expr]
 _T = sp.Dummy("t")
 
 
-@dataclass(frozen=True)
+@frozen
 class Basis:
     """The solutions are factor · (C1 · first + C2 · second)."""
 

@@ -6,7 +6,7 @@ Each has one constant. Every formula here is a candidate, which `solutions_on` v
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import sympy as sp
 
@@ -15,13 +15,14 @@ from ..algebra.symbolic.functions import is_nearly_real
 from ..algebra.symbolic.trees import atoms
 from ..integrals.calculus import antiderivative, exponential_of
 from ..model.on_branch import OnBranch
+from ..values import frozen
 from .general import flaws
 from .problem import Problem
 from .routes import U, motions, riccati_basis, riccati_solution
 from .substitutions import W, in_w, power_terms, quartics
 
 
-@dataclass(frozen=True)
+@frozen
 class Profile:
     """y = formula. `ends` are its limits at the two infinities, in either order, if it is bounded.
 

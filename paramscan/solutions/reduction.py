@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import lru_cache
 
 import sympy as sp
@@ -23,12 +23,13 @@ from ..integrals.quadrature import integrate
 from ..integrals.symmetries import Canonical
 from ..model.derivation import X
 from ..model.instance import Instance, Writer
+from ..values import frozen
 
 # Sizes, in nodes, above which a formula helps no reader, and above which a check would take minutes.
 _READABLE, _PROVABLE = 700, 12_000
 
 
-@dataclass(frozen=True)
+@frozen
 class Reduction:
     """A first-order equation, in which v_u stands for dv/du. `variables` defines any new variables."""
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from functools import lru_cache
 from itertools import combinations
 
@@ -13,6 +12,7 @@ from ..algebra.symbolic.expressions import derivative, expanded, size
 from ..algebra.symbolic.functions import mp
 from ..integrals.calculus import antiderivative, exponential_of, solved_for
 from ..integrals.symmetries import Canonical
+from ..values import frozen
 from .forcing import forced_response, wronskian
 from .linear import Basis, homogeneous_basis
 from .problem import Problem
@@ -23,7 +23,7 @@ U, V = sp.Symbol("_u"), sp.Symbol("_v")
 _LONGEST_FOR_ELIMINATION = 90
 
 
-@dataclass(frozen=True)
+@frozen
 class Linearisation:
     """w = forth(y) solves a linear equation, so y = back(W) at W = response + a combination of the basis."""
 
@@ -82,7 +82,7 @@ def wronskian_integrals(problem: Problem) -> list[sp.Expr]:
     return [min(guess, algebra.collected(guess, [y, z]), key=size) for guess in guesses]
 
 
-@dataclass(frozen=True)
+@frozen
 class Motion:
     """In a symmetry's coordinates, with V = dU/ds, an integral reads level(U, V). Then y = back(x, U)."""
 

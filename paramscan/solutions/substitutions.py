@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from functools import reduce
 from itertools import product
 
@@ -13,6 +12,7 @@ from ..algebra.symbolic.expressions import derivative
 from ..algebra.symbolic.identities import in_sines_and_exponentials
 from ..algebra.symbolic.trees import atoms
 from ..model.on_branch import OnBranch
+from ..values import frozen
 
 W = sp.Dummy("w")
 Change = tuple[sp.Expr, sp.Expr, sp.Expr]
@@ -22,7 +22,7 @@ def in_w(coefficients: Sequence[sp.Expr]) -> sp.Expr:
     return sp.Add(*(part * W**power for power, part in enumerate(coefficients)))
 
 
-@dataclass(frozen=True)
+@frozen
 class Quartic:
     """w'² = Σ coefficients[j]·wʲ. `forth` is w in terms of u, and `back` is u in terms of W."""
 
@@ -134,7 +134,7 @@ def _transcendental_changes(
                 yield kept.xreplace({angle: k * u}), inverse(W) / k, k**2 * in_one
 
 
-@dataclass(frozen=True)
+@frozen
 class Pendulum:
     """θ = rate·u − rest obeys θ'² = 4ω²(m − sin²(θ/2)), so θ = 0 is the stable rest point."""
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import sympy as sp
 
@@ -23,6 +23,7 @@ from ..solutions.profiles import solutions_on
 from ..strata.coordinates import Placement, with_named_root
 from ..strata.loci import Locus, loci_where
 from ..strata.witness import Witness, find_witness
+from ..values import frozen
 from .invariant_curves import (
     at_rest,
     has_real_points,
@@ -36,7 +37,7 @@ from .invariant_curves import (
 )
 
 
-@dataclass(frozen=True)
+@frozen
 class Curve:
     """invariant = Σ parts[j]·variableʲ. A separatrix has the `level` of its `integral`, and needs the
     constants in `positive` to be so. It `splits` if it is a pair of curves y' = f(y).
@@ -52,7 +53,7 @@ class Curve:
     positive: tuple[Poly, ...] = ()
 
 
-@dataclass(frozen=True)
+@frozen
 class Curves:
     """On the `kink_loci`, a separatrix meets a second saddle."""
 
@@ -60,7 +61,7 @@ class Curves:
     kink_loci: list[Locus]
 
 
-@dataclass(frozen=True)
+@frozen
 class Solved:
     kind: str
     invariant: sp.Expr

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import sympy as sp
 
@@ -13,10 +12,11 @@ from ..integrals.checks import probe
 from ..model.instance import Instance
 from ..running.runner import Runner, Task
 from ..strata.site import Site, descending, placed
+from ..values import frozen
 from .curves import Curve, Solved, curves_on, solved_curve
 
 
-@dataclass(frozen=True)
+@frozen
 class SpecialRow:
     """`site` has the curve's own coordinates, and `source` is the set on which it was found."""
 

@@ -8,11 +8,11 @@ limit and Ctrl-C all leave a gap in the same way, and every stated bound is deri
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
-from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 from ..budgets import WHOLE_TASK, Shortfall
 from ..running.runner import Runner, Task
+from ..values import frozen
 from .site import Site
 
 T = TypeVar("T")
@@ -20,7 +20,7 @@ T = TypeVar("T")
 FAILURES = "special loci"
 
 
-@dataclass(frozen=True)
+@frozen
 class Job(Generic[T]):
     """A task on a site. A later job with the same `key`, which is by default `what`, supersedes it."""
 

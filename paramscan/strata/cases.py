@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from ..algebra.ideals.varieties import Variety, components
 from ..algebra.rings.points import Point
@@ -10,10 +10,11 @@ from ..errors import InputError
 from ..model.family import Family
 from ..model.instance import Instance
 from ..model.scale import Scale
+from ..values import frozen
 from .loci import Locus, locus_of
 
 
-@dataclass(frozen=True)
+@frozen
 class Case:
     """A set on which `family` is the right rational form, apart from the cases inside it."""
 
@@ -26,7 +27,7 @@ class Case:
         return self if inner is None else inner.case_at(point)
 
 
-@dataclass(frozen=True)
+@frozen
 class Survey:
     """`linear` lists the largest sets on which a nonlinear equation turns linear."""
 

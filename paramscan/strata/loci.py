@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 
 from .. import budgets
 from ..algebra.ideals.varieties import Variety, components, project
@@ -13,9 +12,10 @@ from ..algebra.rings.polynomials import Poly
 from ..budgets import WHOLE_TASK, Shortfall
 from ..model.family import Family
 from ..model.instance import Instance
+from ..values import frozen
 
 
-@dataclass(frozen=True)
+@frozen
 class Locus:
     """An irreducible set with a generic point. Finding the point can be slow, so tasks hand over both.
 

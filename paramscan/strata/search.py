@@ -11,6 +11,7 @@ from ..integrals.findings import Findings, Integrals
 from ..model.equation import Start
 from ..model.family import Family
 from ..solutions.answer import Answer
+from ..values import frozen
 from .atlas import Atlas
 from .budget import Job
 from .rule import Inheritance
@@ -28,7 +29,7 @@ class Checks:
     disagreements: list[tuple[Site, str]] = field(default_factory=list)
 
 
-@dataclass(frozen=True)
+@frozen
 class Reach:
     """What the searches set out to do, before the gaps are taken off. See `records.record.Search`."""
 

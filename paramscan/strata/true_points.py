@@ -8,7 +8,6 @@ its dimension is lower than the algebra says. Both are decided here, by finding 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from itertools import combinations, pairwise
 
 import sympy as sp
@@ -22,6 +21,7 @@ from ..algebra.symbolic.trees import atoms
 from ..integrals.checks import Formula
 from ..model.family import without_unit
 from ..model.instance import AUXILIARY, Instance
+from ..values import frozen
 from .coordinates import Placement
 
 Values = dict[sp.Symbol, sp.Expr]
@@ -31,7 +31,7 @@ _DIGITS = 50
 _WINDOW, _STEPS = 50, 4000
 
 
-@dataclass(frozen=True)
+@frozen
 class TruePoint:
     """`values` is None if the set has no real point at which its formulas hold. `is_exact` is false if a root
     was sought numerically. `on_others` has the keys of the other sets that the point could not avoid.

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 
 import sympy as sp
 from flint import fmpq
@@ -18,10 +18,11 @@ from ..algebra.symbolic.trees import atoms
 from ..integrals.checks import Formula
 from ..model.family import without_unit
 from ..model.instance import AUXILIARY, Instance
+from ..values import frozen
 from .coordinates import Placement
 
 
-@dataclass(frozen=True)
+@frozen
 class Witness:
     """An exact point: `values` for the user, and `free` for the field's generators."""
 

@@ -22,6 +22,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from ...budgets import Allowance
+from ...values import frozen
 from ..rings.fields import Field
 from ..rings.points import Point, generic_points
 from ..rings.polynomials import Poly, degrees, move, ring_of
@@ -38,7 +39,7 @@ _SPARSE = 20
 _MANY_PARAMETERS = 12
 
 
-@dataclass(frozen=True)
+@frozen
 class System:
     """All `equations` vanish, no `nonzero` does, and in each `avoid` list at least one does not.
 
@@ -196,7 +197,7 @@ def _work(equation: Constraint) -> int:
     return equation.work
 
 
-@dataclass(frozen=True)
+@frozen
 class _Retry:
     """A cell to come back to if its equations swell. The order of elimination decides whether they do."""
 

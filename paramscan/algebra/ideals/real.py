@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import chain, combinations, count, islice, pairwise
 from random import Random
@@ -15,6 +14,7 @@ from flint import acb, arb, fmpq, fmpq_poly
 
 from ... import budgets
 from ...errors import GaveUp
+from ...values import frozen
 from ..rings.fields import Field, Fraction
 from ..rings.polynomials import (
     Poly,
@@ -47,7 +47,7 @@ _SIMPLE = [fmpq(n) for n in (1, 2, 3, -1, 4, 5, -2, -3, 6, 7)] + [
 _TRIES, _FEW = 300, 10
 
 
-@dataclass(frozen=True)
+@frozen
 class RealRegion:
     """The real points of a field's variety at which every `positive` element is positive.
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from functools import cache
 from itertools import pairwise
 from math import inf, prod
@@ -10,6 +9,7 @@ from operator import attrgetter
 from random import Random
 from typing import NamedTuple
 
+from ...values import frozen
 from ..rings.polynomials import generator, pseudo_remainder
 from .cells import Cell, Constraint, Empty
 
@@ -28,7 +28,7 @@ class _Option(NamedTuple):
     variable: str | None  # None: split on the equation's factors
 
 
-@dataclass(frozen=True)
+@frozen
 class Chooser:
     unknowns: frozenset[str]
     rank: dict[str, int]

@@ -6,13 +6,13 @@ Integrating factors, first integrals and symmetry generators are all found by su
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from math import prod
 from operator import add
 
 from ... import budgets
 from ...budgets import Shortfall
+from ...values import frozen
 from .fields import Fraction
 from .linear import Column, ColumnImage, Dependence, Relation, dependences, relations
 from .modular import Residues, residues
@@ -40,7 +40,7 @@ from .primitives import (
 )
 
 
-@dataclass(frozen=True)
+@frozen
 class Condition:
     """direction · ∇T + shift · (the rational part of T) = target."""
 

@@ -16,6 +16,7 @@ from flint import fmpq
 
 from ... import budgets
 from ...budgets import Shortfall
+from ...values import frozen
 from .fields import Field, Fraction
 from .polynomials import (
     Monomial,
@@ -50,7 +51,7 @@ def gradient(function: Fraction) -> list[Fraction]:
     return [function.derivative(name) for name in function.field.variables]
 
 
-@dataclass(frozen=True)
+@frozen
 class Log:
     argument: Fraction
 
@@ -59,7 +60,7 @@ class Log:
         return [part / self.argument for part in gradient(self.argument)]
 
 
-@dataclass(frozen=True)
+@frozen
 class Arc:
     """atanh(√δ u)/√δ, the difference of the logarithms of two conjugate factors."""
 
@@ -72,7 +73,7 @@ class Arc:
         return [part / bottom for part in gradient(self.argument)]
 
 
-@dataclass(frozen=True)
+@frozen
 class Quadrature:
     """The integral of a function of one variable."""
 
@@ -95,7 +96,7 @@ class Unwritten:
 Term: TypeAlias = Log | Arc | Quadrature | Unwritten
 
 
-@dataclass(frozen=True)
+@frozen
 class Primitive:
     rational: Fraction
     terms: tuple[tuple[Fraction, Term], ...] = ()

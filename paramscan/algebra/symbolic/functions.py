@@ -55,7 +55,7 @@ def _approximate(expr: sp.Basic, known: dict[sp.Expr, Any]) -> Any:
         return known[expr]
     if expr.is_Rational:
         return mp.mpf(expr.p) / expr.q
-    if expr in (sp.zoo, sp.nan) or isinstance(expr, sp.Integral):
+    if expr is sp.zoo or expr is sp.nan or isinstance(expr, sp.Integral):
         raise ValueError
     if isinstance(expr, sp.Tuple):
         return [_approximate(argument, known) for argument in expr.args]

@@ -10,7 +10,6 @@ from __future__ import annotations
 import os
 import threading
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from math import prod
 from random import Random
@@ -19,6 +18,7 @@ from typing import Any, TypeAlias
 import sympy as sp
 from flint import acb, acb_mat, acb_poly, arb, ctx, fmpq, fmpq_poly
 
+from ...values import frozen
 from ..rings.fields import Field, Fraction
 from ..rings.polynomials import Poly, coefficients, names_of, occurring
 
@@ -166,7 +166,7 @@ def _rational_power(base: fmpq, exponent: fmpq, _bits: int) -> Any:
     return acb(base) ** exponent
 
 
-@dataclass(frozen=True)
+@frozen
 class Sample:
     """Rational values for a field's free constants, and numbers for its roots."""
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Generator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -28,6 +28,7 @@ from ...strata.budget import Job
 from ...strata.rule import Inheritance
 from ...strata.search import Plan, Reach, Search
 from ...strata.site import Site
+from ...values import frozen
 from ..invariants import with_darboux
 from .over_parameters import answering_job
 
@@ -40,7 +41,7 @@ _EXTRA_DEGREE = 3
 _SMALL, _MIDDLING = 80, 300
 
 
-@dataclass(frozen=True)
+@frozen
 class Step:
     """`position` is where the plan goes on. `doubtful` is the least degree at which a pencil may have
     hidden a σ. `algebraic` means that the equation has a rational first integral.

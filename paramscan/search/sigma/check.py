@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from random import Random
 
 from flint import fmpq
@@ -23,13 +22,14 @@ from ...model.instance import Instance
 from ...strata.cases import Survey
 from ...strata.rule import inheritance
 from ...strata.site import Site
+from ...values import frozen
 from ..selfcheck import free_names
 
 # Along the line, charts of higher degree cost as much as the scan itself.
 _LINE_DEGREE = 2
 
 
-@dataclass(frozen=True)
+@frozen
 class Sighting:
     """What a pencil sees at one point. Unless `exhaustive`, there may be more σ."""
 
@@ -38,7 +38,7 @@ class Sighting:
     rational_integral: bool
 
 
-@dataclass(frozen=True)
+@frozen
 class PencilCheck:
     order: int
     darboux_degree: int
