@@ -16,12 +16,17 @@ from .commands.conserved import conserve_request
 from .commands.scan import scan_request
 from .commands.side_tables import SideTables
 from .commands.solve import solve_request
-from .options import SCAN_DEGREE, SOLVE_DEGREE, TIME_LIMIT
+from .options import SCAN_DEGREE, SOLVE_DEGREE, TIME_LIMIT, Degrees
 from .reading.request import Request, read_request
 from .records.record import Record
 from .result import Result, with_methods
 from .running.resources import Resources
-from .search.sigma.feasibility import check_strategy, checked_degree, refuse_symbolic_exponents
+from .search.sigma.feasibility import (
+    check_strategy,
+    checked_degree,
+    checked_momentum_degree,
+    refuse_symbolic_exponents,
+)
 
 Equations: TypeAlias = str | sp.Basic | Sequence[str | sp.Basic]
 Names: TypeAlias = str | sp.Basic | Iterable[str | sp.Basic]
@@ -43,6 +48,7 @@ def scan(
     assume: Names = (),
     set: Mapping[Any, Any] | None = None,
     degree: int | None = None,
+    momentum_degree: int | None = None,
     complex: bool = False,
     special: bool = True,
     painleve: bool = True,
@@ -69,6 +75,9 @@ def scan(
     degree : int
         The bound on σ's denominator, 2 by default. For a system, the bound on Darboux polynomials: 4 by
         default, and less for a large one.
+    momentum_degree : int
+        For a Hamiltonian or a top, the bound on an integral's degree in the momenta: 4 by default, and 6
+        where that is cheap.
     complex : bool
         Integrate branches with no real point too.
     special, painleve : bool
@@ -96,11 +105,13 @@ def scan(
     """
     resources = Resources(time_limit, memory_limit, jobs, executor, progress, time.monotonic())
     request = read_request(equation, nonzero, assume, set, independent, dependent, initial=initial)
-    degree = checked_degree(request, degree, SCAN_DEGREE)
+    degrees = Degrees(
+        checked_degree(request, degree, SCAN_DEGREE), checked_momentum_degree(request, momentum_degree)
+    )
     runner = resources.runner(_work_folder(out, request, "scan"))
     # A saved result holds everything, and an executor may be gone by the time that a formula is read.
     later = resources.another_runner if out is None and executor is None else None
-    return _saved(scan_request(request, runner, degree, complex, SideTables(special, painleve), later), out)
+    return _saved(scan_request(request, runner, degrees, complex, SideTables(special, painleve), later), out)
 
 
 def solve(
@@ -110,6 +121,7 @@ def solve(
     assume: Names = (),
     set: Mapping[Any, Any] | None = None,
     degree: int | None = None,
+    momentum_degree: int | None = None,
     strategy: str = "auto",
     integrals: bool = True,
     special: bool = True,
@@ -136,12 +148,14 @@ def solve(
     """
     resources = Resources(time_limit, memory_limit, jobs, executor, progress, time.monotonic())
     request = read_request(equation, nonzero, assume, set, independent, dependent, initial=initial)
-    degree = checked_degree(request, degree, SOLVE_DEGREE)
-    check_strategy(request, degree, strategy)
+    degrees = Degrees(
+        checked_degree(request, degree, SOLVE_DEGREE), checked_momentum_degree(request, momentum_degree)
+    )
+    check_strategy(request, degrees.charts, strategy)
     refuse_symbolic_exponents(request)
     runner = resources.runner(_work_folder(out, request, "solve"))
     return _saved(
-        solve_request(request, runner, degree, strategy, integrals, SideTables(special, painleve)), out
+        solve_request(request, runner, degrees, strategy, integrals, SideTables(special, painleve)), out
     )
 
 

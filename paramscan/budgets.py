@@ -70,6 +70,10 @@ DEGREE_WORK, LARGE_UNKNOWNS = 300_000, 100
 DENOMINATOR_TERMS, POLYNOMIAL_TERMS = 200, 250
 # The sets that a system's scan examines, times the terms of its field; and the fewest such sets.
 SET_WORK, FEWEST_SETS = 6_000, 24
+# The conditions for an integral of one degree in the momenta, and for one above the default of 4.
+MOMENTA, HIGHER_MOMENTA = 150_000, 20_000
+# The leading part of such an integral: products of momenta in flat space, and monomials in a curved one.
+KILLING_TENSORS, LEADING_MONOMIALS = 300, 12_000
 # The leading coefficients of one balance, and the relation between two or three Fuchs indices.
 BALANCE = 100_000
 
@@ -99,6 +103,8 @@ class Shortfall:
 
 # Stands for all that the running task was asked to do.
 WHOLE_TASK = Shortfall("", 0)
+# The stage of the search for integrals that are polynomial in the momenta.
+MOMENTUM_STAGE = "momenta"
 # Sets with more conditions than a large model can afford were passed over.
 SMALL_SETS = Shortfall("small sets", 1)
 

@@ -135,7 +135,7 @@ def _analyse(
     shared["out"] = api.WorkOnly(out or "")
     if flags.command == "conserved":
         return api.conserved(row.equation, flags.quantity, **shared)
-    shared |= {"special": flags.special, "painleve": flags.painleve}
+    shared |= {"special": flags.special, "painleve": flags.painleve, "momentum_degree": flags.momentum_degree}
     if flags.command == "solve":
         return api.solve(row.equation, degree=flags.degree, strategy=flags.strategy, **shared)
     return api.scan(row.equation, degree=row_degree(row, flags.degree), complex=flags.complex, **shared)

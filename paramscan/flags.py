@@ -92,6 +92,12 @@ def _add_problem_flags(command: argparse.ArgumentParser, name: str) -> None:
             metavar="N",
             help=f"bound on sigma's denominator (default: {default}), or a system's Darboux polynomials (4)",
         )
+        add(
+            "--momentum-degree",
+            type=int,
+            metavar="N",
+            help="bound on the degree in a Hamiltonian's or a top's momenta (default: 4, or 6 if cheap)",
+        )
         add("--no-special", dest="special", action="store_false", help="do not list special solutions")
         add("--no-painleve", dest="painleve", action="store_false", help="do not run the Painlevé test")
     add("--complex", action="store_true", help="integrate and show branches with no real point")

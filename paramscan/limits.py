@@ -13,6 +13,7 @@ VARIABLES = 32
 # A large system may have this many functions beside its variables, and a small one up to GENERATORS in all.
 GENERATORS, FUNCTIONS = 12, 4
 SEARCH_DEGREE = 16
+MOMENTUM_DEGREE = 10
 ANSATZ = 5_000
 SWEEP = 200
 BATCH_BYTES = 10_000_000

@@ -1,5 +1,7 @@
 """Choices that both the command and the analyses know, kept apart so that --help imports nothing heavy."""
 
+from typing import NamedTuple
+
 from .errors import InputError
 
 # Each strategy, with what it needs of φ = M/N.
@@ -19,6 +21,15 @@ FORMATS = ("table", "json", "csv", "latex")
 TABLES = ("branches", "special", "painleve")
 
 SCAN_DEGREE, SOLVE_DEGREE, SYSTEM_DEGREE, TIME_LIMIT = 2, 6, 4, 300
+# The default degree in the momenta, and the one for systems that stay small there.
+MOMENTUM_DEGREE, HIGHER_MOMENTUM_DEGREE = 4, 6
+
+
+class Degrees(NamedTuple):
+    """The bound on σ or Darboux polynomials, and the one in the momenta if the user gave it."""
+
+    charts: int
+    momenta: int | None = None
 
 
 def check_table(name: str) -> str:

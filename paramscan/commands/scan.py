@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
+from ..options import Degrees
 from ..reading.request import Request
 from ..records.record import Record
 from ..running.runner import Runner, Task
@@ -19,7 +20,7 @@ from .side_tables import SideTables
 def scan_request(
     request: Request,
     runner: Runner,
-    degree: int,
+    degrees: Degrees,
     with_complex: bool,
     tables: SideTables,
     later: Callable[[], Runner] | None = None,
@@ -29,7 +30,7 @@ def scan_request(
     with runner:
         surveyed = runner.one("the parameter space and its degenerate cases", survey, request.family)
         if surveyed is not None:
-            walk = scan_walk(surveyed, runner, degree, with_complex)
+            walk = scan_walk(surveyed, runner, degrees, with_complex)
             walk.run()
             _choose_typical_witnesses(walk.atlas.listed, runner)
             # A result that is cut short is written as it stands, and so is one whose rows may yet be dropped.
@@ -38,13 +39,13 @@ def scan_request(
             if not runner.unfinished and not surveyed.is_linear:
                 checks = walk.check()
             if walk.atlas.whole.listed:
-                tables.fill(walk, degree, request.start, may_go_deeper=True)
+                tables.fill(walk, degrees.charts, request.start, may_go_deeper=True)
                 if not is_put_off:
                     tables.fill_special(walk, runner)
             if request.family.stand_ins.entangled:
                 keep_true_sets(sorted(walk.atlas.listed, key=lambda site: -site.variety.dimension), runner)
                 tables.keep_true_sets(walk.atlas.whole, runner)
-    record = tables.record_of("scan", request, degree, walk, checks, runner)
+    record = tables.record_of("scan", request, degrees.charts, walk, checks, runner)
     if later and walk and is_put_off and walk.atlas.whole.listed:
         return Postponed(walk, request, tables, later).placed_in(record)
     return record

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ..model.equation import Start
+from ..options import Degrees
 from ..painleve.passing_sets import Tested
 from ..running.runner import Runner
 from ..search.catalogue import deeper_degree, generic_walk
@@ -28,7 +29,7 @@ def search_passing_sets(
             or site.placement.real is False
         ):
             continue
-        walk = generic_walk(site, runner, deeper_degree(site.family, degree))
+        walk = generic_walk(site, runner, Degrees(deeper_degree(site.family, degree)))
         walk.run()
         fresh, reach = walk.atlas.whole, walk.reach
         reached = f"Darboux polynomials up to degree {reach.darboux_degree}"

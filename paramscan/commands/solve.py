@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ..options import Degrees
 from ..reading.request import Request
 from ..records.record import Record
 from ..running.runner import Runner
@@ -12,15 +13,15 @@ from .side_tables import SideTables
 
 
 def solve_request(
-    request: Request, runner: Runner, degree: int, strategy: str, integrals: bool, tables: SideTables
+    request: Request, runner: Runner, degrees: Degrees, strategy: str, integrals: bool, tables: SideTables
 ) -> Record:
     walk = None
     with runner:
         if (site := generic_site(request.family, runner)) is not None:
-            walk = generic_walk(site, runner, degree, strategy, integrals)
+            walk = generic_walk(site, runner, degrees, strategy, integrals)
             walk.run()
             if integrals and walk.atlas.whole.listed:
                 walk.answer(request.start)
-                tables.fill(walk, degree, request.start, may_go_deeper=strategy == "auto")
+                tables.fill(walk, degrees.charts, request.start, may_go_deeper=strategy == "auto")
                 tables.fill_special(walk, runner)
-    return tables.record_of("solve", request, degree, walk, Checks(), runner)
+    return tables.record_of("solve", request, degrees.charts, walk, Checks(), runner)

@@ -137,7 +137,7 @@ class Forms:
 
     def _written(self, found: Antiderivative) -> sp.Expr:
         weight, rational = self._balanced(found.weight, found.body.rational)
-        terms = [product(self._rational(rational), self.exponential(weight))]
+        terms = [product(self.rational(rational), self.exponential(weight))]
         integrand = rational.field(0)
         for factor, term in found.body.terms:
             if isinstance(term, Quadrature) and not found.is_unweighted:
@@ -166,7 +166,7 @@ class Forms:
             terms.append((exponent, term))
         return Primitive(weight.rational, tuple(terms)), rational
 
-    def _rational(self, value: Fraction) -> sp.Expr:
+    def rational(self, value: Fraction) -> sp.Expr:
         """A sum of terms if the denominator is a monomial, which keeps an energy recognisable."""
         bottom = by_state(value.den)
         if len(bottom) > 1 or not value:

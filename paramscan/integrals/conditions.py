@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from ..algebra.ideals.decompose import System, decompose
 from ..algebra.rings.fields import Field, Fraction
 from ..algebra.rings.fits import Fit
-from ..algebra.rings.linear import without_lone_columns
+from ..algebra.rings.linear import Column, without_lone_columns
 from ..algebra.rings.points import Point
 from ..algebra.rings.polynomials import Monomial, Poly, by_state, generator, move, ring_of
 from ..algebra.rings.primitives import Log
@@ -32,6 +32,21 @@ class Bounds(NamedTuple):
     conditions: int | None = None
     shared: Allowance | None = None
     known: Sequence[Sequence[Poly]] = ()
+
+
+class Columns(Protocol):
+    """A linear problem over the constants of a field, such as a `Fit`."""
+
+    @property
+    def field(self) -> Field: ...
+
+    @property
+    def size(self) -> int: ...
+
+    @property
+    def supports(self) -> dict[int, list[int]]: ...
+
+    def column(self, place: int) -> Column: ...
 
 
 def factor_loci(instance: Instance, foliation: Foliation, bounds: Bounds) -> Iterator[Point]:
@@ -77,7 +92,7 @@ def solvable(
         yield from _relations(instance, fit, [target], places, [], bounds)
 
 
-def dependent(instance: Instance, fit: Fit, wanted: range, bounds: Bounds) -> Iterator[Point]:
+def dependent(instance: Instance, fit: Columns, wanted: range, bounds: Bounds) -> Iterator[Point]:
     """The parameters, on each piece of the set where the columns gain a relation that uses a wanted one.
 
     The last column of each generic relation is left out. The rest are independent, so every solution is new.
@@ -89,7 +104,7 @@ def dependent(instance: Instance, fit: Fit, wanted: range, bounds: Bounds) -> It
 
 def _relations(
     instance: Instance,
-    fit: Fit,
+    fit: Columns,
     fixed: Sequence[int],
     places: Sequence[int],
     used: Sequence[int],

@@ -120,34 +120,10 @@ def exponential_fits(flow: Derivation, terms: Sequence[Term], below: Poly) -> It
         yield Fit([Condition(flow.components, flow.field(0))], exponent_monomials(flow, below), terms, below)
 
 
-def mechanical_fits(flow: Derivation) -> Iterator[Fit]:
-    """Integrals quadratic in the second half of the state, with coefficients of a higher degree in the first.
-
-    A sine is of degree two over a pole, so a pendulum's energy lies beyond the plain bound.
-    """
-    field, size = flow.field, len(flow.speeds) - 1
-    if size % 2 or size < 4 or not flow.poles or not flow.is_autonomous:
-        return
-    velocities = range(1 + size // 2, 1 + size)
-    waves = [pole for pole in flow.poles if len(pole) == 1]
-    is_used = [any(flow.partial(speed, axis) for speed in flow.speeds) for axis in range(size + 1)]
-    for factors in (waves, flow.poles):
-        divisor = prod(factors, start=field.ring.constant(1)) ** 2
-        reach = min(2 * state_degree(divisor), 8)
-        for order in range(reach, 0, -1):
-            caps = [2 if axis in velocities else order * is_used[axis] for axis in range(size + 1)]
-            monomials = [
-                m for m in flow.monomials(order + 2, caps) if sum(m[axis] for axis in velocities) in (0, 2)
-            ]
-            if budgets.fits(len(monomials), budgets.INTEGRAL_UNKNOWNS, Shortfall("exponent", order + 2)):
-                yield Fit([Condition(flow.components, field(0))], monomials, (), divisor)
-                break
-
-
 def written_forms(instance: Instance, function: Primitive) -> list[sp.Expr]:
     """T with no parameter in a denominator, and exp(T) as a product if it has logarithms of the state."""
     flow, forms = instance.derivation, forms_for(instance, function.rational.field)
-    cleared = function.scaled(_clearing_factor(function))
+    cleared = function.scaled(clearing_factor(function))
     found = [forms.antiderivative(Antiderivative(Primitive(function.rational * 0), cleared))]
     logs = [(weight, term) for weight, term in function.terms if isinstance(term, Log)]
     moving = [
@@ -167,7 +143,7 @@ def _real_parts(expr: sp.Expr) -> list[sp.Expr]:
     return [part for part in real_and_imaginary(expr) if part != 0] if expr.has(sp.I) else [expr]
 
 
-def _clearing_factor(function: Primitive) -> Fraction:
+def clearing_factor(function: Primitive) -> Fraction:
     """The constant that leaves coprime polynomial coefficients, the leading one positive."""
     rational, field = function.rational.tidy(), function.rational.field
     below = common_factor(by_state(rational.den).values())

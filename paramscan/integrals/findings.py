@@ -38,7 +38,8 @@ class Findings:
 
     `conjugates` are Darboux polynomials with algebraic coefficients, whose norms are among `darboux`.
     `guesses` are integrals that are not yet verified. `unwritten` is the field of a σ that square roots
-    cannot express: the set must be given an auxiliary root, or the σ be reported as lost.
+    cannot express: the set must be given an auxiliary root, or the σ be reported as lost. `polynomial` are
+    independent integrals that are polynomial in the momenta, as they will be shown.
     """
 
     sigmas: list[Sigma] = field(default_factory=list)
@@ -47,6 +48,7 @@ class Findings:
     conjugates: list[Fraction] = field(default_factory=list)
     guesses: list[sp.Expr] = field(default_factory=list)
     unwritten: Field | None = None
+    polynomial: list[Formula] = field(default_factory=list)
 
     def __add__(self, other: Findings) -> Findings:
         return Findings(
@@ -56,6 +58,7 @@ class Findings:
             [*self.conjugates, *other.conjugates],
             [*self.guesses, *other.guesses],
             self.unwritten or other.unwritten,
+            [*self.polynomial, *other.polynomial],
         )
 
     @property

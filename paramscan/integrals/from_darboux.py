@@ -26,7 +26,6 @@ from .darboux_theory import (
     conserved_fits,
     darboux_terms,
     exponential_fits,
-    mechanical_fits,
     written_forms,
 )
 from .findings import Findings, Integrals
@@ -63,22 +62,23 @@ class FromDarboux:
         standing = replace(
             known.standing, integrals=len(functions), steady=len(steady) if flow.is_autonomous else None
         )
-        candidates, multiplier = [*found.guesses, *_energy(instance)], None
+        candidates, multiplier = [*found.guesses, *stated_energy(instance)], None
         if _lacks_only_the_last(standing, len(steady), invariant):
             completing, multiplier = by_last_multiplier(
                 instance, invariant, steady, standing.order_by_integrals > 0
             )
             candidates += completing
         is_hamiltonian_size = standing.size % 2 == 0 and standing.size > 2 and standing.integrals > 1
-        is_known = not (candidates or is_hamiltonian_size or unwritten) and len(self.inherited) <= len(
-            functions
-        )
+        is_known = not (candidates or is_hamiltonian_size or unwritten or found.polynomial)
+        is_known &= len(self.inherited) <= len(functions)
         if is_known and not self._may_be_a_row(instance, standing, multiplier, invariant, written):
             return replace(known, standing=standing)
         candidates += [
             expr for function in [*functions, *spare[:2]] for expr in written_forms(instance, function)
         ]
-        formulas = independent(instance, _best_first(algebra, candidates, found.guesses), known.formulas)
+        formulas = independent(instance, found.polynomial, known.formulas)
+        if not formulas or len(independent(instance, candidates, formulas)) > len(formulas):
+            formulas = independent(instance, _best_first(algebra, candidates, found.guesses), formulas)
         if len(independent(instance, self.inherited, formulas)) > len(formulas):
             formulas = independent(instance, _best_first(algebra, self.inherited), formulas)
         result = _with_involution(instance, replace(known, formulas=formulas))
@@ -115,7 +115,6 @@ def _independent_primitives(
                 steady.gains(function)
 
     add(conserved_fits(flow, terms, extent))
-    add(mechanical_fits(flow) if extent.promised is None else ())
     for below in extent.divisors(flow, invariant):
         # Beyond n − 1 integrals free of t, one more is sought only where it would be short.
         if len(steady) < max(len(flow.speeds) - 2, 1) or (below in invariant and len(below) < _SHORT):
@@ -133,7 +132,7 @@ def _extensions(function: Primitive) -> list[Field]:
     return [term.extension for _, term in function.terms if isinstance(term, Unwritten)]
 
 
-def _energy(instance: Instance) -> list[sp.Expr]:
+def stated_energy(instance: Instance) -> list[sp.Expr]:
     mechanics = instance.family.dynamics.mechanics
     if mechanics is None or not instance.derivation.is_autonomous:
         return []

@@ -27,10 +27,15 @@ class Rank:
 
     def gains_gradient(self, gradient: list[int]) -> bool:
         """The same for its gradient in the generators."""
-        row = [*map(int, (nmod_mat([gradient], self._image.prime) * self._chain_rule).entries())]
-        is_new = nmod_mat([*self._rows, row], self._image.prime).rank() > len(self._rows)
-        self._rows += [row] * is_new
-        return bool(is_new)
+        if is_new := self.is_new(gradient):
+            self._rows.append(self._row(gradient))
+        return is_new
+
+    def is_new(self, gradient: list[int]) -> bool:
+        return bool(nmod_mat([*self._rows, self._row(gradient)], self._image.prime).rank() > len(self._rows))
+
+    def _row(self, gradient: list[int]) -> list[int]:
+        return [*map(int, (nmod_mat([gradient], self._image.prime) * self._chain_rule).entries())]
 
 
 class Sieve:

@@ -189,13 +189,15 @@ class Writer:
         if (unit := self.unit(value.field)) is None:
             return self._centred(value)
         # Conjugation in the field keeps both parts in lowest terms, which sines and cosines could not.
-        field = value.field
-        mirrored = value.at(
-            field, {unit: -field(unit), **{name: field(name) ** -1 for name in self.circular}}
-        )
+        field, mirrored = value.field, self.mirrored(value, unit)
         parts = (value + mirrored) / 2, (value - mirrored) / (field(unit) * 2)
         real, imaginary = (self._centred(part.tidy()) if part else sp.S.Zero for part in parts)
         return real + sp.I * imaginary
+
+    def mirrored(self, value: Fraction, unit: str) -> Fraction:
+        """The complex conjugate, for real variables."""
+        field = value.field
+        return value.at(field, {unit: -field(unit), **{name: field(name) ** -1 for name in self.circular}})
 
     def unit(self, field: Field) -> str | None:
         """The root that stands for i, if changing its sign is an automorphism."""

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import sympy as sp
 
-from ..algebra.symbolic.expressions import derivative, simplified
+from ..algebra.symbolic.expressions import derivative, product, simplified
 from ..algebra.symbolic.identities import vanishes
 
 
@@ -42,3 +42,13 @@ def lagrangian_brackets(
     return sp.Matrix(
         sp.BlockMatrix([[0 * inverse, inverse], [-inverse, inverse * (coupling.T - coupling) * inverse]])
     )
+
+
+def energy_of(lagrangian: sp.Expr, velocities: Sequence[sp.Symbol]) -> sp.Expr:
+    """Σ v·∂L/∂v − L. A term of degree d in the velocities gives d − 1 times itself, and stays as it was typed."""
+    terms = []
+    for term in sp.Add.make_args(lagrangian):
+        euler = sp.Add(*(v * derivative(term, v) for v in velocities))
+        order = simplified(euler / term)
+        terms.append(product(order - 1, term) if order.is_Rational else sp.expand_mul(euler - term))
+    return sp.Add(*terms)

@@ -20,7 +20,7 @@ from ..integrals.independence import count_independent
 from ..integrals.standing import Standing
 from ..integrals.symmetries import Symmetry
 from ..model.equation import Dynamics, Start
-from ..options import SOLVE_DEGREE, TIME_LIMIT
+from ..options import SOLVE_DEGREE, TIME_LIMIT, Degrees
 from ..reading.initial_values import given_conditions, start_of
 from ..reading.request import read_request
 from ..records.assembly import status_for
@@ -119,7 +119,7 @@ def particular_at(result: Record, values: Values, start: Start) -> sp.Eq | None:
     rhs = equation.rhs.xreplace(values).xreplace({y: unknown, z: unknown.diff(x)})
     request = read_request(sp.Eq(unknown.diff(x, 2), rhs), (), (), None, None, None, initial=start.values)
     runner = Resources(TIME_LIMIT, None, 1, None, False, time.monotonic()).runner(None)
-    fresh = solve_request(request, runner, SOLVE_DEGREE, "auto", True, SideTables(False, False))
+    fresh = solve_request(request, runner, Degrees(SOLVE_DEGREE), "auto", True, SideTables(False, False))
     if not fresh.complete:
         warnings.warn(f"the particular solution was cut short: {fresh.unfinished[0]}", stacklevel=4)
     return fresh.branches[0].particular

@@ -11,7 +11,7 @@ import sympy as sp
 from ..algebra.symbolic.expressions import derivative, simplified
 from ..errors import InputError
 from ..model.equation import Equation, Mechanics, VectorField
-from ..model.mechanics import euler_lagrange, lagrangian_brackets
+from ..model.mechanics import energy_of, euler_lagrange, lagrangian_brackets
 from .equations import check_known, from_sympy, jet_of, read_equation, residual_of
 from .interpreter import Interpreter
 from .names import canonical, has_derivative, plain_name, resolve_system
@@ -118,8 +118,7 @@ def _from_lagrangian(body: str, values: Values, independent: str | None) -> Read
     notes = ["the equations are those of Euler and Lagrange for L", *notes]
     if isinstance(dynamics, Equation):
         return dynamics, notes
-    energy = sp.expand_mul(sp.Add(*(v * derivative(lagrangian, v) for v in velocities)) - lagrangian)
-    return replace(dynamics, mechanics=_mechanics(energy, brackets)), notes
+    return replace(dynamics, mechanics=_mechanics(energy_of(lagrangian, velocities), brackets)), notes
 
 
 def _mechanics(energy: sp.Expr, brackets: sp.Matrix) -> Mechanics:

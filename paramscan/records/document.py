@@ -173,9 +173,17 @@ def _from_format_2(document: dict[str, Any]) -> dict[str, Any]:
     return {**document, "search": {**document["search"], "gaps": []}, "branches": branches}
 
 
+def _with_mechanics(document: dict[str, Any]) -> dict[str, Any]:
+    """A result without these keys made no search by the momenta, and claims nothing about them."""
+    search = {"momentum_degree": None, "position_degree": None, **document["search"]}
+    branches = [{"superintegrable": False, "separates_in": [], **branch} for branch in document["branches"]]
+    return {**document, "search": search, "branches": branches}
+
+
 def _result(document: dict[str, Any]) -> Record:
     for migrate in (_from_format_1, _from_format_2)[document["format"] - 1 :]:
         document = migrate(document)
+    document = _with_mechanics(document)
     described = document["equation"]
     state = [described["dependent"], described["velocity"]] if "rhs" in described else described["state"]
     variables = [described["independent"], *state]

@@ -52,6 +52,8 @@ class Branch:
     local_integrals: tuple[int, ...] = ()
     particular: sp.Eq | None = None
     remaining_order: int | None = None
+    superintegrable: bool = False
+    separates_in: tuple[str, ...] = ()
 
 
 # A row of any table.
@@ -73,7 +75,8 @@ class Search:
 
     `sigma_degree` is below the result's degree if the search was cut short, and −1 if no degree finished.
     `own_terms` says that the symmetries and integrals built from the equation's own terms were all searched.
-    `special_degree` bounds the invariants of special solutions. The bounds are derived from the `gaps`.
+    `special_degree` bounds the invariants of special solutions. `momentum_degree` is None where there are
+    no momenta, and `position_degree` where the positions were not bounded. All are derived from the `gaps`.
     """
 
     command: str
@@ -86,6 +89,8 @@ class Search:
     own_terms: bool = False
     special_degree: int = 0
     gaps: tuple[Gap, ...] = ()
+    momentum_degree: int | None = None
+    position_degree: int | None = None
 
 
 @may_come_later("special", "unfinished")

@@ -15,7 +15,7 @@ from .cases import Case, Survey, case_on
 from .loci import Locus
 from .site import Site
 
-VISIT = "visit"
+VISIT, INTEGRATION = "visit", "first integrals"
 
 
 class Atlas:
@@ -74,6 +74,8 @@ class Atlas:
     def promise(self, site: Site) -> Shortfall:
         """What is lost if a set is not examined: its own lowest chart, or else the highest of larger sets."""
         own = min(site.charts, key=lambda chart: chart.degree, default=None)
+        if own is None and site.owed is not None:
+            return site.owed
         chart = own or max(self.charts_on(site), key=lambda chart: chart.degree, default=None)
         if chart is None:
             return Shortfall("darboux", 1)

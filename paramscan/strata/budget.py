@@ -66,9 +66,12 @@ class Budget:
     def owes(self, entry: tuple[Site, Hashable]) -> bool:
         return bool(self._ledger.get(entry))
 
+    def debts(self, entry: tuple[Site, Hashable]) -> Sequence[Shortfall]:
+        return self._ledger.get(entry, ())
+
     def is_broken(self, job: Job[Any]) -> bool:
         """Whether the job's own promise is still owed."""
-        return job.promise in self._ledger.get(job.entry, ())
+        return job.promise in self.debts(job.entry)
 
     def forget(self, sites: Collection[Site]) -> None:
         self._ledger = {entry: owed for entry, owed in self._ledger.items() if entry[0] not in sites}

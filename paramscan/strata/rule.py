@@ -145,6 +145,7 @@ def may_be_a_row(site: Site, found: Findings, given: Inheritance, around: Sequen
     is_richer = (
         has_new_shape or len(found.sigmas) > given.sigmas_of_one or has_new_darboux(site, found, around)
     )
+    is_richer |= len(found.polynomial) > given.integrals
     return bool(site.reasons) or is_richer or _turns_local(site, found.sigmas, given)
 
 

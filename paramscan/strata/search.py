@@ -38,6 +38,8 @@ class Reach:
     own_terms: bool = False
     certainty: str = "exact"
     strategy: str = "cofactor"
+    momentum_degree: int | None = None
+    position_degree: int | None = None
 
 
 class Search:

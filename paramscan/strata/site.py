@@ -18,6 +18,7 @@ from ..algebra.symbolic.expressions import expanded
 from ..algebra.symbolic.numerics import Number, evaluate, ratio, simple_roots
 from ..algebra.symbolic.text import to_text
 from ..ansatz.cofactor import Chart
+from ..budgets import Shortfall
 from ..integrals.findings import Findings, Integrals
 from ..model.family import Family
 from ..model.instance import AUXILIARY, Instance
@@ -36,7 +37,8 @@ class Site:
     """`charts` had solutions on exactly this set. `reasons` says what else drew attention to it.
 
     `guesses` are integrals from another form of the equations. It `is_covered` if the rows around it leave
-    nothing to find. `true_dimension` is set by `keep_true_sets`.
+    nothing to find. `true_dimension` is set by `keep_true_sets`. A search without charts says in `owed`
+    what is lost if the set is not examined.
     """
 
     variety: Variety
@@ -56,6 +58,7 @@ class Site:
     is_covered: bool = False
     guesses: list[sp.Expr] = field(default_factory=list)
     true_dimension: int | None = None
+    owed: Shortfall | None = None
     _within: dict[str, bool] = field(default_factory=dict)
 
     @property

@@ -22,7 +22,7 @@ from ..integrals.findings import Findings, Integrals
 from ..model.equation import Start
 from ..running.runner import TIME_LIMIT
 from ..solutions.answer import system_answer
-from .atlas import VISIT, Atlas
+from .atlas import INTEGRATION, VISIT, Atlas
 from .budget import FAILURES, Budget, Job
 from .coordinates import special_loci, thin_loci
 from .rule import Inheritance, inheritance, is_a_complex_row, is_a_row, may_be_a_row, with_order_given
@@ -79,12 +79,13 @@ class Walk:
 
     @property
     def reach(self) -> Reach:
-        """What was finished: a gap in σ lowers its bound, and any other gap the Darboux bound."""
+        """What was finished: a gap in σ or the momenta lowers its own bound, and any other the Darboux bound."""
         asked, budget = Reach(), self._budget
         for search in self.searches:
             asked = search.reach(asked)
         sigma_degree = budget.bound(asked.sigma_degree, lambda stage: stage == "sigma")
-        darboux_degree = budget.bound(asked.darboux_degree, lambda stage: stage not in ("sigma", "own terms"))
+        others = ("sigma", "own terms", budgets.MOMENTUM_STAGE)
+        darboux_degree = budget.bound(asked.darboux_degree, lambda stage: stage not in others)
         has_own_terms = sigma_degree >= 0 and all(short.stage != "own terms" for _, short in budget.gaps)
         return replace(
             asked,
@@ -228,7 +229,7 @@ class Walk:
                 *(guess.xreplace(site.placement.solved) for guess in site.guesses),
             ]
             findings = replace(found[site], productive=[], guesses=guesses)
-            jobs.append(self._job(site, "first integrals", best_integrals, findings, sources))
+            jobs.append(self._job(site, INTEGRATION, best_integrals, findings, sources))
         integrated, rows = self._budget.by_site(jobs), dict[Site, Integrals]()
         for site, findings in found.items():
             if site in integrated and self._takes_a_root(site, integrated[site]):

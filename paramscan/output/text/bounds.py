@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from textwrap import shorten
 
-from ...budgets import SMALL_SETS
+from ...budgets import MOMENTUM_STAGE, SMALL_SETS
 from ...records.record import Record
 
 _MOST_SETS = 3
@@ -14,6 +14,7 @@ _STAGES = {
     "exponent": "exponential factors",
     "integrating factor": "integrating factors",
     "quadrature": "quadratures",
+    MOMENTUM_STAGE: "integrals polynomial in the momenta",
     "meeting": "meetings of sets",
     "special loci": "the sets on which formulas fail",
 }
@@ -62,19 +63,20 @@ def bounds(result: Record) -> list[str]:
 def _system_bounds(result: Record) -> list[str]:
     search, size = result.search, len(result.equation.state)
     is_linear = result.branches[0].status == "linear"
-    others = [gap for gap in search.gaps if gap.stage != SMALL_SETS.stage]
+    gaps = [gap for gap in search.gaps if gap.stage != MOMENTUM_STAGE]
+    others = [gap for gap in gaps if gap.stage != SMALL_SETS.stage]
     reached, scope = search.darboux_degree, ""
-    if len(others) < len(search.gaps):
+    if len(others) < len(gaps):
         reached = min([result.degree, *(gap.degree - 1 for gap in others)])
         scope = ", but not on sets with many conditions"
-    is_lowered = reached < result.degree and (search.gaps or not is_linear)
+    is_lowered = reached < result.degree and (gaps or not is_linear)
     asked = f" (of {result.degree} asked for)" if is_lowered else ""
     sentences = [f"Searched exactly for Darboux polynomials up to degree {reached}{asked}{scope}."]
     if reached < 1 and result.complete:
         sentences = [
             "Linear and monomial integrals were sought, but no degree of the full search is finished."
         ]
-    sentences += _generators(result)
+    sentences = [*_momenta(result), *sentences, *_generators(result)]
     if size > 2:
         liouville = f", {size // 2} in involution if it is Hamiltonian" * (size % 2 == 0)
         sentences.append(
@@ -82,6 +84,16 @@ def _system_bounds(result: Record) -> list[str]:
             f"or {size - 2} and a multiplier that are free of {result.equation.independent}."
         )
     return sentences
+
+
+def _momenta(result: Record) -> list[str]:
+    order, positions = result.search.momentum_degree, result.search.position_degree
+    if not order:
+        return []
+    scope = (
+        "" if positions is None else f", with leading coefficients up to degree {positions} in the positions"
+    )
+    return [f"Searched exactly for integrals up to degree {order} in the momenta{scope}."]
 
 
 def _generators(result: Record) -> list[str]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from math import comb
+from numbers import Integral
 
 import sympy as sp
 
@@ -11,6 +12,7 @@ from ...algebra.rings.primitives import state_degree
 from ...algebra.symbolic.trees import atoms
 from ...ansatz.paper import numerator_size, plan
 from ...errors import InputError
+from ...model.momenta import has_momenta
 from ...model.scale import Scale
 from ...options import STRATEGIES
 from ...reading.request import Request, check_degree
@@ -37,6 +39,21 @@ def checked_degree(request: Request, asked: int | None, default: int) -> int:
             limits.ANSATZ,
         )
     return degree
+
+
+def checked_momentum_degree(request: Request, asked: int | None) -> int | None:
+    if asked is None:
+        return None
+    if isinstance(asked, bool) or not isinstance(asked, Integral) or asked < 1:
+        raise InputError(f"the momentum degree must be a whole number, at least 1, and not {asked!r}")
+    limits.check("the momentum degree", int(asked), limits.MOMENTUM_DEGREE)
+    if request.family.is_second_order or not has_momenta(request.family):
+        raise InputError(
+            "a momentum degree needs momenta, and this equation has none to search: they belong to an "
+            "autonomous Hamiltonian, Lagrangian or Newtonian system with two or more coordinates, "
+            "polynomial in its momenta, or to a top; use --degree for any other equation"
+        )
+    return int(asked)
 
 
 def check_strategy(request: Request, degree: int, strategy: str) -> None:

@@ -1,0 +1,48 @@
+"""Partial fractions in several variables, by linear algebra. They are not unique: simple poles are preferred."""
+
+from __future__ import annotations
+
+import itertools
+from math import prod
+
+from .fields import Fraction
+from .linear import relations
+from .modular import residues
+from .polynomials import Poly, degrees, factorisation, monomials_up_to, primitive, state_monomial
+from .primitives import state_degree
+
+_MOST_COLUMNS = 1_500
+
+
+def partial_fractions(value: Fraction) -> list[Fraction]:
+    """Terms with distinct denominators whose sum is the value. A large problem is left whole."""
+    field, bottom = value.field, primitive(value.den, value.field.variables)
+    poles = factorisation(bottom)
+    choices = sorted(
+        itertools.product(*(range(power + 1) for _, power in poles)),
+        key=lambda powers: (sum(map(bool, powers)), sum(powers)),
+    )
+    roots = {radical.name: radical for radical in field.radicals if radical.name in value.variables()}
+    used = value.variables().union(*(degrees(radical.top) for radical in roots.values()))
+    terms: list[tuple[Poly, Poly]] = []
+    for powers in choices:
+        divisor = prod((pole**n for (pole, _), n in zip(poles, powers)), start=bottom**0)
+        total = state_degree(value.num) - state_degree(bottom / divisor) + bool(roots)
+        caps = [
+            roots[name].order - 1 if name in roots else total * (name in used) for name in field.variables
+        ]
+        terms += [(state_monomial(field.ring, m), divisor) for m in monomials_up_to(total, caps)]
+        if len(terms) > _MOST_COLUMNS:
+            return [value]
+    columns = field.without_powers([*(top * (bottom / divisor) for top, divisor in terms), value.num])
+    image = residues(field)
+    found = relations(image, [[image(column)] for column in columns], lambda j: [columns[j]], len(terms))
+    if (relation := next(found, None)) is None:
+        return [value]
+    sums: dict[str, Fraction] = {}
+    for place, weight in relation.items():
+        if place < len(terms):
+            top, divisor = terms[place]
+            term = -weight * field.ratio(top * bottom, divisor * value.den)
+            sums[str(divisor)] = term + sums.get(str(divisor), 0)
+    return list(sums.values())

@@ -1,0 +1,1 @@
+"""First integrals that are polynomial in the momenta, for Hamiltonians and tops."""

@@ -1,0 +1,40 @@
+"""The part of an integral that is free of the momenta, from dI₀ = −ω."""
+
+from __future__ import annotations
+
+from .. import budgets
+from ..algebra.rings.fields import Fraction
+from ..algebra.rings.fits import Condition, Fit
+from ..algebra.rings.polynomials import degree, monomials_up_to
+from ..algebra.rings.primitives import Primitive, logarithmic_terms, state_degree, state_factors
+from ..model.derivation import Derivation
+from .phase_space import PhaseSpace
+from .spaces import coordinate_steps, denominator_below
+
+
+def lowest_part(flow: Derivation, space: PhaseSpace, rate: Fraction) -> Primitive | None:
+    """`rate` is v·ω. None unless I₀ is rational in the generators, but for logarithms of its poles."""
+    field = flow.field
+    if not rate:
+        return Primitive(rate)
+    conditions = [
+        Condition([row[position] for row in flow.slopes], -rate.derivative(flow.variables[momentum]))
+        for position, momentum in space.momenta.pairs
+    ]
+    bottom, step = denominator_below(space, rate.den), max(coordinate_steps(space))
+    sizes = [*field.without_powers([rate.num]), bottom]
+    orders = {radical.name: radical.order for radical in field.radicals}
+    caps = [
+        orders[name] - 1 if name in orders else max(degree(poly, name) for poly in sizes) + step
+        for name in flow.variables
+    ]
+    caps = [
+        0 if weight or not place else cap
+        for place, (cap, weight) in enumerate(zip(caps, space.momenta.weights))
+    ]
+    # v·ω has one degree more than ω, and so as many as I₀.
+    monomials = monomials_up_to(max(map(state_degree, sizes)) + step, caps)
+    if len(monomials) > 4 * budgets.QUADRATURE_UNKNOWNS:
+        return None
+    terms = logarithmic_terms(field, state_factors([rate.den]))
+    return Fit(conditions, monomials, terms, bottom).solution()

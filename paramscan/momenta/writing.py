@@ -1,0 +1,171 @@
+"""Write a polynomial integral as a paper would: by powers of the momenta, or as a sum of two squares."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import reduce
+from operator import mul
+
+import sympy as sp
+
+from ..algebra.rings.fields import Fraction
+from ..algebra.rings.partial_fractions import partial_fractions
+from ..algebra.rings.polynomials import (
+    Monomial,
+    Poly,
+    by_state,
+    coefficients,
+    collect,
+    common_factor,
+    degree,
+    integral,
+    numeric_content,
+    square_part,
+)
+from ..algebra.rings.primitives import Primitive, state_degree
+from ..algebra.symbolic.complexes import real_and_imaginary
+from ..algebra.symbolic.expressions import product, rational, size, tidy_products
+from ..integrals.darboux_theory import clearing_factor
+from ..integrals.first_integrals import forms_for
+from ..integrals.quadrature import Antiderivative
+from ..model.instance import Instance
+from ..model.on_branch import on_branch
+from .kernels import in_phase_space, space_of, unmarked
+from .lowest_part import lowest_part
+from .phase_space import PhaseSpace, part_of_degree
+from .shortening import variants
+
+
+def written(
+    instance: Instance, function: Fraction, others: Sequence[Fraction], is_energy: bool
+) -> list[sp.Expr]:
+    """The integral, or nothing if its quadrature has no closed form. `others` may be added to it."""
+    own, space = in_phase_space(instance), space_of(instance)
+    upper, rate = unmarked(function)
+    if (lowest := lowest_part(own.derivation, space, rate)) is None:
+        return []
+    writer = _Writer(own, space)
+    whole = replace(lowest, rational=lowest.rational + upper)
+    forms = [writer.scaled(writer.collected(writer.cleared(whole)), is_energy)]
+    if not space.momenta.pairs and state_degree(upper.num) > 2:
+        squares = [form for option in variants(upper, others) for form in writer.as_two_squares(option)]
+        forms = [form for form in squares if size(form) <= 1.5 * size(forms[0])] or forms
+    return [min(forms, key=size)]
+
+
+class _Writer:
+    def __init__(self, instance: Instance, space: PhaseSpace) -> None:
+        self._instance, self._space, self._field = instance, space, instance.derivation.field
+        self._forms = forms_for(instance, self._field)
+        self._write = self._forms.write
+
+    def _lead(self, poly: Poly) -> Monomial:
+        """Of the monomials of highest degree in the momenta, the one in the first of them."""
+        momenta = self._space.momenta
+        return max(by_state(poly), key=lambda m: (momenta.degree(m), [*map(mul, momenta.weights, m)], m))
+
+    def cleared(self, function: Primitive) -> Primitive:
+        """Real, and with coprime polynomials in the parameters as its coefficients."""
+        whole, unit = function.scaled(clearing_factor(function)), self._write.unit(self._field)
+        is_imaginary = unit is not None and not whole.rational + self._write.mirrored(whole.rational, unit)
+        return whole.scaled(self._field(unit)) if unit and is_imaginary else whole
+
+    def scaled(self, integral: sp.Expr, is_energy: bool) -> sp.Expr:
+        """With few minus signs, and whole numbers or a leading 1. An energy, whole or partial, gets its 1/2."""
+        momenta = [self._write.images[name] for name in self._space.names]
+        terms = [term.as_coeff_Mul() for term in sp.Add.make_args(integral)]
+        state = self._instance.family.dynamics.variables
+        squares = [n for n, t in terms if t.as_independent(*state)[1] in [p**2 for p in momenta]]
+        moving = [n for n, term in terms if term.has(*momenta)]
+        if squares and (is_energy or (len(squares) == len(moving) and self._space.momenta.pairs)):
+            scales = [1 / (2 * min(squares, key=lambda n: (n < 0, abs(n))))]
+        else:
+            balance = sum(sp.sign(number) for number, _ in terms) or sp.sign(moving[-1])
+            scales = [
+                sp.sign(balance) / reduce(sp.gcd, map(abs, group))
+                for group in ([n for n, _ in terms], moving)
+            ]
+        return min((sp.Add(*(product(n * scale, term) for n, term in terms)) for scale in scales), key=size)
+
+    def collected(self, function: Primitive) -> sp.Expr:
+        rational, names, field = function.rational, self._space.names, self._field
+        if not self._space.momenta.pairs:
+            return self._for_a_top(rational)
+        by_degree: dict[int, list[sp.Expr]] = {}
+        for powers, part in collect(rational.num, names).items():
+            coefficient = self._coefficient(field.ratio(part, rational.den))
+            factors = (self._write.images[name] ** power for name, power in zip(names, powers))
+            by_degree.setdefault(sum(powers), []).append(product(coefficient, *factors))
+        parts = {order: sp.Add(*terms) for order, terms in by_degree.items()}
+        leading = part_of_degree(rational, names, order := max(parts))
+        if self._space.is_flat and leading.den.is_constant():
+            parts[order] = min(parts[order], self._by_angular_momenta(leading.num / leading.den), key=size)
+        logarithms = Antiderivative(Primitive(field(0)), Primitive(field(0), function.terms))
+        total = sp.Add(*parts.values(), self._forms.antiderivative(logarithms))
+        return total.as_independent(*self._instance.family.dynamics.variables, as_Add=True)[1]
+
+    def _for_a_top(self, value: Fraction) -> sp.Expr:
+        """Term by term, or with the terms that have the same constant factor together."""
+        terms = sp.Add.make_args(self._forms.rational(value))
+        groups: dict[sp.Expr, list[sp.Expr]] = {}
+        for term in terms:
+            number, rest = term.as_coeff_Mul()
+            constant, moving = rest.as_independent(*self._instance.family.dynamics.variables, as_Add=False)
+            groups.setdefault(constant, []).append(number * moving)
+        grouped = sp.Add(
+            *(product(constant, sp.factor_terms(sp.Add(*own))) for constant, own in groups.items())
+        )
+        return min(sp.Add(*terms), grouped, key=size)
+
+    def _coefficient(self, value: Fraction) -> sp.Expr:
+        """A function of the positions, factored or as a sum, whichever is shorter."""
+        factored_form, forms = self._write(value), [self._forms.rational(value)]
+        if not value.variables().isdisjoint(self._write.circular):
+            harmonics = (real_and_imaginary(tidy_products(term))[0] for term in sp.Add.make_args(forms[0]))
+            algebra = on_branch(self._instance)
+            forms = [sp.Add(*harmonics)] if len(by_state(value.den)) == 1 else []
+            factored_form = min(factored_form, algebra.normal(sp.expand_trig(factored_form)), key=size)
+        elif len(by_state(value.den)) > 1 or self._field.radicals:
+            terms = (min(self._forms.rational(f), self._write(f), key=size) for f in partial_fractions(value))
+            forms.insert(0, sp.Add(*terms))
+        # A sum that multiplies a momentum should at least give up its common factor.
+        shortest = min([*forms, factored_form], key=size)
+        return factored_form if size(factored_form) <= size(shortest) + 1 else shortest
+
+    def _by_angular_momenta(self, poly: Poly) -> sp.Expr:
+        field, point = self._field, self._instance.complex_point
+        coordinates = (coordinate.at(field, point.values) for coordinate in self._space.coordinates)
+        momenta = (field(field.variables[axis]) for _, axis in self._space.momenta.pairs)
+        for (x, px), (y, py) in itertools.combinations(zip(coordinates, momenta), 2):
+            angular = integral((x * py - y * px).num)
+            multiple, rest = divmod(poly, angular)
+            if multiple:
+                inner, outer = (self._by_angular_momenta(part) for part in (multiple, rest))
+                return product(self._write.sum(angular), inner) + outer
+        return self._write.sum(poly)
+
+    def as_two_squares(self, value: Fraction) -> Iterator[sp.Expr]:
+        """If I = a·u² + b·u + c has the discriminant −k·S², then 4a·I = R² + k·S² with R = 2a·u + b.
+
+        R + √(−k)·S is then divided by its leading coefficient α + √(−k)·β.
+        """
+        field, poly = self._field, value.num
+        for name in (name for name in field.variables if degree(poly, name) == 2 and not field.tower):
+            c, b, a = coefficients(poly, name)
+            if state_degree(a) or not (excess := 4 * a * c - b * b):
+                continue
+            imaginary, k = square_part(excess)
+            if not k.is_constant() or k.leading_coefficient() < 0:
+                continue
+            real, lead = 2 * a * field(name).num + b, self._lead(2 * a * field(name).num + b)
+            lead = max(lead, self._lead(imaginary), key=sum)
+            alpha, beta = (by_state(part).get(lead, poly * 0) for part in (real, imaginary))
+            first, second = alpha * real + k * beta * imaginary, alpha * imaginary - beta * real
+            shared = common_factor([*by_state(first).values(), *by_state(second).values()])
+            shared *= numeric_content(by_state(first / shared)[lead])
+            second *= 1 if by_state(second / shared)[self._lead(second)].leading_coefficient() > 0 else -1
+            squares = [self._for_a_top(field(part / shared)) ** 2 for part in (first, second)]
+            yield squares[0] + rational(k.leading_coefficient()) * squares[1]
+            return
