@@ -107,3 +107,15 @@ def _top(flow: Derivation) -> Momenta | None:
 
 def _has_plain_variables(flow: Derivation) -> bool:
     return all(row[axis].is_constant() for axis, row in enumerate(flow.slopes))
+
+
+def default_degree(family: Family) -> int:
+    """The bound on Darboux polynomials. Where the search by the momenta finds the integrals, and the charts are
+    dear, they go only as far as they can afford, but never below the quadratics that are invariant surfaces.
+    """
+    scale, flow = Scale.of(family), family.derivation
+    if scale.is_large or (momenta := momenta_of(family)) is None or not has_momenta(family):
+        return scale.degree
+    has_sums_below = bool(flow.field.radicals) or any(len(pole) > 1 for pole in flow.poles)
+    is_dear = has_sums_below if momenta.pairs else scale.variables > 5
+    return max(scale.affordable_degree, 2) if is_dear else scale.degree

@@ -4,15 +4,25 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import islice
 
 from ..algebra.rings.fields import Field, Fraction
 from ..algebra.rings.linear import dependences
 from ..algebra.rings.modular import residues
-from ..algebra.rings.polynomials import Monomial, Poly, by_state, common_multiple, integral, primitive
+from ..algebra.rings.polynomials import (
+    Monomial,
+    Poly,
+    by_state,
+    common_multiple,
+    distinct,
+    integral,
+    primitive,
+)
 from ..model.instance import Instance
 
 # Of the multiples of one integral that cancel terms of another, so many are tried.
 _TRIES = 3
+_MOST_VARIANTS = 200
 
 
 def real_basis(instance: Instance, basis: Sequence[Fraction]) -> list[Fraction]:
@@ -45,11 +55,12 @@ def shortened(basis: Sequence[Fraction], places: Sequence[int]) -> tuple[list[Fr
 
 
 def variants(function: Fraction, others: Sequence[Fraction]) -> Iterator[Fraction]:
-    """The function, and what is left of it once a multiple of one other has cancelled some terms."""
-    (top, *rest), bottom = _numerators([function, *others])
-    yield function
-    for other in rest:
-        yield from (function.field.ratio(f, bottom) for f in _cancellations(function.field, top, other))
+    """The function, and what is left of it once multiples of one or two others have cancelled some terms."""
+    field, ((top, *rest), bottom) = function.field, _numerators([function, *others])
+    once = [option for other in rest for option in _cancellations(field, top, other)]
+    twice = (option for first in once for other in rest for option in _cancellations(field, first, other))
+    for option in distinct([top, *once, *islice(twice, _MOST_VARIANTS)]):
+        yield field.ratio(option, bottom)
 
 
 def _last(top: Poly) -> Monomial:

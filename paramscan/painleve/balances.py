@@ -140,21 +140,21 @@ def system_form(flow: Derivation) -> PolynomialForm:
     return PolynomialForm(flow, equations)
 
 
-def system_balances(form: PolynomialForm) -> list[Balance]:
+def system_balances(form: PolynomialForm) -> Iterator[Balance]:
     """The balances at the vertices of the polytope of orders of poles.
 
     Let uᵢ have a pole of order gᵢ ≥ 0. No term uᵐ of equation i may outgrow uᵢ', so g·m ≤ gᵢ + 1. A leading
     coefficient may be zero, and the gᵢ of such an unknown is then a mere bound. Raising it makes more indices
     positive, so of two vertices that give one balance the higher is kept.
     """
-    found: dict[tuple[object, ...], Balance] = {}
+    seen: set[tuple[object, ...]] = set()
     for orders in _pole_orders(form):
         for balance in _solved(form, [-order for order in orders]):
             pairs = list(zip(balance.powers, balance.leading))
             key = tuple((power, repr(value)) if value else None for power, value in pairs)
-            if (whole := _with_whole_bounds(balance)) is not None:
-                found.setdefault(key, whole)
-    return list(found.values())
+            if key not in seen and (whole := _with_whole_bounds(balance)) is not None:
+                seen.add(key)
+                yield whole
 
 
 def _pole_orders(form: PolynomialForm) -> list[tuple[fmpq, ...]]:

@@ -19,6 +19,7 @@ _REASONS = {
     "power": "the leading power is not whole",
     "repeated": "a Fuchs index is repeated, which calls for a logarithm",
     "too long": "a Fuchs index is too high for the series to be taken that far",
+    "too hard": "the leading coefficients of a balance could not be solved for within the budget",
     "unsupported": "no balance was found that the test can expand",
 }
 _MOST_CONDITIONS = 4

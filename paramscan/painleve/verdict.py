@@ -45,9 +45,10 @@ Cause = Literal[
     "logarithm",
     "parametric",
     "too long",
+    "too hard",
     "unsupported",
 ]
-_UNDECIDED = ("parametric", "too long", "unsupported")
+_UNDECIDED = ("parametric", "too long", "too hard", "unsupported")
 
 
 @frozen
@@ -82,7 +83,11 @@ class Verdict:
 
 
 def verdict(instance: Instance) -> Verdict:
-    findings = list(_first_look(instance))
+    findings = []
+    for finding in _first_look(instance):
+        findings.append(finding)
+        if finding.fails and not finding.conditions:  # No other could leave fewer subsets to test.
+            break
     failure = min((f for f in findings if f.fails), key=lambda f: len(f.conditions), default=None)
     for finding in sorted(findings, key=lambda finding: max(finding.indices, default=0)):
         if failure is None and finding.cause == "passes":
@@ -115,11 +120,7 @@ def _first_look(instance: Instance) -> Iterator[Finding]:
     """Every balance with its indices, before any series is expanded."""
     flow = instance.derivation
     if len(instance.family.dynamics.unknowns) > 1:
-        form = system_form(flow)
-        balances = system_balances(form)
-        yield from (_examined(instance, balance) for balance in balances)
-        if not balances:
-            yield Finding("unsupported", form, supports=_values(form, [t for e in form.equations for t in e]))
+        yield from _in_a_system(instance)
         return
     rhs, top = flow.speeds[-1], state_of(flow)[-1]
     if len(flow.speeds) > 2 and degree(rhs.den, top) > 0:
@@ -133,6 +134,19 @@ def _first_look(instance: Instance) -> Iterator[Finding]:
             yield from _in_view(instance, view)
     except GaveUp:
         yield Finding("unsupported")
+
+
+def _in_a_system(instance: Instance) -> Iterator[Finding]:
+    form, has_a_balance = system_form(instance.derivation), False
+    supports = _values(form, [term for equation in form.equations for term in equation])
+    try:
+        for balance in system_balances(form):
+            has_a_balance = True
+            yield _examined(instance, balance)
+    except GaveUp:
+        yield Finding("too hard", form, supports=supports)
+    else:
+        yield from () if has_a_balance else [Finding("unsupported", form, supports=supports)]
 
 
 def _values(form: PolynomialForm, terms: Sequence[Term]) -> list[Fraction]:

@@ -179,6 +179,8 @@ def branch_of(site: Site, name: str, parents: Sequence[str], request: Request, i
         and Reduction(user(reduction.equation), {k: user(v) for k, v in reduction.variables.items()}),
         solution=user(shown.solution),
         local_integrals=shown.local,
+        superintegrable=shown.superintegrable,
+        separates_in=shown.separates_in,
         particular=user(shown.particular),
         guards=tuple(tuple(tuple(map(spelling, guard)) for guard in formula.guards) for formula in claims),
     )

@@ -20,7 +20,9 @@ from ..integrals.multipliers import multiplier_fit, planar_foliation
 from ..integrals.standing import Standing
 from ..model.family import Family
 from ..model.instance import Instance
+from ..model.momenta import default_degree
 from ..model.scale import Scale
+from ..options import SYSTEM_DEGREE
 from ..strata.atlas import Atlas
 from ..strata.budget import Job
 from ..strata.loci import Locus, found_loci
@@ -47,7 +49,8 @@ class DarbouxSearch(ChartSearch):
             self.budget.owe(atlas.whole, "small sets", budgets.SMALL_SETS)
         self._extent = Extent(scale.integral_degree(degree), degree if scale.is_large else None)
         self._thorough, self._most_thorough = set[Site](), scale.thorough_sets
-        if scale.is_large:  # With so many charts, second tries would take minutes.
+        # With so many charts, second tries would take minutes.
+        if scale.is_large or default_degree(atlas.whole.family) < SYSTEM_DEGREE:
             self.sure_work = self.optional_work = 0
 
     def charts(self, family: Family, reached: int, order: int) -> list[Chart]:

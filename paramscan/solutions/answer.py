@@ -14,6 +14,7 @@ from ..integrals.checks import Formula, checked_integral, checked_sigma
 from ..integrals.choosing import best_two
 from ..integrals.findings import Integrals, Sigma
 from ..integrals.quality import flaws, is_local, with_absolute_values
+from ..integrals.separation import is_superintegrable, separating_coordinates
 from ..integrals.symmetries import Symmetry, canonical_coordinates, symmetry_of, with_generator
 from ..model.equation import Start
 from ..model.instance import Instance
@@ -54,6 +55,8 @@ class Answer:
     solution: sp.Eq | None = None
     particular: sp.Eq | None = None
     is_closed: bool = True
+    superintegrable: bool = False
+    separates_in: tuple[str, ...] = ()
 
 
 def bare_answer(found: Integrals) -> Answer:
@@ -108,7 +111,15 @@ def system_answer(instance: Instance, found: Integrals) -> Answer:
         integral, level = found.formulas[0].expr, constants(instance)[0]
         solution = first_order_solution(algebra, integral, level)
     formulas = tuple(_real_everywhere(algebra, formula) for formula in found.formulas)
-    return Answer((), formulas, found.local, solution=solution)
+    exprs = [formula.expr for formula in found.formulas]
+    return Answer(
+        (),
+        formulas,
+        found.local,
+        solution=solution,
+        superintegrable=is_superintegrable(algebra, exprs, found.standing),
+        separates_in=separating_coordinates(algebra, exprs),
+    )
 
 
 def _with_symmetries(algebra: OnBranch, sigmas: Sequence[Sigma], darboux: Sequence[Poly]) -> list[Shown]:

@@ -47,6 +47,7 @@ COLUMNS = [
 # Later columns go last, so that no earlier one moves.
 _LATER = ["local_integrals", "particular", "integral_count", "first_integrals"]
 _LATER += ["darboux_degree", "sigma_degree", "remaining_order"]
+_LATER += ["momentum_degree", "superintegrable", "separates_in"]
 COLLECTION_COLUMNS = ["name", *COLUMNS, "error", *_LATER]
 COLUMNS += _LATER
 
@@ -81,6 +82,9 @@ def result_rows(result: Record) -> list[Row]:
             "darboux_degree": result.search.darboux_degree,
             "sigma_degree": result.search.sigma_degree if result.search.sigma_degree >= 0 else None,
             "remaining_order": branch.remaining_order,
+            "momentum_degree": result.search.momentum_degree,
+            "superintegrable": branch.superintegrable,
+            "separates_in": "; ".join(branch.separates_in) or None,
             "integral_count": len(branch.first_integrals),
             "first_integrals": text(branch.first_integrals),
             "local_integrals": str(list(branch.local_integrals)),

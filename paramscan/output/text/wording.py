@@ -176,6 +176,12 @@ def details(result: Record, branch: Branch) -> list[tuple[str, Line]]:
             lines.append(("local integral", formula_line(result, integral, "   (may jump along an orbit)")))
         else:
             lines.append(("first integral", formula_line(result, integral)))
+    if branch.separates_in:
+        lines.append(("separates in", [f"{' and '.join(branch.separates_in)} coordinates"]))
+    if branch.superintegrable:
+        lines.append(
+            ("superintegrable", ["more integrals than degrees of freedom, all polynomial in the momenta"])
+        )
     y, solution, reduction = result.equation.state[0], branch.solution, branch.reduction
     is_closed = solution is not None and not solution.has(sp.Integral)
     if reduction is not None and not is_closed and reduction.equation.lhs not in branch.first_integrals:

@@ -12,8 +12,7 @@ from ...algebra.rings.primitives import state_degree
 from ...algebra.symbolic.trees import atoms
 from ...ansatz.paper import numerator_size, plan
 from ...errors import InputError
-from ...model.momenta import has_momenta
-from ...model.scale import Scale
+from ...model.momenta import default_degree, has_momenta
 from ...options import STRATEGIES
 from ...reading.request import Request, check_degree
 
@@ -22,7 +21,7 @@ def checked_degree(request: Request, asked: int | None, default: int) -> int:
     """The `default` is for one equation of second order."""
     if not request.family.is_second_order:
         degree, generators = (
-            check_degree(Scale.of(request.family).degree if asked is None else asked),
+            check_degree(default_degree(request.family) if asked is None else asked),
             len(request.family.generators),
         )
         if degree == 0:
