@@ -82,7 +82,13 @@ class FromDarboux:
         if len(independent(instance, self.inherited, formulas)) > len(formulas):
             formulas = independent(instance, _best_first(algebra, self.inherited), formulas)
         result = _with_involution(instance, replace(known, formulas=formulas))
-        return replace(_with_multiplier(algebra, result, multiplier, invariant, written), unwritten=unwritten)
+        result = replace(
+            _with_multiplier(algebra, result, multiplier, invariant, written), unwritten=unwritten
+        )
+        adds_nothing = 0 < len(result.formulas) <= len(self.inherited) and not result.standing.exceeds(
+            self.given
+        )
+        return replace(result, formulas=[]) if found.polynomial and adds_nothing else result
 
     def _may_be_a_row(
         self,

@@ -182,7 +182,7 @@ class Writer:
         """Factored, and in real form if the element is real."""
         if not value:
             return sp.S.Zero
-        value = _lowered(value.tidy())
+        value = value.tidy().lowered()
         if value.variables().isdisjoint(self.circular):
             number, bottom = self._factored(value.den).as_coeff_Mul()
             return product(self._factored(value.num), 1 / number, 1 / bottom)
@@ -243,11 +243,3 @@ class Writer:
             plain = not any(map(is_state, degrees(part)))
             parts.append((expanded(part, self.images) if plain else self.sum(part)) ** power)
         return product(number, *parts)
-
-
-def _lowered(value: Fraction) -> Fraction:
-    """With w² replaced by its value, for each root w among the generators, if that is no longer."""
-    if not value.field.radicals:
-        return value
-    lowered = value.field.ratio(*value.field.without_powers([value.num, value.den]))
-    return min(lowered, value, key=lambda option: len(option.num) + len(option.den))

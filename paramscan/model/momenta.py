@@ -118,4 +118,5 @@ def default_degree(family: Family) -> int:
         return scale.degree
     has_sums_below = bool(flow.field.radicals) or any(len(pole) > 1 for pole in flow.poles)
     is_dear = has_sums_below if momenta.pairs else scale.variables > 5
-    return max(scale.affordable_degree, 2) if is_dear else scale.degree
+    # No chart can be pruned by its monomials alone if a root or a sum divides the field.
+    return max(scale.affordable_degree(4 if momenta.pairs else 1), 2) if is_dear else scale.degree

@@ -46,7 +46,9 @@ def shortened(basis: Sequence[Fraction], places: Sequence[int]) -> tuple[list[Fr
         is_settled = True
         for place in places:
             others = (other for j, other in enumerate(tops) if j != place)
-            options = (option for other in others for option in _cancellations(field, tops[place], other))
+            options = (
+                option for other in others for option in _cancellations(field, tops[place], other, _TRIES)
+            )
             if len(best := min(options, key=len, default=tops[place])) < len(tops[place]):
                 tops[place], is_settled = best, False
     functions = [field.ratio(top, bottom) for top in tops]
@@ -72,12 +74,12 @@ def _numerators(functions: Sequence[Fraction]) -> tuple[list[Poly], Poly]:
     return field.without_powers([field.reduce(f.num * (bottom / f.den)) for f in functions]), bottom
 
 
-def _cancellations(field: Field, top: Poly, other: Poly) -> Iterator[Poly]:
+def _cancellations(field: Field, top: Poly, other: Poly, tries: int | None = None) -> Iterator[Poly]:
     """top − c·other for the real constants c that cancel the most terms."""
     mine, theirs = by_state(top), by_state(other)
     ratios = [field.ratio(mine[powers], theirs[powers]).tidy() for powers in mine if powers in theirs]
     named = {repr(ratio): ratio for ratio in ratios if not _is_imaginary(ratio)}
-    for text, _ in Counter(text for text in map(repr, ratios) if text in named).most_common(_TRIES):
+    for text, _ in Counter(text for text in map(repr, ratios) if text in named).most_common(tries):
         if rest := field.reduce(top * named[text].den - other * named[text].num):
             yield integral(rest) if field.tower else primitive(rest, field.variables)
 

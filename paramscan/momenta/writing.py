@@ -95,13 +95,14 @@ class _Writer:
             return self._for_a_top(rational)
         by_degree: dict[int, list[sp.Expr]] = {}
         for powers, part in collect(rational.num, names).items():
-            coefficient = self._coefficient(field.ratio(part, rational.den))
+            coefficient = self._coefficient(field.ratio(part, rational.den).lowered())
             factors = (self._write.images[name] ** power for name, power in zip(names, powers))
             by_degree.setdefault(sum(powers), []).append(product(coefficient, *factors))
         parts = {order: sp.Add(*terms) for order, terms in by_degree.items()}
-        leading = part_of_degree(rational, names, order := max(parts))
+        leading = part_of_degree(rational, names, order := max(parts)).lowered()
         if self._space.is_flat and leading.den.is_constant():
-            parts[order] = min(parts[order], self._by_angular_momenta(leading.num / leading.den), key=size)
+            angular = self._by_angular_momenta(leading.num / leading.den)
+            parts[order] = angular if size(angular) <= size(parts[order]) + 1 else parts[order]
         logarithms = Antiderivative(Primitive(field(0)), Primitive(field(0), function.terms))
         total = sp.Add(*parts.values(), self._forms.antiderivative(logarithms))
         return total.as_independent(*self._instance.family.dynamics.variables, as_Add=True)[1]

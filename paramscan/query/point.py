@@ -173,6 +173,8 @@ def specialised(result: Record, branch: Branch, point: Values) -> Branch:
         particular=None,
         status=branch.status if branch.status == "linear" or (real and is_whole) else status,
         remaining_order=branch.remaining_order if regular and is_whole else None,
+        superintegrable=branch.superintegrable and is_whole,
+        separates_in=branch.separates_in if regular and not branch.dimension else (),
         witness={symbol.name: value for symbol, value in values.items()},
         sigmas=sigmas,
         strategies=tuple(name for name, good in zip(branch.strategies, valid) if good),

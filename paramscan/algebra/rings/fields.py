@@ -290,6 +290,13 @@ class Fraction:
         cofactor = self.field.conjugates(parts[max(parts, key=graded)])
         return self.field.ratio(self.num * cofactor, self.den * cofactor)
 
+    def lowered(self) -> Fraction:
+        """With w² replaced by its value, for each root w among the variables, if that is no longer."""
+        if not self.field.radicals:
+            return self
+        other = self.field.ratio(*self.field.without_powers([self.num, self.den]))
+        return min(other, self, key=lambda option: len(option.num) + len(option.den))
+
     def at(self, field: Field, values: Mapping[str, Fraction]) -> Fraction:
         top = field.evaluate(self.num, values)
         return top if self.den.is_one() else top / field.evaluate(self.den, values)
