@@ -66,6 +66,8 @@ MEETINGS, MEETING = 10_000, 100_000
 SIGMA_PARTS, PARTS = 16_000_000, 1_600_000
 # For a large system: the charts of its default degree, and the monomials of an integral above that degree.
 DEGREE_WORK, LARGE_UNKNOWNS = 300_000, 100
+# The same for the charts of a mechanical system, and of one with a root or a sum in a denominator.
+MECHANICAL_DEGREE_WORK, ROOT_DEGREE_WORK = 2_000_000, 75_000
 # The terms of a common denominator, and of a system's Darboux polynomial. Longer ones are not written down.
 DENOMINATOR_TERMS, POLYNOMIAL_TERMS = 200, 250
 # The sets that a system's scan examines, times the terms of its field; and the fewest such sets.

@@ -6,6 +6,7 @@ import itertools
 from functools import lru_cache
 from operator import mul
 
+from .. import budgets
 from ..algebra.rings.polynomials import Monomial, by_state, collect
 from ..values import frozen
 from .derivation import Derivation
@@ -110,13 +111,18 @@ def _has_plain_variables(flow: Derivation) -> bool:
 
 
 def default_degree(family: Family) -> int:
-    """The bound on Darboux polynomials. Where the search by the momenta finds the integrals, and the charts are
-    dear, they go only as far as they can afford, but never below the quadratics that are invariant surfaces.
+    """The bound on Darboux polynomials.
+
+    Where there are momenta, their own search finds the integrals, and the charts go only as far as they can
+    afford. Quadratics are kept, since they give invariant surfaces, unless several roots make them dear too.
     """
     scale, flow = Scale.of(family), family.derivation
     if scale.is_large or (momenta := momenta_of(family)) is None or not has_momenta(family):
         return scale.degree
-    has_sums_below = bool(flow.field.radicals) or any(len(pole) > 1 for pole in flow.poles)
-    is_dear = has_sums_below if momenta.pairs else scale.variables > 5
-    # No chart can be pruned by its monomials alone if a root or a sum divides the field.
-    return max(scale.affordable_degree(4 if momenta.pairs else 1), 2) if is_dear else scale.degree
+    if not momenta.pairs and scale.variables < 6:
+        return scale.degree
+    if flow.field.radicals or any(len(pole) > 1 for pole in flow.poles):
+        return max(scale.affordable_degree(budgets.ROOT_DEGREE_WORK), 1 + (len(flow.field.radicals) < 2))
+    return max(
+        scale.affordable_degree(budgets.MECHANICAL_DEGREE_WORK if momenta.pairs else budgets.DEGREE_WORK), 2
+    )

@@ -58,12 +58,10 @@ class Scale:
     @property
     def degree(self) -> int:
         """The default bound on Darboux polynomials."""
-        return self.affordable_degree() if self.is_large else SYSTEM_DEGREE
+        return self.affordable_degree(budgets.DEGREE_WORK) if self.is_large else SYSTEM_DEGREE
 
-    def affordable_degree(self, price: int = 1) -> int:
-        return 1 + sum(
-            price * self._chart_work(d) <= budgets.DEGREE_WORK for d in range(2, SYSTEM_DEGREE + 1)
-        )
+    def affordable_degree(self, work: int) -> int:
+        return 1 + sum(self._chart_work(d) <= work for d in range(2, SYSTEM_DEGREE + 1))
 
     def _chart_work(self, degree: int) -> int:
         """The charts of a degree, times the terms of each, times the pairs of parameters to split on."""

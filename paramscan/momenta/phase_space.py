@@ -17,6 +17,7 @@ import sympy as sp
 
 from ..algebra.rings.fields import Fraction
 from ..algebra.rings.polynomials import collect, degree, degrees, monomial, state_name
+from ..algebra.rings.roots import imaginary_unit
 from ..model.derivation import Derivation
 from ..model.family import Family
 from ..model.generators import Generator
@@ -68,15 +69,22 @@ def phase_space(family: Family) -> PhaseSpace | None:
     flow = family.derivation
     names = [flow.variables[momentum] for _, momentum in momenta.pairs]
     if (accelerations := _flat_accelerations(flow, momenta.pairs)) is None:
-        return PhaseSpace(_with_half_angles(family, _parts(flow, names)[1]), momenta, {})
+        family = _with_half_angles(_with_cyclic_angles(family, momenta), names)
+        return PhaseSpace(family, _widened(momenta, family), {})
     speeds = list(flow.speeds)
     velocities = {name: flow.speeds[position] for name, (position, _) in zip(names, momenta.pairs)}
     for (position, momentum), name, acceleration in zip(momenta.pairs, names, accelerations):
         speeds[position], speeds[momentum] = flow.field(name), acceleration
     family = replace(family, derivation=replace(flow, speeds=tuple(speeds)))
     family, coordinates = _with_coordinates(family, [position for position, _ in momenta.pairs])
-    weights = (*momenta.weights, *[0] * (len(family.generators) - len(momenta.weights)))
-    return PhaseSpace(family, replace(momenta, weights=weights), velocities, coordinates)
+    return PhaseSpace(family, _widened(momenta, family), velocities, coordinates)
+
+
+def _widened(momenta: Momenta, family: Family) -> Momenta:
+    """The added generators are functions of the positions."""
+    return replace(
+        momenta, weights=(*momenta.weights, *[0] * (len(family.generators) - len(momenta.weights)))
+    )
 
 
 def part_of_degree(value: Fraction, names: Sequence[str], order: int) -> Fraction:
@@ -143,11 +151,33 @@ def _with_coordinates(family: Family, axes: Sequence[int]) -> tuple[Family, tupl
     return replace(family, generators=(*generators, *plain), derivation=wide), tuple(map(coordinate, axes))
 
 
-def _with_half_angles(family: Family, free_motion: Sequence[Fraction]) -> Family:
+def is_cyclic(flow: Derivation, axis: int) -> bool:
+    return not any(flow.partial(speed, axis) for speed in flow.speeds)
+
+
+def _with_cyclic_angles(family: Family, momenta: Momenta) -> Family:
+    """A coordinate on which nothing depends may be an angle θ. Kepler's vector in polar form needs exp(iθ)."""
+    for axis in (axis for axis, _ in momenta.pairs if is_cyclic(family.derivation, axis)):
+        flow, angle = family.derivation, family.dynamics.variables[axis]
+        name = state_name(len(flow.variables))
+        unit = imaginary_unit(replace(flow.field, variables=(*flow.variables, name)))
+        wide = flow.over(unit.field)
+        slopes = tuple(unit * unit.field(name) * int(axis == other) for other in range(len(flow.speeds)))
+        generator = Generator("exponential", sp.exp(sp.I * angle), (sp.I,), angle)
+        family = replace(
+            family,
+            generators=(*family.generators, generator),
+            derivation=replace(wide, slopes=(*wide.slopes, slopes)),
+        )
+    return family
+
+
+def _with_half_angles(family: Family, names: Sequence[str]) -> Family:
     """If the kinetic term is free of an angle, an integral may live on the double cover, as parabolic
     coordinates do. So exp(iθ) gives way to exp(iθ/2).
     """
     flow, generators, field = family.derivation, list(family.generators), family.derivation.field
+    free_motion = _parts(flow, names)[1]
     for place, (name, generator) in enumerate(zip(flow.variables, family.generators)):
         rates = [part / field(name) if j == place else part for j, part in enumerate(free_motion)]
         is_in_a_root = any(name in degrees(radical.top) for radical in field.radicals)

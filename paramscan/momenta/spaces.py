@@ -15,7 +15,7 @@ from ..algebra.rings.polynomials import Monomial, Poly, collect, degree, factori
 from ..algebra.rings.primitives import state_degree, state_factors
 from ..errors import GaveUp
 from ..model.momenta import Momenta
-from .phase_space import PhaseSpace
+from .phase_space import PhaseSpace, is_cyclic
 
 
 def killing_tensors(space: PhaseSpace, order: int) -> list[Fraction]:
@@ -59,11 +59,18 @@ def leading_box(space: PhaseSpace, order: int) -> tuple[Poly, list[Monomial]]:
         else:
             caps[place] = degree(bottom, name) + position_degree(order) * coordinate_steps(space)[place]
             plain.append(place)
-    if prod(cap + 1 for cap in caps) * comb(len(space.names) + order - 1, order) > budgets.LEADING_MONOMIALS:
+    if prod(cap + 1 for cap in caps) > budgets.LEADING_MONOMIALS:
         raise GaveUp
     fastest = max([coordinate_steps(space)[place] for place in plain], default=1)
     total = _degree_in(bottom, [flow.variables[place] for place in plain]) + position_degree(order) * fastest
     positions = [m for m in monomials_up_to(sum(caps), caps) if sum(m[j] for j in plain) <= total]
+    # A cyclic coordinate is an angle, or else a length.
+    for axis in (axis for axis, _ in space.momenta.pairs if is_cyclic(flow, axis)):
+        wave = max(place for place, row in enumerate(flow.slopes) if row[axis])
+        middle = degree(bottom, flow.variables[wave])
+        positions = [m for m in positions if not m[axis] or m[wave] == middle]
+    if len(positions) * comb(len(space.names) + order - 1, order) > budgets.LEADING_MONOMIALS:
+        raise GaveUp
     return bottom, [tuple(map(add, m, p)) for p in of_weight(space.momenta, order) for m in positions]
 
 

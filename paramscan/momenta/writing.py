@@ -27,6 +27,7 @@ from ..algebra.rings.polynomials import (
 from ..algebra.rings.primitives import Primitive, state_degree
 from ..algebra.symbolic.complexes import real_and_imaginary
 from ..algebra.symbolic.expressions import product, rational, size, tidy_products
+from ..algebra.symbolic.trees import atoms
 from ..integrals.darboux_theory import clearing_factor
 from ..integrals.first_integrals import forms_for
 from ..integrals.quadrature import Antiderivative
@@ -72,40 +73,48 @@ class _Writer:
         is_imaginary = unit is not None and not whole.rational + self._write.mirrored(whole.rational, unit)
         return whole.scaled(self._field(unit)) if unit and is_imaginary else whole
 
-    def scaled(self, integral: sp.Expr, is_energy: bool) -> sp.Expr:
-        """With few minus signs, and whole numbers or a leading 1. An energy, whole or partial, gets its 1/2."""
+    def scaled(self, parts: Sequence[sp.Expr], is_energy: bool) -> sp.Expr:
+        """The sum of the parts, the highest first, with few minus signs and few numbers.
+
+        An energy, whole or partial, gets its factor 1/2.
+        """
         momenta = [self._write.images[name] for name in self._space.names]
-        terms = [term.as_coeff_Mul() for term in sp.Add.make_args(integral)]
         state = self._instance.family.dynamics.variables
+        terms = [term.as_coeff_Mul() for part in parts for term in sp.Add.make_args(part) if term.has(*state)]
         squares = [n for n, t in terms if t.as_independent(*state)[1] in [p**2 for p in momenta]]
         moving = [n for n, term in terms if term.has(*momenta)]
         if squares and (is_energy or (len(squares) == len(moving) and self._space.momenta.pairs)):
             scales = [1 / (2 * min(squares, key=lambda n: (n < 0, abs(n))))]
         else:
-            balance = sum(sp.sign(number) for number, _ in terms) or sp.sign(moving[-1])
-            scales = [
-                sp.sign(balance) / reduce(sp.gcd, map(abs, group))
-                for group in ([n for n, _ in terms], moving)
-            ]
+            leading = [term.as_coeff_Mul()[0] for term in sp.Add.make_args(parts[0])]
+            every = [number for number, _ in terms]
+            sign = next(
+                filter(None, (sp.sign(sum(map(sp.sign, group))) for group in (leading, every, every[:1])))
+            )
+            scales = [sign / reduce(sp.gcd, map(abs, group)) for group in (every, moving)]
         return min((sp.Add(*(product(n * scale, term) for n, term in terms)) for scale in scales), key=size)
 
-    def collected(self, function: Primitive) -> sp.Expr:
+    def collected(self, function: Primitive) -> list[sp.Expr]:
+        """Its parts by their degree in the momenta, the highest first."""
         rational, names, field = function.rational, self._space.names, self._field
         if not self._space.momenta.pairs:
-            return self._for_a_top(rational)
+            return [self._for_a_top(rational)]
         by_degree: dict[int, list[sp.Expr]] = {}
         for powers, part in collect(rational.num, names).items():
             coefficient = self._coefficient(field.ratio(part, rational.den).lowered())
             factors = (self._write.images[name] ** power for name, power in zip(names, powers))
-            by_degree.setdefault(sum(powers), []).append(product(coefficient, *factors))
+            pieces = coefficient.primitive() if coefficient.is_Add and any(powers) else [coefficient]
+            by_degree.setdefault(sum(powers), []).append(product(*pieces, *factors))
         parts = {order: sp.Add(*terms) for order, terms in by_degree.items()}
         leading = part_of_degree(rational, names, order := max(parts)).lowered()
         if self._space.is_flat and leading.den.is_constant():
             angular = self._by_angular_momenta(leading.num / leading.den)
             parts[order] = angular if size(angular) <= size(parts[order]) + 1 else parts[order]
         logarithms = Antiderivative(Primitive(field(0)), Primitive(field(0), function.terms))
-        total = sp.Add(*parts.values(), self._forms.antiderivative(logarithms))
-        return total.as_independent(*self._instance.family.dynamics.variables, as_Add=True)[1]
+        return [
+            *(parts[order] for order in sorted(parts, reverse=True)),
+            self._forms.antiderivative(logarithms),
+        ]
 
     def _for_a_top(self, value: Fraction) -> sp.Expr:
         """Term by term, or with the terms that have the same constant factor together."""
@@ -121,19 +130,27 @@ class _Writer:
         return min(sp.Add(*terms), grouped, key=size)
 
     def _coefficient(self, value: Fraction) -> sp.Expr:
-        """A function of the positions, factored or as a sum, whichever is shorter."""
-        factored_form, forms = self._write(value), [self._forms.rational(value)]
+        """A function of the positions. It is factored unless a sum is shorter, or shows its poles better."""
+        factored_form, bottom = self._write(value), by_state(value.den)
+        sums = [self._forms.rational(value)]
         if not value.variables().isdisjoint(self._write.circular):
-            harmonics = (real_and_imaginary(tidy_products(term))[0] for term in sp.Add.make_args(forms[0]))
-            algebra = on_branch(self._instance)
-            forms = [sp.Add(*harmonics)] if len(by_state(value.den)) == 1 else []
-            factored_form = min(factored_form, algebra.normal(sp.expand_trig(factored_form)), key=size)
-        elif len(by_state(value.den)) > 1 or self._field.radicals:
+            harmonics = (real_and_imaginary(tidy_products(term))[0] for term in sp.Add.make_args(sums[0]))
+            sums = [sp.Add(*harmonics)] if len(bottom) == 1 else []
+            factored_form = min(factored_form, *self._in_sines(factored_form), key=size)
+        elif len(bottom) > 1 or self._field.radicals:
             terms = (min(self._forms.rational(f), self._write(f), key=size) for f in partial_fractions(value))
-            forms.insert(0, sp.Add(*terms))
-        # A sum that multiplies a momentum should at least give up its common factor.
-        shortest = min([*forms, factored_form], key=size)
-        return factored_form if size(factored_form) <= size(shortest) + 1 else shortest
+            sums.insert(0, sp.Add(*terms))
+        elif any(g.kind != "root" for g, power in zip(self._instance.family.generators, *bottom) if power):
+            return tidy_products(sums[0])
+        shortest = min([*sums, factored_form], key=size)
+        return tidy_products(factored_form if size(factored_form) <= size(shortest) + 1 else shortest)
+
+    def _in_sines(self, expr: sp.Expr) -> list[sp.Expr]:
+        """With the multiple angles written out, and with the squares of the cosines traded for those of sines."""
+        plain = sp.expand_trig(expr)
+        squares = (p for p in atoms(plain, sp.Pow) if isinstance(p.base, sp.cos) and p.exp.is_even)
+        traded = plain.xreplace({p: (1 - sp.sin(*p.base.args) ** 2) ** (p.exp / 2) for p in squares})
+        return [on_branch(self._instance).normal(form) for form in (plain, traded)]
 
     def _by_angular_momenta(self, poly: Poly) -> sp.Expr:
         field, point = self._field, self._instance.complex_point

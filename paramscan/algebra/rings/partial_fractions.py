@@ -8,14 +8,14 @@ from math import prod
 from .fields import Fraction
 from .linear import relations
 from .modular import residues
-from .polynomials import Poly, degrees, factorisation, monomials_up_to, primitive, state_monomial
+from .polynomials import Poly, degrees, factorisation, factors, monomials_up_to, primitive, state_monomial
 from .primitives import state_degree
 
 _MOST_COLUMNS = 1_500
 
 
 def partial_fractions(value: Fraction) -> list[Fraction]:
-    """Terms with distinct denominators whose sum is the value. A large problem is left whole."""
+    """Terms with distinct sets of poles whose sum is the value. A large problem is left whole."""
     field, bottom = value.field, primitive(value.den, value.field.variables)
     poles = factorisation(bottom)
     choices = sorted(
@@ -44,5 +44,6 @@ def partial_fractions(value: Fraction) -> list[Fraction]:
         if place < len(terms):
             top, divisor = terms[place]
             term = -weight * field.ratio(top * bottom, divisor * value.den)
-            sums[str(divisor)] = term + sums.get(str(divisor), 0)
+            key = str(factors(divisor))
+            sums[key] = term + sums.get(key, 0)
     return list(sums.values())

@@ -14,6 +14,8 @@ from .modular import residues
 from .polynomials import Poly, Ring, coefficients, degree, degrees
 from .roots import roots
 
+_LONG_NORM = 16
+
 
 @dataclass(frozen=True, eq=False)
 class Point:
@@ -65,7 +67,13 @@ class Point:
         values = [(self.values[other], power) for other, power in powers.items() if other in self.values]
         terms = len(poly) + sum((len(value.num) + len(value.den)) * power for value, power in values)
         height = prod(degree(relation, root) for root, relation in self.field.minimal.items())
-        return terms * (terms // 50 + 1) * (height * powers[name]) ** 2 // 4
+        order = height * powers[name]
+        # The coefficients of a long norm are dense in the free generators on which the roots depend.
+        free = {other for relation in self.field.minimal.values() for other in degrees(relation)} - {
+            *self.field.roots
+        }
+        density = order ** len(free) if powers[name] > 1 and order > _LONG_NORM else 1
+        return terms * (terms // 50 + 1) * order**2 * density // 4
 
     def extended(self, name: str, poly: Poly) -> Iterator[Point]:
         """The points that bind one more coordinate to a root, unless the leading coefficient vanishes."""
