@@ -20,6 +20,7 @@ from .first_integrals import darboux_fit, invariant_polynomials
 from .foliation import Foliation
 
 _EXPONENT_DEGREE = 2
+_FEW_COLUMNS = 8
 
 
 class Bounds(NamedTuple):
@@ -100,6 +101,14 @@ def dependent(instance: Instance, fit: Columns, wanted: range, bounds: Bounds) -
     places = sorted({*range(fit.size)} - fit.supports.keys())
     if used := [place for place in places if place in wanted]:
         yield from _relations(instance, fit, [], places, used, bounds)
+
+
+def dependent_by_charts(instance: Instance, fit: Columns, bounds: Bounds) -> list[Iterator[Point]]:
+    """The same for any relation, in searches that each have a budget: one for each longest column in it."""
+    places = sorted({*range(fit.size)} - fit.supports.keys(), key=lambda j: sum(map(len, fit.column(j))))
+    few, many = places[:_FEW_COLUMNS], list(enumerate(places))[_FEW_COLUMNS:]
+    charts = [_relations(instance, fit, [place], places[:count], [], bounds) for count, place in many]
+    return [_relations(instance, fit, [], few, few, bounds), *charts] if places else []
 
 
 def _relations(

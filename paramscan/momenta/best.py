@@ -31,13 +31,15 @@ class _Found(NamedTuple):
 
 def polynomial_integrals(instance: Instance, works: Sequence[int], common: Sequence[sp.Expr]) -> Findings:
     """`works[m - 1]` is the budget of the degree m. The `common` integrals hold for all parameters."""
-    known, found = independent(instance, [*stated_energy(instance), *common]), _independent(instance, works)
+    # Beside the energy, a mechanical system's integrals may each give way to one of a lower degree.
+    kept = common[:1] if space_of(instance).momenta.pairs else common
+    known, found = independent(instance, stated_energy(instance) or kept), _independent(instance, works)
     count = len(found)
     energy = [] if known else _energy_among(instance, found)
     for candidate in [*energy, *found]:
         if len(known) < count:
             forms = written(instance, candidate.function, candidate.others, is_energy=candidate in energy)
-            known = independent(instance, forms, known)
+            known = independent(instance, forms, known)[: len(known) + 1]
     if len(known) < count:  # A quadrature has no closed form.
         budgets.fall_short(Shortfall(budgets.MOMENTUM_STAGE, found[-1].order))
     return Findings(polynomial=known)

@@ -160,9 +160,9 @@ def _with_cyclic_angles(family: Family, momenta: Momenta) -> Family:
     for axis in (axis for axis, _ in momenta.pairs if is_cyclic(family.derivation, axis)):
         flow, angle = family.derivation, family.dynamics.variables[axis]
         name = state_name(len(flow.variables))
-        unit = imaginary_unit(replace(flow.field, variables=(*flow.variables, name)))
-        wide = flow.over(unit.field)
-        slopes = tuple(unit * unit.field(name) * int(axis == other) for other in range(len(flow.speeds)))
+        field = imaginary_unit(replace(flow.field, variables=(*flow.variables, name))).field
+        wide, unit = flow.over(field), field(field.roots[0])
+        slopes = tuple(unit * field(name) * int(axis == other) for other in range(len(flow.speeds)))
         generator = Generator("exponential", sp.exp(sp.I * angle), (sp.I,), angle)
         family = replace(
             family,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import islice
+from itertools import chain, islice
 
 from ..algebra.rings.fields import Field, Fraction
 from ..algebra.rings.linear import dependences
@@ -56,12 +56,12 @@ def shortened(basis: Sequence[Fraction], places: Sequence[int]) -> tuple[list[Fr
     return functions, [functions[j] for j in sorted(places, key=lambda j: (len(tops[j]), _last(tops[j])))]
 
 
-def variants(function: Fraction, others: Sequence[Fraction]) -> Iterator[Fraction]:
-    """The function, and what is left of it once multiples of one or two others have cancelled some terms."""
-    field, ((top, *rest), bottom) = function.field, _numerators([function, *others])
-    once = [option for other in rest for option in _cancellations(field, top, other)]
-    twice = (option for first in once for other in rest for option in _cancellations(field, first, other))
-    for option in distinct([top, *once, *islice(twice, _MOST_VARIANTS)]):
+def variants(basis: Sequence[Fraction]) -> Iterator[Fraction]:
+    """Each member, and what is left of it once multiples of one or two others have cancelled some terms."""
+    field, (tops, bottom) = basis[0].field, _numerators(basis)
+    once = [option for top in tops for other in tops for option in _cancellations(field, top, other)]
+    twice = (option for top in once for other in tops for option in _cancellations(field, top, other))
+    for option in distinct(islice(chain(tops, once, twice), _MOST_VARIANTS)):
         yield field.ratio(option, bottom)
 
 

@@ -42,18 +42,27 @@ from .shortening import variants
 def written(
     instance: Instance, function: Fraction, others: Sequence[Fraction], is_energy: bool
 ) -> list[sp.Expr]:
-    """The integral, or nothing if its quadrature has no closed form. `others` may be added to it."""
+    """Forms for the integral, the best first, or none if its quadrature has no closed form.
+
+    For a top these include the sums of two squares among the `others` of its degree.
+    """
     own, space = in_phase_space(instance), space_of(instance)
     upper, rate = unmarked(function)
     if (lowest := lowest_part(own.derivation, space, rate)) is None:
         return []
     writer = _Writer(own, space)
     whole = replace(lowest, rational=lowest.rational + upper)
-    forms = [writer.scaled(writer.collected(writer.cleared(whole)), is_energy)]
-    if not space.momenta.pairs and state_degree(upper.num) > 2:
-        squares = [form for option in variants(upper, others) for form in writer.as_two_squares(option)]
-        forms = [form for form in squares if size(form) <= 1.5 * size(forms[0])] or forms
-    return [min(forms, key=size)]
+    plain = writer.scaled(writer.collected(writer.cleared(whole)), is_energy)
+    is_long = not space.momenta.pairs and state_degree(upper.num) > 2
+    squares = (
+        form for option in (variants(others) if is_long else ()) for form in writer.as_two_squares(option)
+    )
+    return [
+        *sorted(
+            {form for form in squares if size(form) <= 1.5 * size(plain)}, key=lambda f: (size(f), str(f))
+        ),
+        plain,
+    ]
 
 
 class _Writer:
@@ -92,7 +101,7 @@ class _Writer:
                 filter(None, (sp.sign(sum(map(sp.sign, group))) for group in (leading, every, every[:1])))
             )
             scales = [sign / reduce(sp.gcd, map(abs, group)) for group in (every, moving)]
-        return min((sp.Add(*(product(n * scale, term) for n, term in terms)) for scale in scales), key=size)
+        return min((sp.Add(*(_times(n * scale, term) for n, term in terms)) for scale in scales), key=size)
 
     def collected(self, function: Primitive) -> list[sp.Expr]:
         """Its parts by their degree in the momenta, the highest first."""
@@ -101,7 +110,7 @@ class _Writer:
             return [self._for_a_top(rational)]
         by_degree: dict[int, list[sp.Expr]] = {}
         for powers, part in collect(rational.num, names).items():
-            coefficient = self._coefficient(field.ratio(part, rational.den).lowered())
+            coefficient = self._coefficient(field.ratio(part, rational.den).lowered(), any(powers))
             factors = (self._write.images[name] ** power for name, power in zip(names, powers))
             pieces = coefficient.primitive() if coefficient.is_Add and any(powers) else [coefficient]
             by_degree.setdefault(sum(powers), []).append(product(*pieces, *factors))
@@ -129,7 +138,7 @@ class _Writer:
         )
         return min(sp.Add(*terms), grouped, key=size)
 
-    def _coefficient(self, value: Fraction) -> sp.Expr:
+    def _coefficient(self, value: Fraction, has_momenta_beside: bool) -> sp.Expr:
         """A function of the positions. It is factored unless a sum is shorter, or shows its poles better."""
         factored_form, bottom = self._write(value), by_state(value.den)
         sums = [self._forms.rational(value)]
@@ -140,7 +149,11 @@ class _Writer:
         elif len(bottom) > 1 or self._field.radicals:
             terms = (min(self._forms.rational(f), self._write(f), key=size) for f in partial_fractions(value))
             sums.insert(0, sp.Add(*terms))
-        elif any(g.kind != "root" for g, power in zip(self._instance.family.generators, *bottom) if power):
+        elif (
+            any(g.kind != "root" for g, power in zip(self._instance.family.generators, *bottom) if power)
+            or not has_momenta_beside
+            and not value.variables().isdisjoint(self._write.rates)
+        ):
             return tidy_products(sums[0])
         shortest = min([*sums, factored_form], key=size)
         return tidy_products(factored_form if size(factored_form) <= size(shortest) + 1 else shortest)
@@ -187,3 +200,8 @@ class _Writer:
             squares = [self._for_a_top(field(part / shared)) ** 2 for part in (first, second)]
             yield squares[0] + rational(k.leading_coefficient()) * squares[1]
             return
+
+
+def _times(number: sp.Expr, term: sp.Expr) -> sp.Expr:
+    """A number is spread over a lone sum, and a minus sign goes into a factor that has others."""
+    return number * term if term.is_Add else tidy_products(product(number, term))

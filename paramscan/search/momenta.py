@@ -10,7 +10,7 @@ import sympy as sp
 from .. import budgets
 from ..algebra.rings.polynomials import Poly
 from ..budgets import MOMENTUM_STAGE, Allowance, Shortfall
-from ..integrals.conditions import Bounds, dependent
+from ..integrals.conditions import Bounds, dependent_by_charts
 from ..integrals.findings import Findings, Integrals
 from ..model.family import Family
 from ..model.instance import Instance
@@ -141,15 +141,21 @@ def richer_subsets(
     found, known = list[tuple[int, Locus]](), list[Sequence[Poly]]()
     for order, work in enumerate(works, 1):
         short = Shortfall(MOMENTUM_STAGE, order)
-        bounds = Bounds(None, most_conditions, Allowance(budgets.SUSPECTS), known)
+        bounds = Bounds(budgets.SUSPECTS, most_conditions, Allowance(3 * budgets.SUSPECTS), known)
+        blocks = blocks_on(instance, order, work)
+        charts = (c for block in blocks for c in dependent_by_charts(in_phase_space(instance), block, bounds))
         with budgets.recording() as shortfalls:
-            for block in blocks_on(instance, order, work):
-                points = dependent(in_phase_space(instance), block, range(block.size), bounds)
+            for chart in charts:
                 found += [
-                    (order, locus) for locus in found_loci(instance.family, points, budgets.SUSPECTS, short)
+                    (order, locus) for locus in found_loci(instance.family, chart, budgets.SUSPECTS, short)
                 ]
                 known[:] = [locus.variety.ideal for _, locus in found]
         if shortfalls:
             budgets.fall_short(short)
             break
-    return found
+    # A set inside another is left to the visit of the larger.
+    return [
+        (order, locus)
+        for place, (order, locus) in enumerate(found)
+        if not any(locus.point.satisfies(other.variety.ideal) for _, other in found[place + 1 :])
+    ]

@@ -14,7 +14,7 @@ from .modular import residues
 from .polynomials import Poly, Ring, coefficients, degree, degrees
 from .roots import roots
 
-_LONG_NORM = 16
+_LONG_NORM = 12
 
 
 @dataclass(frozen=True, eq=False)
