@@ -40,7 +40,10 @@ class SideTables:
                 search.special_degree(walk.reach.darboux_degree) for search in walk.searches
             )
         if self.wants_painleve:
-            self.tested = painleve_test(atlas.whole, runner, walk.subdivides)
+            integrable = [
+                row for row in atlas.listed if row.integrals.standing.is_integrable and row.integrals.formulas
+            ]
+            self.tested = painleve_test(atlas.whole, runner, walk.subdivides, integrable)
             for site in (
                 search_passing_sets(self.tested, atlas.listed, runner, degree, start) if may_go_deeper else ()
             ):

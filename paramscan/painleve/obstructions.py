@@ -18,6 +18,7 @@ _REASONS = {
     "cancellation": "the highest derivative's terms cancel at leading order, which calls for a logarithm",
     "power": "the leading power is not whole",
     "repeated": "a Fuchs index is repeated, which calls for a logarithm",
+    "multiple": "the index 0 calls for a logarithm, except where the balance belongs to a larger family",
     "too long": "a Fuchs index is too high for the series to be taken that far",
     "too hard": "the leading coefficients of a balance could not be solved for within the budget",
     "unsupported": "no balance was found that the test can expand",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import sympy as sp
@@ -92,8 +93,8 @@ def outcome_on(family: Family, locus: Locus, with_subsets: bool) -> Outcome:
     )
 
 
-def painleve_test(whole: Site, runner: Runner, with_subsets: bool) -> Tested:
-    """The largest sets that pass, and those that stay undecided."""
+def painleve_test(whole: Site, runner: Runner, with_subsets: bool, likely: Sequence[Site] = ()) -> Tested:
+    """The largest sets that pass, and those that stay undecided. In the latter, the `likely` sets are tested."""
     family = whole.family
     if (reason := why_not(family)) is not None:
         return Tested(reason)
@@ -114,7 +115,8 @@ def painleve_test(whole: Site, runner: Runner, with_subsets: bool) -> Tested:
             if outcome is None:
                 continue
             tested.generic = outcome if site.variety is whole.variety else tested.generic
-            for locus in outcome.inner:
+            within = (Locus(s.variety, s.point) for s in likely if s.lies_in(site.variety))
+            for locus in (*outcome.inner, *(within if outcome.verdict == "undecided" else ())):
                 sites.setdefault(locus.variety.key, Site(locus.variety, family, locus.point))
             is_newly_open = outcome.verdict == "undecided" and not _is_left_open(site, tested)
             if outcome.verdict in ("passes", "linear") or is_newly_open:

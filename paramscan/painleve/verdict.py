@@ -44,11 +44,12 @@ Cause = Literal[
     "repeated",
     "logarithm",
     "parametric",
+    "multiple",
     "too long",
     "too hard",
     "unsupported",
 ]
-_UNDECIDED = ("parametric", "too long", "too hard", "unsupported")
+_UNDECIDED = ("parametric", "multiple", "too long", "too hard", "unsupported")
 
 
 @frozen
@@ -183,7 +184,10 @@ def _examined(instance: Instance, balance: Balance) -> Finding:
     if rest is not None:
         return _with_unwanted(instance, replace(finding, cause="index"), rest)
     if whole.count(0) > balance.free:
-        return replace(finding, cause="repeated")
+        # A multiple solution of the leading equations may become a member of a family on a subset.
+        has_parameters = not {*instance.point.field.free} <= {*instance.family.pinned}
+        may_open = has_parameters and len(form.equations) > 1 and balance.nullity(0) == whole.count(0)
+        return replace(finding, cause="multiple" if may_open else "repeated")
     for index in (index for index in set(whole) if whole.count(index) > 1):
         if balance.nullity(index) < whole.count(index):
             return replace(finding, cause="repeated", supports=[*supports, *balance.pivots(index)])

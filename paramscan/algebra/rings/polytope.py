@@ -5,7 +5,7 @@ point, and refuses a polytope that is not of full dimension, which most of ours 
 """
 
 from collections.abc import Collection
-from functools import cache
+from functools import cache, lru_cache
 from itertools import product
 from math import gcd
 from operator import mul
@@ -41,8 +41,12 @@ def _lattice_points(points: tuple[Monomial, ...]) -> list[Monomial]:
 
 def vertices(bounds: Collection[Vector]) -> list[tuple[fmpq, ...]]:
     """The vertices of the set of all g with b₀ + b₁g₁ + … ≥ 0 for each b. It must hold no line."""
-    size = len(next(iter(bounds)))
-    _, rays = _description([(1, *[0] * (size - 1)), *sorted(set(bounds))])
+    return _vertices(tuple(sorted(set(bounds))))
+
+
+@lru_cache(maxsize=256)
+def _vertices(bounds: tuple[Vector, ...]) -> list[tuple[fmpq, ...]]:
+    _, rays = _description([(1, *[0] * (len(bounds[0]) - 1)), *bounds])
     return [tuple(fmpq(entry, scale) for entry in rest) for scale, *rest in rays if scale]
 
 
