@@ -1,9 +1,9 @@
 """What the polynomial integrals of a Hamiltonian say beyond their number.
 
-In the flat plane, let G and K be the matrices of the quadratic parts of the energy and of another integral. The
-eigenvalues of G⁻¹K are coordinates in which the Hamilton–Jacobi equation separates (Darboux; Benenti, J. Math.
-Phys. 38 (1997) 6578). Both are constant for Cartesian coordinates, and one is for polar ones. Otherwise
-their sum is linear for parabolic coordinates, and quadratic for elliptic ones.
+In the flat plane, let G and K be the matrices of the quadratic parts of the energy and of another integral.
+The eigenvalues of G⁻¹K are coordinates in which the Hamilton–Jacobi equation separates (Darboux; Benenti,
+J. Math. Phys. 38 (1997) 6578). Both are constant for Cartesian coordinates, and one is for polar ones.
+Otherwise their sum is linear for parabolic coordinates, and quadratic for elliptic ones.
 """
 
 from __future__ import annotations
@@ -31,7 +31,7 @@ def is_superintegrable(algebra: OnBranch, integrals: Sequence[sp.Expr], standing
 
 
 def separating_coordinates(algebra: OnBranch, integrals: Sequence[sp.Expr]) -> tuple[str, ...]:
-    """Those that the integrals after the energy show, for two freedoms, constant masses and no magnetic term."""
+    """Those that the integrals show, for two freedoms with constant masses and no magnetic term."""
     positions, momenta = _phase_variables(algebra)
     if len(positions) != 2 or len(polynomial := _polynomial(algebra, integrals)) < 2:
         return ()

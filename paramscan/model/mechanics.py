@@ -45,7 +45,7 @@ def lagrangian_brackets(
 
 
 def energy_of(lagrangian: sp.Expr, velocities: Sequence[sp.Symbol]) -> sp.Expr:
-    """Σ v·∂L/∂v − L. A term of degree d in the velocities gives d − 1 times itself, and stays as it was typed."""
+    """Σ v·∂L/∂v − L. A term of degree d in the velocities gives d − 1 times itself, as it was typed."""
     terms = []
     for term in sp.Add.make_args(lagrangian):
         euler = sp.Add(*(v * derivative(term, v) for v in velocities))

@@ -18,8 +18,8 @@ from .scale import Scale
 class Momenta:
     """`weights` grade the generators: a monomial's degree in the momenta is its weight.
 
-    A mechanical system has `pairs` of axes, a position with its momentum or velocity, and the weights 0 and 1.
-    In a top every variable has a positive weight. If it `is_homogeneous`, D raises all weights alike.
+    A mechanical system has `pairs` of axes, a position with its momentum or velocity, whose weights are 0 and
+    1. In a top every variable has a positive weight. If it `is_homogeneous`, D raises all weights alike.
     """
 
     weights: tuple[int, ...]

@@ -4,9 +4,9 @@ Write I = Iₘ + Iₘ₋₁ + … + I₀ by degree in the momenta. Then D I = 0 
 
     D₊Iₖ = −(D₀Iₖ₊₁ + D₋Iₖ₊₂),    k = m, …, 0, −1,
 
-so Iₘ is conserved by free motion, and each lower part is a primitive of what the higher ones leave (Hietarinta,
-Phys. Rep. 147 (1987) 87, §3). After each step all that holds for any parameters is solved. Few unknowns survive,
-and only their terms enter the next step.
+so Iₘ is conserved by free motion, and each lower part is a primitive of what the higher ones leave
+(Hietarinta, Phys. Rep. 147 (1987) 87). After each step all that holds for any parameters is solved. Few
+unknowns survive, and only their terms enter the next step.
 
 In flat space the right side for k = 0 is −v·ω, and I₀ exists exactly when ω is closed. For m = 2 that is the
 equation of Bertrand and Darboux. It needs no ansatz, so I₀ is left to a quadrature on the sets that pass.
@@ -141,7 +141,7 @@ class _Descent:
         bottom: Poly | None = None,
         monomials: Sequence[Monomial] | None = None,
     ) -> list[_Candidate]:
-        """Impose Σ nⱼ·targets[j] + vector·∇(A/bottom) = 0, where A is sought among monomials, given or found."""
+        """Impose Σ nⱼ·targets[j] + vector·∇(A/bottom) = 0, for an A in the monomials given, or else found."""
         field = self.field
         prefactors = [] if bottom is None else [power / bottom for power in self._powers_of_roots()]
         operators = [self._operator(vector, prefactor) for prefactor in prefactors]

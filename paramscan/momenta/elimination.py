@@ -43,7 +43,7 @@ class Eliminator:
         return rest.is_constant() or (len(rest) < 3 and {*degrees(rest)} <= {*entry.field.roots})
 
     def solved(self, unknowns: Sequence[Unknown], first: int = 0) -> list[Unknown]:
-        """Those that are left once each condition with a unit has fixed one, from place `first` on if it can."""
+        """Those left once each condition with a unit has fixed one, from place `first` on if it can."""
         left = dict(enumerate(unknowns))
         for lowest in dict.fromkeys([first, 0]):
             self._eliminate(left, lowest)

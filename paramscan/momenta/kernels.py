@@ -75,7 +75,7 @@ def space_of(instance: Instance) -> PhaseSpace:
 
 
 def solutions_of_degree(instance: Instance, order: int, work: int) -> list[Fraction]:
-    """A basis of the integrals, with the user's momenta in place of the velocities outside the marked part."""
+    """A basis of the integrals. Outside the marked part, they are in the user's momenta."""
     point = in_phase_space(instance).complex_point
     field, velocities = point.field, space_of(instance).velocities
     values = {name: velocity.at(field, point.values) for name, velocity in velocities.items()}

@@ -2,8 +2,8 @@
 
     D = D₊ + D₀ + D₋
 
-raise, keep and lower the degree in the momenta: free motion, magnetic terms, and the potential's force. If the
-kinetic term is flat, the velocities v = q' take the place of the momenta. Then D₊ = v·∂/∂q, whatever the
+raise, keep and lower the degree in the momenta: free motion, magnetic terms, and the potential's force. If
+the kinetic term is flat, the velocities v = q' take the place of the momenta. Then D₊ = v·∂/∂q, whatever the
 masses and the gauge.
 """
 
@@ -156,7 +156,7 @@ def is_cyclic(flow: Derivation, axis: int) -> bool:
 
 
 def _with_cyclic_angles(family: Family, momenta: Momenta) -> Family:
-    """A coordinate on which nothing depends may be an angle θ. Kepler's vector in polar form needs exp(iθ)."""
+    """A cyclic coordinate may be an angle θ. The Runge–Lenz vector in polar form needs exp(iθ)."""
     for axis in (axis for axis, _ in momenta.pairs if is_cyclic(family.derivation, axis)):
         flow, angle = family.derivation, family.dynamics.variables[axis]
         name = state_name(len(flow.variables))

@@ -26,7 +26,7 @@ _MOST_VARIANTS = 200
 
 
 def real_basis(instance: Instance, basis: Sequence[Fraction]) -> list[Fraction]:
-    """The real and imaginary parts of integrals are integrals. Those that depend on earlier ones are left out."""
+    """The real and imaginary parts, without those that are combinations of earlier ones."""
     field = basis[0].field
     write = instance.writer(field)
     if write.circular and (unit := write.unit(field)) is not None:

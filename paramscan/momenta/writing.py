@@ -159,7 +159,7 @@ class _Writer:
         return tidy_products(factored_form if size(factored_form) <= size(shortest) + 1 else shortest)
 
     def _in_sines(self, expr: sp.Expr) -> list[sp.Expr]:
-        """With the multiple angles written out, and with the squares of the cosines traded for those of sines."""
+        """With the multiple angles written out, and then with cos² as 1 − sin²."""
         plain = sp.expand_trig(expr)
         squares = (p for p in atoms(plain, sp.Pow) if isinstance(p.base, sp.cos) and p.exp.is_even)
         traded = plain.xreplace({p: (1 - sp.sin(*p.base.args) ** 2) ** (p.exp / 2) for p in squares})

@@ -94,7 +94,7 @@ def outcome_on(family: Family, locus: Locus, with_subsets: bool) -> Outcome:
 
 
 def painleve_test(whole: Site, runner: Runner, with_subsets: bool, likely: Sequence[Site] = ()) -> Tested:
-    """The largest sets that pass, and those that stay undecided. In the latter, the `likely` sets are tested."""
+    """The largest sets that pass, and those that stay undecided. In those, the `likely` sets are tried."""
     family = whole.family
     if (reason := why_not(family)) is not None:
         return Tested(reason)

@@ -79,7 +79,7 @@ class Walk:
 
     @property
     def reach(self) -> Reach:
-        """What was finished: a gap in σ or the momenta lowers its own bound, and any other the Darboux bound."""
+        """What was finished. σ and the momenta have their own bounds; any other gap lowers Darboux's."""
         asked, budget = Reach(), self._budget
         for search in self.searches:
             asked = search.reach(asked)

@@ -1,4 +1,4 @@
-"""Partial fractions in several variables, by linear algebra. They are not unique: simple poles are preferred."""
+"""Partial fractions in several variables, by linear algebra. Few and low poles are preferred."""
 
 from __future__ import annotations
 

@@ -90,9 +90,13 @@ def _momenta(result: Record) -> list[str]:
     order, positions = result.search.momentum_degree, result.search.position_degree
     if not order:
         return []
-    scope = (
-        "" if positions is None else f", with leading coefficients up to degree {positions} in the positions"
-    )
+    scope = ""
+    if positions is not None:
+        scope = f", with leading coefficients up to degree {positions} in the positions"
+    elif order > 2 and not all(
+        speed.is_polynomial(*result.equation.state) for speed in result.equation.field
+    ):
+        scope = "; above 2, with coefficients rational in the equation's terms"
     return [f"Searched exactly for integrals up to degree {order} in the momenta{scope}."]
 
 
