@@ -2,12 +2,18 @@
 
 from __future__ import annotations
 
+import sympy as sp
+
 from .. import budgets
 from ..algebra.rings.fields import Fraction
 from ..algebra.rings.fits import Condition, Fit
 from ..algebra.rings.polynomials import degree, monomials_up_to
 from ..algebra.rings.primitives import Primitive, logarithmic_terms, state_degree, state_factors
+from ..algebra.symbolic.expressions import derivative
+from ..integrals.calculus import antiderivative
 from ..model.derivation import Derivation
+from ..model.instance import Instance
+from ..model.on_branch import on_branch
 from .phase_space import PhaseSpace
 from .spaces import coordinate_steps, denominator_below
 
@@ -38,3 +44,14 @@ def lowest_part(flow: Derivation, space: PhaseSpace, rate: Fraction) -> Primitiv
         return None
     terms = logarithmic_terms(field, state_factors([rate.den]))
     return Fit(conditions, monomials, terms, bottom).solution()
+
+
+def by_quadratures(instance: Instance, space: PhaseSpace, rate: Fraction) -> sp.Expr:
+    """I₀ with functions beyond the generators, one coordinate after another. It may keep an integral sign."""
+    flow, variables, algebra = instance.derivation, instance.family.dynamics.variables, on_branch(instance)
+    write, total = instance.writer(flow.field), sp.S.Zero
+    for position, momentum in space.momenta.pairs:
+        slope = write(-rate.derivative(flow.variables[momentum])) - derivative(total, variables[position])
+        terms = sp.Add.make_args(sp.expand_mul(algebra.normal(slope)))
+        total += sp.Add(*(antiderivative(term, variables[position]) for term in terms))
+    return total

@@ -11,6 +11,7 @@ from operator import mul
 import sympy as sp
 
 from ..algebra.rings.fields import Fraction
+from ..algebra.rings.linear import rational_weights
 from ..algebra.rings.partial_fractions import partial_fractions
 from ..algebra.rings.polynomials import (
     Monomial,
@@ -27,30 +28,35 @@ from ..algebra.rings.polynomials import (
 from ..algebra.rings.primitives import Primitive, state_degree
 from ..algebra.symbolic.complexes import real_and_imaginary
 from ..algebra.symbolic.expressions import product, rational, size, tidy_products
+from ..algebra.symbolic.identities import Image
 from ..algebra.symbolic.trees import atoms
 from ..integrals.darboux_theory import clearing_factor
 from ..integrals.first_integrals import forms_for
+from ..integrals.from_darboux import stated_energy
 from ..integrals.quadrature import Antiderivative
 from ..model.instance import Instance
 from ..model.on_branch import on_branch
 from .kernels import in_phase_space, space_of, unmarked
-from .lowest_part import lowest_part
+from .lowest_part import by_quadratures, lowest_part
 from .phase_space import PhaseSpace, part_of_degree
 from .shortening import variants
+
+_SHORT = 5
 
 
 def written(
     instance: Instance, function: Fraction, others: Sequence[Fraction], is_energy: bool
 ) -> list[sp.Expr]:
-    """Forms for the integral, the best first, or none if its quadrature has no closed form.
-
-    For a top these include the sums of two squares among the `others` of its degree.
-    """
+    """Forms for the integral, the best first. A top's include the sums of two squares among the `others`."""
     own, space = in_phase_space(instance), space_of(instance)
     upper, rate = unmarked(function)
+    writer = _Writer(
+        own, space, [term for energy in stated_energy(instance) for term in sp.Add.make_args(energy)]
+    )
     if (lowest := lowest_part(own.derivation, space, rate)) is None:
-        return []
-    writer = _Writer(own, space)
+        factor = clearing_factor(Primitive(upper))
+        parts = [*writer.collected(Primitive(upper * factor)), by_quadratures(own, space, rate * factor)]
+        return [writer.scaled(parts, is_energy)]
     whole = replace(lowest, rational=lowest.rational + upper)
     plain = writer.scaled(writer.collected(writer.cleared(whole)), is_energy)
     is_long = not space.momenta.pairs and state_degree(upper.num) > 2
@@ -66,10 +72,13 @@ def written(
 
 
 class _Writer:
-    def __init__(self, instance: Instance, space: PhaseSpace) -> None:
+    def __init__(self, instance: Instance, space: PhaseSpace, typed: Sequence[sp.Expr]) -> None:
+        """`typed` are the terms of the energy, as the user wrote them."""
         self._instance, self._space, self._field = instance, space, instance.derivation.field
         self._forms = forms_for(instance, self._field)
         self._write = self._forms.write
+        momenta = [self._write.images[name] for name in space.names]
+        self._potential = [term for term in typed if not term.has(*momenta)]
 
     def _lead(self, poly: Poly) -> Monomial:
         """Of the monomials of highest degree in the momenta, the one in the first of them."""
@@ -112,6 +121,7 @@ class _Writer:
         for powers, part in collect(rational.num, names).items():
             coefficient = self._coefficient(field.ratio(part, rational.den).lowered(), any(powers))
             factors = (self._write.images[name] ** power for name, power in zip(names, powers))
+            coefficient = self._in_typed_terms(coefficient)
             pieces = coefficient.primitive() if coefficient.is_Add and any(powers) else [coefficient]
             by_degree.setdefault(sum(powers), []).append(product(*pieces, *factors))
         parts = {order: sp.Add(*terms) for order, terms in by_degree.items()}
@@ -157,6 +167,20 @@ class _Writer:
             return tidy_products(sums[0])
         shortest = min([*sums, factored_form], key=size)
         return tidy_products(factored_form if size(factored_form) <= size(shortest) + 1 else shortest)
+
+    def _in_typed_terms(self, coefficient: sp.Expr) -> sp.Expr:
+        """As a rational combination of the potential's terms, so that a/cosh(x)² stays as it is."""
+        instance, state = self._instance, self._instance.family.dynamics.variables
+        if not coefficient.has(sp.Function) or not self._potential or size(coefficient) < _SHORT:
+            return coefficient
+        constants = (term.as_independent(*state, as_Add=False)[0] for term in self._potential)
+        terms = [*self._potential, sp.S.One, *constants]
+        target, *values = Image([coefficient, *terms], instance.point.field, instance.values).values
+        if (weights := rational_weights(values, target)) is None:
+            return coefficient
+        return min(
+            sp.Add(*(product(rational(w), term) for w, term in zip(weights, terms))), coefficient, key=size
+        )
 
     def _in_sines(self, expr: sp.Expr) -> list[sp.Expr]:
         """With the multiple angles written out, and then with cos² as 1 − sin²."""

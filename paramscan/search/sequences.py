@@ -43,7 +43,7 @@ class SequenceSearch(Search):
         return False
 
     def _sequences(self) -> Iterator[list[Site]]:
-        """Rows with Darboux polynomials of rising degree, whose conditions differ in their numbers alone.
+        """Rows with polynomials of rising degree, whose conditions differ in their numbers alone.
 
         Each condition is either common to all of them, or different in each.
         """
@@ -51,7 +51,7 @@ class SequenceSearch(Search):
         for row in self.atlas.listed:
             kinds, ideal = {chart.kind for chart in row.charts}, row.variety.ideal
             if (
-                "darboux" in kinds
+                ("darboux" in kinds or row.owed is not None)
                 and "sigma" not in kinds
                 and row.placement.real is not False
                 and len(ideal) < _LONG
@@ -60,10 +60,14 @@ class SequenceSearch(Search):
                     alike.setdefault(pattern, []).append(row)
         seen: set[Site] = set()
         for rows in sorted(alike.values(), key=len, reverse=True):
-            degree_of = {row: min(chart.degree for chart in row.charts) for row in rows}
+            degree_of = {
+                row: min(found.degree for found in row.charts or filter(None, [row.owed])) for row in rows
+            }
             versions = {len(set(map(str, polys))) for polys in zip(*(row.variety.ideal for row in rows))}
             if (
                 len({*degree_of.values()}) >= _LEAST_MEMBERS
+                # Finite tables of integrals often have three such rows, as Holt's and Toda's do.
+                and (len(rows) > _LEAST_MEMBERS or all(row.charts for row in rows))
                 and versions <= {1, len(rows)}
                 and seen.isdisjoint(rows)
             ):

@@ -27,7 +27,7 @@ ColumnImage: TypeAlias = Sequence[dict[Monomial, int]]
 Relation: TypeAlias = dict[int, Fraction]
 
 
-def pivot_columns(reduced: nmod_mat, rank: int) -> list[int]:
+def pivot_columns(reduced: nmod_mat | fmpq_mat, rank: int) -> list[int]:
     """The pivot columns of a matrix in reduced echelon form."""
     found, column = [], 0
     for row in range(rank):
