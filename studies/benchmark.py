@@ -16,7 +16,16 @@ from statistics import geometric_mean, median
 
 import psutil
 from benchmark_charts import by_paramscan, by_singular, our_systems, paper_systems
-from benchmark_families import CLASSICAL, FAMILIES, GROWING, OTHER_SYSTEMS, PLANTED, RESEARCH, SYSTEMS
+from benchmark_families import (
+    CLASSICAL,
+    FAMILIES,
+    GROWING,
+    HAMILTONIANS,
+    OTHER_SYSTEMS,
+    PLANTED,
+    RESEARCH,
+    SYSTEMS,
+)
 from benchmark_runs import Run, measure, table
 
 SCAN_CAP, CHART_CAP, NEGLIGIBLE = 75, 5, 0.1
@@ -53,6 +62,11 @@ def small_commands(repeats: int) -> str:
     return table(["whole command", "seconds", "ratio to the import"], *zip(commands, *columns))
 
 
+def bounds_of(search: dict[str, object]) -> str:
+    momenta = search["momentum_degree"]
+    return f"{search['darboux_degree']}" + (f" ({momenta} in the momenta)" if momenta else "")
+
+
 def scans(title: str, names: Sequence[str], jobs: Sequence[int] = (1,)) -> str:
     """The machine's pace drifts, so the import is timed beside each scan."""
     flags = ["--format", "json", "--time-limit", str(SCAN_CAP)]
@@ -62,7 +76,7 @@ def scans(title: str, names: Sequence[str], jobs: Sequence[int] = (1,)) -> str:
         runs = [measure([*scan(name, count), *flags], SCAN_CAP) for count in jobs]
         ratio = 2 * runs[0].seconds / (before + seconds_of(IMPORT))
         result = json.loads(runs[0].output) if runs[0].output else None
-        found = [len(result["branches"]), result["search"]["darboux_degree"]] if result else ["-", "-"]
+        found = [len(result["branches"]), bounds_of(result["search"])] if result else ["-", "-"]
         rows.append([name, *runs, f"{ratio:.1f}", *found, round(max(run.mebibytes for run in runs))])
         figures.append([*(run.seconds for run in runs), ratio])
     rows.append(
@@ -125,6 +139,7 @@ def sections(short: bool) -> Iterator[str]:
     yield scans("research family", list(RESEARCH)[short::step], (1, 2))
     yield scans("system", list(SYSTEMS)[::step])
     yield scans("system, not used in tuning", list(OTHER_SYSTEMS)[::step])
+    yield scans("Hamiltonian or top", list(HAMILTONIANS)[::step])
     yield scans("model, variables", list(GROWING)[::step])
     yield single_equations(8 if short else 1)
     groups = {"classical": list(CLASSICAL), "research": list(RESEARCH), "planted": list(PLANTED)}

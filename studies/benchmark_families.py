@@ -27,6 +27,26 @@ SYSTEMS = {
         "",
     ),
 }
+# Their integrable cases are tabulated in the literature; docs/hamiltonians.md gives the sources.
+HAMILTONIANS = {
+    "quartic potentials": ("H = (px^2 + py^2)/2 + x^4 + b*x^2*y^2 + c*y^4", ""),
+    "cubic potentials": ("H = (px^2 + py^2)/2 + x^3 + a*x*y^2 + b*y^3", ""),
+    "Holt": ("H = (px^2 + py^2)/2 + (c*x^2 + y^2 + d)/x^(2/3)", ""),
+    "two exponentials": ("H = px^2/2 + b*px*py + c*py^2/2 + exp(x) + exp(y)", "c - b^2"),
+    "Kepler, Stark and a trap": ("H = (px^2 + py^2)/2 + F*x + (a*x^2 + b*y^2)/2 - 1/sqrt(x^2 + y^2)", ""),
+    "swinging Atwood machine": ("L = (1 + mu)*r'^2/2 + r^2*theta'^2/2 - r*(mu - cos(theta))", "mu + 1"),
+    "spring pendulum": ("H = (px^2 + py^2)/2 + g*y + k*(sqrt(x^2 + y^2) - l)^2/2", "k"),
+    "heavy top": (
+        "A*p' = (B - 1)*q*r + Z*v; B*q' = (1 - A)*r*p + X*w - Z*u; r' = (A - B)*p*q - X*v; u' = r*v - "
+        "q*w; v' = p*w - r*u; w' = q*u - p*v",
+        "A,B",
+    ),
+    "Kirchhoff": (
+        "p' = (1 - b)*q*r - d*v*w; q' = (a - 1)*r*p + c*w*u; r' = (b - a)*p*q + (d - c)*u*v; u' = r*v - "
+        "b*q*w; v' = a*p*w - r*u; w' = b*q*u - a*p*v",
+        "a,b",
+    ),
+}
 # No constant of the engine was tuned on these.
 OTHER_SYSTEMS = {
     "Chen": ("x' = a*(y - x); y' = (c - a)*x - x*z + c*y; z' = x*y - b*z", "a"),
@@ -98,4 +118,4 @@ def staged_epidemic(variables: int) -> tuple[str, str]:
 
 GROWING = {f"phosphorylation, {n}": phosphorylation(n) for n in (9, 15, 21, 30)}
 GROWING |= {f"staged epidemic, {n}": staged_epidemic(n) for n in (3, 6, 9, 15, 21, 30)}
-FAMILIES = CLASSICAL | RESEARCH | PLANTED | SYSTEMS | OTHER_SYSTEMS | GROWING
+FAMILIES = CLASSICAL | RESEARCH | PLANTED | SYSTEMS | OTHER_SYSTEMS | GROWING | HAMILTONIANS

@@ -17,7 +17,7 @@ def starts(energy: float, e: float, points: list[tuple[float, float]]) -> list[t
 
 
 def run(folder: Path) -> None:
-    result = paramscan.scan(HAMILTONIAN, degree=6)
+    result = paramscan.scan(HAMILTONIAN)
     result.save(folder)
 
     _, axes = pyplot.subplots(1, 2, figsize=(12, 5.5), layout="constrained")

@@ -12,6 +12,8 @@ STUDIES = (
     "travelling_waves",
     "lorenz",
     "henon_heiles",
+    "quartic_potentials",
+    "heavy_top",
     "paper_tables",
     "atlas",
 )

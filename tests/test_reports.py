@@ -9,7 +9,7 @@ import nbformat
 import pytest
 
 ROOT = Path(__file__).parent.parent
-LONG = {"atlas", "duffing_van_der_pol", "henon_heiles", "travelling_waves"}
+LONG = {"atlas", "duffing_van_der_pol", "heavy_top", "henon_heiles", "quartic_potentials", "travelling_waves"}
 STUDIES = [
     pytest.param(path.name, marks=[pytest.mark.long_study] * (path.name in LONG))
     for path in sorted((ROOT / "reports").iterdir())

@@ -115,7 +115,11 @@ def painleve_test(whole: Site, runner: Runner, with_subsets: bool, likely: Seque
             if outcome is None:
                 continue
             tested.generic = outcome if site.variety is whole.variety else tested.generic
-            within = (Locus(s.variety, s.point) for s in likely if s.lies_in(site.variety))
+            within = (
+                locus_of(family, s.variety)
+                for s in likely
+                if s.variety.key not in sites and s.lies_in(site.variety)
+            )
             for locus in (*outcome.inner, *(within if outcome.verdict == "undecided" else ())):
                 sites.setdefault(locus.variety.key, Site(locus.variety, family, locus.point))
             is_newly_open = outcome.verdict == "undecided" and not _is_left_open(site, tested)

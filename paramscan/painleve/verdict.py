@@ -185,7 +185,11 @@ def _examined(instance: Instance, balance: Balance) -> Finding:
         return _with_unwanted(instance, replace(finding, cause="index"), rest)
     if whole.count(0) > balance.free:
         # A multiple solution of the leading equations may become a member of a family on a subset.
-        has_parameters = not {*instance.point.field.free} <= {*instance.family.pinned}
+        parameters = {*instance.point.field.free} - {*instance.family.pinned}
+        used = form.flow.field.needed_for(
+            {name for term in dominant for name in term.coefficient.variables()}
+        )
+        has_parameters = not parameters.isdisjoint(used)
         may_open = has_parameters and len(form.equations) > 1 and balance.nullity(0) == whole.count(0)
         return replace(finding, cause="multiple" if may_open else "repeated")
     for index in (index for index in set(whole) if whole.count(index) > 1):
