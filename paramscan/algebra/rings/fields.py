@@ -240,7 +240,9 @@ class Fraction:
             return self if other.num.is_zero() else other
         if self.den == other.den:
             return self.field.ratio(self.num + other.num, self.den)
-        shared = self.den.gcd(other.den)
+        shared = self.field._one if self.den.is_one() or other.den.is_one() else self.den.gcd(other.den)
+        if shared.is_one() and not self.field.tower:  # The sum is in lowest terms already.
+            return Fraction(self.field, self.num * other.den + other.num * self.den, self.den * other.den)
         mine, theirs = self.den / shared, other.den / shared
         return self.field.ratio(self.num * theirs + other.num * mine, self.den * theirs)
 
@@ -250,6 +252,8 @@ class Fraction:
     def __mul__(self, other: Fraction | Poly | fmpq | int) -> Fraction:
         other = self.field(other)
         if other.den.is_one():
+            if other.num.is_constant() and other.num:
+                return Fraction(self.field, self.num * other.num, self.den)
             return self.field.ratio(self.num * other.num, self.den)
         return self.field.ratio(self.num * other.num, self.den * other.den)
 
@@ -258,6 +262,8 @@ class Fraction:
         return self.field.ratio(self.num * other.den, self.den * other.num)
 
     def __pow__(self, power: int) -> Fraction:
+        if power == 1:
+            return self
         top, bottom = (self.num, self.den) if power >= 0 else (self.den, self.num)
         return self.field.ratio(top ** abs(power), bottom ** abs(power))
 

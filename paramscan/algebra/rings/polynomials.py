@@ -1,6 +1,5 @@
 """Helpers on FLINT's multivariate polynomials over the rationals, addressed by variable name."""
 
-import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import lru_cache, wraps
@@ -21,7 +20,6 @@ Monomial: TypeAlias = tuple[int, ...]
 _SHORT, _REMEMBERED = 30, 30_000
 # A change of ring costs FLINT the square of the number of variables. Beyond this, reading text is faster.
 _WIDE = 40
-_TINY, _POWER = 6, re.compile(r"([A-Za-z_]\w*)(?:\^(\d+))?")
 T = TypeVar("T")
 
 
@@ -98,19 +96,7 @@ def degrees(poly: Poly) -> dict[str, int]:
     """The degree in each variable that occurs."""
     if poly.is_constant():
         return {}
-    ring = poly.context()
-    return _short_degrees(str(poly), ring).copy() if len(poly) <= _TINY < ring.nvars() else _degrees(poly)
-
-
-def _degrees(poly: Poly) -> dict[str, int]:
     return {name: int(power) for name, power in zip(_places(poly.context()), poly.degrees()) if power}
-
-
-@lru_cache(maxsize=_REMEMBERED)
-def _short_degrees(text: str, ring: Ring) -> dict[str, int]:
-    """FLINT makes an object for each variable of the ring, of which a short polynomial holds few."""
-    powers = sorted((_places(ring)[name], int(power or 1), name) for name, power in _POWER.findall(text))
-    return {name: power for _, power, name in powers}
 
 
 def occurring(poly: Poly) -> list[tuple[int, str]]:

@@ -116,8 +116,7 @@ def to_fraction(
         if part.is_Rational:
             return field(fmpq(int(part.p), int(part.q)))
         if part.is_Add:
-            first, *others = _by_denominator(map(converted, part.args))
-            return reduce(lambda a, b: checked(a + b), others, field.ratio(first.num, first.den))
+            return reduce(lambda a, b: checked(a + b), _by_denominator(map(converted, part.args)))
         if part.is_Mul:
             return multiplied(part.args)
         if part.is_Pow and part.exp.is_Integer:
@@ -128,15 +127,17 @@ def to_fraction(
 
 
 def _by_denominator(terms: Iterable[Fraction]) -> list[Fraction]:
-    """The sums of the terms that share a denominator, which need no gcd. They are not in lowest terms."""
-    sums: list[Fraction] = []
+    """The sums of the terms that share a denominator. Each is cancelled once, at the end."""
+    groups: list[list[Fraction]] = []
     for term in terms:
-        place = next((j for j, other in enumerate(sums) if other.den == term.den), None)
-        if place is None:
-            sums.append(term)
+        if (group := next((group for group in groups if group[0].den == term.den), None)) is None:
+            groups.append([term])
         else:
-            sums[place] = Fraction(term.field, term.num + sums[place].num, term.den)
-    return sums
+            group.append(term)
+    return [
+        first.field.ratio(sum((term.num for term in rest), first.num), first.den) if rest else first
+        for first, *rest in groups
+    ]
 
 
 @lru_cache(maxsize=20_000)
@@ -185,6 +186,12 @@ def opaque_parts(expr: sp.Expr) -> set[sp.Expr]:
     return found
 
 
+@lru_cache(maxsize=4096)
+def widened(value: Fraction, field: Field) -> Fraction:
+    """A parameter's value in a larger field. Every formula on a set asks for the same few."""
+    return field(value)
+
+
 def as_fraction(
     expr: sp.Expr, base: Field | None = None, values: Mapping[sp.Expr, Fraction] | None = None
 ) -> tuple[Fraction, dict[str, sp.Expr]]:
@@ -202,10 +209,12 @@ def as_fraction(
     field = (base or Field()).with_free(names.values())
 
     def variable(atom: sp.Expr) -> Fraction:
-        return field(known[atom] if atom in known else names[atom])
+        return widened(known[atom], field) if atom in known else field(names[atom])
 
     @cache
     def value(part: sp.Expr) -> Fraction:
+        if part.is_Symbol and monomials.get(part, [(part, 1)]) == [(part, 1)]:
+            return variable(part)
         result = field(1)
         for factor, power in monomials.get(part, [(part, 1)]):
             result *= to_fraction(factor, field, variable) ** power

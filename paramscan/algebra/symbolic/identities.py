@@ -20,7 +20,7 @@ from ..rings.linear import rational_weights
 from ..rings.polynomials import Poly, degrees, numeric_content, pseudo_remainder
 from ..rings.roots import imaginary_unit
 from .elliptic import jacobi_am, jacobi_cn, jacobi_dn, jacobi_sn, weierstrass_p, weierstrass_p_prime
-from .expressions import to_fraction
+from .expressions import to_fraction, widened
 from .recurrences import with_contiguous_reduced
 from .trees import atoms
 
@@ -123,7 +123,7 @@ class Image:
 
     def _new_atom(self, expr: sp.Expr) -> Fraction:
         if expr in self._symbols:
-            return self.field(self._symbols[expr])
+            return widened(self._symbols[expr], self.field)
         if expr is sp.I:
             return self._unit
         if expr is sp.E or isinstance(expr, sp.exp):
