@@ -22,11 +22,12 @@ def run(folder: Path) -> None:
     result.save(folder)
 
     _, axes = pyplot.subplots(1, 2, figsize=(12, 5.5), layout="constrained")
-    points = [(sign * y, 0.0) for sign in (1, -1) for y in (0.04, 0.1, 0.16, 0.22, 0.28)]
-    for ax, b, c, place in ((axes[0], 12, 16, "on"), (axes[1], 24, 16, "off")):
+    across = [(sign * y, 0.0) for sign in (1, -1) for y in (0.04, 0.1, 0.16, 0.25)]
+    upwards = [(0.0, p_y) for p_y in (0.1, 0.25, 0.4, 0.6, 0.8, 1.0, 1.15, 1.3)]
+    for ax, b, c, points, place in ((axes[0], 12, 16, across, "on"), (axes[1], 24, 16, upwards, "off")):
         states = starts(c, points)
         result.plot_phase(
-            at={"b": b, "c": c}, starts=states, duration=500, section={"x": 0}, axes=("y", "p_y"), ax=ax
+            at={"b": b, "c": c}, starts=states, duration=300, section={"x": 0}, axes=("y", "p_y"), ax=ax
         )
         ax.set_title(f"$b = {b}$, $c = {c}$, $H = {ENERGY:g}$: {place} a branch")
     pyplot.savefig(folder / "sections.png", dpi=110)
