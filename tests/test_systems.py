@@ -37,7 +37,8 @@ def test_lorenz_has_its_six_cases():
 def test_henon_heiles_is_partial_except_on_its_branches(source):
     result = scanned(source)
     assert_conserved_and_independent(result)
-    assert [branch.status for branch in result] == ["partial", "integrable", "integrable"]
+    assert [branch.status for branch in result] == ["partial", *["integrable"] * 3]
+    assert count_at(result, A=1, B=16, e=-16) == 2
     assert count_at(result, A=1, B=1, e=-1) == count_at(result, A=2, B=5, e=-6) == 2
 
 

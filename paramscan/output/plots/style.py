@@ -24,6 +24,7 @@ _DASHES: tuple[Any, ...] = ("-", "--", "-.", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 3)
 _MARKERS = "osD^vPX*"
 _HATCHES = ("//", "\\\\", "..", "xx", "--")
 _LONGEST_TITLE = 260
+_MOST_ROWS, _ROW_INCHES = 12, 0.25
 
 
 @dataclass(frozen=True)
@@ -90,6 +91,7 @@ def legend_below(ax: Axes, entries: Sequence[tuple[Artist, str]]) -> None:
         below = ax.transAxes + ScaledTranslation(0, -0.5, ax.figure.dpi_scale_trans)
         columns = 2 if max(len(text) for _, text in entries) < 70 and len(entries) > 2 else 1
         handles, texts = zip(*entries)
+        _make_room(ax, len(entries) / columns)
         ax.legend(
             handles,
             texts,
@@ -101,3 +103,12 @@ def legend_below(ax: Axes, entries: Sequence[tuple[Artist, str]]) -> None:
             fontsize=10,
             handlelength=3,
         )
+
+
+def _make_room(ax: Axes, rows: float) -> None:
+    """A long legend would squeeze a lone axes to nothing."""
+    from matplotlib.figure import Figure
+
+    figure = ax.figure
+    if rows > _MOST_ROWS and isinstance(figure, Figure) and len(figure.axes) == 1:
+        figure.set_figheight(max(figure.get_figheight(), SIZE[1] + _ROW_INCHES * (rows - _MOST_ROWS / 2)))
