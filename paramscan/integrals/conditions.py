@@ -93,7 +93,7 @@ def solvable(
         yield from _relations(instance, fit, [target], places, [], bounds)
 
 
-def dependent(instance: Instance, fit: Columns, wanted: range, bounds: Bounds) -> Iterator[Point]:
+def dependent(instance: Instance, fit: Fit, wanted: range, bounds: Bounds) -> Iterator[Point]:
     """The parameters, on each piece of the set where the columns gain a relation that uses a wanted one.
 
     The last column of each generic relation is left out. The rest are independent, so every solution is new.

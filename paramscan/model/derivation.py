@@ -78,7 +78,11 @@ class Derivation:
 
     @cached_property
     def is_autonomous(self) -> bool:
-        return not any(self.partial(speed, 0) for speed in self.speeds)
+        return self.is_cyclic(0)
+
+    def is_cyclic(self, axis: int) -> bool:
+        """Whether no speed depends on this variable."""
+        return not any(self.partial(speed, axis) for speed in self.speeds)
 
     @property
     def has_constant_jacobian(self) -> bool:

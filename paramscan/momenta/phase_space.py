@@ -151,13 +151,9 @@ def _with_coordinates(family: Family, axes: Sequence[int]) -> tuple[Family, tupl
     return replace(family, generators=(*generators, *plain), derivation=wide), tuple(map(coordinate, axes))
 
 
-def is_cyclic(flow: Derivation, axis: int) -> bool:
-    return not any(flow.partial(speed, axis) for speed in flow.speeds)
-
-
 def _with_cyclic_angles(family: Family, momenta: Momenta) -> Family:
     """A cyclic coordinate may be an angle θ. The Runge–Lenz vector in polar form needs exp(iθ)."""
-    for axis in (axis for axis, _ in momenta.pairs if is_cyclic(family.derivation, axis)):
+    for axis in (axis for axis, _ in momenta.pairs if family.derivation.is_cyclic(axis)):
         flow, angle = family.derivation, family.dynamics.variables[axis]
         name = state_name(len(flow.variables))
         field = imaginary_unit(replace(flow.field, variables=(*flow.variables, name))).field

@@ -15,7 +15,7 @@ from ..algebra.rings.polynomials import Monomial, Poly, collect, degree, factori
 from ..algebra.rings.primitives import state_degree, state_factors
 from ..errors import GaveUp
 from ..model.momenta import Momenta
-from .phase_space import PhaseSpace, is_cyclic
+from .phase_space import PhaseSpace
 
 
 def killing_tensors(space: PhaseSpace, order: int) -> list[Fraction]:
@@ -65,7 +65,7 @@ def leading_box(space: PhaseSpace, order: int) -> tuple[Poly, list[Monomial]]:
     total = _degree_in(bottom, [flow.variables[place] for place in plain]) + position_degree(order) * fastest
     positions = [m for m in monomials_up_to(sum(caps), caps) if sum(m[j] for j in plain) <= total]
     # A cyclic coordinate is an angle, or else a length.
-    for axis in (axis for axis, _ in space.momenta.pairs if is_cyclic(flow, axis)):
+    for axis in (axis for axis, _ in space.momenta.pairs if flow.is_cyclic(axis)):
         wave = max(place for place, row in enumerate(flow.slopes) if row[axis])
         middle = degree(bottom, flow.variables[wave])
         positions = [m for m in positions if not m[axis] or m[wave] == middle]

@@ -49,8 +49,8 @@ class DarbouxSearch(ChartSearch):
             self.budget.owe(atlas.whole, "small sets", budgets.SMALL_SETS)
         self._extent = Extent(scale.integral_degree(degree), degree if scale.is_large else None)
         self._thorough, self._most_thorough = set[Site](), scale.thorough_sets
-        is_a_dear_top = scale.variables > 5 and degree <= default_degree(atlas.whole.family) < SYSTEM_DEGREE
-        if scale.is_large or is_a_dear_top:  # With so many charts, second tries would outlast all else.
+        has_dear_charts = scale.variables > 5 and degree <= default_degree(atlas.whole.family) < SYSTEM_DEGREE
+        if scale.is_large or has_dear_charts:  # With so many charts, second tries would outlast all else.
             self.sure_work = self.optional_work = 0
 
     def charts(self, family: Family, reached: int, order: int) -> list[Chart]:

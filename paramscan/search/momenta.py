@@ -40,7 +40,6 @@ class MomentumSearch(Search):
         # For each rational form, the budget under which the conditions of each degree were built.
         self._works: dict[Family, tuple[int, ...]] = {}
         self._is_flat, self._common = True, list[sp.Expr]()
-        self._born: dict[Site, int] = {}
 
     @staticmethod
     def applies(family: Family) -> bool:
@@ -57,7 +56,7 @@ class MomentumSearch(Search):
             return
         self.budget.owe(region, _NAME, Shortfall(MOMENTUM_STAGE, 1))
         yield 0
-        asked = self._asked if is_whole or self._asked else self._wanted
+        asked = self._asked if is_whole else self._wanted
         (found,) = yield [Job(region, _NAME, _prepared, (family, asked), Shortfall(MOMENTUM_STAGE, 1))]
         self._works[family], is_flat = found or ((), True)
         self._is_flat &= is_flat
@@ -80,13 +79,13 @@ class MomentumSearch(Search):
         return found
 
     def _promise(self, site: Site) -> Shortfall:
-        return Shortfall(MOMENTUM_STAGE, self._born.get(site, 1))
+        return site.owed or Shortfall(MOMENTUM_STAGE, 1)
 
     def review(self, outcomes: Mapping[Site, Integrals]) -> None:
         """Any other set has more integrals only where it meets one of these, and meetings are visited."""
         jobs = []
         for site in outcomes:
-            is_own = site in self._born or not site.reasons.isdisjoint(("case", "real", "special"))
+            is_own = site.owed is not None or not site.reasons.isdisjoint(("case", "real", "special"))
             if is_own and self._works.get(site.family) and self.atlas.has_room_within(site):
                 arguments = (site.instance, self._works[site.family], self.atlas.conditions_left(site))
                 jobs.append(
@@ -95,16 +94,17 @@ class MomentumSearch(Search):
         for loci in self.budget.by_site(jobs).values():
             for order, locus in loci:
                 site = self.atlas.note(locus, "integral")
-                self._born[site] = min(order, self._born.get(site, order))
-                site.owed = self._promise(site)
+                if site.owed is None or order < site.owed.degree:
+                    site.owed = Shortfall(MOMENTUM_STAGE, order)
 
     def reach(self, others: Reach) -> Reach:
         if self.atlas.survey.is_linear or not has_momenta(self.atlas.whole.family):
             return others
         # A set that was not integrated owes what the atlas promised for it, which may name another stage.
         missed = [
-            order - 1
-            for site, order in self._born.items()
+            site.owed.degree - 1
+            for site in self.atlas.sites.values()
+            if site.owed is not None
             for key in (VISIT, INTEGRATION)
             if self.atlas.promise(site) in self.budget.debts((site, key)) and not site.is_covered
         ]

@@ -64,7 +64,7 @@ class Budget:
         self._ledger[site, key] = [shortfall for shortfall in shortfalls if shortfall is not None]
 
     def owes(self, entry: tuple[Site, Hashable]) -> bool:
-        return bool(self._ledger.get(entry))
+        return bool(self.debts(entry))
 
     def debts(self, entry: tuple[Site, Hashable]) -> Sequence[Shortfall]:
         return self._ledger.get(entry, ())

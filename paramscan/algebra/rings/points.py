@@ -68,11 +68,11 @@ class Point:
         terms = len(poly) + sum((len(value.num) + len(value.den)) * power for value, power in values)
         height = prod(degree(relation, root) for root, relation in self.field.minimal.items())
         order = height * powers[name]
-        # The coefficients of a long norm are dense in the free generators on which the roots depend.
-        free = {other for relation in self.field.minimal.values() for other in degrees(relation)} - {
-            *self.field.roots
-        }
-        density = order ** len(free) if powers[name] > 1 and order > _LONG_NORM else 1
+        density = 1
+        if powers[name] > 1 and order > _LONG_NORM:
+            # The coefficients of a long norm are dense in the free generators on which the roots depend.
+            roots_of_field = {*self.field.roots}
+            density = order ** len(self.field.needed_for(roots_of_field) - roots_of_field)
         return terms * (terms // 50 + 1) * order**2 * density // 4
 
     def extended(self, name: str, poly: Poly) -> Iterator[Point]:
