@@ -16,8 +16,10 @@ from helpers import COMMAND, DUFFING, DVDP, HELMHOLTZ, run, scanned
 
 import paramscan
 from paramscan.running import workers
+from paramscan.running.codec import decode, encode
 from paramscan.running.resources import Resources
 from paramscan.running.runner import Task
+from paramscan.strata.search import Checks
 
 ENDLESS = ["scan", DVDP, "--nonzero", "f,omega", "--degree", "9", "--format", "json", "--jobs", "2"]
 
@@ -177,6 +179,21 @@ def test_a_dask_cluster_survives_the_loss_of_a_worker(tmp_path):
         os.kill(victim, signal.SIGKILL)
         output, _ = process.communicate(timeout=250)
     assert process.returncode == 0 and output == scanned(DUFFING, "c", degree=3).to_json()
+
+
+def test_a_fresh_worker_reads_a_record_whose_module_it_has_not_imported():
+    script = "import sys; from paramscan.running.codec import decode; print(decode(sys.stdin.read()).points)"
+    done = subprocess.run(
+        [sys.executable, "-c", script], input=encode(Checks(7)), capture_output=True, text=True
+    )
+    assert (done.stdout, done.stderr) == ("7\n", "")
+
+
+@pytest.mark.parametrize("module", ["this", "paramscan.__main__", "paramscan.missing"])
+def test_a_saved_task_imports_only_the_package(module):
+    with pytest.raises(ValueError, match="not an encoded value"):
+        decode(json.dumps(["record", module, "Name"]))
+    assert module not in sys.modules
 
 
 def rows_of(equation):

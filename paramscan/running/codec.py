@@ -6,9 +6,10 @@ share, such as a family or a field, each get a line of their own, and are writte
 
 import dataclasses
 import json
-import sys
 from functools import cache, lru_cache
 from hashlib import sha256
+from importlib import import_module
+from types import ModuleType
 from typing import Any, TypeAlias
 
 import sympy as sp
@@ -45,7 +46,7 @@ def decode(text: str) -> Any:
                 known = _objects[name, own] = _built(json.loads(own), shared)
             shared[name] = known
         return _built(json.loads(last), shared)
-    except (KeyError, IndexError, TypeError, AttributeError) as error:
+    except (KeyError, IndexError, TypeError, AttributeError, ImportError) as error:
         raise ValueError("not an encoded value") from error
 
 
@@ -116,7 +117,7 @@ def _built(data: Any, shared: dict[str, Any]) -> Any:
         case ["shared", name]:
             return shared[name]
         case ["record", module, name, *items]:
-            kind = getattr(sys.modules[module], name)
+            kind = getattr(_own_module(module), name)
             return kind(**{n: _built(item, shared) for n, item in zip(_layout(kind)[0], items, strict=True)})
         case ["powers", *items]:
             return tuple(items)
@@ -131,6 +132,14 @@ def _built(data: Any, shared: dict[str, Any]) -> Any:
         case ["fmpq", top, bottom]:
             return fmpq(int(top), int(bottom))
     raise TypeError
+
+
+@cache
+def _own_module(name: str) -> ModuleType:
+    """A fresh worker has imported only what its task's function needs. No text may import anything else."""
+    if not name.startswith(f"{_PACKAGE}.") or "__" in name:
+        raise TypeError
+    return import_module(name)
 
 
 @lru_cache(maxsize=4096)
