@@ -52,6 +52,7 @@ def scan(
     complex: bool = False,
     special: bool = True,
     painleve: bool = True,
+    verdicts: bool = True,
     initial: Initial | None = None,
     independent: str | None = None,
     dependent: str | None = None,
@@ -80,8 +81,8 @@ def scan(
         where that is cheap.
     complex : bool
         Integrate branches with no real point too.
-    special, painleve : bool
-        List special solutions, and run the Painlevé test, after the branches.
+    special, painleve, verdicts : bool
+        Beside the branches, list special solutions, run the Painlevé test, and seek proofs of absence.
     initial : str, tuple or dict
         Initial values, as ``"y(0) = 1, y'(0) = 0"`` or ``(0, 1, 0)``. They may also follow the equation.
     independent, dependent : str
@@ -111,7 +112,9 @@ def scan(
     runner = resources.runner(_work_folder(out, request, "scan"))
     # A saved result holds everything, and an executor may be gone by the time that a formula is read.
     later = resources.another_runner if out is None and executor is None else None
-    return _saved(scan_request(request, runner, degrees, complex, SideTables(special, painleve), later), out)
+    return _saved(
+        scan_request(request, runner, degrees, complex, SideTables(special, painleve, verdicts), later), out
+    )
 
 
 def solve(
@@ -126,6 +129,7 @@ def solve(
     integrals: bool = True,
     special: bool = True,
     painleve: bool = True,
+    verdicts: bool = True,
     initial: Initial | None = None,
     independent: str | None = None,
     dependent: str | None = None,
@@ -155,7 +159,8 @@ def solve(
     refuse_symbolic_exponents(request)
     runner = resources.runner(_work_folder(out, request, "solve"))
     return _saved(
-        solve_request(request, runner, degrees, strategy, integrals, SideTables(special, painleve)), out
+        solve_request(request, runner, degrees, strategy, integrals, SideTables(special, painleve, verdicts)),
+        out,
     )
 
 

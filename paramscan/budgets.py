@@ -78,18 +78,40 @@ MOMENTA, HIGHER_MOMENTA = 150_000, 20_000
 KILLING_TENSORS, LEADING_MONOMIALS = 300, 12_000
 # The leading coefficients of one balance, and the relation between two or three Fuchs indices.
 BALANCE = 100_000
+# The terms that those coefficients are expected to have. With more, they are not sought.
+BALANCE_TERMS = 400
 
 # The highest Fuchs index to which a series is taken.
 FUCHS_INDEX = 24
 
-# The sets of parameters that one Painlevé test examines.
-PAINLEVE_SETS = 300
+# The sets of parameters that one Painlevé test examines, and those of them inside an undecided set.
+PAINLEVE_SETS, PAINLEVE_OPEN_SETS = 300, 30
+# The terms in the conditions of such a set.
+PAINLEVE_OPEN_TERMS = 12
 
 # One of the subsets on which that test may come out otherwise.
 PAINLEVE_SUBSET = 400_000
 
 # The whole numbers that are tried for one of two related Fuchs indices, and for one of three.
 INDEX_RANGES = {2: 3_000, 3: 12}
+
+# For a verdict: finding the equilibria, with the most that are examined; and one characteristic polynomial.
+EQUILIBRIA, MOST_EQUILIBRIA, CHARACTERISTIC = 100_000, 16, 200_000
+# The terms that an equilibrium is expected to have, and those that it may have if it holds a root.
+EQUILIBRIUM_TERMS = 50
+# The sets that one verdict examines, and the work on the subsets where one of its steps fails.
+VERDICT_SETS, VERDICT_SUBSETS = 150, 200_000
+# The terms in the series for a focus quantity, and the degrees to which it is taken before and after the
+# proofs of a centre are tried.
+FOCUS_TERMS, FOCUS_DEGREES = 600_000, (10, 30)
+# The survivors that are searched at a higher degree.
+DEEPER_SURVIVORS = 12
+# The monomials in the ansatz for an inverse multiplier.
+INVERSE_MULTIPLIER = 100
+# The Darboux points in one chart, the steps in listing the spectra of one set, and the most spectra.
+DARBOUX_POINTS, SPECTRUM_STEPS, SPECTRA = 100_000, 100_000, 200
+# The terms of a formula in a certificate. A longer one is checked by its value at a point alone.
+CERTIFICATE_TERMS = 120
 
 # The degree of a surface in its simplest parameter. From an optional chart, a higher one is not examined.
 SURFACE_DEGREE = 4
@@ -107,6 +129,8 @@ class Shortfall:
 WHOLE_TASK = Shortfall("", 0)
 # The stage of the search for integrals that are polynomial in the momenta.
 MOMENTUM_STAGE = "momenta"
+# The stages of the verdicts. Their gaps leave a set open, and lower no degree.
+VERDICT_STAGES = ("equilibria", "centre", "liouville", "conserved")
 # Sets with more conditions than a large model can afford were passed over.
 SMALL_SETS = Shortfall("small sets", 1)
 

@@ -135,7 +135,8 @@ def _analyse(
     shared["out"] = api.WorkOnly(out or "")
     if flags.command == "conserved":
         return api.conserved(row.equation, flags.quantity, **shared)
-    shared |= {"special": flags.special, "painleve": flags.painleve, "momentum_degree": flags.momentum_degree}
+    shared |= {"special": flags.special, "painleve": flags.painleve, "verdicts": flags.verdicts}
+    shared["momentum_degree"] = flags.momentum_degree
     if flags.command == "solve":
         return api.solve(row.equation, degree=flags.degree, strategy=flags.strategy, **shared)
     return api.scan(row.equation, degree=row_degree(row, flags.degree), complex=flags.complex, **shared)
@@ -170,7 +171,11 @@ def _report(outcome: Result | Collection, flags: Namespace) -> int:
         text = getattr(outcome, f"to_{flags.format}")(**options)
     else:
         unfold = getattr(flags, "complex", False)
-        text = result_table(outcome, unfold) if isinstance(outcome, Result) else collection_table(outcome)
+        text = (
+            result_table(outcome, unfold, flags.table == "verdicts")
+            if isinstance(outcome, Result)
+            else collection_table(outcome)
+        )
     try:
         print(printable(text).rstrip("\n"), flush=True)
     except BrokenPipeError:  # The reader has seen enough; the files are still to be written.

@@ -63,7 +63,7 @@ def build_parser() -> argparse.ArgumentParser:
             "--table",
             choices=TABLES,
             default="branches",
-            help="the one to print as csv or latex (default: branches)",
+            help="the one to print as csv or latex, or in full (default: branches)",
         )
         command.add_argument(
             "--out", metavar="DIR", required=name == "batch", help="write the result's files here"
@@ -100,6 +100,7 @@ def _add_problem_flags(command: argparse.ArgumentParser, name: str) -> None:
         )
         add("--no-special", dest="special", action="store_false", help="do not list special solutions")
         add("--no-painleve", dest="painleve", action="store_false", help="do not run the Painlevé test")
+        add("--no-verdicts", dest="verdicts", action="store_false", help="do not seek proofs of absence")
     add("--complex", action="store_true", help="integrate and show branches with no real point")
     add("--independent", metavar="t", help="the independent variable")
     add("--dependent", metavar="x", help="the unknown")

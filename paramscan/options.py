@@ -18,7 +18,7 @@ STRATEGIES = {
     "cofactor": "nothing",
 }
 FORMATS = ("table", "json", "csv", "latex")
-TABLES = ("branches", "special", "painleve")
+TABLES = ("branches", "special", "painleve", "verdicts")
 
 SCAN_DEGREE, SOLVE_DEGREE, SYSTEM_DEGREE, TIME_LIMIT = 2, 6, 4, 300
 # The default degree in the momenta, and the one for systems that stay small there.

@@ -47,7 +47,7 @@ class Result(Record):
         return answer_at(self, values, initial)
 
     def to_frame(self, table: str = "branches") -> pd.DataFrame:
-        """One row a branch. The other tables are "special" and "painleve"."""
+        """One row a branch. The other tables are "special", "painleve" and "verdicts"."""
         from .output.text.rows import to_frame
 
         return to_frame(self, table)

@@ -17,6 +17,7 @@ from operator import sub
 from .. import budgets
 from ..algebra.ideals.decompose import System, decompose
 from ..algebra.rings.fields import SCRATCH, Field, Fraction
+from ..algebra.rings.matrices import determinant
 from ..algebra.rings.polynomials import Poly, coefficients, degree, factors, generator, move
 from ..algebra.rings.roots import norm_factors, roots
 from ..errors import GaveUp
@@ -90,17 +91,10 @@ def _eigenvalues(field: Field, matrix: list[list[Poly]]) -> list[Fraction]:
     rate = generator(field.ring, SCRATCH)
     shifted = [[entry - rate * int(i == j) for j, entry in enumerate(row)] for i, row in enumerate(matrix)]
     found: list[Fraction] = []
-    for part in factors(_determinant(shifted)):
+    for part in factors(determinant(shifted)):
         if degree(part, SCRATCH) > 2:
             return []
         root = roots(field, move(part, field.ring))[0]
         field, (*_, second, lead) = root.field, coefficients(part, SCRATCH)
         found += [root, -root - field(second) / lead][: degree(part, SCRATCH)]
     return found
-
-
-def _determinant(matrix: list[list[Poly]]) -> Poly:
-    first, *rest = matrix
-    minors = ([[*row[:j], *row[j + 1 :]] for row in rest] for j in range(len(first)))
-    terms = ((-1) ** j * entry * _determinant(minor) for j, (entry, minor) in enumerate(zip(first, minors)))
-    return sum(terms, first[0] * 0) if rest else first[0]

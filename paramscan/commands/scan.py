@@ -30,7 +30,7 @@ def scan_request(
     with runner:
         surveyed = runner.one("the parameter space and its degenerate cases", survey, request.family)
         if surveyed is not None:
-            walk = scan_walk(surveyed, runner, degrees, with_complex)
+            walk = scan_walk(surveyed, runner, degrees, with_complex, tables.wants_verdicts)
             walk.run()
             _choose_typical_witnesses(walk.atlas.listed, runner)
             # A result that is cut short is written as it stands, and so is one whose rows may yet be dropped.

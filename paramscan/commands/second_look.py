@@ -1,15 +1,21 @@
-"""The Painlevé test as a check on the search, since it has no degree bound."""
+"""The Painlevé test and the verdicts have no degree bound, so their sets get a second look."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 
+from .. import budgets
 from ..model.equation import Start
 from ..options import Degrees
 from ..painleve.passing_sets import Tested
 from ..running.runner import Runner
 from ..search.catalogue import deeper_degree, generic_walk
+from ..search.verdicts import VerdictSearch
 from ..strata.site import Site
+from ..strata.walk import Walk
+
+# A survivor of at most this dimension is searched at a higher degree.
+_SMALL = 1
 
 
 def search_passing_sets(
@@ -42,4 +48,26 @@ def search_passing_sets(
             tested.remarks[site] = (
                 f"a further search for {reached} found no integral; it may be a transcendent in disguise"
             )
+    return found
+
+
+def search_survivors(walk: Walk, verdicts: VerdictSearch, degree: int, start: Start | None) -> list[Site]:
+    """Search each small survivor that no row explains at a higher degree. Returns the new rows."""
+    atlas, found = walk.atlas, list[Site]()
+    shadows = {r.shadow.variety.key for _, judgement in verdicts.judged for r in judgement.remnants}
+    sites = [site for key, site in atlas.sites.items() if key in shadows and site is not atlas.whole]
+    small = (s for s in sites if s.placed and s.variety.dimension - len(s.family.pinned) <= _SMALL)
+    for site in sorted(small, key=lambda site: (-site.variety.dimension, site.variety.key))[
+        : budgets.DEEPER_SURVIVORS
+    ]:
+        rows = (row for row in [*atlas.listed, *found] if row.linear or row.integrals.standing.is_integrable)
+        if site.placement.real is False or any(site.lies_in(row.variety) for row in rows):
+            continue
+        order = walk.reach.momentum_degree
+        degrees = Degrees(deeper_degree(site.family, degree)) if order is None else Degrees(1, order + 2)
+        deeper = generic_walk(site, atlas.budget.runner, degrees)
+        deeper.run()
+        if (fresh := deeper.atlas.whole).listed and fresh.integrals.standing.is_integrable:
+            deeper.answer(start)
+            found.append(fresh)
     return found

@@ -1,4 +1,4 @@
-"""The two analyses that follow the branches, and their rows in the user's symbols."""
+"""The analyses that follow the branches, and their rows in the user's symbols."""
 
 from __future__ import annotations
 
@@ -15,11 +15,13 @@ from ..records.assembly import Spelling, branches_of, identify, result_of, searc
 from ..records.record import Record, Search
 from ..records.tables import Balance, Obstruction, OpenCase, Painleve, PainleveCase, Special
 from ..running.runner import Runner
+from ..search.verdicts import VerdictSearch
 from ..special.rows import SpecialRow, special_rows
 from ..strata.search import Checks
 from ..strata.site import Site, keep_true_sets
 from ..strata.walk import Walk
-from .second_look import search_passing_sets
+from .second_look import search_passing_sets, search_survivors
+from .verdict_table import VerdictTable
 
 
 @dataclass
@@ -28,9 +30,11 @@ class SideTables:
 
     wants_special: bool = True
     wants_painleve: bool = True
+    wants_verdicts: bool = True
     special: list[SpecialRow] | None = field(default=None, init=False)
     tested: Tested | None = field(default=None, init=False)
     special_degree: int | None = field(default=None, init=False)
+    _verdicts: VerdictTable | None = field(default=None, init=False)
 
     def fill(self, walk: Walk, degree: int, start: Start | None, may_go_deeper: bool) -> None:
         """All but the rows of the special table, which `fill_special` adds."""
@@ -39,6 +43,10 @@ class SideTables:
             self.special_degree = min(
                 search.special_degree(walk.reach.darboux_degree) for search in walk.searches
             )
+        if (verdicts := self._verdict_table(walk)) is not None:
+            for site in search_survivors(walk, verdicts.search, degree, start) if walk.subdivides else ():
+                atlas.replace(site)
+            verdicts.prove_by_rows(runner)
         if self.wants_painleve:
             integrable = [
                 row for row in atlas.listed if row.integrals.standing.is_integrable and row.integrals.formulas
@@ -48,6 +56,12 @@ class SideTables:
                 search_passing_sets(self.tested, atlas.listed, runner, degree, start) if may_go_deeper else ()
             ):
                 atlas.replace(site)
+
+    def _verdict_table(self, walk: Walk) -> VerdictTable | None:
+        for search in walk.searches:
+            if isinstance(search, VerdictSearch) and self._verdicts is None:
+                self._verdicts = VerdictTable(search)
+        return self._verdicts
 
     def fill_special(self, walk: Walk, runner: Runner) -> None:
         atlas = walk.atlas
@@ -80,12 +94,17 @@ class SideTables:
         search = search_of(command, request, walk, ids, checks)
         if self.special_degree is not None:
             search = replace(search, special_degree=self.special_degree)
+        verdicts = None
+        if ids and (table := self._verdict_table(walk)) is not None:
+            verdicts = table.verdicts(ids)
+            disagreements = (*search.disagreements, *table.contradictions(verdicts, ids))
+            search = replace(search, disagreements=disagreements, verdict_remarks=tuple(table.search.remarks))
         record = result_of(
             request, degree, branches_of(ids, request, walk.atlas.survey.is_linear), search, runner
         )
         special = self.special_table(request, ids)
         painleve = None if self.tested is None else _painleve(self.tested, request, ids)
-        return replace(record, special=special, painleve=painleve)
+        return replace(record, special=special, painleve=painleve, verdicts=verdicts)
 
 
 def _in_order(sites: Iterable[Site]) -> list[Site]:

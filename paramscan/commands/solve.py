@@ -18,7 +18,9 @@ def solve_request(
     walk = None
     with runner:
         if (site := generic_site(request.family, runner)) is not None:
-            walk = generic_walk(site, runner, degrees, strategy, integrals)
+            walk = generic_walk(
+                site, runner, degrees, strategy, integrals, integrals and tables.wants_verdicts
+            )
             walk.run()
             if integrals and walk.atlas.whole.listed:
                 walk.answer(request.start)

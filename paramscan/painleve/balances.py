@@ -9,6 +9,7 @@ from flint import fmpq
 
 from .. import budgets
 from ..algebra.ideals.decompose import System, decompose
+from ..algebra.ideals.foresight import is_affordable
 from ..algebra.rings.fields import SCRATCH, Fraction
 from ..algebra.rings.polynomials import Poly, collect, degree, factors
 from ..algebra.rings.polytope import vertices
@@ -180,8 +181,10 @@ def _solved(form: PolynomialForm, powers: Sequence[fmpq]) -> list[Balance]:
             total += prod(parts, start=field(form.at_pole(term.coefficient)))
         equations.append(total.num)
     growing = [field(name).num for name, power in zip(names, powers) if power < 0]
-    found = []
-    for point in decompose(System(equations, names, base=form.constants, avoid=[growing]), budgets.BALANCE):
+    system, found = System(equations, names, base=form.constants, avoid=[growing]), []
+    if not is_affordable(system, budgets.BALANCE, budgets.BALANCE_TERMS):
+        raise GaveUp
+    for point in decompose(system, budgets.BALANCE):
         free = sum(name not in point.values for name in names)
         found.append(Balance(form, tuple(powers), tuple(point[name] for name in names), free))
     # A member of a larger family is no balance of its own.

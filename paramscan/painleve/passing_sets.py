@@ -101,9 +101,14 @@ def painleve_test(whole: Site, runner: Runner, with_subsets: bool, likely: Seque
     if not family.is_second_order and Scale.of(family).is_large:
         return Tested("the model is too large for its balances to be listed")
     tested, sites = Tested(), {whole.variety.key: Site(whole.variety, family, whole.point)}
+    room, wanted = budgets.PAINLEVE_OPEN_SETS, {site.variety.key for site in likely}
     for wave in descending(sites.values()):
         dimension = wave[0].variety.dimension
         wave = [site for site in wave if not _is_covered(site, tested)]
+        # Inside an undecided set nothing is promised, so only the simplest subsets are tried.
+        optional = [s for s in wave if s.variety.key not in wanted and _is_left_open(s, tested)]
+        short = sorted((s for s in optional if _terms(s) <= budgets.PAINLEVE_OPEN_TERMS), key=_terms)[:room]
+        wave, room = [s for s in wave if s not in optional or s in short], room - len(short)
         if len(sites) > budgets.PAINLEVE_SETS:
             left = [site for site in sites.values() if site.variety.dimension <= dimension]
             if not all(_is_left_open(site, tested) for site in left):
@@ -128,6 +133,10 @@ def painleve_test(whole: Site, runner: Runner, with_subsets: bool, likely: Seque
             if not outcome.has_all_subsets and not _is_left_open(site, tested):
                 runner.unfinished[f"the Painlevé test within {site.label}"] = BEYOND
     return replace(tested, rows=_placed(tested.rows, runner))
+
+
+def _terms(site: Site) -> int:
+    return sum(map(len, site.variety.ideal))
 
 
 def _is_covered(site: Site, tested: Tested) -> bool:

@@ -26,21 +26,23 @@ from ..reading.request import read_request
 from ..records.assembly import status_for
 from ..records.record import Branch, Nearest, Record, second_order
 from ..records.tables import OpenCase, PainleveCase, Special
+from ..records.verdicts import Verdict
 from ..running.resources import Resources
 from ..solutions.reduction import Reduction
-from .side_rows import painleve_at, special_at
+from .side_rows import painleve_at, special_at, verdicts_at
 from .values import Values, auxiliary_choices, is_zero, lies_on, read_numbers
 
 
 class PointAnswer(list[Branch]):
     """The branches through a point. If none has a first integral, `nearest` lists points that do.
 
-    With initial values, `particular` is the solution through them, if one was found. `special` and `painleve`
-    are the rows of those tables that hold at the point.
+    With initial values, `particular` is the solution through them, if one was found. `special`, `painleve`
+    and `verdicts` are the rows of those tables that hold at the point.
     """
 
     special: tuple[Special, ...] = ()
     painleve: tuple[PainleveCase | OpenCase, ...] = ()
+    verdicts: tuple[Verdict, ...] = ()
     nearest: tuple[Nearest, ...] = ()
     particular: sp.Eq | None = None
 
@@ -67,10 +69,27 @@ class PointAnswer(list[Branch]):
                 lines.append(
                     f"{case.id}: passes the Painlevé test" + f" (type {case.type})" * bool(case.type)
                 )
+        lines += map(_verdict_line, self.verdicts)
         for near in self.nearest:
             where = ", ".join(f"{name} = {value:.6g}" for name, value in near.values.items())
             lines.append(f"nearest on {near.branch} (numerical): {where}; distance {near.distance:.3g}")
         return "\n".join(lines)
+
+
+def _verdict_line(verdict: Verdict) -> str:
+    proofs = [survivor.proof for survivor in verdict.survivors if survivor.proof]
+    answer = f"yes ({proofs[0]})" if proofs else "open" if verdict.survivors else "no"
+    subjects = {
+        "centre": "a centre",
+        "liouville": "Liouville integrable",
+        "conserved": "a conserved quantity",
+    }
+    subject = f"an integrable {verdict.resonance} saddle" if verdict.resonance else subjects[verdict.question]
+    place = f" at ({', '.join(map(to_text, verdict.at.values()))})" if verdict.at else ""
+    focus = f", a weak focus of order {verdict.focus_order}" * bool(verdict.focus_order)
+    return f"{verdict.id}: {subject}{place}? {answer}{focus}" + f", {verdict.stability}" * bool(
+        verdict.stability
+    )
 
 
 def answer_at(result: Record, given: Mapping[str, Any], initial: Any = None) -> PointAnswer:
@@ -88,6 +107,7 @@ def answer_at(result: Record, given: Mapping[str, Any], initial: Any = None) -> 
         raise InputError("the equation is not defined at this point")
     answer = PointAnswer(specialised(result, b, values) for b in result.branches if lies_on(b, values))
     answer.special, answer.painleve = special_at(result, values), painleve_at(result, values)
+    answer.verdicts = verdicts_at(result, values)
     if (start := start_at(result, values, initial)) is not None:
         answer.particular = particular_at(result, values, start)
         answer[-1] = replace(answer[-1], particular=answer.particular)
@@ -119,7 +139,9 @@ def particular_at(result: Record, values: Values, start: Start) -> sp.Eq | None:
     rhs = equation.rhs.xreplace(values).xreplace({y: unknown, z: unknown.diff(x)})
     request = read_request(sp.Eq(unknown.diff(x, 2), rhs), (), (), None, None, None, initial=start.values)
     runner = Resources(TIME_LIMIT, None, 1, None, False, time.monotonic()).runner(None)
-    fresh = solve_request(request, runner, Degrees(SOLVE_DEGREE), "auto", True, SideTables(False, False))
+    fresh = solve_request(
+        request, runner, Degrees(SOLVE_DEGREE), "auto", True, SideTables(False, False, False)
+    )
     if not fresh.complete:
         warnings.warn(f"the particular solution was cut short: {fresh.unfinished[0]}", stacklevel=4)
     return fresh.branches[0].particular

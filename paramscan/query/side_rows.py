@@ -1,4 +1,4 @@
-"""The rows of the two side tables at one point of parameter space."""
+"""The rows of the side tables at one point of parameter space."""
 
 from __future__ import annotations
 
@@ -8,8 +8,10 @@ from dataclasses import replace
 import sympy as sp
 
 from ..algebra.symbolic.identities import vanishes
+from ..algebra.symbolic.numerics import evaluate, is_real
 from ..records.record import Record
 from ..records.tables import OpenCase, PainleveCase, Special
+from ..records.verdicts import Verdict, verdict_at
 from .values import Values, auxiliary_choices, is_zero, lies_on
 
 
@@ -72,3 +74,16 @@ def _with_change(case: PainleveCase, values: Values) -> PainleveCase:
     if len(change) < len(case.change) or is_constant:
         return replace(case, type=None, change={})
     return replace(case, change=change)
+
+
+def verdicts_at(result: Record, point: Values) -> tuple[Verdict, ...]:
+    """Those whose domain holds a real point. A verdict comes once for each real root of its auxiliary."""
+    found = []
+    for verdict in result.verdicts or ():
+        for values in auxiliary_choices(verdict, point):
+            numbers = {symbol: evaluate(value, {}) for symbol, value in values.items()}
+            if all(map(is_real, numbers.values())) and (own := verdict_at(verdict, numbers)) is not None:
+                found.append(
+                    replace(own, at={name: value.xreplace(values) for name, value in own.at.items()})
+                )
+    return tuple(found)

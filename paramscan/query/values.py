@@ -14,6 +14,7 @@ from ..errors import InputError
 from ..reading.equations import check_known, read_value
 from ..reading.names import plain_name
 from ..records.record import Record, Row
+from ..records.verdicts import Verdict
 
 Values = dict[sp.Expr, sp.Expr]
 
@@ -41,7 +42,7 @@ def lies_on(row: Row, values: Values) -> bool:
     return all(is_zero(condition, values) for condition in row.conditions)
 
 
-def auxiliary_choices(row: Row, values: Values) -> Iterator[Values]:
+def auxiliary_choices(row: Row | Verdict, values: Values) -> Iterator[Values]:
     """The values, with each root of each auxiliary that they determine. There is always one choice."""
     options = []
     for name, poly in row.auxiliary.items():

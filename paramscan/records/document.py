@@ -15,6 +15,7 @@ from . import table_documents
 from .later import catch_up
 from .record import Branch, NamedRecords, Record, Search
 from .tables import Painleve, Special
+from .verdicts import Verdict
 
 FORMAT = 3
 _START = ("place", "position", "velocity")
@@ -25,6 +26,7 @@ def names_in(result: Record) -> set[str]:
     catch_up(result)
     equation = result.equation
     own = {name for row in result.rows for name in row.witness}
+    own |= {name for verdict in result.verdicts or () for name in verdict.auxiliary}
     own |= {
         s.name for value in (result.initial.values if result.initial else ()) for s in value.free_symbols
     } - {"I"}
@@ -112,6 +114,7 @@ def result_document(result: Record) -> dict[str, Any]:
         "branches": table_documents.written(result.branches, text),
         "special": table_documents.written(result.special, text),
         "painleve": table_documents.written(result.painleve, text),
+        "verdicts": table_documents.written(result.verdicts, text),
     }
 
 
@@ -173,17 +176,17 @@ def _from_format_2(document: dict[str, Any]) -> dict[str, Any]:
     return {**document, "search": {**document["search"], "gaps": []}, "branches": branches}
 
 
-def _with_mechanics(document: dict[str, Any]) -> dict[str, Any]:
-    """A result without these keys made no search by the momenta, and claims nothing about them."""
-    search = {"momentum_degree": None, "position_degree": None, **document["search"]}
+def _with_later_keys(document: dict[str, Any]) -> dict[str, Any]:
+    """A result without these keys made no search by the momenta and has no verdicts, and claims neither."""
+    search = {"momentum_degree": None, "position_degree": None, "verdict_remarks": [], **document["search"]}
     branches = [{"superintegrable": False, "separates_in": [], **branch} for branch in document["branches"]]
-    return {**document, "search": search, "branches": branches}
+    return {"verdicts": None, **document, "search": search, "branches": branches}
 
 
 def _result(document: dict[str, Any]) -> Record:
     for migrate in (_from_format_1, _from_format_2)[document["format"] - 1 :]:
         document = migrate(document)
-    document = _with_mechanics(document)
+    document = _with_later_keys(document)
     described = document["equation"]
     state = [described["dependent"], described["velocity"]] if "rhs" in described else described["state"]
     variables = [described["independent"], *state]
@@ -205,6 +208,7 @@ def _result(document: dict[str, Any]) -> Record:
         tuple(map(str, document["unfinished"])),
         special=table_documents.read(tuple[Special, ...] | None, document["special"], read),
         painleve=table_documents.read(Painleve | None, document["painleve"], read),
+        verdicts=table_documents.read(tuple[Verdict, ...] | None, document["verdicts"], read),
         notes=tuple(map(str, document["notes"])),
         initial=document["initial"] and Start(*(read(document["initial"][key]) for key in _START)),
         **{name: read(document[name]) for name in ("nonzero", "assumptions", "fixed", "rationalisation")},

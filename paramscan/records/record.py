@@ -14,6 +14,7 @@ from ..model.equation import Equation, Start, VectorField
 from ..solutions.reduction import Reduction
 from .later import may_come_later
 from .tables import Painleve, ParameterSet, Special
+from .verdicts import Verdict
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -77,6 +78,7 @@ class Search:
     `own_terms` says that the symmetries and integrals built from the equation's own terms were all searched.
     `special_degree` bounds the invariants of special solutions. `momentum_degree` is None where there are
     no momenta, and `position_degree` where the positions were not bounded. All are derived from the `gaps`.
+    `verdict_remarks` name the hypotheses for want of which a verdict is missing.
     """
 
     command: str
@@ -91,6 +93,7 @@ class Search:
     gaps: tuple[Gap, ...] = ()
     momentum_degree: int | None = None
     position_degree: int | None = None
+    verdict_remarks: tuple[str, ...] = ()
 
 
 @may_come_later("special", "unfinished")
@@ -98,7 +101,7 @@ class Search:
 class Record:
     """The branches of one equation. The first is always the whole parameter space.
 
-    `special` and `painleve` are None where that analysis was not run.
+    `special`, `painleve` and `verdicts` are None where that analysis was not run.
     """
 
     equation: Equation | VectorField
@@ -114,6 +117,7 @@ class Record:
     initial: Start | None = None
     special: tuple[Special, ...] | None = None
     painleve: Painleve | None = None
+    verdicts: tuple[Verdict, ...] | None = None
 
     @property
     def complete(self) -> bool:

@@ -14,6 +14,7 @@ from ..algebra.symbolic.text import is_name
 from ..solutions.reduction import Reduction
 
 _hints = cache(get_type_hints)
+_RELATIONS = "tuple[sp.Basic, ...]"
 
 
 def written(value: Any, text: Callable[[sp.Basic], str]) -> Any:
@@ -25,7 +26,11 @@ def written(value: Any, text: Callable[[sp.Basic], str]) -> Any:
         variables = {symbol.name: text(meaning) for symbol, meaning in value.variables.items()}
         return {**written(value.equation, text), "variables": variables}
     if is_dataclass(value):
-        return {field.name: written(getattr(value, field.name), text) for field in fields(value)}
+        parts = ((field, getattr(value, field.name)) for field in fields(value))
+        # Relations are text, also an equality among them.
+        return {
+            f.name: [*map(text, part)] if f.type == _RELATIONS else written(part, text) for f, part in parts
+        }
     if isinstance(value, dict):
         return {key: written(item, text) for key, item in value.items()}
     return [written(item, text) for item in value] if isinstance(value, tuple) else value

@@ -11,9 +11,10 @@ from ..strata.atlas import Atlas
 from ..strata.budget import Budget
 from ..strata.cases import Case, Survey
 from ..strata.loci import Locus
-from ..strata.search import Search
+from ..strata.search import LAST, Search
 from ..strata.site import Site
 from ..strata.walk import Walk
+from .charts import ChartSearch
 from .darboux import DarbouxSearch, GenericDarbouxSearch
 from .meetings import MeetingSearch
 from .momenta import MomentumSearch
@@ -21,20 +22,30 @@ from .sequences import SequenceSearch
 from .sigma.at_a_point import GenericSigmaSearch
 from .sigma.over_parameters import SigmaSearch
 from .sigma.scalar_form import ScalarFormSearch
+from .verdicts import VerdictSearch
 
-_CHARTS: list[type[Search]] = [SigmaSearch, DarbouxSearch]
+_CHARTS: list[type[ChartSearch]] = [SigmaSearch, DarbouxSearch]
 _FURTHER: list[type[Search]] = [ScalarFormSearch, MeetingSearch, SequenceSearch]
 
 
-def scan_walk(surveyed: Survey, runner: Runner, degrees: Degrees, with_complex: bool) -> Walk:
+def scan_walk(
+    surveyed: Survey, runner: Runner, degrees: Degrees, with_complex: bool, verdicts: bool = False
+) -> Walk:
     atlas, family = Atlas(surveyed, Budget(runner), with_complex), surveyed.case.family
-    charts, further = ([kind for kind in kinds if kind.applies(family)] for kinds in (_CHARTS, _FURTHER))
-    searches = [kind(atlas, degrees.charts) for kind in (charts[0], *further)]
-    return Walk(atlas, [*_by_momenta(atlas, degrees), *searches])
+    main = next(kind for kind in _CHARTS if kind.applies(family))(atlas, degrees.charts)
+    further = [kind(atlas, degrees.charts) for kind in _FURTHER if kind.applies(family)]
+    searches = [*_by_momenta(atlas, degrees), main, *further]
+    # With the first charts, so that the survivors are met by the first visit.
+    return Walk(atlas, searches + [VerdictSearch(atlas, min(main.first, main.degree))] * verdicts)
 
 
 def generic_walk(
-    site: Site, runner: Runner, degrees: Degrees, strategy: str = "auto", integrals: bool = True
+    site: Site,
+    runner: Runner,
+    degrees: Degrees,
+    strategy: str = "auto",
+    integrals: bool = True,
+    verdicts: bool = False,
 ) -> Walk:
     """The walk on one set that has its coordinates, with the parameters generic on it."""
     family, is_linear = site.family, not site.instance.derivation.nonlinear_terms
@@ -42,10 +53,12 @@ def generic_walk(
         Survey(Case(Locus(site.variety, site.point), family, []), [], is_linear), Budget(runner), True
     )
     atlas.whole.placed = site.placed
-    if GenericSigmaSearch.applies(family):
-        return Walk(atlas, [GenericSigmaSearch(atlas, degrees.charts, strategy, integrals)], subdivides=False)
-    searches = [*_by_momenta(atlas, degrees), GenericDarbouxSearch(atlas, degrees.charts)]
-    return Walk(atlas, searches, subdivides=False)
+    searches = (
+        [*_by_momenta(atlas, degrees), GenericDarbouxSearch(atlas, degrees.charts)]
+        if not GenericSigmaSearch.applies(family)
+        else [GenericSigmaSearch(atlas, degrees.charts, strategy, integrals)]
+    )
+    return Walk(atlas, searches + [VerdictSearch(atlas, LAST)] * verdicts, subdivides=False)
 
 
 def _by_momenta(atlas: Atlas, degrees: Degrees) -> list[Search]:

@@ -10,14 +10,15 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
 from typing import Any, Generic, TypeVar
 
-from ..budgets import WHOLE_TASK, Shortfall
+from ..budgets import VERDICT_STAGES, WHOLE_TASK, Shortfall
 from ..running.runner import Runner, Task
 from ..values import frozen
 from .site import Site
 
 T = TypeVar("T")
-# The one stage that matters on a solved set too: finding where its formulas fail.
 FAILURES = "special loci"
+# The stages that matter on a solved set too: finding where its formulas fail, and the verdicts.
+_LASTING = (FAILURES, *VERDICT_STAGES)
 
 
 @frozen
@@ -82,7 +83,7 @@ class Budget:
         lowest: dict[tuple[Site, str], int] = {}
         for (site, _), owed in self._ledger.items():
             for short in (
-                s for s in owed if not site.is_covered and (s.stage == FAILURES or not site.is_solved)
+                s for s in owed if not site.is_covered and (s.stage in _LASTING or not site.is_solved)
             ):
                 key = site, short.stage
                 lowest[key] = min(short.degree, lowest.get(key, short.degree))
@@ -90,4 +91,5 @@ class Budget:
 
     def bound(self, asked: int, is_concerned: Callable[[str], bool]) -> int:
         """The degree up to which the stages concerned have no gap."""
-        return min([asked, *(short.degree - 1 for _, short in self.gaps if is_concerned(short.stage))])
+        gaps = (short for _, short in self.gaps if short.stage not in VERDICT_STAGES)
+        return min([asked, *(short.degree - 1 for short in gaps if is_concerned(short.stage))])

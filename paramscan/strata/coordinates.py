@@ -153,7 +153,7 @@ def thin_loci(instance: Instance, placement: Placement, budget: int | None) -> l
     """If a set's real points are not dense in it, any that exist lie on these subsets."""
     family, found = instance.family, list[Variety]()
     with budgets.attempt():
-        for poly in _edges(instance):
+        for poly in edges(instance):
             found += subsets(family, placement.variety, [poly], _own(placement.defining), budget)
     return [locus_of(family, subset) for subset in found]
 
@@ -179,7 +179,7 @@ def _own(defining: Poly | None) -> list[str]:
     return [] if defining is None else [AUXILIARY]
 
 
-def _edges(instance: Instance) -> list[Poly]:
+def edges(instance: Instance) -> list[Poly]:
     """Where roots meet or drop out, coordinates fail or a sign condition turns."""
     point, family = instance.point, instance.family
     values = [point[name] for name in point.values]

@@ -64,6 +64,7 @@ _FUNCTIONS = {
     **FUNCTIONS,
     **{name: getattr(sp, name) for name in ("sqrt", "ln", "Integral", "CRootOf")},
     "Eq": partial(sp.Eq, evaluate=False),
+    "Ne": partial(sp.Ne, evaluate=False),
 }
 _COMPARISONS = {ast.Gt: sp.Gt, ast.GtE: sp.Ge, ast.Lt: sp.Lt, ast.LtE: sp.Le}
 _CONNECTIVES: dict[type, Callable[..., Any]] = {ast.BitOr: operator.or_, ast.BitAnd: operator.and_}

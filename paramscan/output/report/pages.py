@@ -20,7 +20,7 @@ from ...records.record import Record
 from ..text.bounds import bounds
 from ..text.pieces import replaced
 from ..text.printers import MathML
-from ..text.sections import heading, sections
+from ..text.sections import sections
 from ..text.typeset import HEADINGS, latex, markdown_table, markdown_text, section_cells, summary, typeset
 from ..text.wording import Line, details, equation_line, initial_values, joined, restrictions, where
 from .verify import verify, verify_special
@@ -90,9 +90,9 @@ def _blocks(result: Record, images: Mapping[str, bytes]) -> Iterator[_Heading | 
         yield _Heading(2, [section.title])
         yield from section.sentences
         if section.entries:
-            yield _Table(name, section_cells(result, section))
+            yield _Table(name, section_cells(section))
         for entry in (entry for entry in section.entries if entry.details):
-            yield _Heading(3, heading(result, entry))
+            yield _Heading(3, entry.heading)
             yield from ([f"{label.capitalize()}: ", *line] for label, line in entry.details)
     yield _Heading(2, ["Independent check"])
     yield [

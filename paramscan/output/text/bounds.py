@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from textwrap import shorten
 
-from ...budgets import MOMENTUM_STAGE, SMALL_SETS
+from ...budgets import MOMENTUM_STAGE, SMALL_SETS, VERDICT_STAGES
 from ...records.record import Record
 
 _MOST_SETS = 3
@@ -15,6 +15,10 @@ _STAGES = {
     "integrating factor": "integrating factors",
     "quadrature": "quadratures",
     MOMENTUM_STAGE: "integrals polynomial in the momenta",
+    "equilibria": "the list of equilibria, so that some have no verdict",
+    "centre": "the verdicts on centres and saddles, so that some sets are open or have none",
+    "liouville": "the verdict on integrability, so that some sets are open",
+    "conserved": "the verdicts on conserved quantities, so that some equilibria have none",
     "meeting": "meetings of sets",
     "special loci": "the sets on which formulas fail",
 }
@@ -63,7 +67,7 @@ def bounds(result: Record) -> list[str]:
 def _system_bounds(result: Record) -> list[str]:
     search, size = result.search, len(result.equation.state)
     is_linear = result.branches[0].status == "linear"
-    gaps = [gap for gap in search.gaps if gap.stage != MOMENTUM_STAGE]
+    gaps = [gap for gap in search.gaps if gap.stage not in (MOMENTUM_STAGE, *VERDICT_STAGES)]
     others = [gap for gap in gaps if gap.stage != SMALL_SETS.stage]
     reached, scope = search.darboux_degree, ""
     if len(others) < len(gaps):
@@ -113,6 +117,9 @@ def _gaps(result: Record) -> list[str]:
         sets.setdefault((gap.stage, gap.degree), []).append(shorten(conditions, 60, placeholder=" ..."))
     sentences = []
     for (stage, degree), places in sets.items():
+        if stage in VERDICT_STAGES:
+            sentences.append(f"Not finished: {_STAGES[stage]}.")
+            continue
         more = f"; and on {len(places) - _MOST_SETS} more sets" * (len(places) > _MOST_SETS)
         where = "" if "" in places else f", where {'; '.join(places[:_MOST_SETS])}{more}"
         sentences.append(f"Not finished: {_STAGES.get(stage, stage)} from degree {degree} on{where}.")

@@ -19,8 +19,8 @@ Row = dict[str, Any]
 _EXPRESSIONS = ("first_integral", "second_integral", "invariant", "solution")
 _KINDS = {
     **dict.fromkeys(("dimension", "degree", "integral_count", "remaining_order"), "Int64"),
-    **dict.fromkeys(("darboux_degree", "sigma_degree", "momentum_degree"), "Int64"),
-    **dict.fromkeys(("real", "superintegrable"), "boolean"),
+    **dict.fromkeys(("darboux_degree", "sigma_degree", "momentum_degree", "focus_order"), "Int64"),
+    **dict.fromkeys(("real", "superintegrable", "closed"), "boolean"),
     "complete": "bool",
 }
 

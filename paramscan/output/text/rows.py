@@ -13,7 +13,14 @@ from ...records.document import names_in
 from ...records.later import catch_up
 from ...records.record import Branch, NamedRecords, Record
 from .cells import Row, cell_text, csv_text, frame
-from .side_rows import PAINLEVE_COLUMNS, SPECIAL_COLUMNS, painleve_rows, special_rows
+from .side_rows import (
+    PAINLEVE_COLUMNS,
+    SPECIAL_COLUMNS,
+    VERDICT_COLUMNS,
+    painleve_rows,
+    special_rows,
+    verdict_rows,
+)
 from .table import plain
 from .wording import equation_line, where
 
@@ -98,6 +105,7 @@ _TABLES: dict[str, tuple[Callable[[Record], list[Row]], list[str], list[str]]] =
     "branches": (result_rows, COLUMNS, COLLECTION_COLUMNS),
     "special": (special_rows, SPECIAL_COLUMNS, ["name", *SPECIAL_COLUMNS, "error"]),
     "painleve": (painleve_rows, PAINLEVE_COLUMNS, ["name", *PAINLEVE_COLUMNS, "error"]),
+    "verdicts": (verdict_rows, VERDICT_COLUMNS, ["name", *VERDICT_COLUMNS, "error"]),
 }
 
 

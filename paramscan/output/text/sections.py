@@ -1,8 +1,8 @@
-"""What to say in the two tables beside the branches. Each format sets a `Section` in its own way."""
+"""What to say in the tables beside the branches. Each format sets a `Section` in its own way."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 
 import sympy as sp
@@ -10,8 +10,10 @@ import sympy as sp
 from ...algebra.symbolic.expressions import size
 from ...records.record import Record
 from ...records.tables import Balance, Obstruction, OpenCase, Painleve, PainleveCase, ParameterSet, Special
+from ...records.verdicts import Verdict
 from .pieces import with_bars
-from .wording import ASYMPTOTIC, Line, chained, coordinates, equals, formula_line, joined, where
+from .verdict_wording import THEOREMS, domain_line, is_long, question, verdict_details
+from .wording import ASYMPTOTIC, Line, chained, coordinates, equals, formula_line, joined, place_line, where
 
 Labelled = list[tuple[str, Line]]
 _LONGEST_OBSTRUCTION = 400
@@ -19,10 +21,12 @@ _LONGEST_OBSTRUCTION = 400
 
 @dataclass(frozen=True)
 class Entry:
-    """One row. `gist` is what a table's last column shows of the `details`."""
+    """One row. A table shows its `place`, and the `gist` of its `details`. A page shows the `heading`."""
 
-    row: ParameterSet
+    id: str
     kind: str
+    heading: Line
+    place: Line
     details: Labelled
     gist: Line
 
@@ -34,20 +38,23 @@ class Section:
     sentences: list[Line] = field(default_factory=list)
 
 
-def sections(result: Record, unfold: bool = True) -> dict[str, Section]:
+def sections(result: Record, unfold: bool = True, every_verdict: bool = True) -> dict[str, Section]:
     """By the table's name. One that was not asked for, or not reached, is left out."""
     found = {}
     if result.special is not None:
         found["special"] = _special_section(result, result.special)
     if result.painleve is not None:
         found["painleve"] = _painleve_section(result, result.painleve, unfold)
+    if result.verdicts is not None:
+        found["verdicts"] = _verdict_section(result, result.verdicts, every_verdict)
     return found
 
 
-def heading(result: Record, entry: Entry) -> Line:
-    row = entry.row
-    place = [" (no real point)"] if row.real is False else []
-    return [f"{row.id}: ", *where(result, row), *place, f" ({entry.kind}; within {', '.join(row.within)})"]
+def _entry(result: Record, row: ParameterSet, kind: str, details: Labelled, gist: Line) -> Entry:
+    remark = [" (no real point)"] if row.real is False else []
+    heading = [f"{row.id}: ", *where(result, row), *remark, f" ({kind}; within {', '.join(row.within)})"]
+    ranges = [part for label, line in details if label == "real range" for part in ("; ", *line)]
+    return Entry(row.id, kind, heading, place_line(result, row) + ranges, details, gist)
 
 
 def _special_section(result: Record, rows: Sequence[Special]) -> Section:
@@ -73,7 +80,7 @@ def _special_entry(result: Record, row: Special) -> Entry:
                 ("joins", joined(ends, " to ")) if row.kind == "front" else ("returns to", [ends[0]])
             )
     gist = joined(map(with_bars, (invariant, *row.solutions)), "; ")
-    return Entry(row, row.kind, lines + coordinates(row), gist)
+    return _entry(result, row, row.kind, lines + coordinates(row), gist)
 
 
 def _painleve_section(result: Record, test: Painleve, unfold: bool) -> Section:
@@ -101,7 +108,7 @@ def painleve_entry(result: Record, row: PainleveCase | OpenCase) -> Entry:
     if isinstance(row, OpenCase):
         obstacles = [obstruction_line(obstacle) for obstacle in row.obstacles]
         lines: Labelled = [("open because", line) for line in obstacles]
-        return Entry(row, "undecided", lines + coordinates(row), chained(obstacles, "; "))
+        return _entry(result, row, "undecided", lines + coordinates(row), chained(obstacles, "; "))
     balances = [balance_line(balance) for balance in row.balances]
     lines = [("balance", line) for line in balances]
     if row.type is not None:
@@ -109,7 +116,7 @@ def painleve_entry(result: Record, row: PainleveCase | OpenCase) -> Entry:
     if row.remark not in (None, "linear"):
         lines.append(("remark", [str(row.remark)]))
     kind = f"Painlevé {row.type}" if row.type else "linear" if row.remark == "linear" else "passes"
-    return Entry(row, kind, lines + coordinates(row), chained(balances, "; "))
+    return _entry(result, row, kind, lines + coordinates(row), chained(balances, "; "))
 
 
 def _standard_form(result: Record, row: PainleveCase) -> Labelled:
@@ -142,3 +149,45 @@ def obstruction_line(found: Obstruction) -> Line:
     if "logarithm" in found.reason:
         return [*line, " unless ", *joined(found.formulas, " and ")]
     return [*line, ": ", *joined(found.formulas)]
+
+
+def _verdict_section(result: Record, verdicts: Sequence[Verdict], is_whole: bool) -> Section:
+    """Verdicts that differ only in their equilibria share an entry."""
+    groups: dict[Hashable, list[Verdict]] = {}
+    for verdict in verdicts if is_whole else _of_note(verdicts):
+        sets = tuple((survivor.conditions, survivor.proof) for survivor in verdict.survivors)
+        steps = tuple((step.kind, step.conditions, step.formulas) for step in verdict.certificate)
+        groups.setdefault((verdict.question, verdict.resonance, verdict.domain, sets, steps), []).append(
+            verdict
+        )
+    entries = [_verdict_entry(result, group) for group in groups.values()]
+    sentences: list[Line] = []
+    if folded := len(verdicts) - sum(map(len, groups.values())):
+        sentences.append([f"({folded} more, on saddles or with long formulas; --table verdicts shows them)"])
+    sentences += [[THEOREMS[question]] for question in dict.fromkeys(v.question for v in verdicts)]
+    remarks = result.search.verdict_remarks
+    if not verdicts:
+        sentences.append([f"There is none: {'; '.join(remarks) or 'no equilibrium excludes an integral'}."])
+    sentences += [[f"{remark[0].upper()}{remark[1:]}."] for remark in remarks if verdicts]
+    return Section("Verdicts", entries, sentences)
+
+
+def _of_note(verdicts: Sequence[Verdict]) -> list[Verdict]:
+    """The first, and the short ones. Saddles are left out, unless they are at the first equilibrium alone."""
+    has_centre = any(
+        v.question == "centre" and v.resonance is None and v.at == verdicts[0].at for v in verdicts
+    )
+    return [
+        verdict
+        for verdict in verdicts
+        if verdict is verdicts[0]
+        or not (is_long(verdict) or (verdict.resonance and (has_centre or verdict.at != verdicts[0].at)))
+    ]
+
+
+def _verdict_entry(result: Record, group: Sequence[Verdict]) -> Entry:
+    first, name = group[0], ", ".join(verdict.id for verdict in group)
+    place = [*question(group), *([", where ", *domain_line(first)] if first.domain else [])]
+    lines = verdict_details(result, first)
+    answers = ([f"{label}: ", *line] for label, line in lines if label != "because")
+    return Entry(name, first.question, [f"{name}: ", *place, "?"], place, lines, chained(answers, "; "))

@@ -1,4 +1,4 @@
-"""One row a special solution, or a set that the Painlevé test singles out, for pandas and for CSV."""
+"""The rows of the tables beside the branches, for pandas and for CSV."""
 
 from __future__ import annotations
 
@@ -8,13 +8,27 @@ from ...records.tables import OpenCase, PainleveCase, ParameterSet
 from .cells import Row, cell_text
 from .sections import obstruction_line, painleve_entry
 from .table import plain
-from .wording import equation_line, where
+from .verdict_wording import answer_of, exclusion_lines, set_line, survivor_reason
+from .wording import chained, equation_line, where
 
 _SET = ["dimension", "real", "where", "conditions", "solved", "auxiliary", "ranges", "witness"]
 SPECIAL_COLUMNS = ["id", "within", "kind", *_SET, "invariant", "solution", "solutions", "joins"]
 PAINLEVE_COLUMNS = ["id", "within", "outcome", *_SET, "type", "change", "balances", "indices", "remark"]
 SPECIAL_COLUMNS += ["equation", "complete"]
 PAINLEVE_COLUMNS += ["equation", "complete"]
+VERDICT_COLUMNS = [
+    "id",
+    "question",
+    "at",
+    "resonance",
+    "domain",
+    "answer",
+    "where",
+    "conditions",
+    "dimension",
+]
+VERDICT_COLUMNS += ["witness", "proof", "within", "reason", "method", "closed", "focus_order", "stability"]
+VERDICT_COLUMNS += ["equation", "complete"]
 
 
 def _about(result: Record) -> Row:
@@ -79,3 +93,41 @@ def _passing(result: Record, case: PainleveCase) -> Row:
 def _open(result: Record, case: OpenCase) -> Row:
     remark = plain(result, painleve_entry(result, case).gist)
     return {**_set_cells(result, case), "outcome": "undecided", "remark": remark}
+
+
+def verdict_rows(result: Record) -> list[Row]:
+    """A row for each survivor of a verdict, and then one with the answer no for the rest of its domain."""
+    names, rows = names_in(result), list[Row]()
+    for verdict in result.verdicts or ():
+        shared = {
+            name: getattr(verdict, name) for name in ("id", "question", "resonance", "method", "closed")
+        }
+        shared |= {name: cell_text(getattr(verdict, name), names) for name in ("at", "domain")} | _about(
+            result
+        )
+        for survivor in verdict.survivors:
+            rows.append(
+                {
+                    **shared,
+                    "answer": answer_of(survivor),
+                    "where": plain(result, set_line(result, verdict, survivor.conditions))
+                    or "the whole domain",
+                    **{name: cell_text(getattr(survivor, name), names) for name in ("conditions", "witness")},
+                    "dimension": survivor.dimension,
+                    "proof": survivor.proof,
+                    "within": " ".join(survivor.within),
+                    "reason": plain(result, survivor_reason(result, survivor)) or None,
+                }
+            )
+        if reasons := exclusion_lines(result, verdict):
+            rows.append(
+                {
+                    **shared,
+                    "answer": "no",
+                    "where": "everywhere else" if verdict.survivors else "the whole domain",
+                    "reason": plain(result, chained(reasons, "; ")),
+                    "focus_order": verdict.focus_order,
+                    "stability": verdict.stability,
+                }
+            )
+    return rows

@@ -16,7 +16,8 @@ from ...records.document import names_in
 from ...records.record import NamedRecords, Record
 from .bounds import bounds
 from .pieces import with_bars
-from .sections import Section, heading, sections
+from .sections import Section, sections
+from .verdict_wording import THEOREMS
 from .wording import (
     AND,
     WHERE,
@@ -85,7 +86,7 @@ def _wrapped(write: Callable[[Line], str], label: str, line: Line) -> list[tuple
     return [(label if place == 0 else "", text) for place, text in enumerate(texts)]
 
 
-def result_table(result: Record, unfold: bool = False) -> str:
+def result_table(result: Record, unfold: bool = False, every_verdict: bool = False) -> str:
     write = _writer(result)
     equation, limits = result.equation, write(restrictions(result))
     lines = [write([line]) for line in equation_line(result)[::2]]
@@ -119,19 +120,19 @@ def result_table(result: Record, unfold: bool = False) -> str:
     for branch in branches:
         if known := [row for label, line in details(result, branch) for row in _wrapped(write, label, line)]:
             lines += ["", f"{branch.id}: {write(where(result, branch))}", *_columns(known, "  ")]
-    for section in sections(result, unfold).values():
-        lines += _section_lines(result, write, section)
+    for section in sections(result, unfold, every_verdict).values():
+        lines += _section_lines(write, section)
     lines += ["", *bounds(result), *(f"  {entry}" for entry in result.unfinished[:_MOST_UNFINISHED])]
     if len(result.unfinished) > _MOST_UNFINISHED:
         lines.append("  (and more: the JSON lists them all)")
     return "\n".join(lines)
 
 
-def _section_lines(result: Record, write: Callable[[Line], str], section: Section) -> list[str]:
+def _section_lines(write: Callable[[Line], str], section: Section) -> list[str]:
     lines = ["", section.title, "-" * len(section.title)]
     for entry in section.entries:
         known = [row for label, line in entry.details for row in _wrapped(write, label, line)]
-        lines += [write(heading(result, entry)), *_columns(known, "  "), ""]
+        lines += [write(entry.heading), *_columns(known, "  "), ""]
     sentences = (write(sentence) for sentence in section.sentences)
     return lines + [
         part
@@ -155,8 +156,18 @@ def collection_table(collection: NamedRecords) -> str:
             rows.append(
                 (name, branch.id, status_of(result, branch), plain(result, where(result, branch)), integral)
             )
-        for entry in (entry for section in sections(result, False).values() for entry in section.entries):
-            rows.append((name, entry.row.id, entry.kind, plain(result, where(result, entry.row)), ""))
+        for entry in (
+            entry for section in sections(result, False, False).values() for entry in section.entries
+        ):
+            rows.append(
+                (
+                    name,
+                    entry.id,
+                    entry.kind,
+                    plain(result, entry.place),
+                    plain(result, entry.gist) * (entry.kind in THEOREMS),
+                )
+            )
         if not result.complete:
             rows.append((name, "", "INCOMPLETE", "", f"unfinished tasks: {len(result.unfinished)}"))
     return "\n".join([*_columns(equations), *[""] * bool(equations), *_columns(rows)])

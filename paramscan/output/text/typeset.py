@@ -10,12 +10,12 @@ import sympy as sp
 
 from ...options import check_table
 from ...reading.notation import GREEK
-from ...records.record import NamedRecords, Record, Row
+from ...records.record import NamedRecords, Record
 from .bounds import bounds
 from .pieces import with_bars
 from .printers import Latex
 from .sections import Section, sections
-from .wording import ASYMPTOTIC, LESS, Line, equation_line, restrictions, status_of, where
+from .wording import ASYMPTOTIC, LESS, Line, equation_line, place_line, restrictions, status_of
 
 _CAPITALS = ["Gamma", "Delta", "Theta", "Lamda", "Xi", "Pi", "Sigma", "Upsilon", "Phi", "Psi", "Omega"]
 _COMMANDS = {name for name in GREEK.values() if name.islower() and name != "omicron"} | {*_CAPITALS, "varphi"}
@@ -84,14 +84,8 @@ HEADINGS = {
     "branches": ("branch", "status", "where", "first integrals"),
     "special": ("set", "kind", "where", "invariant and solutions"),
     "painleve": ("set", "outcome", "where", "balances"),
+    "verdicts": ("verdict", "question", "about", "answer"),
 }
-
-
-def _place(result: Record, row: Row) -> Line:
-    place = where(result, row) + ([" (no real point)"] if row.real is False else [])
-    for name, poly in row.auxiliary.items():
-        place += ["; ", sp.Symbol(name), " from ", sp.Eq(poly, 0, evaluate=False)]
-    return place
 
 
 def summary(result: Record) -> list[list[Line]]:
@@ -101,16 +95,12 @@ def summary(result: Record) -> list[list[Line]]:
         integrals: Line = []
         for number, integral in enumerate(branch.first_integrals):
             integrals += ["; ", with_bars(integral), *[" (local)"] * (number in branch.local_integrals)]
-        rows.append([[branch.id], [status_of(result, branch)], _place(result, branch), integrals[1:]])
+        rows.append([[branch.id], [status_of(result, branch)], place_line(result, branch), integrals[1:]])
     return rows
 
 
-def section_cells(result: Record, section: Section) -> list[list[Line]]:
-    rows: list[list[Line]] = []
-    for entry in section.entries:
-        ranges = [part for label, line in entry.details if label == "real range" for part in ("; ", *line)]
-        rows.append([[entry.row.id], [entry.kind], _place(result, entry.row) + ranges, entry.gist])
-    return rows
+def section_cells(section: Section) -> list[list[Line]]:
+    return [[[entry.id], [entry.kind], entry.place, entry.gist] for entry in section.entries]
 
 
 def caption(result: Record) -> Line:
@@ -134,7 +124,7 @@ def result_markdown(result: Record) -> str:
         sentences = (typeset(result, sentence, markdown_text) for sentence in section.sentences)
         parts.append(f"*{section.title}.* " + " ".join(sentences))
         if section.entries:
-            parts.append(markdown_table(result, HEADINGS[table], section_cells(result, section)))
+            parts.append(markdown_table(result, HEADINGS[table], section_cells(section)))
     return "\n\n".join(parts)
 
 
@@ -160,7 +150,7 @@ def _latex_rows(result: Record, table: str, title: str = "") -> list[str]:
     if table == "branches":
         cells, footer = summary(result), [[sentence] for sentence in bounds(result)]
     elif section := sections(result).get(table):
-        cells, footer = section_cells(result, section), section.sentences
+        cells, footer = section_cells(section), section.sentences
         footer = footer if result.complete else [*footer, ["INCOMPLETE: rows may be missing."]]
     rows = [" & ".join(map(cell, row)) + r" \\[3pt]" for row in cells]
     notes = _spanning(r"\footnotesize " + " ".join(map(cell, footer)))

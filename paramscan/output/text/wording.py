@@ -51,7 +51,7 @@ def initial_values(result: Record) -> Line:
     return [equals(y, position), ", ", equals(z, velocity), " at ", equals(x, place)]
 
 
-def _stated(statements: Iterable[sp.Eq | TwoValues]) -> list[Line]:
+def stated(statements: Iterable[sp.Eq | TwoValues]) -> list[Line]:
     lines: list[Line] = []
     for statement in statements:
         if not isinstance(statement, TwoValues):
@@ -75,11 +75,18 @@ def statements(result: Record, branch: Row) -> list[Line]:
     used = {symbol for value in solved.values() for symbol in value.free_symbols}
     is_whole = len({*result.equation.parameters, *used} - {*solved}) == branch.dimension
     rest = [] if is_whole else readable(branch.conditions, solved, result.nonzero)
-    return _stated([*(equals(name, value) for name, value in solved.items()), *rest])
+    return stated([*(equals(name, value) for name, value in solved.items()), *rest])
 
 
 def where(result: Record, branch: Row) -> Line:
     return chained(statements(result, branch))
+
+
+def place_line(result: Record, row: Row) -> Line:
+    place = where(result, row) + ([" (no real point)"] if row.real is False else [])
+    for name, poly in row.auxiliary.items():
+        place += ["; ", sp.Symbol(name), " from ", sp.Eq(poly, 0, evaluate=False)]
+    return place
 
 
 def _failures(result: Record, branch: Branch) -> Line:
@@ -91,7 +98,7 @@ def _failures(result: Record, branch: Branch) -> Line:
         smaller = (other for other in result.branches if other.dimension < branch.dimension)
         inside = (o for o in sorted(smaller, key=lambda o: -o.dimension) if _lies_in(branch, locus, o))
         names = [o.id for o in islice(inside, 1) if branch.dimension - o.dimension in (1, len(added))]
-        lines.append([*chained(_stated(added)), *(f" ({name})" for name in names)])
+        lines.append([*chained(stated(added)), *(f" ({name})" for name in names)])
     return chained((line for line in lines if line), "; ")
 
 

@@ -1,0 +1,117 @@
+"""The verdicts as a search: their survivors are sets to visit, and a centre's proof may hold its integral."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import islice
+
+from ..algebra.rings.primitives import state_factors
+from ..budgets import Shortfall
+from ..integrals.findings import Findings
+from ..model.family import Family
+from ..model.instance import Instance
+from ..model.momenta import momenta_of
+from ..strata.atlas import Atlas
+from ..strata.budget import Job
+from ..strata.search import LAST, Plan, Search
+from ..strata.site import Site
+from ..verdicts.centre import centres_at
+from ..verdicts.centre_proofs import DIVERGENCE, inverse_multipliers
+from ..verdicts.conserved import conserved_at
+from ..verdicts.equilibria import Equilibrium, equilibria
+from ..verdicts.judgements import Judgement
+from ..verdicts.liouville import liouville
+
+
+class VerdictSearch(Search):
+    """It runs at the rank `degree`. The `remarks` say which hypotheses fail."""
+
+    def __init__(self, atlas: Atlas, degree: int) -> None:
+        super().__init__(atlas, degree)
+        self.judged: list[tuple[Equilibrium | None, Judgement]] = []
+        self.remarks: list[str] = []
+        self._centres: list[Site] = []
+
+    def plan(self, region: Site) -> Plan:
+        family = region.family
+        if region is not self.atlas.whole:
+            return
+        if (reason := _why_not(family)) is not None:
+            self.remarks.append(reason)
+            return
+        momenta, is_planar = momenta_of(family), len(family.derivation.speeds) == 3
+        if momenta is not None and momenta.pairs:
+            first = Job(
+                region, "the verdict on integrability", liouville, (family,), Shortfall("liouville", 1)
+            )
+            yield from self._liouville(first)
+        elif is_planar or family.derivation.divergence:
+            yield from self._at_equilibria(region, is_planar)
+        else:
+            self.remarks.append(
+                "the flow preserves volume, so the eigenvalues at an equilibrium exclude nothing"
+            )
+        for _, judgement in self.judged if self.degree < LAST else ():
+            for remnant in judgement.remnants:
+                if remnant.shadow.variety.key != region.variety.key:
+                    site = self.atlas.note(remnant.shadow, "survivor")
+                    self._centres += [site] * (
+                        judgement.question == "centre" and remnant.survival.proof != DIVERGENCE
+                    )
+
+    def _liouville(self, job: Job[Judgement | str]) -> Plan:
+        self.budget.owe(*job.entry, job.promise)
+        yield self.degree
+        (found,) = yield [job]
+        if isinstance(found, str):
+            self.remarks.append(f"Morales-Ramis theory does not apply: {found}")
+        elif found is not None:
+            self.judged.append((None, found))
+
+    def _at_equilibria(self, region: Site, is_planar: bool) -> Plan:
+        job = Job(region, "the equilibria", equilibria, (region.family,), Shortfall("equilibria", 1))
+        self.budget.owe(*job.entry, job.promise)
+        yield self.degree
+        (found,) = yield [job]
+        points, may_be_others = found or ([], False)
+        if may_be_others:
+            self.remarks.append("equilibria that solve a transcendental equation were not examined")
+        alike = {point.spectral_key: point for point in reversed(points)}
+        asked = [(point, point, "centre", centres_at) for point in points if is_planar]
+        if region.family.derivation.divergence:
+            asked += [(point, alike[point.spectral_key], "conserved", conserved_at) for point in points]
+        jobs = [
+            Job(
+                region,
+                f"the {question} verdict at equilibrium {points.index(own) + 1}",
+                task,
+                (own,),
+                Shortfall(question, 1),
+            )
+            for _, own, question, task in asked
+        ]
+        for (point, *_), judgements in zip(asked, (yield jobs) if jobs else ()):
+            self.judged += [(point, judgement) for judgement in judgements or ()]
+
+    def examine(self, wave: Sequence[Site]) -> dict[Site, Findings]:
+        """The Darboux polynomials of a centre may lie far above the degree of the charts."""
+        inside = (s for s in wave if s.reasons and any(s.lies_in(centre.variety) for centre in self._centres))
+        return self.budget.by_site(
+            Job(s, "an inverse multiplier", _multiplier_factors, (s.instance,)) for s in inside
+        )
+
+
+def _why_not(family: Family) -> str | None:
+    if not family.derivation.is_autonomous:
+        return "the equations are not autonomous"
+    if len(family.derivation.speeds) < 3:
+        return "there is only one equation of first order"
+    if family.stand_ins.entangled:
+        return "a parameter stands both inside a function and outside it"
+    return None
+
+
+def _multiplier_factors(instance: Instance) -> Findings:
+    flow = instance.derivation
+    tops = (function.num for function in islice(inverse_multipliers(flow), 1))
+    return Findings(darboux=[flow.field.normalise(poly) for poly in state_factors(tops)])

@@ -1,0 +1,1 @@
+"""Proofs of absence: no centre, no Liouville integrability, no conserved quantity."""

@@ -1,0 +1,62 @@
+"""What a verdict's task hands back: the steps of its proof, and the sets that no step excludes."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import sympy as sp
+
+from ..strata.loci import Locus
+from ..values import frozen
+from .domains import Domain
+
+
+@dataclass(frozen=True)
+class Step:
+    """One fact about the generic point of the set with these `conditions`, and so about its `witness`.
+
+    docs/verdicts.md says what the fields hold for each `kind`. A formula is a polynomial in the `letter`, if
+    there is one, and its roots are eigenvalues.
+    """
+
+    kind: str
+    order: int = 0
+    formulas: tuple[sp.Expr, ...] = ()
+    point: dict[str, sp.Expr] = field(default_factory=dict)
+    relations: tuple[sp.Expr, ...] = ()
+    conditions: tuple[sp.Expr, ...] = ()
+    witness: dict[str, sp.Expr] = field(default_factory=dict)
+    letter: sp.Expr | None = None
+    is_direction: bool = False
+
+
+@frozen
+class Survival:
+    """Why a set is not excluded: a `proof` of yes with its `evidence`, or else the `rule` that it passes."""
+
+    proof: str | None = None
+    evidence: dict[str, sp.Expr] = field(default_factory=dict)
+    rule: Step | None = None
+
+
+@frozen
+class Remnant:
+    """A set that survives. Its `locus` has an equilibrium's roots as coordinates too, unlike its `shadow`."""
+
+    locus: Locus
+    shadow: Locus
+    conditions: tuple[sp.Expr, ...]
+    witness: dict[str, sp.Expr]
+    survival: Survival
+
+
+@frozen
+class Judgement:
+    """At the real points of the `domain` that lie on no remnant, the answer to the `question` is no."""
+
+    question: str
+    method: str
+    domain: Domain
+    steps: list[Step]
+    remnants: list[Remnant] = field(default_factory=list)
+    resonance: tuple[int, int] | None = None
