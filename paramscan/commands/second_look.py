@@ -70,4 +70,10 @@ def search_survivors(walk: Walk, verdicts: VerdictSearch, degree: int, start: St
         if (fresh := deeper.atlas.whole).listed and fresh.integrals.standing.is_integrable:
             deeper.answer(start)
             found.append(fresh)
+        else:
+            reach = deeper.reach
+            bound = f"{max(reach.darboux_degree, reach.sigma_degree)}"
+            bound = bound if order is None else f"{reach.momentum_degree} in the momenta"
+            where = site.label.replace("**", "^")
+            verdicts.remarks.append(f"where {where}, a further search up to degree {bound} found no integral")
     return found

@@ -102,7 +102,7 @@ class _Writer:
         squares = [n for n, t in terms if t.as_independent(*state)[1] in [p**2 for p in momenta]]
         moving = [n for n, term in terms if term.has(*momenta)]
         if squares and (is_energy or (len(squares) == len(moving) and self._space.momenta.pairs)):
-            scales = [1 / (2 * min(squares, key=lambda n: (n < 0, abs(n))))]
+            scales = [1 / (2 * min(squares, key=lambda n: (n.is_negative, abs(n))))]
         else:
             leading = [term.as_coeff_Mul()[0] for term in sp.Add.make_args(parts[0])]
             every = [number for number, _ in terms]

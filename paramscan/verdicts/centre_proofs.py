@@ -38,9 +38,9 @@ def by_divergence(germ: Germ) -> Survival | None:
 
 
 def by_structure(germ: Germ, at: Sequence[sp.Expr], resonance: tuple[int, int]) -> Survival | None:
-    if resonance == (1, 1) and (found := _by_reflection(germ, at) or _by_cherkas(germ)):
-        return found
-    return _by_inverse_multiplier(germ, sum(resonance))
+    if resonance != (1, 1):
+        return _by_inverse_multiplier(germ, sum(resonance))
+    return _by_reflection(germ, at) or _by_inverse_multiplier(germ, 2) or _by_cherkas(germ)
 
 
 def _is_rational(germ: Germ) -> bool:

@@ -25,6 +25,8 @@ from ..algebra.symbolic.expressions import expanded, factored
 from ..model.family import Family
 from ..values import frozen
 
+_SHORT = 4
+
 
 @frozen
 class Domain:
@@ -94,10 +96,21 @@ class Domain:
 
     def relations(self, images: Mapping[str, sp.Expr]) -> list[tuple[type, sp.Expr, sp.Expr]]:
         """Each as a kind of relation and its two sides. One that compares two numbers is left out."""
-        signed = [(sp.Gt if poly.leading_coefficient() > 0 else sp.Lt, poly) for poly in self.positive]
-        every = [*((sp.Eq, p) for p in self.zero), *signed, *((sp.Ne, p) for p in self.nonzero)]
-        found = ((kind, *_sides(integral(poly), images)) for kind, poly in every)
-        return [(kind, left, right) for kind, left, right in found if left.free_symbols]
+        found: list[tuple[type, sp.Expr, sp.Expr]] = [(sp.Eq, *_sides(p, images)) for p in self.zero]
+        for poly in self.positive:
+            lines = [
+                _sides(part, images)
+                for part in factors(poly)
+                if part.total_degree() == len(degrees(part)) == 1
+            ]
+            kind = sp.Gt if poly.leading_coefficient() > 0 else sp.Lt
+            if kind is sp.Lt and len(degrees(poly)) == 1 and poly.total_degree() == len(lines) == 2:
+                low, high = sorted(lines, key=lambda sides: sides[1])
+                found += [(sp.Gt, *low), (sp.Lt, *high)]
+            else:
+                found.append((kind, *_sides(poly, images)))
+        found += [(sp.Ne, *_sides(poly, images)) for poly in self.nonzero]
+        return [(kind, left, right) for kind, left, right in found if left.free_symbols or right.free_symbols]
 
 
 def _odd_part(poly: Poly) -> tuple[int, list[Poly]]:
@@ -124,8 +137,12 @@ def _sign(poly: Poly, signs: Mapping[str, int]) -> int:
 
 
 def _sides(poly: Poly, images: Mapping[str, sp.Expr]) -> tuple[sp.Expr, sp.Expr]:
-    """A bound on one parameter reads r < 1, and any other has its factors on the left."""
+    """Of the polynomial with a positive leading coefficient: r < 1, a > 2*b**2, or factors on the left."""
+    poly = integral(poly)
     if len(used := degrees(poly)) == 1 and poly.total_degree() == 1:
         constant, slope = coefficients(poly, name := next(iter(used)))
         return images[name], expanded(-constant / slope, images)
-    return factored(poly, images), sp.S.Zero
+    if len(poly) > _SHORT or len(factorisation(poly)) > 1:
+        return factored(poly, images), sp.S.Zero
+    right = poly.context().from_dict({powers: -number for powers, number in poly.terms() if number < 0})
+    return expanded(poly + right, images), expanded(right, images)

@@ -291,6 +291,7 @@ def _angle(cosine: sp.Expr, sine: sp.Expr, family: Family) -> sp.Expr:
             (sine, sp.acos(cosine), -sp.acos(cosine)),
         ):
             number, rest = value.as_coeff_Mul()
-            if meanings.get(rest, rest).as_base_exp()[1] == sp.S.Half:
+            powers = [meanings.get(part, part).as_base_exp()[1] for part in sp.Mul.make_args(rest)]
+            if all(power == sp.S.Half or power.is_even for power in powers):
                 return rising if number > 0 else falling
     return sp.atan2(sine, cosine)

@@ -192,7 +192,7 @@ def _about(instance: Instance, kind: str, order: int, poly: Poly) -> Step:
 
 
 def _placed(instance: Instance, point: DarbouxPoint, step: Step) -> Step:
-    """With the Darboux point d = u·h^(1/(2 − k)). Where that would need more roots, with u alone."""
+    """With the Darboux point d = u·h^(1/(2 − k)). Where that would need a root, with u alone."""
     force, field, images = point.force, point.direction.field, user_images(instance)
     dynamics, relations, letters = instance.family.dynamics, [], [_letter(instance)]
     for name in (name for name in field.roots if name not in force.base.roots):
@@ -203,7 +203,10 @@ def _placed(instance: Instance, point: DarbouxPoint, step: Step) -> Step:
             images[name] = letters[-1]
             relations.append(expanded(field.minimal[name], images))
     entries = short_formulas([point.rate, *(point.direction[name] for name in force.names)], images)
-    is_scaled = bool(entries) and not relations and not force.flow.field.radicals
-    scale = entries[0] ** sp.Rational(1, 2 - force.order) if is_scaled else sp.S.One
+    scale = entries[0] ** sp.Rational(1, 2 - force.order) if entries else sp.I
+    is_scaled = not (relations or force.flow.field.radicals or scale.has(sp.I)) and all(
+        power.exp.is_Integer for power in scale.atoms(sp.Pow)
+    )
+    scale = scale if is_scaled else sp.S.One
     place = {dynamics.variables[axis].name: scale * entry for axis, entry in zip(force.axes, entries[1:])}
     return replace(step, point=place, relations=tuple(relations) if place else (), is_direction=not is_scaled)

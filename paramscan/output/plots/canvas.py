@@ -76,7 +76,7 @@ class Canvas:
         pieces, entries = {row.id: found for row, found in drawn}, []
         for number, rows in enumerate(groups.values()):
             first, look = rows[0], special_look(number)
-            handles = [h for piece in pieces[first.id] if (h := self._side_piece(piece, look, first.id))]
+            handles = [h for piece in pieces[first.id] if (h := self.side_piece(piece, look, first.id))]
             names, kinds = ", ".join(r.id for r in rows), ", ".join(dict.fromkeys(r.kind for r in rows))
             remark = ", over the whole view" * (_EVERYWHERE in handles)
             line = [f"{names}: ", *where(self.result, first), f" (special: {kinds}{remark})"]
@@ -88,7 +88,7 @@ class Canvas:
         groups: dict[int, tuple[Artist, dict[str, None]]] = {}
         for row, pieces in drawn:
             for piece in pieces if isinstance(row, PainleveCase) else ():
-                if handle := self._side_piece(piece, PAINLEVE_LOOK, row.id):
+                if handle := self.side_piece(piece, PAINLEVE_LOOK, row.id):
                     groups.setdefault(self.view.dimension(piece), (handle, {}))[1][row.id] = None
         entries = []
         for handle, names in groups.values():
@@ -97,12 +97,12 @@ class Canvas:
             entries.append((handle, f"passes the Painlevé test: {listed}{remark}"))
         return entries
 
-    def _side_piece(self, piece: Piece, look: SideLook, name: str) -> Artist | None:
+    def side_piece(self, piece: Piece, look: SideLook, name: str) -> Artist | None:
         size = self.view.dimension(piece)
         if size == len(self.view.axes):
             return self._region(piece, Style(look.line["color"], "", "", look.hatch), strong=False)
         if size == 1:
-            lines = [self._real_part(piece, line) for line in self._zeros(piece.shadow.ideal[0])]
+            lines = [self._real_part(piece, line) for line in self.zeros(piece.shadow.ideal[0])]
             drawn = [
                 self.ax.plot(*line.T, **look.line, gid=name)[0] for line in lines if np.isfinite(line).any()
             ]
@@ -117,7 +117,7 @@ class Canvas:
         if size == len(self.view.axes):
             return self._region(piece, look, strong)
         if size == 1:
-            lines = [self._real_part(piece, line) for line in self._zeros(piece.shadow.ideal[0])]
+            lines = [self._real_part(piece, line) for line in self.zeros(piece.shadow.ideal[0])]
             lines = [line for line in lines if np.isfinite(line).any()]
             options: dict[str, Any] = {
                 "color": look.colour,
@@ -136,7 +136,7 @@ class Canvas:
         }
         return self.ax.plot(across, up, look.marker, **options, zorder=4 - strong / 2, gid=branch.id)[0]
 
-    def _zeros(self, poly: Poly) -> list[Array]:
+    def zeros(self, poly: Poly) -> list[Array]:
         lines: Any = contour_generator(self.ticks[0], self.ticks[1], self.view.value(poly, self.grid)).lines(
             0
         )
@@ -159,9 +159,9 @@ class Canvas:
             if inside.all():
                 break
         # A branch with no integral that fills the whole view would only hide the others.
-        return self._shade(inside, look.colour, look.hatch) if strong or not inside.all() else _EVERYWHERE
+        return self.shade(inside, look.colour, look.hatch) if strong or not inside.all() else _EVERYWHERE
 
-    def _shade(self, inside: Array, colour: str, hatch: str) -> Artist | None:
+    def shade(self, inside: Array, colour: str, hatch: str | None) -> Artist | None:
         if not inside.any():
             return None
         options: dict[str, Any] = {
@@ -183,7 +183,7 @@ class Canvas:
         entries: list[tuple[Artist, str]] = []
         view = self.view
         for relation, poly in view.assumed:
-            if view.on_axes(poly) and (patch := self._shade(view.value(poly, self.grid) < 0, GREY, "xxx")):
+            if view.on_axes(poly) and (patch := self.shade(view.value(poly, self.grid) < 0, GREY, "xxx")):
                 entries.append((patch, label(self.result, ["outside ", relation])))
         for expr, poly in view.excluded:
             if view.on_axes(poly):
@@ -195,7 +195,7 @@ class Canvas:
                         (self.ax.plot(spots, 0 * spots, "x", color=GREY, markersize=9, zorder=5)[0], text)
                     )
                 else:
-                    for line in self._zeros(poly):
+                    for line in self.zeros(poly):
                         self.ax.plot(*line.T, ":", color=GREY, linewidth=1.5, zorder=1)
                     entries.append((Line2D([], [], linestyle=":", color=GREY), text))
         return entries

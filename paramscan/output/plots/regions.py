@@ -30,6 +30,7 @@ from .style import (
     set_title,
     values_line,
 )
+from .verdict_marks import mark_verdicts
 
 _CANDIDATE_AXES = 5
 
@@ -101,7 +102,8 @@ def plot_regions(
     ax = axes_or_new(ax, SIZE if len(axes) == 2 else (SIZE[0], 2.4))
     with np.errstate(all="ignore"):
         window = _window(result, view, drawn, [xlim, ylim][: len(axes)])
-        entries = Canvas(result, view, ax, window).draw(drawn)
+        canvas = Canvas(result, view, ax, window)
+        entries = canvas.draw(drawn) + mark_verdicts(canvas)
     hidden = [symbol for symbol in result.equation.parameters if symbol not in axes and symbol not in fixed]
     subtitle: Line = [*values_line(fixed), " fixed"] if fixed else []
     subtitle += [*["; "] * bool(fixed), *joined(hidden), " projected out"] if hidden else []

@@ -20,6 +20,7 @@ from ...errors import InputError
 from ...model.stand_ins import stand_in
 from ...records.record import Record, Row
 from ...records.tables import Special
+from ...records.verdicts import Survivor, Verdict
 
 Array = Any
 _HIDDEN_SAMPLES = 60
@@ -117,6 +118,22 @@ def _margin(relation: sp.Basic) -> sp.Expr:
     return relation.gts**2 - relation.lts**2 if relation.has(sp.Abs) else relation.gts - relation.lts
 
 
+def side_of(relation: sp.Basic) -> sp.Expr:
+    """What a relation of a verdict's domain says is positive, or is not zero."""
+    return relation.lhs - relation.rhs if isinstance(relation, sp.Eq | sp.Ne) else relation.gts - relation.lts
+
+
+def _verdict_exprs(verdict: Verdict) -> list[sp.Expr]:
+    return [*map(side_of, verdict.domain), *(c for row in verdict.survivors for c in row.conditions)]
+
+
+def drawable(result: Record) -> list[Verdict]:
+    """The verdicts on open regions whose formulas are polynomials in the parameters."""
+    parameters = result.equation.parameters
+    plain = (v for v in result.verdicts or () if not v.auxiliary and v.resonance is None)
+    return [v for v in plain if all(expr.is_polynomial(*parameters) for expr in _verdict_exprs(v))]
+
+
 class View:
     """A result's conditions as polynomials, with `fixed` put in. `axes` names the plotted parameters."""
 
@@ -128,6 +145,7 @@ class View:
             *margins,
             *(margin for row in result.special or () for margin in _own_margins(result, row)),
             *(c for row in result.rows for c in row.conditions),
+            *(e for verdict in drawable(result) for e in _verdict_exprs(verdict)),
         ]
         exprs, known = stand_in([expr.xreplace(fixed) for expr in typed], ())
         if any(entangled.has(*axes) for entangled in known.entangled):
@@ -173,14 +191,17 @@ class View:
         shape = np.broadcast_shapes(*map(np.shape, coordinates))
         return _evaluated(poly, {**dict(zip(self.axes, coordinates)), **self.pinned}) + np.zeros(shape)
 
-    def pieces(self, branch: Row) -> list[Piece]:
+    def poly(self, expr: sp.Expr) -> Poly:
+        return self._polys[expr]
+
+    def pieces(self, branch: Row | Survivor, positive: Sequence[sp.Expr] = ()) -> list[Piece]:
         names, generic = tuple(self.images), tuple(self.pinned)
         equations = [*self._relations, *(self._polys[condition] for condition in branch.conditions)]
         system = System(
             equations, (), [name for name in names if name not in generic], Field(generic), self.nonzero
         )
         found = components(system, names)
-        own = _own_margins(self._result, branch) if isinstance(branch, Special) else []
+        own = _own_margins(self._result, branch) if isinstance(branch, Special) else positive
         margins = (*self.margins, *(self._polys[margin] for margin in own))
         return [Piece(v, project(v.solved(self.nonzero, generic), self._kept), self, margins) for v in found]
 

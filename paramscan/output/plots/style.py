@@ -52,6 +52,16 @@ _HALO = {"color": "#E0C800", "alpha": 0.4, "zorder": 0.5}
 PAINLEVE_LOOK = SideLook({**_HALO, "linewidth": 9}, {**_HALO, "marker": "o", "markersize": 19}, "")
 
 
+EXCLUDED = "#B2182B"
+_OPEN = {"color": EXCLUDED, "zorder": 4.6}
+OPEN_LOOK = SideLook(
+    {**_OPEN, "linestyle": (0, (1, 2)), "linewidth": 2.4, "dash_capstyle": "round"},
+    {**_OPEN, "marker": "$?$", "markersize": 10, "markeredgewidth": 0.3},
+    "",
+)
+PROVED_LOOK = SideLook({"color": "#117733", "linewidth": 1.4}, {"color": "#117733", "marker": "*"}, "")
+
+
 def special_look(number: int) -> SideLook:
     """A row of thin crosses."""
     colour = _DARK_COLOURS[number % len(_DARK_COLOURS)]

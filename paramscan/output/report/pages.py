@@ -24,6 +24,7 @@ from ..text.sections import sections
 from ..text.typeset import HEADINGS, latex, markdown_table, markdown_text, section_cells, summary, typeset
 from ..text.wording import Line, details, equation_line, initial_values, joined, restrictions, where
 from .verify import verify, verify_special
+from .verify_verdicts import Certificates
 
 _FIGURES = {
     "regions": ("Where the branches lie", "result.plot();"),
@@ -75,7 +76,7 @@ def _blocks(result: Record, images: Mapping[str, bytes]) -> Iterator[_Heading | 
         ]
     else:
         yield ["The equation is rational as it stands."]
-    yield [" ".join([*bounds(result), "An absence from the table holds within these bounds only."])]
+    yield [" ".join([*bounds(result), "An absence from the branches holds within these bounds only."])]
     yield from ([f"Unfinished: {entry}"] for entry in result.unfinished)
     yield _Heading(2, ["Branches"])
     yield _Table("branches", summary(result))
@@ -93,12 +94,17 @@ def _blocks(result: Record, images: Mapping[str, bytes]) -> Iterator[_Heading | 
             yield _Table(name, section_cells(section))
         for entry in (entry for entry in section.entries if entry.details):
             yield _Heading(3, entry.heading)
-            yield from ([f"{label.capitalize()}: ", *line] for label, line in entry.details)
+            yield from ([f"{label.capitalize() or 'And'}: ", *line] for label, line in entry.details)
     yield _Heading(2, ["Independent check"])
     yield [
         "This cell checks each first integral and special solution against the equation, with SymPy alone."
     ]
     yield _verification(result)
+    if result.verdicts:
+        yield [
+            "This cell computes each step of the verdicts' certificates again, at the step's example point."
+        ]
+        yield _verdict_verification(result)
 
 
 def _verification(result: Record) -> _Code:
@@ -130,6 +136,18 @@ def _verification(result: Record) -> _Code:
         f'print("\\n".join(verdicts) or "{nothing}")'
     )
     return _Code(source, ("\n".join(verdicts) or nothing) + "\n")
+
+
+def _verdict_verification(result: Record) -> _Code:
+    variables, document = [*map(str, result.equation.variables)], result_document(result)
+    arguments = variables, sorted(names_in(result) - {*variables}), document["equation"]["field"]
+    source = (
+        "import itertools\nfrom typing import Any\n\nimport mpmath\nimport sympy as sp\n\n\n"
+        f"{inspect.getsource(Certificates)}\n\ncertificates = Certificates{arguments!r}\n"
+        f"verdicts = {pformat(document['verdicts'], width=110, sort_dicts=False)}\n"
+        'print("\\n".join(map(certificates.check, verdicts)))'
+    )
+    return _Code(source, "\n".join(map(Certificates(*arguments).check, document["verdicts"])) + "\n")
 
 
 def report_notebook(result: Record, images: Mapping[str, bytes]) -> str:

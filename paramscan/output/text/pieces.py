@@ -35,7 +35,7 @@ def replaced(expr: sp.Basic, images: dict[sp.Expr, sp.Expr]) -> sp.Basic:
     parts = [replaced(part, images) for part in expr.args]
     if all(new is old for new, old in zip(parts, expr.args)):
         return expr
-    if isinstance(expr, sp.Eq | sp.Abs):
+    if isinstance(expr, sp.Rel | sp.Abs):
         return expr.func(*parts, evaluate=False)
     return product(*parts) if expr.is_Mul else expr.func(*parts)
 

@@ -12,7 +12,7 @@ from ...records.record import Record
 from ...records.tables import Balance, Obstruction, OpenCase, Painleve, PainleveCase, ParameterSet, Special
 from ...records.verdicts import Verdict
 from .pieces import with_bars
-from .verdict_wording import THEOREMS, domain_line, is_long, question, verdict_details
+from .verdict_wording import THEOREMS, domain_line, is_long, question, verdict_details, with_named_roots
 from .wording import ASYMPTOTIC, Line, chained, coordinates, equals, formula_line, joined, place_line, where
 
 Labelled = list[tuple[str, Line]]
@@ -188,6 +188,8 @@ def _of_note(verdicts: Sequence[Verdict]) -> list[Verdict]:
 def _verdict_entry(result: Record, group: Sequence[Verdict]) -> Entry:
     first, name = group[0], ", ".join(verdict.id for verdict in group)
     place = [*question(group), *([", where ", *domain_line(first)] if first.domain else [])]
-    lines = verdict_details(result, first)
-    answers = ([f"{label}: ", *line] for label, line in lines if label != "because")
+    labels, bodies = zip(*verdict_details(result, first))
+    (place, *named), roots = with_named_roots(result, [place, *bodies])
+    lines = [*zip(labels, named), *(("with", line) for line in roots)]
+    answers = ([f"{label}: ", *line] for label, line in lines if label not in ("because", ""))
     return Entry(name, first.question, [f"{name}: ", *place, "?"], place, lines, chained(answers, "; "))

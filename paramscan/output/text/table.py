@@ -68,7 +68,7 @@ def _columns(rows: Sequence[Sequence[str]], indent: str = "") -> list[str]:
 
 
 def _wrapped(write: Callable[[Line], str], label: str, line: Line) -> list[tuple[str, str]]:
-    """A definition starts a new line, and a long sum is broken before a sign."""
+    """A definition starts a new line. A long sentence is broken at a clause, and a sum before a sign."""
     paragraphs: list[Line] = [[]]
     for part in line:
         if isinstance(part, str) and part in (WHERE, AND):
@@ -77,7 +77,9 @@ def _wrapped(write: Callable[[Line], str], label: str, line: Line) -> list[tuple
             paragraphs[-1].append(part)
     texts = []
     for paragraph in paragraphs:
-        first, *terms = re.split(r" (?=[-+] )", write(paragraph))
+        clauses = re.split(r"(?<=[,:;]) (?=[a-z]{2,} [a-z(])", write(paragraph))
+        breaks = (re.split(r" (?=[-+] )", c) if len(c) > _WIDTH or not clauses[1:] else [c] for c in clauses)
+        first, *terms = (part for parts in breaks for part in parts)
         texts.append(first)
         for term in terms:
             if len(texts[-1]) + len(term) >= _WIDTH:

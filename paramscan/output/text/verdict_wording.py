@@ -7,10 +7,12 @@ from collections.abc import Sequence
 import sympy as sp
 
 from ...algebra.symbolic.expressions import size
+from ...algebra.symbolic.trees import atoms
 from ...records.record import Record
 from ...records.verdicts import Survivor, Verdict
 from ...verdicts.judgements import Step
 from .conditions import readable
+from .pieces import replaced
 from .wording import Line, chained, equals, joined, stated
 
 THEOREMS = {
@@ -81,7 +83,7 @@ def _rule_line(rule: Step) -> Line:
         return ["an infinite sequence: ", *value, f" must be in the table for degree {rule.order}"]
     if not rule.formulas:
         return [f"the part of degree {rule.order} has no Darboux point"]
-    return ["the eigenvalues ", *joined(rule.formulas), " are allowed"]
+    return [f"it passes with the eigenvalue{'s' * (len(rule.formulas) > 1)} ", *joined(rule.formulas)]
 
 
 def _eigenvalue(step: Step) -> Line:
@@ -165,12 +167,26 @@ def verdict_details(result: Record, verdict: Verdict) -> list[tuple[str, Line]]:
     if steps := exclusion_lines(result, verdict):
         if verdict.survivors:
             lines.append(("no", ["everywhere else" + ", so the list is closed" * verdict.closed]))
-        lines += [
-            ("because" if verdict.survivors or number else "no", line) for number, line in enumerate(steps)
-        ]
+        lines += zip(["because" if verdict.survivors else "no", *[""] * len(steps)], steps)
     return lines
 
 
 def is_long(verdict: Verdict) -> bool:
     sides = [side for relation in verdict.domain for side in relation.args]
     return sum(map(size, [*verdict.at.values(), *sides])) > _LONGEST // 2
+
+
+def with_named_roots(result: Record, lines: Sequence[Line]) -> tuple[list[Line], list[Line]]:
+    """With a letter for each root that radicals cannot write, and a line that defines each letter."""
+    exprs = [part for line in lines for part in line if isinstance(part, sp.Basic)]
+    roots = list(dict.fromkeys(root for expr in exprs for root in sorted(atoms(expr, sp.CRootOf), key=str)))
+    letters: dict[sp.Expr, sp.Expr] = {}
+    for number, root in enumerate(roots, 1):
+        stems = (stem + str(number) * (len(roots) > 1) for stem in ("k", "kappa", "mu"))
+        letters[root] = result.equation.unused_symbol(*stems)
+    named = [[part if isinstance(part, str) else replaced(part, letters) for part in line] for line in lines]
+    definitions: list[Line] = [
+        [letter, " from ", equals(root.poly.as_expr(letter), sp.S.Zero), f", near {root.eval_approx(6)}"]
+        for root, letter in letters.items()
+    ]
+    return (named, definitions) if roots else (list(lines), [])
