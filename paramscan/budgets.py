@@ -84,9 +84,9 @@ BALANCE_TERMS = 400
 # The highest Fuchs index to which a series is taken.
 FUCHS_INDEX = 24
 
-# The sets of parameters that one Painlevé test examines, and those of them inside an undecided set.
+# The sets of parameters that one Painlevé test examines, and the optional ones if the balances are too long.
 PAINLEVE_SETS, PAINLEVE_OPEN_SETS = 300, 30
-# The terms in the conditions of such a set.
+# The terms in the conditions of a set inside an undecided one.
 PAINLEVE_OPEN_TERMS = 12
 
 # One of the subsets on which that test may come out otherwise.
@@ -99,8 +99,16 @@ INDEX_RANGES = {2: 3_000, 3: 12}
 EQUILIBRIA, MOST_EQUILIBRIA, CHARACTERISTIC = 100_000, 16, 200_000
 # The terms that an equilibrium is expected to have, and those that it may have if it holds a root.
 EQUILIBRIUM_TERMS = 50
+# The degree of the roots in an equilibrium, and in a set on which Darboux points or an example are sought.
+ROOT_DEGREE = 8
 # The sets that one verdict examines, and the work on the subsets where one of its steps fails.
 VERDICT_SETS, VERDICT_SUBSETS = 150, 200_000
+# The terms in the Gröbner basis of such a set, and the degree of the roots in its coordinates.
+VERDICT_SET_TERMS, VERDICT_ROOT_DEGREE = 120, 24
+# The sets that may stall before all that are left stay open.
+VERDICT_STALLS = 2
+# The terms in the condition for a saddle's resonance. At an equilibrium with a root, a third of this.
+RESONANCE_TERMS = 24
 # The terms in the series for a focus quantity, and the degrees to which it is taken before and after the
 # proofs of a centre are tried.
 FOCUS_TERMS, FOCUS_DEGREES = 600_000, (10, 30)
@@ -130,7 +138,7 @@ WHOLE_TASK = Shortfall("", 0)
 # The stage of the search for integrals that are polynomial in the momenta.
 MOMENTUM_STAGE = "momenta"
 # The stages of the verdicts. Their gaps leave a set open, and lower no degree.
-VERDICT_STAGES = ("equilibria", "centre", "liouville", "conserved")
+VERDICT_STAGES = ("equilibria", "centre", "liouville", "conserved", "survivor")
 # Sets with more conditions than a large model can afford were passed over.
 SMALL_SETS = Shortfall("small sets", 1)
 

@@ -54,7 +54,9 @@ def search_passing_sets(
 def search_survivors(walk: Walk, verdicts: VerdictSearch, degree: int, start: Start | None) -> list[Site]:
     """Search each small survivor that no row explains at a higher degree. Returns the new rows."""
     atlas, found = walk.atlas, list[Site]()
-    shadows = {r.shadow.variety.key for _, judgement in verdicts.judged for r in judgement.remnants}
+    shadows = {
+        r.shadow.variety.key for _, judgement in verdicts.judged for r in judgement.remnants if r.shadow
+    }
     sites = [site for key, site in atlas.sites.items() if key in shadows and site is not atlas.whole]
     small = (s for s in sites if s.placed and s.variety.dimension - len(s.family.pinned) <= _SMALL)
     for site in sorted(small, key=lambda site: (-site.variety.dimension, site.variety.key))[

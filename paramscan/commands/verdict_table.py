@@ -9,6 +9,7 @@ import sympy as sp
 
 from ..algebra.symbolic.expressions import expanded
 from ..algebra.symbolic.numerics import evaluate
+from ..integrals.findings import Findings
 from ..model.family import Family
 from ..records.assembly import settled
 from ..records.verdicts import Survivor, Verdict, verdict_at, with_focus
@@ -17,7 +18,7 @@ from ..search.verdicts import VerdictSearch
 from ..strata.site import Site
 from ..verdicts.equilibria import Equilibrium
 from ..verdicts.judgements import Judgement, Remnant, Step
-from ..verdicts.regularity import is_analytic, proving_place
+from ..verdicts.regularity import is_analytic, is_proved_by
 from ..verdicts.spelling import user_symbols
 
 
@@ -28,28 +29,29 @@ class VerdictTable:
 
     def prove_by_rows(self, runner: Runner) -> None:
         """An open survivor is settled by a row around it that has the right integrals."""
-        rows, tasks, asked = self.search.atlas.listed, [], []
+        rows = sorted(self.search.atlas.listed, key=lambda row: (-row.variety.dimension, row.variety.key))
+        tasks, asked = [], []
         for point, judgement in self.search.judged:
             for remnant in (r for r in judgement.remnants if r.survival.proof is None):
-                around = sorted(
-                    _around(remnant, rows), key=lambda row: (-row.variety.dimension, row.variety.key)
-                )
-                if point is None:
-                    self._proofs |= {id(remnant): row for row in reversed(around) if self._is_liouville(row)}
-                    continue
-                claims = [(row, formula, False) for row in around for formula in row.integrals.formulas]
-                claims += [(row, formula, True) for row in around if (formula := row.integrals.multiplier)]
-                if claims:
-                    arguments = (
-                        point,
-                        remnant.locus,
-                        sum(judgement.resonance or (1, 1)),
-                        [c[1:] for c in claims],
-                    )
-                    tasks.append(Task("a branch's proof of a centre", proving_place, arguments))
-                    asked.append((remnant, claims))
-        for (remnant, claims), places in zip(asked, runner.run(tasks)):
-            self._proofs |= {id(remnant): claims[place][0] for place in places or ()}
+                for row in _around(remnant, rows):
+                    if point is None and self._is_liouville(row):
+                        self._proofs.setdefault(id(remnant), row)
+                    elif point is not None and row.findings and row.integrals.standing.is_integrable:
+                        known = Findings(darboux=row.findings.darboux, conjugates=row.findings.conjugates)
+                        period = sum(judgement.resonance or (1, 1))
+                        arguments = (
+                            point,
+                            remnant.locus,
+                            period,
+                            row.instance,
+                            row.integrals.formulas,
+                            known,
+                        )
+                        tasks.append(Task(f"a proof of a centre for {row.label}", is_proved_by, arguments))
+                        asked.append((remnant, row))
+        for (remnant, row), is_proved in zip(asked, runner.run(tasks)):
+            if is_proved:
+                self._proofs.setdefault(id(remnant), row)
 
     def _is_liouville(self, row: Site) -> bool:
         """A quadratic Hamiltonian always is (Williamson). In the plane, any second integral will do."""
@@ -87,13 +89,13 @@ class VerdictTable:
         return with_focus(verdict, {}) if len(judgement.steps) == 1 and not survivors else verdict
 
     def _survivor(self, remnant: Remnant, family: Family, ids: Mapping[Site, str]) -> Survivor:
-        survival, shadow, around = remnant.survival, remnant.shadow.variety, _around(remnant, [*ids])
+        survival, shadow, around = remnant.survival, remnant.shadow, _around(remnant, [*ids])
         proof = survival.proof or (ids.get(row) if (row := self._proofs.get(id(remnant))) else None)
         integrable = (r for r in ids if r.integrals.standing.is_integrable and r.placement.real is not False)
-        inside = [row for row in integrable if row not in around and row.lies_in(shadow)]
+        inside = [row for row in integrable if row not in around and shadow and row.lies_in(shadow.variety)]
         return Survivor(
             conditions=tuple(map(settled, remnant.conditions)),
-            dimension=shadow.dimension - len(family.pinned),
+            dimension=remnant.variety.dimension - len(family.pinned),
             witness=_settled_values(remnant.witness),
             proof=proof,
             evidence=_settled_values(survival.evidence),
@@ -131,7 +133,7 @@ class VerdictTable:
 
 
 def _around(remnant: Remnant, rows: Sequence[Site]) -> list[Site]:
-    return [row for row in rows if remnant.shadow.point.satisfies(row.variety.ideal)]
+    return [row for row in rows if remnant.shadow and remnant.shadow.point.satisfies(row.variety.ideal)]
 
 
 def _settled_values(values: Mapping[str, sp.Expr]) -> dict[str, sp.Expr]:

@@ -94,9 +94,9 @@ class Family:
     def nonzero(self) -> list[Poly]:
         return [group[0] for group in self.required if len(group) == 1]
 
-    def generic_point(self, variety: Variety) -> Point:
+    def generic_point(self, variety: Variety, budget: int | None = None) -> Point:
         """A set's solved form, with the transcendental numbers left free."""
-        return variety.solved(self.nonzero, tuple(self.pinned))
+        return variety.solved(self.nonzero, tuple(self.pinned), budget)
 
     def system(
         self, equations: Sequence[Poly], unknowns: Sequence[str] = (), avoid: Sequence[Sequence[Poly]] = ()

@@ -35,6 +35,7 @@ class Outcome:
     transcendent: Transcendent | None = None
     inner: tuple[Locus, ...] = ()
     has_all_subsets: bool = True
+    is_too_hard: bool = False
 
 
 @dataclass
@@ -88,9 +89,8 @@ def outcome_on(family: Family, locus: Locus, with_subsets: bool) -> Outcome:
             has_all_subsets = False
         inner += [locus_of(own, s) for group in own.degenerations for s in subsets(own, locus.variety, group)]
     obstructions = tuple(written_obstruction(instance, finding) for finding in found.findings)
-    return Outcome(
-        found.outcome, obstructions=obstructions, inner=tuple(inner), has_all_subsets=has_all_subsets
-    )
+    is_too_hard = any(finding.cause == "too hard" for finding in found.findings)
+    return Outcome(found.outcome, (), obstructions, None, tuple(inner), has_all_subsets, is_too_hard)
 
 
 def painleve_test(whole: Site, runner: Runner, with_subsets: bool, likely: Sequence[Site] = ()) -> Tested:
@@ -105,10 +105,12 @@ def painleve_test(whole: Site, runner: Runner, with_subsets: bool, likely: Seque
     for wave in descending(sites.values()):
         dimension = wave[0].variety.dimension
         wave = [site for site in wave if not _is_covered(site, tested)]
-        # Inside an undecided set nothing is promised, so only the simplest subsets are tried.
+        # Inside an undecided set nothing is promised. Long subsets are skipped, and most of a hard set's.
         optional = [s for s in wave if s.variety.key not in wanted and _is_left_open(s, tested)]
-        short = sorted((s for s in optional if _terms(s) <= budgets.PAINLEVE_OPEN_TERMS), key=_terms)[:room]
-        wave, room = [s for s in wave if s not in optional or s in short], room - len(short)
+        short = sorted((s for s in optional if _terms(s) <= budgets.PAINLEVE_OPEN_TERMS), key=_terms)
+        if tested.generic is not None and tested.generic.is_too_hard:
+            short, room = short[:room], max(room - len(short), 0)
+        wave = [site for site in wave if site not in optional or site in short]
         if len(sites) > budgets.PAINLEVE_SETS:
             left = [site for site in sites.values() if site.variety.dimension <= dimension]
             if not all(_is_left_open(site, tested) for site in left):

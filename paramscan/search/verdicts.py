@@ -16,7 +16,7 @@ from ..strata.budget import Job
 from ..strata.search import LAST, Plan, Search
 from ..strata.site import Site
 from ..verdicts.centre import centres_at
-from ..verdicts.centre_proofs import DIVERGENCE, inverse_multipliers
+from ..verdicts.centre_proofs import inverse_multipliers
 from ..verdicts.conserved import conserved_at
 from ..verdicts.equilibria import Equilibrium, equilibria
 from ..verdicts.judgements import Judgement
@@ -51,13 +51,6 @@ class VerdictSearch(Search):
             self.remarks.append(
                 "the flow preserves volume, so the eigenvalues at an equilibrium exclude nothing"
             )
-        for _, judgement in self.judged if self.degree < LAST else ():
-            for remnant in judgement.remnants:
-                if remnant.shadow.variety.key != region.variety.key:
-                    site = self.atlas.note(remnant.shadow, "survivor")
-                    self._centres += [site] * (
-                        judgement.question == "centre" and remnant.survival.proof != DIVERGENCE
-                    )
 
     def _liouville(self, job: Job[Judgement | str]) -> Plan:
         self.budget.owe(*job.entry, job.promise)
@@ -92,6 +85,27 @@ class VerdictSearch(Search):
         ]
         for (point, *_), judgements in zip(asked, (yield jobs) if jobs else ()):
             self.judged += [(point, judgement) for judgement in judgements or ()]
+
+    def finish(self) -> bool:
+        """Survivors that no row explains are visited last, so that they cost the charts' sets nothing."""
+        atlas, fed = self.atlas, list[Site]()
+        if self.degree == LAST or self.budget.runner.ran_out_of_time:
+            return False
+        rows = [row for row in atlas.listed if row.linear or row.is_solved or row.integrals.standing.steady]
+        for _, judgement in self.judged:
+            is_centre = judgement.question == "centre"
+            settled = [row for row in rows if is_centre or row.linear or row.integrals.standing.is_integrable]
+            for shadow in filter(None, (remnant.shadow for remnant in judgement.remnants)):
+                if shadow.variety.key != atlas.whole.variety.key and not any(
+                    shadow.point.satisfies(row.variety.ideal) for row in settled
+                ):
+                    is_extra = (
+                        shadow.variety.key not in atlas.sites or atlas.sites[shadow.variety.key].is_extra
+                    )
+                    fed.append(atlas.note(shadow, "survivor"))
+                    fed[-1].is_extra = is_extra
+                    self._centres += fed[-1:] * is_centre
+        return bool(fed)
 
     def examine(self, wave: Sequence[Site]) -> dict[Site, Findings]:
         """The Darboux polynomials of a centre may lie far above the degree of the charts."""

@@ -57,6 +57,7 @@ class Atlas:
     def site(self, variety: Variety, point: Point) -> Site:
         if variety.key not in self.sites:
             self.sites[variety.key] = Site(variety, self.survey.case.case_at(point).family, point)
+        self.sites[variety.key].is_extra = False
         return self.sites[variety.key]
 
     def note(self, locus: Locus, reason: str) -> Site:

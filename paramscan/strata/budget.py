@@ -85,7 +85,7 @@ class Budget:
             for short in (
                 s for s in owed if not site.is_covered and (s.stage in _LASTING or not site.is_solved)
             ):
-                key = site, short.stage
+                key = site, "survivor" if site.is_extra and short.stage != FAILURES else short.stage
                 lowest[key] = min(short.degree, lowest.get(key, short.degree))
         return [(site, Shortfall(stage, degree)) for (site, stage), degree in lowest.items()]
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -23,6 +23,7 @@ from ..algebra.rings.polynomials import (
     degrees,
     distinct,
     factors,
+    generator,
     integral,
     move,
     primitive,
@@ -240,7 +241,19 @@ def _best_coordinates(
         for defining in sorted((poly for poly in graph if degree(poly, AUXILIARY) == 1), key=len):
             if (missed := gaps([coefficients(defining, AUXILIARY)[1], *poles])) < cost:
                 best, cost = (point, defining), missed
+    for point in _rational_forms(family, variety) if best[0].field.tower and variety.dimension else ():
+        if (missed := gaps([value.den for value in point.values.values()])) < cost:
+            best, cost = (point, None), missed
     return best
+
+
+def _rational_forms(family: Family, variety: Variety) -> Iterator[Point]:
+    """Solved forms with no root, which dividing by one of the parameters allows."""
+    used = dict.fromkeys(name for poly in variety.ideal for name in degrees(poly))
+    for divisor in (generator(variety.ideal[0].context(), name) for name in used):
+        if divisor not in variety.ideal:
+            point = variety.solved([*family.nonzero, divisor], tuple(family.pinned))
+            yield from [] if point.field.tower else [point]
 
 
 def _unrooted(point: Point) -> list[Point]:

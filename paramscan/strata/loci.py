@@ -27,8 +27,8 @@ class Locus:
     leaves: tuple[Point, ...] = ()
 
 
-def locus_of(family: Family, variety: Variety) -> Locus:
-    return Locus(variety, family.generic_point(variety))
+def locus_of(family: Family, variety: Variety, budget: int | None = None) -> Locus:
+    return Locus(variety, family.generic_point(variety, budget))
 
 
 def subsets(
@@ -72,6 +72,12 @@ def found_loci(
 def loci_where(
     instance: Instance, variety: Variety, groups: Sequence[Sequence[Poly]], budget: int | None = None
 ) -> list[Locus]:
+    return [locus_of(instance.family, subset) for subset in subsets_where(instance, variety, groups, budget)]
+
+
+def subsets_where(
+    instance: Instance, variety: Variety, groups: Sequence[Sequence[Poly]], budget: int | None = None
+) -> list[Variety]:
     """The subsets on which a group of polynomials in the set's own coordinates vanishes."""
     family, point = instance.family, instance.point
     own = [name for name in (*point.field.roots, *point.field.free) if name not in family.names]
@@ -86,4 +92,4 @@ def loci_where(
             fresh.evaluate(poly, renamed).num for poly in (*point.field.minimal.values(), *graph, *group)
         ]
         found |= {s.key: s for s in subsets(family, variety, polys, fresh.free[: len(own)], budget)}
-    return [locus_of(family, subset) for subset in found.values()]
+    return list(found.values())

@@ -38,7 +38,8 @@ class Site:
 
     `guesses` are integrals from another form of the equations. It `is_covered` if the rows around it leave
     nothing to find. `true_dimension` is set by `keep_true_sets`. A search without charts says in `owed`
-    what is lost if the set is not examined.
+    what is lost if the set is not examined. It `is_extra` if only a verdict came upon it: no bound then rests
+    on its visit.
     """
 
     variety: Variety
@@ -59,6 +60,7 @@ class Site:
     guesses: list[sp.Expr] = field(default_factory=list)
     true_dimension: int | None = None
     owed: Shortfall | None = None
+    is_extra: bool = False
     _within: dict[str, bool] = field(default_factory=dict)
 
     @property

@@ -10,6 +10,7 @@ from ..algebra.rings.fields import SCRATCH, Field, Fraction
 from ..algebra.rings.points import Point
 from ..algebra.rings.polynomials import Poly, coefficients
 from ..budgets import Allowance
+from ..errors import GaveUp
 from ..model.family import Family
 from ..model.instance import Instance
 from .centre_proofs import by_divergence, by_structure
@@ -36,6 +37,8 @@ def centres_at(equilibrium: Equilibrium) -> list[Judgement]:
         if (domain := wide.simplified(family)) is None:
             continue
         with budgets.attempt():
+            if sum(map(len, domain.zero)) > budgets.RESONANCE_TERMS // (1 + 2 * bool(equilibrium.roots)):
+                raise GaveUp
             sifter = Sifter(domain.cut_from(family), equilibrium.whole)
             if sifter.sift(partial(_test, equilibrium, saddle or (1, 1))):
                 found.append(

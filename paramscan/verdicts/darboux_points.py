@@ -66,6 +66,10 @@ class HomogeneousForce:
             return
         unknowns = [name for name in (*roots, *self.names) if name not in fixed]
         try:
+            if (
+                unknowns and self.base.height > budgets.ROOT_DEGREE
+            ):  # Factoring over it would outlast any budget.
+                raise GaveUp
             for point in decompose(System(equations, unknowns, (), self.base, units), budgets.DARBOUX_POINTS):
                 if loose := [name for name in reversed(unknowns) if name in point.field.free]:
                     yield from self._with({**fixed, loose[0]: 2 + len(fixed)}, first)
@@ -103,7 +107,7 @@ class DarbouxPoint:
     @property
     def guards(self) -> list[Poly]:
         """Where none vanishes, the direction is defined and is still a Darboux point, with h ≠ 0."""
-        field, values = self.direction.field, self.direction.values.values()
+        field, values = self.direction.field, [self.direction[name] for name in self.direction.values]
         radicals = [root.bottom for root in self.force.flow.field.radicals]
         polys = [*(value.den for value in values), *(self.direction(unit).num for unit in self._units)]
         polys += [field(poly).num for poly in radicals]

@@ -172,15 +172,15 @@ def _real_equilibria(whole: Family, form: RealForm, point: Point) -> Iterator[Eq
     flow, field = form.family.derivation, point.field
     if len(field.free) > len(whole.names) or not all(map(_is_plain_root, whole.generators)):
         return
-    axes = range(1, len(flow.speeds))
+    axes, place = range(1, len(flow.speeds)), {name: point[name].tidy() for name in flow.variables[1:]}
+    if field.tower and not _has_room(
+        field, [part for value in place.values() for part in (value.num, value.den)]
+    ):
+        return
     jacobian = [[flow.partial(flow.speeds[i], j).at(field, point.values) for j in axes] for i in axes]
     spectrum = characteristic(jacobian, Allowance(budgets.CHARACTERISTIC))
-    if not coefficients(spectrum, SCRATCH)[0]:
+    if not coefficients(spectrum, SCRATCH)[0] or (field.tower and not _has_room(field, [spectrum])):
         return
-    place = {name: point[name].tidy() for name in flow.variables[1:]}
-    terms = len(spectrum) + sum(len(value.num) + len(value.den) for value in place.values())
-    if field.tower and field.free and terms > budgets.EQUILIBRIUM_TERMS:
-        raise GaveUp
     poles = [point(value.den).tidy() for row in (flow.speeds, *flow.slopes) for value in row]
     names = [f"p{len(whole.names) + j:02}" for j in range(len(field.roots))]
     plain = Field((*whole.names, *names))
@@ -192,7 +192,18 @@ def _real_equilibria(whole: Family, form: RealForm, point: Point) -> Iterator[Eq
         units += [*(value.den for value in images.values()), *_rates(form, plain)]
         if (narrow := domain.where(positive, units).simplified(family)) is not None:
             at = tuple(_coordinate(form, family, axis, own) for axis in axes)
-            yield Equilibrium(whole, roots, own, at, plain.evaluate(spectrum, images).num, narrow)
+            yield Equilibrium(
+                whole, roots, own, at, primitive(plain.evaluate(spectrum, images).num, [SCRATCH]), narrow
+            )
+
+
+def _has_room(field: Field, polys: Sequence[Poly]) -> bool:
+    """Whether an equilibrium with these formulas is small enough. If not, a real one is a gap."""
+    name, relation = field.tower[0]
+    if [*degrees(relation)] == [name] and len(between_roots([univariate(relation, name)])) == 1:
+        return False
+    terms = sum(map(len, [*polys, *field.minimal.values()]))
+    return budgets.fits(field.height, budgets.ROOT_DEGREE) and budgets.fits(terms, budgets.EQUILIBRIUM_TERMS)
 
 
 def _positive_generators(form: RealForm) -> list[str]:

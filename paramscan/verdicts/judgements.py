@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 import sympy as sp
 
+from ..algebra.ideals.varieties import Variety
 from ..strata.loci import Locus
 from ..values import frozen
 from .domains import Domain
@@ -41,13 +42,17 @@ class Survival:
 
 @frozen
 class Remnant:
-    """A set that survives. Its `locus` has an equilibrium's roots as coordinates too, unlike its `shadow`."""
+    """A set that survives. An equilibrium's roots are among its coordinates, and not among its `shadow`'s.
 
-    locus: Locus
-    shadow: Locus
+    A set on which the work ran out may have neither a `locus` nor a shadow.
+    """
+
+    variety: Variety
     conditions: tuple[sp.Expr, ...]
     witness: dict[str, sp.Expr]
     survival: Survival
+    locus: Locus | None
+    shadow: Locus | None
 
 
 @frozen

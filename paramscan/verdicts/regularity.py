@@ -8,13 +8,17 @@ root of it is an analytic integral. If it is a multiplier, its order decides: se
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from itertools import islice
 
 import sympy as sp
 
+from ..algebra.rings.primitives import Unwritten
 from ..algebra.symbolic.expressions import derivative
 from ..algebra.symbolic.numerics import Number, are_equal, evaluate, nearest_fraction
 from ..integrals.checks import Formula, probe
+from ..integrals.darboux_theory import darboux_terms
+from ..integrals.findings import Findings
+from ..integrals.first_integrals import invariant_polynomials
+from ..integrals.multipliers import multiplier_of
 from ..model.instance import Instance
 from ..strata.loci import Locus
 from .centre_proofs import may_be_a_focus
@@ -46,10 +50,15 @@ def is_analytic(expr: sp.Expr, numbers: Mapping[sp.Expr, Number]) -> bool:
     return type(expr) not in _SINGULAR or bool(evaluate(_SINGULAR[type(expr)](expr.args[0]), numbers))
 
 
-def proving_place(
-    equilibrium: Equilibrium, locus: Locus, period: int, claims: Sequence[tuple[Formula, bool]]
-) -> list[int]:
-    """The place of the first formula that proves an analytic integral on a set. True marks a multiplier."""
+def is_proved_by(
+    equilibrium: Equilibrium,
+    locus: Locus,
+    period: int,
+    row: Instance,
+    integrals: Sequence[Formula],
+    found: Findings,
+) -> bool:
+    """Whether an integral of a row around a set, or a multiplier, shows an analytic integral on the set."""
     instance = Instance(equilibrium.family, locus.point)
     dynamics, constants = instance.family.dynamics, instance.generic_numbers
     state = dict(zip(dynamics.variables[1:], equilibrium.at))
@@ -70,7 +79,12 @@ def proving_place(
         whole = nearest_fraction(order, 1)
         return not (are_equal(order, whole) and may_be_a_focus(int(whole.p), period))
 
-    return list(islice((place for place, claim in enumerate(claims) if proves(*claim)), 1))
+    if any(proves(integral, False) for integral in integrals):
+        return True
+    invariant = invariant_polynomials(row.derivation, found.darboux)
+    terms = darboux_terms(row.derivation, invariant, found.conjugates)
+    multiplier = multiplier_of(row, invariant, [t for t in terms if not isinstance(t, Unwritten)], True)
+    return multiplier is not None and proves(multiplier, True)
 
 
 def _powers(

@@ -8,6 +8,7 @@ real point of the domain is then excluded by one step or lies on a survivor.
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import sympy as sp
@@ -20,7 +21,7 @@ from ..errors import GaveUp
 from ..model.family import Family
 from ..model.instance import Instance
 from ..strata.coordinates import bare_placement, edges
-from ..strata.loci import Locus, loci_where, locus_of
+from ..strata.loci import Locus, locus_of, subsets_where
 from ..strata.witness import find_witness
 from ..values import frozen
 from .judgements import Remnant, Step, Survival
@@ -45,40 +46,49 @@ class Sifter:
         self._family, self._whole = family, whole
         self.steps: list[Step] = []
         self.remnants: list[Remnant] = []
-        spaces = [Variety(family.names, ())]
-        if family.conditions:
-            spaces = components(family.system([]), family.names, budgets.VERDICT_SUBSETS)
-        self._spaces = [locus_of(family, space) for space in spaces]
+        self._stalls = 0
+        # Where there is a root, each set needs it eliminated, which costs far more than its terms suggest.
+        self._work = budgets.VERDICT_SUBSETS // (1 if family.names == whole.names else 4)
 
     def sift(self, test: Test) -> bool:
         """Returns whether the domain has a real point. A set on which the work runs out is left open."""
-        pending, seen = {space.variety.key: space for space in self._spaces}, set[str]()
+        family, spaces = self._family, [Variety(self._family.names, ())]
+        if family.conditions:
+            spaces = components(family.system([]), family.names, self._work)
+        pending, seen = {space.key: space for space in spaces}, set[str]()
         while pending:
-            locus = pending.pop(key := min(pending, key=lambda key: (-pending[key].variety.dimension, key)))
-            seen.add(key)
-            if not any(locus.point.satisfies(known.locus.variety.ideal) for known in self.remnants):
-                try:
+            variety = pending.pop(min(pending, key=lambda key: (-pending[key].dimension, key)))
+            seen.add(variety.key)
+            locus = None
+            try:
+                if sum(map(len, variety.ideal)) > budgets.VERDICT_SET_TERMS:
+                    raise GaveUp
+                locus = locus_of(family, variety, self._work)
+                if not any(locus.point.satisfies(known.variety.ideal) for known in self.remnants):
                     smaller = self._examine(locus, test, len(seen))
-                except GaveUp:
-                    budgets.fall_short()
-                    smaller = self._keep(locus, Survival())
-                pending |= {part.variety.key: part for part in smaller if part.variety.key not in seen}
+                    pending |= {part.key: part for part in smaller if part.key not in seen}
+            except GaveUp:
+                budgets.fall_short()
+                self._stalls += 1
+                self._keep(variety, locus, Survival())
         return bool(self.steps or self.remnants)
 
-    def _examine(self, locus: Locus, test: Test, number: int) -> list[Locus]:
+    def _examine(self, locus: Locus, test: Test, number: int) -> list[Variety]:
         """The subsets that are still to be tested."""
         instance, point = Instance(self._family, locus.point), locus.point
-        if number > budgets.VERDICT_SETS:
+        is_too_long = number > budgets.VERDICT_SETS or self._stalls >= budgets.VERDICT_STALLS
+        if is_too_long or point.field.height > budgets.VERDICT_ROOT_DEGREE:
             raise GaveUp
         if instance.region.is_dense is False:
             return self._subsets(locus, [[poly] for poly in self._without_units(edges(instance))])
         outcome = test(instance)
         if isinstance(outcome, Survival):
-            return self._keep(locus, outcome)
-        poles = norm_factors(point.field, [value.den for value in point.values.values()])
+            self._keep(locus.variety, locus, outcome)
+            return []
+        poles = norm_factors(point.field, [point[name].den for name in point.values])
         single = self._without_units([*poles, *(group[0] for group in outcome.escapes if len(group) == 1)])
         smaller = self._subsets(locus, [*([poly] for poly in single), *(g for g in outcome.escapes if g[1:])])
-        avoided = [part.variety for part in smaller]
+        avoided = list(smaller)
         if (
             point.field.tower
         ):  # There the roots are written in the parameters, with denominators of their own.
@@ -94,22 +104,26 @@ class Sifter:
         units = {str(poly) for poly in self._family.nonzero}
         return distinct(part for poly in polys for part in factors(poly) if str(part) not in units)
 
-    def _subsets(self, locus: Locus, groups: Sequence[Sequence[Poly]]) -> list[Locus]:
+    def _subsets(self, locus: Locus, groups: Sequence[Sequence[Poly]]) -> list[Variety]:
         if not groups or locus.variety.dimension == len(self._family.pinned):
             return []
-        instance = Instance(self._family, locus.point)
-        return loci_where(instance, locus.variety, groups, budgets.VERDICT_SUBSETS)
+        return subsets_where(Instance(self._family, locus.point), locus.variety, groups, self._work)
 
-    def _keep(self, locus: Locus, survival: Survival) -> list[Locus]:
-        whole, shadow = self._whole, locus.variety
-        if shadow.names != whole.names:
-            shadow = project(locus.point, whole.names)
-        where = conditions_of(self._family, locus.variety, True), self._witness(locus, [])
-        self.remnants.append(Remnant(locus, locus_of(whole, shadow), *where, survival))
-        return []
+    def _keep(self, variety: Variety, locus: Locus | None, survival: Survival) -> None:
+        whole, shadow = self._whole, None
+        with budgets.attempt():
+            if locus is not None:
+                is_plain = variety.names == whole.names
+                shadow = locus_of(
+                    whole, variety if is_plain else project(locus.point, whole.names, self._work), self._work
+                )
+        conditions = conditions_of(self._family, variety, locus is not None)
+        witness = {} if locus is None else self._witness(locus, [])
+        self.remnants.append(Remnant(variety, conditions, witness, survival, locus, shadow))
 
     def _witness(self, locus: Locus, avoided: Sequence[Variety]) -> dict[str, sp.Expr]:
         instance = Instance(self._family, locus.point)
-        if not instance.region.is_dense:
-            return {}
-        return find_witness(instance, bare_placement(locus), [], avoided).values
+        if locus.point.field.height <= budgets.ROOT_DEGREE and instance.region.is_dense:
+            with suppress(GaveUp):  # No claim rests on an example point.
+                return find_witness(instance, bare_placement(locus), [], avoided).values
+        return {}

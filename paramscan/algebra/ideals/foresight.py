@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from math import comb, prod
+from math import comb
 
-from ..rings.polynomials import Poly, degree, degrees, with_values
+from ..rings.polynomials import Poly, degrees, with_values
 from .decompose import System, decompose
 
 # With fewer parameters than this, the solution itself costs no more than the look ahead.
@@ -28,6 +28,5 @@ def is_affordable(system: System, budget: int, most_terms: int) -> bool:
 
     groups = [[*map(numeric, group)] for group in (system.equations, system.nonzero, *system.avoid)]
     sample = replace(system, base=base, equations=groups[0], nonzero=groups[1], avoid=groups[2:])
-    towers = (point.field.tower[len(base.tower) :] for point in decompose(sample, budget))
-    orders = (prod(degree(relation, name) for name, relation in tower) for tower in towers)
+    orders = (point.field.height // base.height for point in decompose(sample, budget))
     return all(order <= 2 or comb(parameters + order, order) <= most_terms for order in orders)

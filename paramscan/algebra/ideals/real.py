@@ -33,6 +33,7 @@ from ..symbolic.numerics import (
     Sample,
     evaluate,
     is_positive,
+    is_real,
     nearest_fraction,
     precision,
     samples_over,
@@ -118,7 +119,10 @@ class RealRegion:
                 for lower in below.minimal:
                     relation = self.field.minimal[lower].resultant(relation, lower)
                 poly = sp.Poly(expanded(relation, {**values, name: unknown}), unknown)
-                candidates = poly.all_roots() if poly.domain.is_QQ or poly.domain.is_ZZ else sp.roots(poly)
+                if not (poly.domain.is_QQ or poly.domain.is_ZZ):
+                    candidates = sp.roots(poly)
+                else:  # SymPy isolates complex roots a hundred times more slowly.
+                    candidates = poly.real_roots() if is_real(sample.roots[name]) else poly.all_roots()
             if not candidates:
                 raise GaveUp
             values[name] = _nearest(candidates, sample.roots[name])

@@ -66,11 +66,13 @@ class Variety:
     def is_generated_by(self, polys: Sequence[Poly], budget: int) -> bool:
         return tuple(eliminate(polys, (), self.names, budget)) == self.ideal
 
-    def solved(self, nonzero: Sequence[Poly] = (), generic: Sequence[str] = ()) -> Point:
+    def solved(
+        self, nonzero: Sequence[Poly] = (), generic: Sequence[str] = (), budget: int | None = None
+    ) -> Point:
         """The generic point with some of the variables free. Divides by `nonzero` in preference."""
         names = [name for name in self.names if name not in generic]
         system = System(self.ideal, parameters=names, base=Field(tuple(generic)), nonzero=nonzero)
-        return next(point for point in decompose(system) if len(point.field.free) == self.dimension)
+        return next(point for point in decompose(system, budget) if len(point.field.free) == self.dimension)
 
 
 def _can_be_hit(sets: list[set[int]], size: int) -> bool:

@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from math import prod
 from random import Random
 
 from flint import fmpq
@@ -58,6 +59,11 @@ class Field:
     @cached_property
     def roots(self) -> tuple[str, ...]:
         return tuple(name for name, _ in self.tower)
+
+    @cached_property
+    def height(self) -> int:
+        """Its degree over the field of the free generators."""
+        return prod(degree(relation, name) for name, relation in self.tower)
 
     @cached_property
     def ring(self) -> Ring:

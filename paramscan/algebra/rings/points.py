@@ -5,13 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from math import prod
 
 from flint import fmpq
 
 from .fields import SCRATCH, Field, Fraction
 from .modular import residues
-from .polynomials import Poly, Ring, coefficients, degree, degrees
+from .polynomials import Poly, Ring, coefficients, degrees
 from .roots import roots
 
 _LONG_NORM = 12
@@ -66,8 +65,7 @@ class Point:
         powers = degrees(poly)
         values = [(self.values[other], power) for other, power in powers.items() if other in self.values]
         terms = len(poly) + sum((len(value.num) + len(value.den)) * power for value, power in values)
-        height = prod(degree(relation, root) for root, relation in self.field.minimal.items())
-        order = height * powers[name]
+        order = self.field.height * powers[name]
         density = 1
         if powers[name] > 1 and order > _LONG_NORM:
             # The coefficients of a long norm are dense in the free generators on which the roots depend.

@@ -190,9 +190,11 @@ class Certificates:
         )
         powers = [p for p in force.atoms(sp.Pow) if not p.exp.is_Integer and p.has(*positions)]
         bases = list({power.base for power in powers})
-        for signs, scale in itertools.product(itertools.product((1, -1), repeat=len(bases)), (60, -60)):
+        for signs, scale in itertools.product(itertools.product((1, -1), repeat=len(bases)), (900, -900)):
             sheet = force.xreplace({p: p * signs[bases.index(p.base)] for p in powers})
-            at = values | {q: value * sp.Integer(10) ** scale for q, value in place.items()}
+            # The point is nudged, since another part of the force may be singular there.
+            nudged = {q: value + sp.Rational(j, 10**45) for j, (q, value) in enumerate(place.items(), 1)}
+            at = values | {q: sp.N(value, 160) * sp.Float(10, 160) ** scale for q, value in nudged.items()}
             d, f = (self.mp.matrix([self.number(e, at) for e in column]) for column in (positions, sheet))
             j = max(range(len(d)), key=lambda j: abs(d[j]))
             if f[j] and self.mp.norm(f - d * (f[j] / d[j])) < 1e-30 * self.mp.norm(f):

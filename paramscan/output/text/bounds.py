@@ -19,6 +19,7 @@ _STAGES = {
     "centre": "the verdicts on centres and saddles, so that some sets are open or have none",
     "liouville": "the verdict on integrability, so that some sets are open",
     "conserved": "the verdicts on conserved quantities, so that some equilibria have none",
+    "survivor": "the search for integrals on some survivors of the verdicts",
     "meeting": "meetings of sets",
     "special loci": "the sets on which formulas fail",
 }
