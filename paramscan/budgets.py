@@ -84,8 +84,8 @@ BALANCE_TERMS = 400
 # The highest Fuchs index to which a series is taken.
 FUCHS_INDEX = 24
 
-# The sets of parameters that one Painlevé test examines, and the optional ones if the balances are too long.
-PAINLEVE_SETS, PAINLEVE_OPEN_SETS = 300, 30
+# The sets of parameters that one Painlevé test examines, and the optional ones where that is dear.
+PAINLEVE_SETS, PAINLEVE_OPEN_SETS = 300, 20
 # The terms in the conditions of a set inside an undecided one.
 PAINLEVE_OPEN_TERMS = 12
 
@@ -117,7 +117,7 @@ DEEPER_SURVIVORS = 12
 # The monomials in the ansatz for an inverse multiplier.
 INVERSE_MULTIPLIER = 100
 # The Darboux points in one chart, the steps in listing the spectra of one set, and the most spectra.
-DARBOUX_POINTS, SPECTRUM_STEPS, SPECTRA = 100_000, 100_000, 200
+DARBOUX_POINTS, SPECTRUM_STEPS, SPECTRA = 100_000, 50_000, 200
 # The terms of a formula in a certificate. A longer one is checked by its value at a point alone.
 CERTIFICATE_TERMS = 120
 

@@ -293,7 +293,7 @@ def test_an_infinite_sequence_is_left_open_with_its_rule():
         ("H = ((px - y)^2 + py^2)/2 + x^2*y", "not a constant kinetic term"),
         ("H = (px^2 + py^2)/2 + x^2*y + sqrt(x^3 + y^3)", "root"),
         ("H = (px^2 + py^2)/2 + x^2*y + log(x)", "logarithm"),
-        ("x'' = x^2*y + y^3; y'' = x^3 + x*y^2 + 5*y^3", "no potential"),
+        ("x'' = x^2*y; y'' = x^3 + 2*x*y^2 + y^3", "no potential"),
         ("x'' + x' + x^3 + x = sin(t)", "not autonomous"),
         ("x'' + x' + sqrt(x) = 0", ""),
         ("x'' + x' + x^3 = 0", ""),

@@ -27,7 +27,10 @@ from .verdict import verdict
 
 @frozen
 class Outcome:
-    """The test on one set. `inner` are the subsets on which it may come out otherwise."""
+    """The test on one set. `inner` are the subsets on which it may come out otherwise.
+
+    It `is_dear` if a balance needs more than a square root.
+    """
 
     verdict: str
     balances: tuple[Balance, ...] = ()
@@ -35,7 +38,7 @@ class Outcome:
     transcendent: Transcendent | None = None
     inner: tuple[Locus, ...] = ()
     has_all_subsets: bool = True
-    is_too_hard: bool = False
+    is_dear: bool = False
 
 
 @dataclass
@@ -89,8 +92,9 @@ def outcome_on(family: Family, locus: Locus, with_subsets: bool) -> Outcome:
             has_all_subsets = False
         inner += [locus_of(own, s) for group in own.degenerations for s in subsets(own, locus.variety, group)]
     obstructions = tuple(written_obstruction(instance, finding) for finding in found.findings)
-    is_too_hard = any(finding.cause == "too hard" for finding in found.findings)
-    return Outcome(found.outcome, (), obstructions, None, tuple(inner), has_all_subsets, is_too_hard)
+    heights = (finding.balance.field.height for finding in found.findings if finding.balance)
+    is_dear = any(finding.cause == "too hard" for finding in found.findings) or max(heights, default=1) > 2
+    return Outcome(found.outcome, (), obstructions, None, tuple(inner), has_all_subsets, is_dear)
 
 
 def painleve_test(whole: Site, runner: Runner, with_subsets: bool, likely: Sequence[Site] = ()) -> Tested:
@@ -105,10 +109,10 @@ def painleve_test(whole: Site, runner: Runner, with_subsets: bool, likely: Seque
     for wave in descending(sites.values()):
         dimension = wave[0].variety.dimension
         wave = [site for site in wave if not _is_covered(site, tested)]
-        # Inside an undecided set nothing is promised. Long subsets are skipped, and most of a hard set's.
+        # Inside an undecided set nothing is promised. Long subsets are skipped, and most of a dear set's.
         optional = [s for s in wave if s.variety.key not in wanted and _is_left_open(s, tested)]
         short = sorted((s for s in optional if _terms(s) <= budgets.PAINLEVE_OPEN_TERMS), key=_terms)
-        if tested.generic is not None and tested.generic.is_too_hard:
+        if tested.generic is not None and tested.generic.is_dear:
             short, room = short[:room], max(room - len(short), 0)
         wave = [site for site in wave if site not in optional or site in short]
         if len(sites) > budgets.PAINLEVE_SETS:

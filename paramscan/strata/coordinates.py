@@ -36,6 +36,8 @@ from ..model.family import Family
 from ..model.instance import AUXILIARY, Instance
 from .loci import Locus, locus_of, subsets
 
+_SHORT = 12
+
 
 @dataclass(frozen=True, eq=False)
 class Placement:
@@ -251,7 +253,7 @@ def _rational_forms(family: Family, variety: Variety) -> Iterator[Point]:
     """Solved forms with no root, which dividing by one of the parameters allows."""
     used = dict.fromkeys(name for poly in variety.ideal for name in degrees(poly))
     for divisor in (generator(variety.ideal[0].context(), name) for name in used):
-        if divisor not in variety.ideal:
+        if divisor not in variety.ideal and sum(map(len, variety.ideal)) <= _SHORT:
             point = variety.solved([*family.nonzero, divisor], tuple(family.pinned))
             yield from [] if point.field.tower else [point]
 

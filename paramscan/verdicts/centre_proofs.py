@@ -127,6 +127,12 @@ def _by_cherkas(germ: Germ) -> Survival | None:
     if not _is_rational(germ):
         return None
     speeds = _shifted(germ)
+    first, second = (speed - linear for speed, linear in zip(speeds, germ.part(1)))
+    if second and (shear := first / second).is_constant():  # Then X − shear·Y has a linear speed.
+        (across, up), name = map(germ.field, germ.offsets), germ.offsets[0]
+        speeds = [
+            s.at(germ.field, {name: across + shear * up}) for s in (speeds[0] - shear * speeds[1], speeds[1])
+        ]
     for (position, other), speed in zip((germ.offsets, germ.offsets[::-1]), speeds):
         slope = speed.derivative(other)
         origin = dict.fromkeys(germ.offsets, germ.field(0))

@@ -74,8 +74,9 @@ def _test(potential: Potential, instance: Instance) -> Exclusion | Survival:
                 seen[force] += [] if is_simple else [point]
     moving = {force: [*_moving(points)] for force, points in seen.items()}
     for force, factors in moving.items():
-        if factors and (found := _by_relation(instance, force.order, seen[force], factors)) is not None:
-            return found
+        with budgets.attempt():
+            if factors and (found := _by_relation(instance, force.order, seen[force], factors)) is not None:
+                return found
     if not all(force.is_searched for force in ends):
         budgets.fall_short()
     for force, factors in moving.items():
@@ -106,15 +107,19 @@ def _by_multiple_point(instance: Instance, point: DarbouxPoint) -> Exclusion | N
     That is Combot's theorem (Meromorphically integrable homogeneous potentials with multiple Darboux points,
     arXiv:1301.6621), which goes beyond the first variational equation.
     """
-    force, field = point.force, point.force.flow.field
-    if len(force.names) > 2 or field.radicals or with_values(point.spectrum, {SCRATCH: 1}):
+    radial = _radial_conditions(point.force)
+    if not radial or with_values(point.spectrum, {SCRATCH: 1}):
         return None
-    (x, y), (across, up) = map(field, force.names), force.parts
-    if not (torque := x * up - y * across):
-        return None
-    radial = [move(part, force.base.ring) for part in by_state(torque.num).values()]
-    step = _placed(instance, point, Step("multiple point", force.order, (sp.S.One,)))
+    step = _placed(instance, point, Step("multiple point", point.force.order, (sp.S.One,)))
     return Exclusion(step, [radial, *([guard] for guard in point.guards)])
+
+
+def _radial_conditions(force: HomogeneousForce) -> list[Poly]:
+    """They vanish where a rational force in the plane has no torque. For any other force there are none."""
+    if len(force.names) > 2 or force.flow.field.radicals:
+        return []
+    (x, y), (across, up) = map(force.flow.field, force.names), force.parts
+    return [move(part, force.base.ring) for part in by_state((x * up - y * across).num).values()]
 
 
 def _root(line: Poly) -> fmpq:
@@ -162,14 +167,20 @@ def _by_relation(
     )
     if len(found) > budgets.SPECTRA:
         raise GaveUp
-    escapes = [[guard] for point in points for guard in point.guards] + [[value.num] for value in at_one]
+    escapes = [[guard] for point in points for guard in point.guards]
+    # Where an eigenvalue is 1 the sum has no meaning. In the plane, Combot's theorem takes over there.
+    radial, poles = _radial_conditions(points[0].force), [value.num for value in at_one]
+    escapes += [radial] if radial else [[pole] for pole in poles]
     for spectrum in found:
         differences = (_less_roots(field, poly, values) for (poly, _), values in zip(factors, spectrum))
         escapes.append([part for poly in differences for part in coefficients(poly, SCRATCH) if part])
     whole = prod((field(poly) ** weight for poly, weight in factors), start=field(1))
     formulas = short_formulas([whole], user_images(instance) | {SCRATCH: _letter(instance)})
     counts = rational(total), sp.Integer(len(found))
-    return Exclusion(Step("spectra", order, (*counts, *formulas), letter=_letter(instance)), escapes)
+    step = Step(
+        "planar spectra" if radial else "spectra", order, (*counts, *formulas), letter=_letter(instance)
+    )
+    return Exclusion(step, escapes, poles)
 
 
 def _less_roots(field: Field, poly: Poly, values: Sequence[fmpq]) -> Poly:

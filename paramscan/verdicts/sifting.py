@@ -30,10 +30,14 @@ from .spelling import conditions_of
 
 @frozen
 class Exclusion:
-    """The answer is no, unless all the polynomials of one of the `escapes` vanish."""
+    """The answer is no, unless all the polynomials of one of the `escapes` vanish.
+
+    The step's example point is chosen where none of the `unusual` ones does.
+    """
 
     step: Step
     escapes: Sequence[Sequence[Poly]]
+    unusual: Sequence[Poly] = ()
 
 
 Test = Callable[[Instance], Exclusion | Survival]
@@ -88,11 +92,12 @@ class Sifter:
         poles = norm_factors(point.field, [point[name].den for name in point.values])
         single = self._without_units([*poles, *(group[0] for group in outcome.escapes if len(group) == 1)])
         smaller = self._subsets(locus, [*([poly] for poly in single), *(g for g in outcome.escapes if g[1:])])
-        avoided = list(smaller)
-        if (
-            point.field.tower
-        ):  # There the roots are written in the parameters, with denominators of their own.
-            avoided += [Variety(self._family.names, (poly,)) for poly in edges(instance)]
+        # Roots are written in the parameters, with denominators of their own.
+        unusual = [
+            *norm_factors(point.field, outcome.unusual),
+            *(edges(instance) if point.field.tower else ()),
+        ]
+        avoided = [*smaller, *(Variety(self._family.names, (poly,)) for poly in unusual)]
         conditions, witness = conditions_of(self._family, locus.variety, False), self._witness(locus, avoided)
         self.steps.append(replace(outcome.step, conditions=conditions, witness=witness))
         return smaller

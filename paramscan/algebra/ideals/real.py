@@ -62,10 +62,10 @@ class RealRegion:
     @cached_property
     def is_dense(self) -> bool | None:
         """Whether the region is Zariski dense. None if the decomposition into cells grew too large."""
-        if any(self._inside(sample) for sample in islice(self._simple_samples(), 40)):
+        if any(map(self._is_inside_over, islice(self._simple_values(), max(40 // self.field.height, 4)))):
             return True
         try:
-            return any(self._inside(sample) for free in self._cells() for sample in self._over(free))
+            return any(map(self._is_inside_over, self._cells()))
         except GaveUp:
             return None
 
@@ -130,6 +130,15 @@ class RealRegion:
 
     def _inside(self, sample: Sample) -> bool:
         return sample.is_real and all(is_positive(sample(f.num * f.den)) for f in self.positive)
+
+    def _is_inside_over(self, free: Mapping[str, fmpq]) -> bool:
+        """Counting the first root's real values costs far less than finding them all to full precision."""
+        if self.field.height > 2:
+            name, values = self.field.roots[0], {**dict.fromkeys(self.field.free, fmpq(1)), **free}
+            relation = with_values(self.field.minimal[name], values | self._approximations)
+            if not between_roots([univariate(relation, name)])[1:]:
+                return False
+        return any(map(self._inside, self._over(free)))
 
     def _is_rational(self, sample: Sample) -> bool:
         return all(isinstance(root, fmpq) for root in sample.roots.values())

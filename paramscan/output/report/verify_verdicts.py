@@ -80,7 +80,7 @@ class Certificates:
     def is_checkable(self, part: dict[str, Any]) -> bool:
         is_placed = part["witness"] or self.field.free_symbols <= {*self.state}
         needed = {"eigenvalue": part.get("point"), "multiple point": part.get("point")}
-        needed["spectra"] = part.get("formulas", [])[2:]
+        needed["spectra"] = needed["planar spectra"] = part.get("formulas", [])[2:]
         return bool(is_placed and needed.get(part.get("kind", ""), True))
 
     def lies_in(self, domain: list[str], conditions: list[str], values: dict[Any, Any]) -> bool:
@@ -166,7 +166,7 @@ class Certificates:
             step["order"],
             {self.symbols[name]: self.read(text) for name, text in step["point"].items()},
         )
-        if step["kind"] == "spectra":
+        if step["kind"].endswith("spectra"):
             total, _, *polys = map(self.read, step["formulas"])
             saved = [root for poly in polys for root in self.roots(poly, self.read(step["letter"]), values)]
             fits = abs(sum(1 / (root - 1) for root in saved) - self.number(total, {})) < 1e-10

@@ -109,14 +109,15 @@ def step_line(step: Step) -> Line:
             ", whose factors have the mean root",
         ]
         return [*opening, "s " if means[1:] else " ", *joined(means), ": no such sum can vanish"]
-    if step.kind == "spectra":
+    if step.kind.endswith("spectra"):
         total, number = step.formulas[:2]
         count = {0: "no spectrum", 1: "one spectrum"}.get(int(number), f"{number} spectra")
-        return [
+        opening = [
             f"at degree {step.order}, the sum of 1/(eigenvalue - 1) is ",
             total,
             f", which leaves {count}",
         ]
+        return [*opening, "; an eigenvalue 1 needs a radial force (Combot)" * (step.kind != "spectra")]
     if step.kind in ("eigenvalue", "multiple point"):
         return _darboux_line(step)
     return [f"it is a {step.kind.replace(' or ', ' or a ')}"]
