@@ -102,9 +102,9 @@ EQUILIBRIUM_TERMS = 50
 # The degree of the roots in an equilibrium, and in a set on which Darboux points or an example are sought.
 ROOT_DEGREE = 8
 # The sets that one verdict examines, and the work on the subsets where one of its steps fails.
-VERDICT_SETS, VERDICT_SUBSETS = 150, 200_000
+VERDICT_SETS, VERDICT_SUBSETS = 150, 1_000_000
 # The terms in the Gröbner basis of such a set, and the degree of the roots in its coordinates.
-VERDICT_SET_TERMS, VERDICT_ROOT_DEGREE = 120, 24
+VERDICT_SET_TERMS, VERDICT_ROOT_DEGREE = 1_200, 24
 # The sets that may stall before all that are left stay open.
 VERDICT_STALLS = 2
 # The terms in the condition for a saddle's resonance. At an equilibrium with a root, a third of this.

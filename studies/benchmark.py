@@ -17,6 +17,7 @@ from statistics import geometric_mean, median
 import psutil
 from benchmark_charts import by_paramscan, by_singular, our_systems, paper_systems
 from benchmark_families import (
+    CENTRES,
     CLASSICAL,
     FAMILIES,
     GROWING,
@@ -139,6 +140,7 @@ def sections(short: bool) -> Iterator[str]:
     yield scans("research family", list(RESEARCH)[short::step], (1, 2))
     yield scans("system", list(SYSTEMS)[::step])
     yield scans("system, not used in tuning", list(OTHER_SYSTEMS)[::step])
+    yield scans("family of centres", list(CENTRES)[::step])
     yield scans("Hamiltonian or top", list(HAMILTONIANS)[::step])
     yield scans("model, variables", list(GROWING)[::step])
     yield single_equations(8 if short else 1)

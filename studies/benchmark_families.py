@@ -7,6 +7,7 @@ from itertools import pairwise
 import sympy as sp
 
 _DVDP = "x'' + epsilon*(1 - x^2)*x' + x + alpha*x*x' + beta*x^2 + gamma*x^3"
+_RIGID = "a1*x + a2*y + b1*x^2 + b2*x*y + b3*y^2"
 CLASSICAL = {
     "Helmholtz": ("y'' = a*y' + b*y - c*y^2", "c"),
     "Duffing": ("x'' + a*x' + b*x + c*x^3 = 0", "c"),
@@ -46,6 +47,18 @@ HAMILTONIANS = {
         "b*q*w; v' = a*p*w - r*u; w' = b*q*u - a*p*v",
         "a,b",
     ),
+}
+# Families whose centres are classified in the literature.
+CENTRES = {
+    "cubic Lienard": ("x' = y; y' = -x - b2*x^2 - b3*x^3 - (a1*x + a2*x^2 + a3*x^3)*y", ""),
+    "Collins": (f"x' = -y + x*({_RIGID}); y' = x + y*({_RIGID})", ""),
+    "Sibirskii": (
+        "x' = -y - (omega + theta - a)*x^3 - (eta - 3*mu)*x^2*y - (3*omega - 3*theta + 2*a - xi)*x*y^2 - "
+        "(mu - nu)*y^3; y' = x + (mu + nu)*x^3 + (3*omega + 3*theta + 2*a)*x^2*y + (eta - 3*mu)*x*y^2 + "
+        "(omega - theta - a)*y^3",
+        "",
+    ),
+    "Lotka-Volterra saddle 1:-2": ("x' = x*(1 + a*x + b*y); y' = y*(-2 + c*x + d*y)", ""),
 }
 # No constant of the engine was tuned on these.
 OTHER_SYSTEMS = {
@@ -118,4 +131,4 @@ def staged_epidemic(variables: int) -> tuple[str, str]:
 
 GROWING = {f"phosphorylation, {n}": phosphorylation(n) for n in (9, 15, 21, 30)}
 GROWING |= {f"staged epidemic, {n}": staged_epidemic(n) for n in (3, 6, 9, 15, 21, 30)}
-FAMILIES = CLASSICAL | RESEARCH | PLANTED | SYSTEMS | OTHER_SYSTEMS | GROWING | HAMILTONIANS
+FAMILIES = CLASSICAL | RESEARCH | PLANTED | SYSTEMS | OTHER_SYSTEMS | GROWING | HAMILTONIANS | CENTRES

@@ -1,4 +1,4 @@
-"""The Hénon–Heiles system: its integrable cases, and Poincaré sections on and off one of them."""
+"""The Hénon–Heiles system: its integrable cases, what is proved not to be one, and Poincaré sections."""
 
 import sys
 from math import sqrt
@@ -20,6 +20,10 @@ def run(folder: Path) -> None:
     result = paramscan.scan(HAMILTONIAN)
     result.save(folder)
 
+    result.plot("e", "A", fixed={"B": 1}, xlim=(-18, 3), ylim=(-0.2, 1.6))
+    pyplot.savefig(folder / "verdict.png", dpi=110)
+    pyplot.close()
+
     _, axes = pyplot.subplots(1, 2, figsize=(12, 5.5), layout="constrained")
     # On the branch, every orbit through p_y = 0 is periodic, and would leave a single dot.
     for ax, e, energy, points in (
@@ -28,7 +32,9 @@ def run(folder: Path) -> None:
     ):
         at, states = {"A": 1, "B": 1, "e": e}, starts(energy, e, points)
         result.plot_phase(at=at, starts=states, duration=900, section={"x": 0}, axes=("y", "p_y"), ax=ax)
-        ax.set_title(f"$A = B = 1$, $e = {e}$, $H = {energy}$: {'on' if e < 0 else 'off'} a branch")
+        (verdict,) = result.at(**at).verdicts
+        answer = "integrable" if verdict.survivors else "proved not integrable"
+        ax.set_title(f"$A = B = 1$, $e = {e}$, $H = {energy}$: {answer}")
     pyplot.savefig(folder / "sections.png", dpi=110)
     pyplot.close()
 

@@ -1,4 +1,4 @@
-"""The quartic potentials x⁴ + b·x²y² + c·y⁴: the integrable ones, and Poincaré sections on one and off it."""
+"""The quartic potentials x⁴ + b·x²y² + c·y⁴: the integrable ones, two left open, and Poincaré sections."""
 
 import sys
 from math import sqrt
@@ -24,12 +24,14 @@ def run(folder: Path) -> None:
     _, axes = pyplot.subplots(1, 2, figsize=(12, 5.5), layout="constrained")
     across = [(sign * y, 0.0) for sign in (1, -1) for y in (0.04, 0.1, 0.16, 0.25)]
     upwards = [(0.0, p_y) for p_y in (0.1, 0.25, 0.4, 0.6, 0.8, 1.0, 1.15, 1.3)]
-    for ax, b, c, points, place in ((axes[0], 12, 16, across, "on"), (axes[1], 24, 16, upwards, "off")):
+    for ax, b, c, points in ((axes[0], 12, 16, across), (axes[1], 24, 16, upwards)):
         states = starts(c, points)
         result.plot_phase(
             at={"b": b, "c": c}, starts=states, duration=300, section={"x": 0}, axes=("y", "p_y"), ax=ax
         )
-        ax.set_title(f"$b = {b}$, $c = {c}$, $H = {ENERGY:g}$: {place} a branch")
+        (verdict,) = result.at(b=b, c=c).verdicts
+        answer = "integrable" if verdict.survivors else "proved not integrable"
+        ax.set_title(f"$b = {b}$, $c = {c}$, $H = {ENERGY:g}$: {answer}")
     pyplot.savefig(folder / "sections.png", dpi=110)
     pyplot.close()
 

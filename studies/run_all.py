@@ -11,6 +11,7 @@ STUDIES = (
     "emden_fowler",
     "travelling_waves",
     "lorenz",
+    "bautin",
     "henon_heiles",
     "quartic_potentials",
     "heavy_top",

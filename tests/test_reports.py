@@ -9,7 +9,15 @@ import nbformat
 import pytest
 
 ROOT = Path(__file__).parent.parent
-LONG = {"atlas", "duffing_van_der_pol", "heavy_top", "henon_heiles", "quartic_potentials", "travelling_waves"}
+LONG = {
+    "atlas",
+    "bautin",
+    "duffing_van_der_pol",
+    "heavy_top",
+    "henon_heiles",
+    "quartic_potentials",
+    "travelling_waves",
+}
 STUDIES = [
     pytest.param(path.name, marks=[pytest.mark.long_study] * (path.name in LONG))
     for path in sorted((ROOT / "reports").iterdir())
@@ -46,4 +54,4 @@ def test_notebooks_run_and_print_what_they_show(path, tmp_path, monkeypatch):
     notebook = nbformat.read(path, 4)
     shown = outputs(notebook)
     nbclient.NotebookClient(notebook, timeout=250).execute()
-    assert outputs(notebook) == shown and "dI/d" in shown[-1][0]
+    assert outputs(notebook) == shown and any("dI/d" in text for cell in shown for text in cell)

@@ -141,6 +141,15 @@ def test_bautins_list_is_closed_and_has_his_four_sets():
     assert 20 < centres < 130
 
 
+def test_the_reduced_kukles_family_has_the_centres_of_christopher_and_lloyd():
+    result = judged("x' = y; y' = -x + a1*x^2 + a2*x*y + a3*y^2 + a4*x^3 + a5*x^2*y + a6*x*y^2")
+    verdict, names = result.verdicts[0], ["a1", "a2", "a3", "a4", "a5", "a6"]
+    centres = [(1, 0, 2, 3, 0, 4), (0, 1, 0, 2, 0, 3), (1, 2, -1, 0, 0, 0), (1, 3, 1, 2, -6, "-2/3")]
+    for point in [*centres, (1, 3, 1, 2, -6, 1)]:
+        assert any(lies_on(row, dict(zip(names, point))) for row in verdict.survivors) == (point in centres)
+    assert verdict.closed
+
+
 def test_an_equilibrium_that_moves_has_its_own_conditions():
     """The trace at x = ±√b is −a ∓ √b, so only one of the two can be a centre."""
     result = judged("x'' + (a + x)*x' + x^3 - b*x = 0")

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import islice
 
+from .. import budgets
 from ..algebra.rings.primitives import state_factors
 from ..budgets import Shortfall
 from ..integrals.findings import Findings
@@ -127,5 +128,6 @@ def _why_not(family: Family) -> str | None:
 
 def _multiplier_factors(instance: Instance) -> Findings:
     flow = instance.derivation
-    tops = (function.num for function in islice(inverse_multipliers(flow), 1))
-    return Findings(darboux=[flow.field.normalise(poly) for poly in state_factors(tops)])
+    parts = state_factors(function.num for function in islice(inverse_multipliers(flow), 1))
+    is_short = budgets.fits(sum(map(len, parts)), budgets.CERTIFICATE_TERMS, Shortfall("survivor", 1))
+    return Findings(darboux=[flow.field.normalise(poly) for poly in parts if is_short])

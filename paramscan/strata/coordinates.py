@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import combinations, islice
 
 import sympy as sp
 
@@ -23,7 +24,6 @@ from ..algebra.rings.polynomials import (
     degrees,
     distinct,
     factors,
-    generator,
     integral,
     move,
     primitive,
@@ -250,12 +250,13 @@ def _best_coordinates(
 
 
 def _rational_forms(family: Family, variety: Variety) -> Iterator[Point]:
-    """Solved forms with no root, which dividing by one of the parameters allows."""
-    used = dict.fromkeys(name for poly in variety.ideal for name in degrees(poly))
-    for divisor in (generator(variety.ideal[0].context(), name) for name in used):
-        if divisor not in variety.ideal and sum(map(len, variety.ideal)) <= _SHORT:
-            point = variety.solved([*family.nonzero, divisor], tuple(family.pinned))
-            yield from [] if point.field.tower else [point]
+    """Solved forms with no root, for other choices of the parameters that are solved for."""
+    used = sorted({name for poly in variety.ideal for name in degrees(poly)} - {*family.pinned})
+    choices = combinations(used, len(variety.names) - variety.dimension)
+    for bound in islice(choices, _SHORT if sum(map(len, variety.ideal)) <= _SHORT else 0):
+        base = Field(tuple(name for name in variety.names if name not in bound))
+        points = decompose(System(variety.ideal, (), bound, base, family.nonzero), budgets.COORDINATES)
+        yield from (point for point in islice(points, 1) if not point.field.tower)
 
 
 def _unrooted(point: Point) -> list[Point]:

@@ -39,7 +39,7 @@ def centres_at(equilibrium: Equilibrium) -> list[Judgement]:
         with budgets.attempt():
             if sum(map(len, domain.zero)) > budgets.RESONANCE_TERMS // (1 + 2 * bool(equilibrium.roots)):
                 raise GaveUp
-            sifter = Sifter(domain.cut_from(family), equilibrium.whole)
+            sifter = Sifter(domain.cut_from(family), equilibrium.whole, equilibrium.thrift)
             if sifter.sift(partial(_test, equilibrium, saddle or (1, 1))):
                 found.append(
                     Judgement("centre", "focus quantities", domain, sifter.steps, sifter.remnants, saddle)

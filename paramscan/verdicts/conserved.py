@@ -72,7 +72,7 @@ def _always(step: Step, _: Instance) -> Exclusion:
 def _judged(equilibrium: Equilibrium, method: str, region: Domain, test: Test) -> list[Judgement]:
     if (domain := region.simplified(equilibrium.family)) is None:
         return []
-    sifter = Sifter(domain.cut_from(equilibrium.family), equilibrium.whole)
+    sifter = Sifter(domain.cut_from(equilibrium.family), equilibrium.whole, equilibrium.thrift)
     is_excluded = sifter.sift(test) and not sifter.remnants
     return [Judgement("conserved", method, domain, sifter.steps[:1])] if is_excluded else []
 

@@ -77,6 +77,11 @@ class Equilibrium:
         return _with_roots(self.whole, self.roots)
 
     @property
+    def thrift(self) -> int:
+        """A point that moves gets less work, and one with a root far less, since its sets are long."""
+        return 20 if self.roots else 5 if any(value.variables() for value in self.place.values()) else 1
+
+    @property
     def spectral_key(self) -> str:
         """Equal for equilibria of which the eigenvalues say the same, as for two mirror images."""
         return str((self.roots, self.characteristic, self.domain))

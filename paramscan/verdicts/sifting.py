@@ -44,15 +44,17 @@ Test = Callable[[Instance], Exclusion | Survival]
 
 
 class Sifter:
-    """`family` is cut down to a domain. Its first constants are those of the user's family, `whole`."""
+    """`family` is cut down to a domain. Its first constants are those of the user's family, `whole`.
 
-    def __init__(self, family: Family, whole: Family) -> None:
+    The budgets are divided by `thrift`.
+    """
+
+    def __init__(self, family: Family, whole: Family, thrift: int = 1) -> None:
         self._family, self._whole = family, whole
         self.steps: list[Step] = []
         self.remnants: list[Remnant] = []
         self._stalls = 0
-        # Where there is a root, each set needs it eliminated, which costs far more than its terms suggest.
-        self._work = budgets.VERDICT_SUBSETS // (1 if family.names == whole.names else 4)
+        self._work, self._most_terms = budgets.VERDICT_SUBSETS // thrift, budgets.VERDICT_SET_TERMS // thrift
 
     def sift(self, test: Test) -> bool:
         """Returns whether the domain has a real point. A set on which the work runs out is left open."""
@@ -65,7 +67,7 @@ class Sifter:
             seen.add(variety.key)
             locus = None
             try:
-                if sum(map(len, variety.ideal)) > budgets.VERDICT_SET_TERMS:
+                if sum(map(len, variety.ideal)) > self._most_terms:
                     raise GaveUp
                 locus = locus_of(family, variety, self._work)
                 if not any(locus.point.satisfies(known.variety.ideal) for known in self.remnants):

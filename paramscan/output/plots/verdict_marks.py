@@ -27,7 +27,11 @@ def mark_verdicts(canvas: Canvas) -> list[tuple[Artist, str]]:
         shaded = [v for v in verdicts if masks.get(v.id, np.False_).any()][: 1 if asked == "centre" else None]
         if shaded:
             patch = canvas.shade(np.any([masks[verdict.id] for verdict in shaded], axis=0), EXCLUDED, None)
-            entries += [(patch, label(canvas.result, _claim(shaded)))] if patch else []
+            entries += (
+                [(patch, label(canvas.result, _claim(shaded, canvas.result.equation.independent)))]
+                if patch
+                else []
+            )
             _spare_boundaries(canvas, shaded)
             break
     return entries + [
@@ -56,11 +60,11 @@ def _excluded(canvas: Canvas, verdict: Verdict, pieces: Sequence[Sequence[Piece]
     return mask
 
 
-def _claim(verdicts: Sequence[Verdict]) -> Line:
+def _claim(verdicts: Sequence[Verdict], time: sp.Symbol) -> Line:
     first, names = verdicts[0], ", ".join(verdict.id for verdict in verdicts)
     claims: dict[str, Line] = {
         "liouville": ["not integrable"],
-        "conserved": ["no analytic conserved quantity"],
+        "conserved": ["no analytic integral free of ", time],
         "centre": ["not ", *question([first])],
     }
     return [f"{names}: ", *claims[first.question], ", off the marked sets" * bool(first.survivors)]
