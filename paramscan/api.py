@@ -25,7 +25,6 @@ from .search.sigma.feasibility import (
     check_strategy,
     checked_degree,
     checked_momentum_degree,
-    refuse_symbolic_exponents,
 )
 
 Equations: TypeAlias = str | sp.Basic | Sequence[str | sp.Basic]
@@ -46,7 +45,9 @@ def scan(
     *,
     nonzero: Names = (),
     assume: Names = (),
+    positive: bool = False,
     set: Mapping[Any, Any] | None = None,
+    pairs: Names | Mapping[Any, Any] = (),
     degree: int | None = None,
     momentum_degree: int | None = None,
     complex: bool = False,
@@ -71,8 +72,12 @@ def scan(
         The equations, a Lagrangian or a Hamiltonian, in any notation of docs/input.md.
     nonzero, assume : str or list
         Quantities that do not vanish, and inequalities such as ``"c > 0"``.
+    positive : bool
+        Assume that every parameter is positive.
     set : dict
         Values for some of the names in the equation.
+    pairs : str or dict
+        A Hamiltonian's coordinates with their momenta, as ``"theta:J"``, where the names do not tell.
     degree : int
         The bound on σ's denominator, 2 by default. For a system, the bound on Darboux polynomials: 4 by
         default, and less for a large one.
@@ -105,7 +110,9 @@ def scan(
     [{'a': 0}, {'b': 2*a**2/9}, {'a': 0, 'b': 0}]
     """
     resources = Resources(time_limit, memory_limit, jobs, executor, progress, time.monotonic())
-    request = read_request(equation, nonzero, assume, set, independent, dependent, initial=initial)
+    request = read_request(
+        equation, nonzero, assume, set, independent, dependent, None, initial, positive, pairs
+    )
     degrees = Degrees(
         checked_degree(request, degree, SCAN_DEGREE), checked_momentum_degree(request, momentum_degree)
     )
@@ -122,7 +129,9 @@ def solve(
     *,
     nonzero: Names = (),
     assume: Names = (),
+    positive: bool = False,
     set: Mapping[Any, Any] | None = None,
+    pairs: Names | Mapping[Any, Any] = (),
     degree: int | None = None,
     momentum_degree: int | None = None,
     strategy: str = "auto",
@@ -151,12 +160,13 @@ def solve(
     x**4/4 + x_t**2/2
     """
     resources = Resources(time_limit, memory_limit, jobs, executor, progress, time.monotonic())
-    request = read_request(equation, nonzero, assume, set, independent, dependent, initial=initial)
+    request = read_request(
+        equation, nonzero, assume, set, independent, dependent, None, initial, positive, pairs
+    )
     degrees = Degrees(
         checked_degree(request, degree, SOLVE_DEGREE), checked_momentum_degree(request, momentum_degree)
     )
     check_strategy(request, degrees.charts, strategy)
-    refuse_symbolic_exponents(request)
     runner = resources.runner(_work_folder(out, request, "solve"))
     return _saved(
         solve_request(request, runner, degrees, strategy, integrals, SideTables(special, painleve, verdicts)),
@@ -170,7 +180,9 @@ def conserved(
     *,
     nonzero: Names = (),
     assume: Names = (),
+    positive: bool = False,
     set: Mapping[Any, Any] | None = None,
+    pairs: Names | Mapping[Any, Any] = (),
     independent: str | None = None,
     dependent: str | None = None,
     time_limit: float = TIME_LIMIT,
@@ -191,7 +203,9 @@ def conserved(
     {'a': 0, 'k': 1/2}
     """
     resources = Resources(time_limit, memory_limit, jobs, executor, progress, time.monotonic())
-    request = read_request(equation, nonzero, assume, set, independent, dependent, quantity)
+    request = read_request(
+        equation, nonzero, assume, set, independent, dependent, quantity, None, positive, pairs
+    )
     return _saved(conserve_request(request, resources.runner(_work_folder(out, request, "conserved"))), out)
 
 

@@ -29,6 +29,9 @@ POINT_SYMMETRIES = 20_000
 # The terms in one step of the proof of a solution. One that needs more would help no reader.
 SOLUTION_PROOF = 2_500
 
+# The rows of a system's scan on which a general solution is sought.
+FLOWS = 12
+
 # The unknowns in the ansatz for an integrating factor, and the degree of its exponent's denominator.
 FACTOR_UNKNOWNS, FACTOR_DENOMINATOR = 700, 12
 

@@ -129,7 +129,7 @@ def _analyse(
 
     if row.fault:
         raise InputError(row.fault)
-    names = ("assume", "independent", "dependent", "time_limit", "memory_limit", "jobs")
+    names = ("assume", "positive", "pairs", "independent", "dependent", "time_limit", "memory_limit", "jobs")
     shared: dict[str, Any] = {name: getattr(flags, name) for name in names}
     shared |= {"nonzero": [*flags.nonzero, row.nonzero], "set": values, "executor": executor}
     shared["out"] = api.WorkOnly(out or "")

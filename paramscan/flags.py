@@ -83,6 +83,14 @@ def _add_problem_flags(command: argparse.ArgumentParser, name: str) -> None:
         help="parameters or expressions that do not vanish",
     )
     add("--assume", action="append", default=[], metavar='"c > 0"', help="an inequality on the parameters")
+    add("--positive", action="store_true", help="every parameter is positive")
+    add(
+        "--pairs",
+        action="append",
+        default=[],
+        metavar="theta:J",
+        help="a Hamiltonian's coordinates and momenta",
+    )
     add("--set", action="append", default=[], metavar="n=5", help="fix a name; n=2..7 sweeps it")
     if name != "conserved":
         default = SOLVE_DEGREE if name == "solve" else 2

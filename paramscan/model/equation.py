@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Self
 
@@ -175,12 +175,32 @@ class VectorField(Dynamics):
 
 @dataclass(frozen=True)
 class Start:
-    """Initial values: the unknown and its derivative, where the independent variable is `place`."""
+    """Initial values: the `state`, where the independent variable is `place`."""
 
     place: sp.Expr
-    position: sp.Expr
-    velocity: sp.Expr
+    state: tuple[sp.Expr, ...]
 
     @property
-    def values(self) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
-        return self.place, self.position, self.velocity
+    def position(self) -> sp.Expr:
+        return self.state[0]
+
+    @property
+    def velocity(self) -> sp.Expr:
+        return self.state[1]
+
+    @property
+    def values(self) -> tuple[sp.Expr, ...]:
+        return self.place, *self.state
+
+    def mapped(self, function: Callable[[sp.Expr], sp.Expr]) -> Start:
+        return Start(function(self.place), tuple(map(function, self.state)))
+
+
+@dataclass(frozen=True)
+class Boundary:
+    """`limits` pair the sign of an infinity with the unknown's value there. The `finite` conditions are
+    triples of a place, the order of a derivative, and its value.
+    """
+
+    limits: tuple[tuple[int, sp.Expr], ...]
+    finite: tuple[tuple[sp.Expr, int, sp.Expr], ...]

@@ -123,10 +123,10 @@ def start_at(result: Record, values: Values, initial: Any) -> Start | None:
     start = result.initial
     if initial is not None:
         equation = second_order(result, "a particular solution")
-        start, notes = start_of(given_conditions(initial, equation), equation, result.fixed)
+        start, _, notes = start_of(given_conditions(initial, equation), equation, result.fixed)
         if notes:
             raise InputError(notes[0])
-    return start and Start(*(value.xreplace(values) for value in start.values))
+    return start and start.mapped(lambda value: value.xreplace(values))
 
 
 def particular_at(result: Record, values: Values, start: Start) -> sp.Eq | None:

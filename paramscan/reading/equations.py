@@ -117,6 +117,8 @@ def read_value(value: Any) -> sp.Expr:
     """A parameter's value as an exact expression. A float counts as the decimal that it prints as."""
     if isinstance(value, sp.Expr):
         return _exact(value)
+    if getattr(value, "shape", None) == ():  # A NumPy array with one number in it.
+        value = value[()]
     if isinstance(value, Integral | Rational):
         return sp.Rational(int(value.numerator), int(value.denominator))
     if isinstance(value, Real):

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import sympy as sp
 
 from ..algebra.symbolic.text import to_text
 from ..errors import InputError
-from ..model.equation import Equation, Start
+from ..model.equation import Boundary, Dynamics, Equation, Start
 from ..values import frozen
 from .equations import read_value
 from .names import DERIVATIVES, is_function, plain_name
@@ -20,6 +20,7 @@ from .pasted import split, unpack
 _NAME = rf"(?:[A-Za-z]|{LETTER})[A-Za-z0-9]*?(?:_\{{?\w+?\}}?)??"
 _AT = r" ?[(\[](?P<place>(?:[^()\[\]]|[(\[][^()\[\]]*[)\]])+)[)\]]"
 _APPLIED = re.compile(rf"(?P<name>{_NAME})(?P<marks>['{DOT}]*|_?d+ot|_[a-z]){_AT}")
+_INFINITY = re.compile(r"([-+]?) ?(?:∞|oo|[iI]nf(?:ty|inity)?)")
 _SUBSTITUTED = re.compile(r"(?P<of>.+)\.subs\( ?\{? ?\w+ ?[,:] ?(?P<place>.+?) ?\}? ?\)")
 
 
@@ -43,7 +44,7 @@ def separated(parts: Sequence[str]) -> tuple[list[str], list[Condition]]:
 
 def _is_at_a_name(condition: Condition) -> bool:
     return condition.place.strip() in ("x", "t") or (
-        condition.order > 1 and condition.place.strip().isalpha()
+        condition.order > 1 and condition.place.strip().isalpha() and not _INFINITY.fullmatch(condition.place)
     )
 
 
@@ -68,50 +69,96 @@ def _head(side: str) -> tuple[str, int, str] | None:
     return match["name"], marks.count("d") if marks.endswith("ot") else len(marks.lstrip("_")), match["place"]
 
 
-def given_conditions(initial: Any, equation: Equation) -> list[Condition]:
-    """From text, a mapping such as SymPy's `ics`, or the three numbers (x₀, y₀, y₀')."""
+def given_conditions(initial: Any, equation: Dynamics) -> list[Condition]:
+    """From text, a mapping such as SymPy's `ics`, or the place and then the state as numbers."""
     if isinstance(initial, Mapping):
-        initial = ", ".join(f"{_key(key, equation)} = {to_text(read_value(v))}" for key, v in initial.items())
+        initial = ", ".join(f"{_key(key)} = {to_text(read_value(v))}" for key, v in initial.items())
     if isinstance(initial, str):
         found = [_conditions_in(part) for part in unpack(initial).parts]
         if all(found):
             return [condition for conditions in found for condition in conditions]
-    elif isinstance(initial, Sequence) and len(initial) == 3:
-        place, *values = (to_text(read_value(value)) for value in initial)
-        return [Condition(equation.dependent.name, order, place, value) for order, value in enumerate(values)]
-    y = equation.dependent
+    elif isinstance(initial, Iterable) and len(numbers := list(initial)) == len(equation.variables):
+        place, *values = (to_text(read_value(value)) for value in numbers)
+        return [
+            Condition(name, order, place, value) for (name, order), value in zip(_slots(equation), values)
+        ]
+    names = [name + "'" * order for name, order in _slots(equation)]
+    text = ", ".join(f"{name}(0) = {int(not place)}" for place, name in enumerate(names))
     raise InputError(
-        f'initial values are text such as "{y}(0) = 1, {y}\'(0) = 0", or three numbers such as (0, 1, 0)'
+        f'initial values are text such as "{text}", or {len(names) + 1} numbers: '
+        f"{equation.independent}, {', '.join(names)}"
     )
 
 
-def _key(key: Any, equation: Equation) -> str:
-    if isinstance(key, sp.Subs):
-        return f"{equation.dependent}'({to_text(read_value(key.point[0]))})"
+def _key(key: Any) -> str:
+    if isinstance(key, sp.Subs) and isinstance(key.expr, sp.Derivative):
+        marks = "'" * int(key.expr.derivative_count)
+        return f"{key.expr.expr.func}{marks}({to_text(read_value(key.point[0]))})"
     return str(key)
 
 
+def _slots(equation: Dynamics) -> list[tuple[str, int]]:
+    """Each variable of the state, as an unknown and an order."""
+    pairs = (equation.primes.get(variable, (variable, 0)) for variable in equation.variables[1:])
+    return [(unknown.name, order) for unknown, order in pairs]
+
+
 def start_of(
-    conditions: Sequence[Condition], equation: Equation, values: Mapping[str, sp.Expr]
-) -> tuple[Start | None, list[str]]:
-    """The initial values, or a note on why these conditions are none."""
-    if not conditions:
-        return None, []
-    y, fixed = equation.dependent, {sp.Symbol(name): value for name, value in values.items()}
+    conditions: Sequence[Condition], equation: Dynamics, values: Mapping[str, sp.Expr]
+) -> tuple[Start | None, Boundary | None, list[str]]:
+    """The initial values or the conditions at infinity, and notes on those that are missing or not used."""
+    given, slots = _values_given(conditions, equation, values), _slots(equation)
+    places = list(dict.fromkeys(place for place, _ in given))
+    if any(place.is_infinite for place in places):
+        if not isinstance(equation, Equation):
+            return None, None, ["the conditions are not used: one of them is at infinity"]
+        limits = tuple((int(sp.sign(p)), v) for (p, slot), v in given.items() if p.is_infinite and not slot)
+        finite = tuple((p, slot, value) for (p, slot), value in given.items() if not p.is_infinite)
+        is_at_rest = all(value == 0 for (p, slot), value in given.items() if p.is_infinite and slot)
+        return None, Boundary(limits if is_at_rest else (), finite), []
+    if len(places) != 1:
+        if len(given) > len(slots):
+            raise InputError(f"there are {len(given)} conditions, and the equations take only {len(slots)}")
+        return (
+            None,
+            None,
+            ["the conditions are not used: initial values are given at one place"] * bool(places),
+        )
+    taken = {symbol for value in (*places, *given.values()) for symbol in value.free_symbols}
+    missing = [slot for slot in range(len(slots)) if (places[0], slot) not in given]
+    free = {s: equation.unused_symbol(f"C{n}", f"K{n}", also=taken) for n, s in enumerate(missing, 1)}
+    names = [equation.shown(equation.variables[1 + slot]) for slot in missing]
+    listed = ", ".join(f"{name}({to_text(places[0])}) = {free[slot]}" for name, slot in zip(names, missing))
+    state = tuple(given.get((places[0], slot), free.get(slot)) for slot in range(len(slots)))
+    return (
+        Start(places[0], state),
+        None,
+        [f"some initial values are not given, and are left as constants: {listed}"] * bool(missing),
+    )
+
+
+def _values_given(
+    conditions: Sequence[Condition], equation: Dynamics, values: Mapping[str, sp.Expr]
+) -> dict[tuple[sp.Expr, int], sp.Expr]:
+    """By their place and their slot in the state."""
+    slots, fixed = _slots(equation), {sp.Symbol(name): value for name, value in values.items()}
     given: dict[tuple[sp.Expr, int], sp.Expr] = {}
     for condition in conditions:
-        if plain_name(condition.name, "an initial value") != y.name or condition.order > 1:
-            marks = "'" * condition.order
-            raise InputError(f"initial values are for {y} and {y}', not for {condition.name}{marks}")
-        place, value = (read_value(text).xreplace(fixed) for text in (condition.place, condition.value))
+        typed, slot = (
+            condition.name + "'" * condition.order,
+            (plain_name(condition.name, "an initial value"), condition.order),
+        )
+        if slot not in slots:
+            names = [name + "'" * order for name, order in slots]
+            listed = " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+            raise InputError(f"initial values are for {listed}, not for {typed}")
+        end = _INFINITY.fullmatch(condition.place.strip())
+        place = sp.oo * (-1 if end[1] == "-" else 1) if end else read_value(condition.place).xreplace(fixed)
+        value = read_value(condition.value).xreplace(fixed)
         if sp.Tuple(place, value).has(*equation.variables, sp.I):
             raise InputError(
                 "an initial value must be a real constant, and cannot hold a variable of the equation"
             )
-        if given.setdefault((place, condition.order), value) != value:
-            raise InputError(f"two different initial values are given at {to_text(place)}")
-    places = {place for place, _ in given}
-    if len(places) > 1 or len(given) < 2:
-        return None, [f"the conditions are not used: a particular solution needs {y} and {y}' at one place"]
-    place = places.pop()
-    return Start(place, given[place, 0], given[place, 1]), []
+        if given.setdefault((place, slots.index(slot)), value) != value:
+            raise InputError(f"two different initial values are given for {typed} at {to_text(place)}")
+    return given

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NoReturn
 
 from .. import limits
@@ -77,12 +77,27 @@ _PLAIN_NAME = rf"(?:{'|'.join(SPELLED)}|[A-Za-z]|{LETTER})"
 _SUBSCRIPT = rf"(?:_\{{[^{{}}]{{1,30}}\}}|_(?:[A-Za-z0-9]|{LETTER}))"
 
 
+class WithNames(str):
+    """Text from a program, with the names that it declares. None of those is a product of letters."""
+
+    names: frozenset[str] = frozenset()
+
+    @staticmethod
+    def of(text: str, names: Iterable[str]) -> WithNames:
+        found = WithNames(text)
+        found.names = frozenset(names)
+        return found
+
+
 class Text:
     """Text under rewriting, with the place in the original of each character."""
 
     def __init__(self, original: str) -> None:
         self.original, self.text, self.places = original, original, list(range(len(original)))
-        self.latex = False
+        self.latex, self.whole_names = (
+            False,
+            original.names if isinstance(original, WithNames) else frozenset(),
+        )
 
     def sub(self, pattern: str, replacement: str | Callable[[re.Match[str]], str]) -> int:
         pieces, places, end, changes = [], [], 0, 0
@@ -114,6 +129,7 @@ def normalise(original: str) -> Text:
     text.sub(r"\s+", " ")
     text.sub(r"[ .,;:]+$", "")
     _check_brackets(text)
+    text.sub(rf"(\^(?:\{{[^{{}}]{{1,30}}\}}|\d)) ?({_SUBSCRIPT})", r"\2\1")
     text.sub(rf"(['{DOT}]{{1,9}})({_SUBSCRIPT})", r"\2\1")
     if "d" in text.text:  # Compiling its patterns takes longer than reading most equations.
         _leibniz(text)
@@ -171,6 +187,8 @@ def _latex(text: Text) -> None:
         if "φ" in text.text or r"\varphi" in text.text:
             text.sub(r"\\phi(?![A-Za-z])", "ϕ")
         text.sub(r"\\(?:begin|end|label|tag)\*?\{[^{}]*\}|\\(?:nonumber|notag|displaystyle)(?![a-z])", " ")
+        text.sub(r"\\(?:[hv]?phantom|[hm]space\*?) ?\{[^{}]*\}|\\\\ ?\[[-\d. ]+[a-z]{2}\]|\\>", " ")
+        text.sub(r"\\(?:(?:neg)?(?:thin|med|thick|en)space|textstyle|hfill|limits)(?![A-Za-z])|\{ ?\}", " ")
         text.sub(r"\\(?:left|right|[bB]igg?[lr]?)(?![A-Za-z])\.?|\\!", "")
         text.sub(r"\\\\|\\[,;: \[\]()]|\\q?quad|[$&~]", " ")
         text.sub(r"\\([{}])", lambda match: "(" if match[1] == "{" else ")")
@@ -202,7 +220,7 @@ def _one_name(name: str) -> str:
 
 
 def _command(name: str) -> str:
-    fixed = {"cdot": "*", "times": "*", "div": "/", "partial": "d", "sqrt": ROOT, "prime": "'"}
+    fixed = {"cdot": "*", "times": "*", "div": "/", "partial": "d", "sqrt": ROOT, "prime": "'", "infty": "∞"}
     fixed |= dict.fromkeys(("frac", "dfrac", "tfrac", "cfrac"), FRACTION)
     fixed |= dict.fromkeys(("lvert", "rvert", "vert"), "|")
     fixed |= {"ge": ">=", "geq": ">=", "le": "<=", "leq": "<=", "ne": "!=", "neq": "!="}

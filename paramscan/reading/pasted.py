@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 
 from .. import limits
 from ..errors import InputError
+from .names import is_function
+from .notation import WithNames
 
 _SOLVER = r"(?:\w+\.)*(?:(?:Parametric)?N?DSolve(?:Value)?|dsolve|desolve)"
 _NAME = r"(?:\\\[\w+\]|[^\W\d]\w*)"
@@ -16,6 +18,7 @@ _DECLARATION = re.compile(
     r"(?:\b|(?<=[\[(])).*|[\w, ()]+= ?(?:\w+\.)?(?:symbols|Symbol|Function|function|var) ?\(.*",
     re.DOTALL,
 )
+_CALLS = ("dsolve", "print", "pprint", "Rational", "symbols", "Symbol", "simplify", "D")
 _OPTION = re.compile(
     r"\w+ ?(?:->|→|:>).*|(?:hint|simplify|ivar|method|output|range|type|maxfun|abserr|relerr) ?=.*|numeric",
     re.DOTALL,
@@ -62,11 +65,14 @@ def unpack(source: str) -> Pasted:
         map(_DECLARATION.fullmatch, _statements(text))
     )
     named: dict[str, str] = {}
-    loose: list[str] = []
+    loose, declared = list[str](), list[str]()
     for statement in _statements(text) if is_program else _sentences(text):
         if (call := re.search(rf"\b{_SOLVER} ?[\[(]", statement)) is not None:
-            return _from_call(statement[call.end() - 1 :], named)
+            return _resolved(_from_call(statement[call.end() - 1 :], named), named, declared, text)
         if _DECLARATION.fullmatch(statement) and is_program:
+            declared += re.findall(
+                r"[A-Za-z]\w*", re.sub(r"=.*|^(?:syms|var|from.*|import.*)", "", statement, flags=re.DOTALL)
+            )
             continue
         name, body = _assignment(statement, bool(is_program))
         if name is None:
@@ -76,7 +82,32 @@ def unpack(source: str) -> Pasted:
     equations = {name: body for name, body in named.items() if not _is_value(body)}
     values = {name: body for name, body in named.items() if name not in equations}
     parts = [part for body in (*equations.values(), *loose) for part in _items(body, {})]
-    return Pasted(parts or [source], values)
+    pasted = Pasted(parts or [source], values)
+    return _resolved(pasted, values, declared, text) if is_program else pasted
+
+
+def _resolved(pasted: Pasted, named: dict[str, str], declared: list[str], program: str) -> Pasted:
+    """With each helper expression written out, and with the names that the program declares or assigns.
+
+    A helper is a name for something that holds a variable, such as f = -x(t)**3. Any other name is a value.
+    """
+    applied = re.findall(r"\b(\w+)'*[(\[] ?([A-Za-z]\w*) ?[)\]]", program)
+    moving = {name for pair in applied if not is_function(pair[0]) and pair[0] not in _CALLS for name in pair}
+    moving |= {*re.findall(r"Function ?\( ?['\"](\w+)", program), *re.findall(r"diff\((\w+)", program)}
+    helpers: dict[str, str] = {}
+
+    def written_out(text: str) -> str:
+        text = re.sub(r"(?<![\w.])\w+\b(?! ?[(\[])", lambda m: helpers.get(m[0], m[0]), text)
+        limits.check("the length of the text", len(text), limits.LENGTH)
+        return text
+
+    for name, body in named.items():
+        is_moving = _DERIVATIVE.search(body) or {*re.findall(r"\w+", body)} & {*moving, *helpers}
+        if is_moving and not re.search(r"[=:]|Eq ?\(", body) and body.strip()[0] not in "[{":
+            helpers[name] = f"({written_out(body)})"
+    pasted.parts = [WithNames.of(written_out(part), [*declared, *named]) for part in pasted.parts]
+    pasted.values = {name: body for name, body in pasted.values.items() if name not in helpers}
+    return pasted
 
 
 def _statements(text: str) -> list[str]:
@@ -118,6 +149,11 @@ def _inside(bracketed: str) -> tuple[str, str]:
     raise InputError(f"the '{bracketed[0]}' of the pasted call is never closed")
 
 
+def _is_a_tuple(bracketed: str) -> bool:
+    inner = _inside(bracketed)[0]
+    return len(split(inner, r",(?!\d)|(?<=\D),")) > 1 or inner.rstrip().endswith(",")
+
+
 def _items(text: str, named: dict[str, str], depth: int = 0) -> list[str]:
     """A list's equations and conditions, with the program's names for them looked up."""
     limits.check("the nesting of brackets", depth, limits.NESTING)
@@ -127,7 +163,11 @@ def _items(text: str, named: dict[str, str], depth: int = 0) -> list[str]:
         r"|\\text ?\{[^{}]*\}(?= ?\S+ ?\()",
     )
     if len(pieces) > 1 and not all(
-        re.search(r"[=:]|Eq ?\(", piece) or piece.strip() in named or piece.strip()[0] in "[{"
+        re.search(r"[=:]|Eq ?\(", piece)
+        or piece.strip() in named
+        or piece.strip()[0] in "[{"
+        or _DERIVATIVE.search(piece)
+        and depth > 0
         for piece in pieces[1:]
     ):
         return [text]  # The comma is not a separator, and the parser will say what it is.
@@ -136,7 +176,7 @@ def _items(text: str, named: dict[str, str], depth: int = 0) -> list[str]:
         plain = re.sub(r"^(?:Join|Flatten)(?=\[)", "", piece.strip())
         if plain in named:
             found += _items(named[plain], {n: body for n, body in named.items() if n != plain}, depth + 1)
-        elif plain[0] in "[{" and plain[-1] in "]}" and not _inside(plain)[1]:
+        elif plain[0] in "[{(" and not _inside(plain)[1] and (plain[0] != "(" or _is_a_tuple(plain)):
             found += _items(_inside(plain)[0], named, depth + 1)
         else:
             found.append(piece)

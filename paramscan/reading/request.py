@@ -13,7 +13,7 @@ from .. import limits
 from ..algebra.symbolic.expressions import simplified
 from ..algebra.symbolic.text import to_text
 from ..errors import InputError
-from ..model.equation import Equation, Start, VectorField
+from ..model.equation import Boundary, Equation, Start, VectorField
 from ..model.family import Assumption, Family, rationalise
 from ..values import frozen
 from .equations import check_known, read_quantity, read_relations, read_value
@@ -39,6 +39,7 @@ class Request:
     notes: tuple[str, ...]
     constants: tuple[sp.Symbol, ...] = ()
     start: Start | None = None
+    boundary: Boundary | None = None
 
 
 def read_request(
@@ -50,6 +51,8 @@ def read_request(
     dependent: Any,
     quantity: str | sp.Expr | None = None,
     initial: Any = None,
+    positive: bool = False,
+    pairs: Any = (),
 ) -> Request:
     sources, conditions, assigned, variable = _unpacked(source)
     independent = independent or variable
@@ -59,7 +62,7 @@ def read_request(
         s.name for value in values.values() for s in value.free_symbols if s.name in values
     ):
         raise InputError(f"--set gives a value in terms of {circular[0]}, which is itself set")
-    nonzero, assume = _items(nonzero), _items(assume)
+    nonzero, assume = _items(nonzero), _with_shared_bounds(_items(assume))
     named = {
         str(s)
         for text in (*nonzero, *assume)
@@ -67,17 +70,12 @@ def read_request(
         for s in side.free_symbols
     }
     equation, notes = read_dynamics(
-        sources, values, independent and str(independent), dependent and str(dependent), named
+        sources, values, independent and str(independent), dependent and str(dependent), named, _pairs(pairs)
     )
     if initial is not None and conditions:
         raise InputError("initial values are given twice: in the text, and as an argument")
-    start, unused = (
-        None,
-        ["initial values are used for one equation of second order only"] * bool(initial or conditions),
-    )
-    if isinstance(equation, Equation):
-        given = conditions if initial is None else given_conditions(initial, equation)
-        start, unused = start_of(given, equation, {**_with_assigned({}, assigned, None), **values})
+    given = conditions if initial is None else given_conditions(initial, equation)
+    start, boundary, unused = start_of(given, equation, {**_with_assigned({}, assigned, None), **values})
     for name, value in values.items():
         if value.has(*equation.variables):
             raise InputError(f"the value of {name} holds a variable of the equation")
@@ -109,6 +107,7 @@ def read_request(
                 raise InputError(f"the assumption {text!r} cannot hold")
             elif relation is not sp.true:
                 relations.append(relation)
+    relations += [bound for p in equation.parameters if positive and (bound := sp.Gt(p, 0)) not in relations]
     if any(simplified(expr) == 0 for expr in excluded):
         raise InputError("a quantity in --nonzero is zero")
     excluded = list(dict.fromkeys(expr for expr in excluded if expr.free_symbols))
@@ -116,7 +115,15 @@ def read_request(
     assumptions += [Assumption(r.gts - r.lts, ">" if r.rel_op in "<>" else ">=") for r in relations]
     family = rationalise(wider, assumptions, conserved)
     return Request(
-        equation, family, tuple(excluded), tuple(relations), values, (*notes, *unused), constants, start
+        equation,
+        family,
+        tuple(excluded),
+        tuple(relations),
+        values,
+        (*notes, *unused),
+        constants,
+        start,
+        boundary,
     )
 
 
@@ -157,6 +164,30 @@ def _items(given: Any) -> list[str]:
     parts = [] if given is None else [part.strip() for text in texts for part in re.split("[,;]", text)]
     # A space between plain names separates them too: it is never meant as their product.
     return [word for part in parts for word in (part.split() if re.fullmatch(r"[\w ]*", part) else [part])]
+
+
+def _with_shared_bounds(items: list[str]) -> list[str]:
+    """As in a paper, "a, b > 0" and "0 < a, b < 1" bound both names."""
+    found, waiting, low = list[str](), list[str](), ""
+    for item in items:
+        first, *rest = re.split(r"(?=[<>≤≥≠]|!=|\\[lgn]eq?\b)", item, maxsplit=1)
+        opening = re.fullmatch(r"(\s*-?[\d./]+\s*[<>]=?)([^<>=]+)", item)
+        if opening or not rest:
+            low, waiting = opening[1] if opening else low, [*waiting, opening[2] if opening else item]
+            continue
+        if not rest[0].strip() or first.strip()[:1].isdigit():
+            found, waiting, low = [*found, *(low + name for name in waiting), item], [], ""
+        else:
+            found, waiting, low = [*found, *(low + name + rest[0] for name in (*waiting, first))], [], ""
+    return [*found, *(low + name for name in waiting)]
+
+
+def _pairs(given: Any) -> dict[str, str]:
+    """Each coordinate with its momentum, from a mapping or from text such as "theta:J, phi:K"."""
+    items = given.items() if isinstance(given, Mapping) else [item.split(":") for item in _items(given)]
+    if any(len(item) != 2 for item in items):
+        raise InputError('--pairs takes each coordinate with its momentum, as in "theta:J, phi:K"')
+    return {plain_name(str(q), "--pairs"): plain_name(str(p), "--pairs") for q, p in items}
 
 
 def check_degree(degree: Any) -> int:

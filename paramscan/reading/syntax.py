@@ -101,7 +101,11 @@ def _tokens(text: Text) -> Iterator[Token]:
             digits, _, exponent = value.lower().partition("e")
             limits.check("the number of digits", len(digits) + abs(int(exponent[:12] or 0)), limits.DIGITS)
         if kind == "NAME":
-            kind = "WHOLE_NAME" if value[0] == OPEN_NAME or value[0] in GREEK else kind
+            kind = (
+                "WHOLE_NAME"
+                if value[0] == OPEN_NAME or value[0] in GREEK or value in text.whole_names
+                else kind
+            )
             value = _ascii_name(text, position, value)
         if kind != "SPACE":
             yield Token(kind, value, start_pos=position, end_pos=match.end())

@@ -16,7 +16,7 @@ from .equations import check_known, from_sympy, jet_of, read_equation, residual_
 from .interpreter import Interpreter
 from .names import canonical, has_derivative, plain_name, resolve_system
 from .normal_form import Jet, solved_equations
-from .notation import SPELLED, normalise
+from .notation import SPELLED, WithNames, normalise
 from .syntax import Token, tokenise
 
 Values = Mapping[str, sp.Expr]
@@ -24,6 +24,7 @@ Read = tuple[Equation | VectorField, list[str]]
 _LABEL = re.compile(
     r"[\s$]*(?:\\mathcal ?\{? ?([LH]) ?\}?|([LHℒℋ]))\s*(?:\([^=]*\))?\s*&?\s*:?=(?!=)(.+)", re.DOTALL
 )
+_ANGLES = ("theta", "phi", "varphi", "psi", "w")
 _COORDINATES = ("q", "x", "theta", "phi", "r", "y", "u", "z")
 
 
@@ -33,6 +34,7 @@ def read_dynamics(
     independent: str | None,
     dependent: str | None,
     parameters: Collection[str],
+    pairs: Mapping[str, str],
 ) -> Read:
     """The equations, and notes on choices made in reading them. The user has treated `parameters` as such."""
     texts = [source for source in sources if isinstance(source, str)]
@@ -41,7 +43,9 @@ def read_dynamics(
         return from_sympy(sources, values), []
     if len(sources) > 1 and len(texts) < len(sources):
         raise InputError("the equations of a list must be all text, or all SymPy equations")
-    mechanical = _read_mechanics(texts[0], values, variable) if len(texts) == 1 else None
+    mechanical = _read_mechanics(texts[0], values, variable, pairs) if len(texts) == 1 else None
+    if pairs and not (mechanical and mechanical[1][0].startswith("the conjugate pairs")):
+        raise InputError("--pairs is for a Hamiltonian, typed as H = ...")
     if len(sources) > 1:
         dynamics, notes = _read_system(texts, values, variable)
     else:
@@ -93,17 +97,20 @@ def _refuse_forgotten_unknowns(
         raise InputError(f"{cause}; if {name} is a parameter, rename it, or name it in --nonzero or --assume")
 
 
-def _read_mechanics(source: str, values: Values, independent: str | None) -> Read | None:
+def _read_mechanics(
+    source: str, values: Values, independent: str | None, pairs: Mapping[str, str]
+) -> Read | None:
     """None unless the text is L = … with first derivatives only, or H = … with none."""
     if (match := _LABEL.fullmatch(source)) is None:
         return None
     is_lagrangian = (match[1] or match[2]) in "Lℒ"
     # The label is blanked and not cut, so that a message shows the right column.
     body = re.sub(r"[^$]", " ", source[: match.start(3)]) + match[3]
+    body = WithNames.of(body, [*getattr(source, "names", ()), *pairs, *pairs.values()])
     if is_lagrangian:
         return _from_lagrangian(body, values, independent)
     tokens = tokenise(normalise(body))
-    return None if has_derivative(tokens) else _from_hamiltonian(body, tokens, values, independent)
+    return None if has_derivative(tokens) else _from_hamiltonian(body, tokens, values, independent, pairs)
 
 
 def _from_lagrangian(body: str, values: Values, independent: str | None) -> Read | None:
@@ -125,10 +132,16 @@ def _mechanics(energy: sp.Expr, brackets: sp.Matrix) -> Mechanics:
     return Mechanics(energy, tuple(tuple(map(simplified, row)) for row in brackets.tolist()))
 
 
-def _from_hamiltonian(body: str, tokens: Sequence[Token], values: Values, independent: str | None) -> Read:
+def _from_hamiltonian(
+    body: str, tokens: Sequence[Token], values: Values, independent: str | None, stated: Mapping[str, str]
+) -> Read:
     """Hamilton: q' = ∂H/∂p and p' = −∂H/∂q."""
     names = {canonical(token) for token in tokens if token.type.endswith("NAME")} - {*values}
-    pairs = _conjugate_pairs(sorted(names))
+    pairs = dict(stated) or _conjugate_pairs(sorted(names))
+    if len({*pairs, *pairs.values()}) < 2 * len(pairs):
+        raise InputError("a name is in more than one conjugate pair")
+    if absent := [f"({q}, {p})" for q, p in pairs.items() if q not in names and p not in names]:
+        raise InputError(f"the pair {absent[0]} is not in the Hamiltonian")
     (energy,), x, jets, divisors, notes = _interpreted(
         [body], values, independent or "t", [*pairs, *pairs.values()]
     )
@@ -158,6 +171,24 @@ def _conjugate_pairs(names: Sequence[str]) -> dict[str, str]:
         return {"x": "p", "y": "q"}
     if not pairs and "p" in names:
         return {next((name for name in _COORDINATES if name in names), "q"): "p"}
-    if not pairs:
-        raise InputError("the Hamiltonian has no momentum: name them p, or p_x and p_y, or p1 and p2")
+    if not (pairs := pairs or _angles_and_actions(names)):
+        raise InputError(
+            "no momentum was recognised in the Hamiltonian: name them p, or p_x and p_y, or p1 and p2, "
+            'or state them with --pairs "theta:J"'
+        )
     return pairs
+
+
+def _angles_and_actions(names: Sequence[str]) -> dict[str, str]:
+    """J or I goes with an angle that has its index, as J1 with theta1, or that is its index, as in J_phi."""
+    for letter in "JI":
+        pairs = {}
+        for match in filter(None, (re.fullmatch(rf"{letter}(_?)(\d*|(?<=_)\w+)", name) for name in names)):
+            indexed = [
+                stem + mark * bool(match[2]) + match[2] for stem in _ANGLES for mark in (match[1], "", "_")
+            ]
+            options = [match[2]] if match[2] in _ANGLES else indexed
+            pairs[next((option for option in options if option in names), options[0])] = match[0]
+        if any(angle in names for angle in pairs) or (letter == "J" and pairs):
+            return pairs
+    return {}

@@ -15,7 +15,6 @@ from ..algebra.symbolic.expressions import expanded, with_merged_powers
 from ..algebra.symbolic.text import from_text, to_text, to_unsorted_text
 from ..integrals.standing import Standing
 from ..integrals.symmetries import Symmetry
-from ..model.equation import Start
 from ..model.family import Family
 from ..model.instance import AUXILIARY
 from ..reading.request import Request
@@ -182,6 +181,9 @@ def branch_of(site: Site, name: str, parents: Sequence[str], request: Request, i
         superintegrable=shown.superintegrable,
         separates_in=shown.separates_in,
         particular=user(shown.particular),
+        flow=shown.flow and {variable.name: user(formula) for variable, formula in shown.flow.items()},
+        orbit=shown.orbit and {variable.name: user(formula) for variable, formula in shown.orbit.items()},
+        levels=tuple(map(user, shown.levels)),
         guards=tuple(tuple(tuple(map(spelling, guard)) for guard in formula.guards) for formula in claims),
     )
 
@@ -197,7 +199,7 @@ def _remaining_order(site: Site, standing: Standing, shown: Answer) -> int | Non
     """None where the set was not integrated."""
     flow = site.instance.derivation
     is_linear_and_easy = flow.has_constant_jacobian or (site.linear and len(flow.speeds) == 2)
-    if is_linear_and_easy or shown.solution is not None:
+    if is_linear_and_easy or shown.solution is not None or shown.flow is not None:
         return 0
     if not standing.size:
         return None
@@ -270,5 +272,5 @@ def result_of(
         {name: settled(value) for name, value in request.fixed.items()},
         tuple(map(settled, images)),
         tuple(dict.fromkeys(notes)),
-        request.start and Start(*map(settled, request.start.values)),
+        request.start and request.start.mapped(settled),
     )

@@ -92,6 +92,18 @@ def _equation(
     return VectorField(x, tuple(state), field, orders, parameters, divisors)
 
 
+def _start_document(start: Start, equation: Equation | VectorField) -> dict[str, Any]:
+    if isinstance(equation, Equation):
+        return dict(zip(_START, start.values))
+    return {"place": start.place, "state": start.state}
+
+
+def _start(given: dict[str, Any]) -> Start:
+    return Start(
+        given["place"], given["state"] if "state" in given else (given["position"], given["velocity"])
+    )
+
+
 def result_document(result: Record) -> dict[str, Any]:
     names = names_in(result)
 
@@ -110,7 +122,7 @@ def result_document(result: Record) -> dict[str, Any]:
             for name in ("nonzero", "assumptions", "fixed", "rationalisation")
         },
         "notes": list(result.notes),
-        "initial": result.initial and text(dict(zip(_START, result.initial.values))),
+        "initial": result.initial and text(_start_document(result.initial, result.equation)),
         "branches": table_documents.written(result.branches, text),
         "special": table_documents.written(result.special, text),
         "painleve": table_documents.written(result.painleve, text),
@@ -177,9 +189,10 @@ def _from_format_2(document: dict[str, Any]) -> dict[str, Any]:
 
 
 def _with_later_keys(document: dict[str, Any]) -> dict[str, Any]:
-    """A result without these keys made no search by the momenta and has no verdicts, and claims neither."""
+    """A result without these keys has no search by the momenta, no verdicts and no flows, and claims none."""
     search = {"momentum_degree": None, "position_degree": None, "verdict_remarks": [], **document["search"]}
-    branches = [{"superintegrable": False, "separates_in": [], **branch} for branch in document["branches"]]
+    later = {"superintegrable": False, "separates_in": [], "flow": None, "orbit": None, "levels": []}
+    branches = [{**later, **branch} for branch in document["branches"]]
     return {"verdicts": None, **document, "search": search, "branches": branches}
 
 
@@ -210,6 +223,6 @@ def _result(document: dict[str, Any]) -> Record:
         painleve=table_documents.read(Painleve | None, document["painleve"], read),
         verdicts=table_documents.read(tuple[Verdict, ...] | None, document["verdicts"], read),
         notes=tuple(map(str, document["notes"])),
-        initial=document["initial"] and Start(*(read(document["initial"][key]) for key in _START)),
+        initial=document["initial"] and _start(read(document["initial"])),
         **{name: read(document[name]) for name in ("nonzero", "assumptions", "fixed", "rationalisation")},
     )

@@ -55,6 +55,9 @@ class Branch:
     remaining_order: int | None = None
     superintegrable: bool = False
     separates_in: tuple[str, ...] = ()
+    flow: dict[str, sp.Expr] | None = None
+    orbit: dict[str, sp.Expr] | None = None
+    levels: tuple[sp.Eq, ...] = ()
 
 
 # A row of any table.

@@ -14,18 +14,16 @@ from ..integrals.checks import Formula, checked_integral, checked_sigma
 from ..integrals.choosing import best_two
 from ..integrals.findings import Integrals, Sigma
 from ..integrals.quality import flaws, is_local, with_absolute_values
-from ..integrals.separation import is_superintegrable, separating_coordinates
 from ..integrals.symmetries import Symmetry, canonical_coordinates, symmetry_of, with_generator
 from ..model.equation import Start
 from ..model.instance import Instance
 from ..model.on_branch import OnBranch, on_branch
 from ..values import frozen
-from .first_order import first_order_solution
 from .general import general_solution
 from .implicit import integrals_from
 from .particular import particular_solution
 from .problem import Problem
-from .reduction import Reduction, by_integral, by_invariant, by_point_symmetry, constants
+from .reduction import Reduction, by_integral, by_invariant, by_point_symmetry
 from .routes import wronskian_integrals
 
 # An integral that is merely the solution solved for a constant is shown only if it is this short.
@@ -57,6 +55,9 @@ class Answer:
     is_closed: bool = True
     superintegrable: bool = False
     separates_in: tuple[str, ...] = ()
+    flow: dict[sp.Symbol, sp.Expr] | None = None
+    orbit: dict[sp.Symbol, sp.Expr] | None = None
+    levels: tuple[sp.Eq, ...] = ()
 
 
 def bare_answer(found: Integrals) -> Answer:
@@ -96,30 +97,9 @@ def answer(
     particular = None if start is None or not is_closed else particular_solution(problem, start, solution)
     formulas = _with_second_integral(problem, found.formulas, solution)
     local = tuple(place for place, formula in enumerate(formulas) if is_local(algebra, formula.expr))
-    formulas = [_real_everywhere(algebra, formula) for formula in formulas]
+    formulas = [real_everywhere(algebra, formula) for formula in formulas]
     reduction = _reduction(problem, found.sigmas) if is_closed else None
     return Answer(tuple(sigmas), tuple(formulas), local, reduction, solution, particular, is_closed)
-
-
-def system_answer(instance: Instance, found: Integrals) -> Answer:
-    """One equation of first order has the solution I = C1, which is solved for the unknown if it can be."""
-    algebra, dynamics = on_branch(instance), instance.family.dynamics
-    solution = None
-    if not found.formulas:
-        return bare_answer(found)
-    if len(dynamics.variables) == 2:
-        integral, level = found.formulas[0].expr, constants(instance)[0]
-        solution = first_order_solution(algebra, integral, level)
-    formulas = tuple(_real_everywhere(algebra, formula) for formula in found.formulas)
-    exprs = [formula.expr for formula in found.formulas]
-    return Answer(
-        (),
-        formulas,
-        found.local,
-        solution=solution,
-        superintegrable=is_superintegrable(algebra, exprs, found.standing),
-        separates_in=separating_coordinates(algebra, exprs),
-    )
 
 
 def _with_symmetries(algebra: OnBranch, sigmas: Sequence[Sigma], darboux: Sequence[Poly]) -> list[Shown]:
@@ -171,7 +151,7 @@ def _with_second_integral(
     return best_two(problem.algebra, formulas, sound)[0] if sound else list(formulas)
 
 
-def _real_everywhere(algebra: OnBranch, formula: Formula) -> Formula:
+def real_everywhere(algebra: OnBranch, formula: Formula) -> Formula:
     expr = with_absolute_values(algebra, formula.expr)
     checked = None if expr == formula.expr else checked_integral(algebra.instance, expr)
     return formula if checked is None else replace(formula, expr=expr)

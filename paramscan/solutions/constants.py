@@ -2,23 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 import sympy as sp
 
 from ..algebra.symbolic.expressions import product, size
 from ..algebra.symbolic.trees import atoms
-from .problem import Problem
+from ..model.on_branch import OnBranch
 
 _NEW = sp.Symbol("_C")
 
 
-def absorbed(problem: Problem, formula: sp.Expr) -> sp.Expr:
+def absorbed(
+    algebra: OnBranch, moving: Sequence[sp.Symbol], constants: Sequence[sp.Symbol], formula: sp.Expr
+) -> sp.Expr:
     """The shortest of the renamings. One that removes exp(C) wins, since that could not be negative."""
-    x = problem.variables[0]
-    for constant in (*reversed(problem.constants), problem.constants[1]):
-        options = [formula, *_renamings(problem, formula, constant)]
+    x = moving[0]
+    for constant in constants:
+        options = [formula, *_renamings(algebra, tuple(moving), formula, constant)]
         formula = min(options, key=lambda option: size(option) + 8 * len(_wrapped(option, constant, x)))
     return formula
 
@@ -29,8 +31,9 @@ def _wrapped(formula: sp.Expr, constant: sp.Symbol, x: sp.Symbol) -> list[sp.Exp
     return [part for part in parts if not sp.diff(part.args[0], constant).has(x, constant)]
 
 
-def _renamings(problem: Problem, formula: sp.Expr, constant: sp.Symbol) -> Iterator[sp.Expr]:
-    algebra, moving = problem.algebra, problem.variables
+def _renamings(
+    algebra: OnBranch, moving: tuple[sp.Symbol, ...], formula: sp.Expr, constant: sp.Symbol
+) -> Iterator[sp.Expr]:
     for part in _wrapped(formula, constant, moving[0]):
         old = sp.log(_NEW) / sp.diff(part.args[0], constant)
         opened = formula.xreplace({constant: old}).replace(sp.exp, lambda u: sp.exp(sp.expand_mul(u)))
@@ -45,7 +48,7 @@ def _renamings(problem: Problem, formula: sp.Expr, constant: sp.Symbol) -> Itera
             line = algebra.polynomial(sp.numer(algebra.normal(key - target)), constant)
             if line is not None and len(line) == 2:
                 old = -line[0] / line[1]
-                renamed = _regrouped(formula, constant, moving, partial(_renamed, problem, constant, old))
+                renamed = _regrouped(formula, constant, moving, partial(_renamed, algebra, constant, old))
                 yield renamed.xreplace({_NEW: constant})
 
 
@@ -56,15 +59,15 @@ def _keys(group: sp.Expr, constant: sp.Symbol) -> Iterator[tuple[sp.Expr, sp.Exp
         yield group**2, _NEW**2
 
 
-def _renamed(problem: Problem, constant: sp.Symbol, old: sp.Expr, group: sp.Expr) -> sp.Expr:
+def _renamed(algebra: OnBranch, constant: sp.Symbol, old: sp.Expr, group: sp.Expr) -> sp.Expr:
     """The group with the old constant put in. Either sign of a square root will do."""
 
     def is_root(part: sp.Basic) -> bool:
         return bool(part.is_Pow and part.exp.is_Rational and part.exp.q == 2 and part.base.has(_NEW))
 
     moved = group.xreplace({constant: old})
-    moved = moved.replace(is_root, lambda part: problem.algebra.root(part.base) ** part.exp.p)
-    return problem.algebra.shortest(moved)
+    moved = moved.replace(is_root, lambda part: algebra.root(part.base) ** part.exp.p)
+    return algebra.shortest(moved)
 
 
 def _groups(expr: sp.Expr, constant: sp.Symbol, moving: tuple[sp.Symbol, ...]) -> list[sp.Expr]:

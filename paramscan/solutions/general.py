@@ -75,7 +75,11 @@ def _best(
 ) -> sp.Expr | None:
     """The best that is verified and, if any is, real for some real constants."""
     given = list(dict.fromkeys(map(tidy_products, formulas)))
-    renamed = [absorbed(problem, f) for f in given if not f.has(sp.zoo, sp.nan) and not f.has(sp.Integral)]
+    order, closed = (
+        (*reversed(problem.constants), problem.constants[1]),
+        (f for f in given if not f.has(sp.zoo, sp.nan, sp.Integral)),
+    )
+    renamed = [absorbed(problem.algebra, problem.variables, order, formula) for formula in closed]
     fallback = None
     for formula in sorted(dict.fromkeys([*_present(known), *renamed, *given]), key=flaws):
         if formula is known:

@@ -36,9 +36,9 @@ Route = Callable[[Problem, Start], Iterable[sp.Expr]]
 
 def particular_solution(problem: Problem, start: Start, general: sp.Eq | None) -> sp.Eq | None:
     """Explicit if possible. Otherwise the time of flight, which holds until the motion turns."""
-    y = problem.variables[1]
+    x, y, _ = problem.variables
     routes: list[Route] = [_at_rest, _linear, _by_symmetry, _riccati, _by_two_integrals]
-    if is_singular(problem, start):
+    if is_singular(problem.algebra, start):
         routes = [_at_rest, regular_solutions]
     best = None
     if general is not None and general.lhs == y and not general.has(sp.Integral):
@@ -48,13 +48,15 @@ def particular_solution(problem: Problem, start: Start, general: sp.Eq | None) -
         for formula in sorted(dict.fromkeys(formulas), key=flaws):
             if best is not None and flaws(formula) >= flaws(best):
                 break
-            if starts_right(problem, start, formula) and problem.is_solved_by(formula):
-                best = formula if follows_the_orbit(problem, start, formula) else best
+            if starts_right(
+                problem.algebra, start, [formula, derivative(formula, x)]
+            ) and problem.is_solved_by(formula):
+                best = formula if follows_the_orbit(problem.algebra, start, [formula]) else best
         if best is not None and not any(flaws(best)[:3]):
             break
     if best is not None:
         return sp.Eq(y, best, evaluate=False)
-    return None if is_singular(problem, start) else _by_flight_time(problem, start)
+    return None if is_singular(problem.algebra, start) else _by_flight_time(problem, start)
 
 
 def _at_rest(problem: Problem, start: Start) -> Iterator[sp.Expr]:
@@ -68,9 +70,9 @@ def _linear(problem: Problem, start: Start) -> Iterator[sp.Expr]:
         return
     algebra, (x, y, z) = problem.algebra, problem.variables
     rates = (form.forth - form.response, derivative(form.forth, y) * z - derivative(form.response, x))
-    value, rate = (value_at(problem, start, part) for part in rates)
+    value, rate = (value_at(problem.algebra, start, part) for part in rates)
     (a, b), (c, d) = (
-        [value_at(problem, start, g) for g in (f, derivative(f, x))] for f in form.basis.functions
+        [value_at(problem.algebra, start, g) for g in (f, derivative(f, x))] for f in form.basis.functions
     )
     if not sp.Tuple(value, rate, a, b, c, d).has(sp.nan) and not algebra.is_zero(
         determinant := a * d - b * c
@@ -98,7 +100,7 @@ class _Launch(NamedTuple):
 def _launches(problem: Problem, start: Start) -> Iterator[_Launch]:
     for motion in motions(problem):
         parts = (motion.integral, motion.chart.invariant, motion.chart.speed, motion.chart.shift)
-        level, position, speed, origin = (value_at(problem, start, part) for part in parts)
+        level, position, speed, origin = (value_at(problem.algebra, start, part) for part in parts)
         if not sp.Tuple(level, position, speed, origin).has(sp.nan):
             if (square := motion.speed_squared(problem, level)) is not None:
                 yield _Launch(motion, position, speed, origin, square)
@@ -134,7 +136,7 @@ def _by_symmetry(problem: Problem, start: Start) -> Iterator[sp.Expr]:
 def _riccati(problem: Problem, start: Start) -> Iterator[sp.Expr]:
     algebra, (x, y, _) = problem.algebra, problem.variables
     for integral, slope in zip(problem.integrals, problem.slopes):
-        level = value_at(problem, start, integral)
+        level = value_at(problem.algebra, start, integral)
         fixed = None if slope is None or level is sp.nan else slope.xreplace({problem.constants[0]: level})
         parts = None if fixed is None or fixed.has(sp.zoo, sp.nan) else algebra.polynomial(fixed, y)
         if parts is None or len(parts) != 3:
@@ -144,14 +146,14 @@ def _riccati(problem: Problem, start: Start) -> Iterator[sp.Expr]:
         elif (basis := riccati_basis(problem, parts)) is not None:
             # At the start, w' + a·y·w = 0.
             first, second = (
-                value_at(problem, start, derivative(f, x) + parts[2] * y * f) for f in basis.functions
+                value_at(problem.algebra, start, derivative(f, x) + parts[2] * y * f) for f in basis.functions
             )
             yield riccati_solution(problem, parts[2], basis, (second, -first))
 
 
 def _by_two_integrals(problem: Problem, start: Start) -> Iterator[sp.Expr]:
     for pair in integral_pairs(problem)[:4]:
-        levels = [value_at(problem, start, integral) for integral in pair]
+        levels = [value_at(problem.algebra, start, integral) for integral in pair]
         for formula in eliminated(problem, pair, levels) if sp.nan not in levels else ():
             yield from _with_either_sign(formula)
 
@@ -165,7 +167,7 @@ def _from_general(problem: Problem, start: Start, general: sp.Expr) -> Iterator[
     """Solve for one constant from the position, and then for the other from the velocity."""
     algebra, x = problem.algebra, problem.variables[0]
     for formula in _with_either_sign(general):
-        value, rate = (value_at(problem, start, part) for part in (formula, derivative(formula, x)))
+        value, rate = (value_at(problem.algebra, start, part) for part in (formula, derivative(formula, x)))
         for first, second in (problem.constants, problem.constants[::-1]):
             inner = solved_for(value, first, start.position) if value.has(first) else None
             remaining = None if inner is None else rate.xreplace({first: inner})

@@ -22,7 +22,7 @@ def regular_solutions(problem: Problem, start: Start) -> Iterator[sp.Expr]:
     x = problem.variables[0]
     for family in (*_linear_families(problem, start), *_separatrices(problem, start)):
         for part, target in ((family, start.position), (family.diff(x), start.velocity)):
-            value = value_at(problem, start, part)
+            value = value_at(problem.algebra, start, part)
             constant = solved_for(value, _K, target) if value.has(_K) else None
             if constant is not None and not (formula := family.xreplace({_K: constant})).has(sp.zoo, sp.nan):
                 yield from (formula, _tidied(problem, formula))
@@ -54,7 +54,7 @@ def _separatrices(problem: Problem, start: Start) -> Iterator[sp.Expr]:
     """The start lies at s = ±∞, so the level is that of an equilibrium, and the solution is elementary."""
     algebra = problem.algebra
     for motion in motions(problem):
-        level = value_at(problem, start, motion.integral)
+        level = value_at(problem.algebra, start, motion.integral)
         square = None if level is sp.nan else motion.speed_squared(problem, level)
         for quartic in quartics(algebra, square, U) if square is not None else ():
             if quartic.degree == 2:

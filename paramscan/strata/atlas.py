@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from .. import budgets
 from ..algebra.ideals.varieties import Variety
 from ..algebra.rings.points import Point
 from ..algebra.rings.polynomials import graded
@@ -118,6 +119,18 @@ class Atlas:
 
     def is_degenerate(self, site: Site) -> bool:
         return any(site.lies_in(locus.variety) for locus in self.survey.linear)
+
+    def seeks_flow(self, site: Site) -> bool:
+        """A general solution is sought on the whole space, and on the largest rows that quadratures solve."""
+        solved = (
+            row
+            for row in self.listed
+            if row.integrals.formulas and not row.integrals.standing.remaining_order
+        )
+        largest = sorted(
+            solved, key=lambda row: (-row.variety.dimension, len(row.variety.key), row.variety.key)
+        )
+        return site is self.whole or site in largest[: budgets.FLOWS]
 
     def is_integrated(self, site: Site) -> bool:
         return self.with_complex or site.placement.real is not False

@@ -17,11 +17,11 @@ from typing import Any, TypeVar
 
 from .. import budgets
 from ..budgets import Shortfall
+from ..flows.answer import system_answer
 from ..integrals.best import best_integrals
 from ..integrals.findings import Findings, Integrals
 from ..model.equation import Start
 from ..running.runner import TIME_LIMIT
-from ..solutions.answer import system_answer
 from .atlas import INTEGRATION, VISIT, Atlas
 from .budget import FAILURES, Budget, Job
 from .coordinates import special_loci, thin_loci
@@ -68,7 +68,8 @@ class Walk:
         jobs = []
         for site in rows:
             own = (search.answering(site, start, is_closed) for search in self.searches)
-            plain = Job(site, "the answer", system_answer, (site.instance, site.integrals))
+            arguments = (site.instance, site.integrals, start, self.atlas.seeks_flow(site))
+            plain = Job(site, "the answer", system_answer, arguments)
             jobs.append(next(filter(None, own), plain))
         for site, found in budget.by_site(jobs).items():
             site.answer = found

@@ -15,7 +15,7 @@ import sympy as sp
 
 from .. import budgets
 from ..algebra.ideals.varieties import Variety, components, project
-from ..algebra.rings.polynomials import Poly, distinct, factors
+from ..algebra.rings.polynomials import Poly, degrees, distinct, factors
 from ..algebra.rings.roots import norm_factors
 from ..errors import GaveUp
 from ..model.family import Family
@@ -114,6 +114,9 @@ class Sifter:
     def _subsets(self, locus: Locus, groups: Sequence[Sequence[Poly]]) -> list[Variety]:
         if not groups or locus.variety.dimension == len(self._family.pinned):
             return []
+        # Splitting costs far more with each variable than with each term.
+        if any(len(p) * len(degrees(p)) ** 2 > 5 * self._most_terms for group in groups for p in group):
+            raise GaveUp
         return subsets_where(Instance(self._family, locus.point), locus.variety, groups, self._work)
 
     def _keep(self, variety: Variety, locus: Locus | None, survival: Survival) -> None:

@@ -86,7 +86,7 @@ def _blocks(result: Record, images: Mapping[str, bytes]) -> Iterator[_Heading | 
     for branch in result.branches:
         if known := details(result, branch):
             yield _Heading(2, [f"{branch.id}: ", *where(result, branch), f" ({branch.status})"])
-            yield from ([f"{label.capitalize()}: ", *line] for label, line in known)
+            yield from ([f"{label.capitalize() or 'And'}: ", *line] for label, line in known)
     for name, section in sections(result).items():
         yield _Heading(2, [section.title])
         yield from section.sentences

@@ -54,7 +54,7 @@ COLUMNS = [
 # Later columns go last, so that no earlier one moves.
 _LATER = ["local_integrals", "particular", "integral_count", "first_integrals"]
 _LATER += ["darboux_degree", "sigma_degree", "remaining_order"]
-_LATER += ["momentum_degree", "superintegrable", "separates_in"]
+_LATER += ["momentum_degree", "superintegrable", "separates_in", "flow", "orbit"]
 COLLECTION_COLUMNS = ["name", *COLUMNS, "error", *_LATER]
 COLUMNS += _LATER
 
@@ -92,6 +92,8 @@ def result_rows(result: Record) -> list[Row]:
             "momentum_degree": result.search.momentum_degree,
             "superintegrable": branch.superintegrable,
             "separates_in": "; ".join(branch.separates_in) or None,
+            "flow": branch.flow and text(branch.flow),
+            "orbit": branch.orbit and text(branch.orbit),
             "integral_count": len(branch.first_integrals),
             "first_integrals": text(branch.first_integrals),
             "local_integrals": str(list(branch.local_integrals)),

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import islice
 from typing import TypeAlias
 
@@ -46,9 +46,8 @@ def restrictions(result: Record) -> Line:
 def initial_values(result: Record) -> Line:
     if result.initial is None:
         return []
-    x, y, z = result.equation.variables
-    place, position, velocity = result.initial.values
-    return [equals(y, position), ", ", equals(z, velocity), " at ", equals(x, place)]
+    x, *state = result.equation.variables
+    return [*joined(map(equals, state, result.initial.state)), " at ", equals(x, result.initial.place)]
 
 
 def stated(statements: Iterable[sp.Eq | TwoValues]) -> list[Line]:
@@ -175,6 +174,14 @@ def _symmetry_lines(result: Record, branch: Branch) -> list[tuple[str, Line]]:
     return lines
 
 
+def _state_lines(
+    result: Record, label: str, formulas: Mapping[str, sp.Expr] | None
+) -> list[tuple[str, Line]]:
+    """Those of the unknowns. Their derivatives are in the JSON."""
+    shown = [equals(unknown, formulas[unknown.name]) for unknown in result.equation.unknowns if formulas]
+    return [(label * (place == 0), formula_line(result, line)) for place, line in enumerate(shown)]
+
+
 def details(result: Record, branch: Branch) -> list[tuple[str, Line]]:
     """Labelled lines with everything that is known on a branch, what a reader came for first."""
     lines: list[tuple[str, Line]] = []
@@ -201,10 +208,20 @@ def details(result: Record, branch: Branch) -> list[tuple[str, Line]]:
         )
     if solution is not None:
         lines.append(("solution", formula_line(result, solution)))
+    if solution is None or solution.lhs != y:
+        lines += _state_lines(result, "solution", branch.flow)
+    lines += _state_lines(result, "orbit", branch.orbit)
+    lines += zip(
+        ["on the orbit", *[""] * len(branch.levels)], (formula_line(result, e) for e in branch.levels)
+    )
     if branch.particular is not None:
         remarks = [] if branch.particular.lhs == y else ["   (until the motion turns)"]
         lines.append(("particular", formula_line(result, branch.particular, *remarks)))
-    elif result.initial is not None and solution is not None:
+    elif (
+        result.initial is not None
+        and not branch.orbit
+        and (solution is not None or branch.flow or branch.levels)
+    ):
         lines.append(("particular", ["no closed form was found for these initial values"]))
     if branch.integrating_factor is not None:
         label = "multiplier" if len(result.equation.state) > 2 else "integrating factor"

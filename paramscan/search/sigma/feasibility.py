@@ -5,11 +5,8 @@ from __future__ import annotations
 from math import comb
 from numbers import Integral
 
-import sympy as sp
-
 from ... import limits
 from ...algebra.rings.primitives import state_degree
-from ...algebra.symbolic.trees import atoms
 from ...ansatz.paper import numerator_size, plan
 from ...errors import InputError
 from ...model.momenta import default_degree, has_momenta
@@ -64,16 +61,3 @@ def check_strategy(request: Request, degree: int, strategy: str) -> None:
         raise InputError(
             f"the strategy {strategy} does not apply at this degree: it needs {STRATEGIES[strategy]}"
         )
-
-
-def refuse_symbolic_exponents(request: Request) -> None:
-    """`solve` answers for one equation, and the form of a solution changes with every exponent."""
-    family = request.family
-    for generator in family.generators:
-        if generator.kind == "power" and family.is_second_order:
-            image = generator.image.xreplace(family.stand_ins.meanings)
-            if names := sorted({s.name for power in atoms(image, sp.Pow) for s in power.exp.free_symbols}):
-                raise InputError(
-                    f"solve needs a number for the exponent in {request.equation.shown(image)}: "
-                    f"fix it with --set {names[0]}=..., or use scan, which finds the special exponents"
-                )

@@ -1,0 +1,1 @@
+"""A system's general solution, and its orbit through given initial values."""

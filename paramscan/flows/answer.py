@@ -1,0 +1,125 @@
+"""The answer on one branch of a system: its integrals, and whatever solutions can be proved."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import sympy as sp
+
+from .. import budgets
+from ..algebra.symbolic.expressions import derivative, size
+from ..algebra.symbolic.functions import HIGHER, is_nearly_real, mp
+from ..integrals.findings import Integrals
+from ..integrals.separation import is_superintegrable, separating_coordinates
+from ..model.equation import Start
+from ..model.instance import Instance
+from ..model.on_branch import OnBranch, on_branch
+from ..solutions.answer import Answer, bare_answer, real_everywhere
+from ..solutions.first_order import first_order_solution
+from ..solutions.starting import follows_the_orbit, starts_right, value_at
+from .flight import flight_time
+from .general import any_start, awkwardness, constants_of, in_modes, is_general, renamed, sections, shifted
+from .launch import LONGEST, Formulas, Launch
+from .solver import Solver
+
+# A general solution with no more operations than this for each variable is not worth another try.
+_SHORT = 9
+
+
+def system_answer(instance: Instance, found: Integrals, start: Start | None, seeks_flow: bool) -> Answer:
+    """One equation of first order also has the solution I = C1, solved for the unknown if it can be."""
+    algebra, shown = on_branch(instance), bare_answer(found)
+    exprs = [formula.expr for formula in found.formulas]
+    if exprs:
+        is_scalar = len(instance.family.dynamics.variables) == 2
+        shown = Answer(
+            integrals=tuple(real_everywhere(algebra, formula) for formula in found.formulas),
+            local=found.local,
+            solution=first_order_solution(algebra, exprs[0], constants_of(algebra)[0]) if is_scalar else None,
+            superintegrable=is_superintegrable(algebra, exprs, found.standing),
+            separates_in=separating_coordinates(algebra, exprs),
+        )
+    closed = [expr for expr in exprs if not expr.has(sp.Integral, sp.I)]
+    if shown.solution is not None and shown.solution.lhs.is_Symbol:
+        shown = replace(shown, flow={shown.solution.lhs: shown.solution.rhs})
+    elif seeks_flow:
+        shown = replace(shown, flow=general_flow(algebra, closed))
+    if start is None:
+        return shown
+    launch = launched(algebra, closed, start)
+    if (orbit := Solver().solve(launch)) is not None and is_the_orbit(algebra, start, orbit):
+        return replace(shown, orbit=in_order(algebra, orbit))
+    levels = (
+        (f.expr, value_at(algebra, start, f.expr)) for f in shown.integrals if not f.expr.has(sp.Integral)
+    )
+    equations = tuple(sp.Eq(*pair, evaluate=False) for pair in levels if not pair[1].has(sp.nan, sp.I))
+    return replace(shown, levels=equations, particular=flight_time(launch))
+
+
+def launched(algebra: OnBranch, integrals: Sequence[sp.Expr], start: Start) -> Launch:
+    t, *state = algebra.instance.family.dynamics.variables
+    speeds = (
+        algebra.normal(algebra.with_own_exponents(s)) for s in algebra.instance.family.dynamics.speeds[1:]
+    )
+    launch = Launch(algebra, t, start.place, dict(zip(state, speeds)), dict(zip(state, start.state)))
+    levels = ((integral, launch.initially(integral)) for integral in integrals)
+    return replace(
+        launch, relations=tuple(integral - level for integral, level in levels if level is not sp.nan)
+    )
+
+
+def general_flow(algebra: OnBranch, integrals: Sequence[sp.Expr]) -> Formulas | None:
+    """The most readable that is proved. If no orbit is found from a general point, no other is tried."""
+    best = None
+    for flow in _flows(algebra, integrals):
+        if (best is None or awkwardness(flow) < awkwardness(best)) and is_general(algebra, flow):
+            best = flow if is_solved_by(algebra, flow) else best
+        if best is not None and awkwardness(best) <= (0, 0, 0, _SHORT * len(best)):
+            break
+    return best and in_order(algebra, best)
+
+
+def _flows(algebra: OnBranch, integrals: Sequence[sp.Expr]) -> Iterator[Formulas]:
+    if (plain := Solver().solve(launched(algebra, integrals, any_start(algebra)))) is None:
+        return
+    if (modes := in_modes(algebra, plain)) is not None:
+        yield from (modes, plain)
+        return
+    for start in sections(algebra):
+        if (orbit := Solver().solve(launched(algebra, integrals, start))) is not None:
+            yield from _with_renamings(algebra, shifted(algebra, orbit))
+    yield from _with_renamings(algebra, plain)
+
+
+def _with_renamings(algebra: OnBranch, flow: Formulas) -> list[Formulas]:
+    is_plain = not sp.Tuple(*flow.values()).has(sp.Integral, *HIGHER)
+    return sorted([flow, renamed(algebra, flow)] if is_plain else [flow], key=awkwardness)
+
+
+def in_order(algebra: OnBranch, formulas: Formulas) -> Formulas:
+    return {variable: formulas[variable] for variable in algebra.instance.family.dynamics.variables[1:]}
+
+
+def is_solved_by(algebra: OnBranch, formulas: Formulas) -> bool:
+    """Whether each equation is proved. Numbers expose a wrong guess far sooner than algebra does."""
+    dynamics = algebra.instance.family.dynamics
+    if any(size(formula) > LONGEST or formula.has(sp.zoo, sp.nan, sp.I) for formula in formulas.values()):
+        return False
+    sides = [
+        (derivative(formulas[variable], dynamics.independent), speed.xreplace(formulas))
+        for variable, speed in zip(dynamics.variables[1:], dynamics.speeds[1:])
+    ]
+    for first, second in ((algebra.value(left), algebra.value(right)) for left, right in sides):
+        if abs(first - second) > 1e-12 * (abs(first) + abs(second)) > 1e-30:
+            return False
+    return all(algebra.instance.vanishes(left - right, budgets.SOLUTION_PROOF) for left, right in sides)
+
+
+def is_the_orbit(algebra: OnBranch, start: Start, orbit: Formulas) -> bool:
+    formulas = list(in_order(algebra, orbit).values())
+    soon = {algebra.instance.family.dynamics.independent: algebra.value(start.place) + mp.mpf(1) / 997}
+    values = (algebra.value(formula, soon) for formula in formulas if not formula.has(sp.Integral))
+    is_real = algebra.instance.region.is_dense is False or all(map(is_nearly_real, values))
+    is_right = is_real and starts_right(algebra, start, formulas) and is_solved_by(algebra, orbit)
+    return is_right and follows_the_orbit(algebra, start, formulas)
