@@ -81,7 +81,7 @@ class Result(Record):
         """A formula as a NumPy function, at the given values or else the witness.
 
         A number picks a first integral, of the time and the state. "solution" gives x(t, C1, C2), and
-        "particular" x(t).
+        "particular" x(t). For a system, "flow" and "orbit" give a row for each variable of the state.
         """
         from .output.numeric import integral_function, solution_function
 
@@ -140,7 +140,7 @@ class Result(Record):
         duration: float = 10.0,
         ax: Axes | None = None,
     ) -> Axes:
-        """The particular solution's formula, drawn over the numerical orbit."""
+        """The formulas through the initial values, drawn over the numerical orbit."""
         from .output.plots.orbits import plot_solution
 
         return plot_solution(self, self[branch], at or {}, initial, duration, ax)

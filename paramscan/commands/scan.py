@@ -34,7 +34,9 @@ def scan_request(
             walk.run()
             _choose_typical_witnesses(walk.atlas.listed, runner)
             # A result that is cut short is written as it stands, and so is one whose rows may yet be dropped.
-            is_put_off = bool(later) and not (runner.unfinished or request.family.stand_ins.entangled)
+            is_put_off = bool(later) and not (
+                runner.unfinished or request.family.stand_ins.entangled or request.boundary
+            )
             walk.answer(request.start, is_closed=not is_put_off)
             if not runner.unfinished and not surveyed.is_linear:
                 checks = walk.check()
@@ -42,6 +44,7 @@ def scan_request(
                 tables.fill(walk, degrees.charts, request.start, may_go_deeper=True)
                 if not is_put_off:
                     tables.fill_special(walk, runner)
+                    tables.select_profiles(walk, request.boundary, runner)
             if request.family.stand_ins.entangled:
                 keep_true_sets(sorted(walk.atlas.listed, key=lambda site: -site.variety.dimension), runner)
                 tables.keep_true_sets(walk.atlas.whole, runner)

@@ -8,14 +8,15 @@ from typing import Any
 
 import sympy as sp
 
-from ..model.equation import Start
+from ..model.equation import Boundary, Start
 from ..painleve.passing_sets import Outcome, Tested, painleve_test
 from ..reading.request import Request
 from ..records.assembly import Spelling, branches_of, identify, result_of, search_of, settled
 from ..records.record import Record, Search
 from ..records.tables import Balance, Obstruction, OpenCase, Painleve, PainleveCase, Special
-from ..running.runner import Runner
+from ..running.runner import Runner, Task
 from ..search.verdicts import VerdictSearch
+from ..solutions.at_infinity import selected_profile
 from ..special.rows import SpecialRow, special_rows
 from ..strata.search import Checks
 from ..strata.site import Site, keep_true_sets
@@ -34,6 +35,7 @@ class SideTables:
     special: list[SpecialRow] | None = field(default=None, init=False)
     tested: Tested | None = field(default=None, init=False)
     special_degree: int | None = field(default=None, init=False)
+    _selected: dict[Site, sp.Expr] = field(default_factory=dict, init=False)
     _verdicts: VerdictTable | None = field(default=None, init=False)
 
     def fill(self, walk: Walk, degree: int, start: Start | None, may_go_deeper: bool) -> None:
@@ -71,6 +73,28 @@ class SideTables:
                 sites, runner, atlas.with_complex and walk.subdivides, walk.subdivides
             )
 
+    def select_profiles(self, walk: Walk, boundary: Boundary | None, runner: Runner) -> None:
+        """A front or a pulse that meets conditions at infinity is the particular solution of its set."""
+        if boundary is None:
+            return
+        rows = [(r, r.solved) for r in self.special or () if r.solved and r.solved.joins and boundary.limits]
+        arguments = ((row.site.instance, solved.solutions[0], solved.joins, boundary) for row, solved in rows)
+        formulas = runner.run(
+            [Task("the conditions at infinity", selected_profile, own) for own in arguments]
+        )
+        self._selected = {
+            row.site: formula for (row, _), formula in zip(rows, formulas) if formula is not None
+        }
+        for site, formula in self._selected.items():
+            branch = walk.atlas.sites.get(site.variety.key)
+            if branch and branch.answer and branch.placement.defining == site.placement.defining:
+                particular = sp.Eq(site.family.equation.dependent, formula, evaluate=False)
+                branch.answer = replace(branch.answer, particular=particular)
+        if not self._selected:
+            runner.notes.append(
+                "the conditions are not used: no front or pulse was found that meets those at infinity"
+            )
+
     def keep_true_sets(self, whole: Site, runner: Runner) -> None:
         """Drops the rows with no true point, where functions of the parameters were taken as free."""
         cases = self.tested.rows if self.tested else {}
@@ -82,7 +106,7 @@ class SideTables:
             del cases[site]
 
     def special_table(self, request: Request, ids: Mapping[Site, str]) -> tuple[Special, ...] | None:
-        return None if self.special is None else _special(self.special, request, ids)
+        return None if self.special is None else _special(self.special, self._selected, request, ids)
 
     def record_of(
         self, command: str, request: Request, degree: int, walk: Walk | None, checks: Checks, runner: Runner
@@ -125,7 +149,9 @@ def _geometry(site: Site, name: str, request: Request, ids: Mapping[Site, str]) 
     }
 
 
-def _special(rows: Sequence[SpecialRow], request: Request, ids: Mapping[Site, str]) -> tuple[Special, ...]:
+def _special(
+    rows: Sequence[SpecialRow], selected: Mapping[Site, sp.Expr], request: Request, ids: Mapping[Site, str]
+) -> tuple[Special, ...]:
     y, found = request.equation.variables[1], []
     by_site = {row.site: row.solved for row in rows if row.solved is not None}
     for number, site in enumerate(_in_order(by_site), 1):
@@ -144,6 +170,7 @@ def _special(rows: Sequence[SpecialRow], request: Request, ids: Mapping[Site, st
                 invariant=user(solved.invariant),
                 solutions=tuple(user(sp.Eq(y, formula, evaluate=False)) for formula in solved.solutions),
                 joins=tuple(map(user, solved.joins)),
+                selected=user(sp.Eq(y, selected[site], evaluate=False)) if site in selected else None,
             )
         )
     return tuple(found)

@@ -26,4 +26,5 @@ def solve_request(
                 walk.answer(request.start)
                 tables.fill(walk, degrees.charts, request.start, may_go_deeper=strategy == "auto")
                 tables.fill_special(walk, runner)
+                tables.select_profiles(walk, request.boundary, runner)
     return tables.record_of("solve", request, degrees.charts, walk, Checks(), runner)

@@ -10,6 +10,7 @@ import sympy as sp
 from .. import budgets
 from ..algebra.symbolic.expressions import derivative, size
 from ..algebra.symbolic.functions import HIGHER, is_nearly_real, mp
+from ..algebra.symbolic.trees import atoms
 from ..integrals.findings import Integrals
 from ..integrals.separation import is_superintegrable, separating_coordinates
 from ..model.equation import Start
@@ -64,13 +65,25 @@ def launched(algebra: OnBranch, integrals: Sequence[sp.Expr], start: Start) -> L
     )
     launch = Launch(algebra, t, start.place, dict(zip(state, speeds)), dict(zip(state, start.state)))
     levels = ((integral, launch.initially(integral)) for integral in integrals)
-    return replace(
-        launch, relations=tuple(integral - level for integral, level in levels if level is not sp.nan)
+    relations = (
+        _through_the_start(launch, integral - level) for integral, level in levels if level is not sp.nan
     )
+    return replace(launch, relations=tuple(relations))
+
+
+def _through_the_start(launch: Launch, relation: sp.Expr) -> sp.Expr:
+    """If a level set falls into factors, the orbit stays on the one that holds its start."""
+    parts = [
+        base
+        for base, power in (f.as_base_exp() for f in sp.Mul.make_args(launch.algebra.normal(relation)))
+        if power.is_positive and base.has(*launch.speeds)
+    ]
+    through = [part for part in parts if launch.initially(part) == 0]
+    return through[0] if len(parts) > 1 and len(through) == 1 else relation
 
 
 def general_flow(algebra: OnBranch, integrals: Sequence[sp.Expr]) -> Formulas | None:
-    """The most readable that is proved. If no orbit is found from a general point, no other is tried."""
+    """The most readable that is proved."""
     best = None
     for flow in _flows(algebra, integrals):
         if (best is None or awkwardness(flow) < awkwardness(best)) and is_general(algebra, flow):
@@ -81,15 +94,16 @@ def general_flow(algebra: OnBranch, integrals: Sequence[sp.Expr]) -> Formulas | 
 
 
 def _flows(algebra: OnBranch, integrals: Sequence[sp.Expr]) -> Iterator[Formulas]:
-    if (plain := Solver().solve(launched(algebra, integrals, any_start(algebra)))) is None:
-        return
-    if (modes := in_modes(algebra, plain)) is not None:
-        yield from (modes, plain)
-        return
-    for start in sections(algebra):
+    if (plain := Solver().solve(launched(algebra, integrals, any_start(algebra)))) is not None:
+        if (modes := in_modes(algebra, plain)) is not None:
+            yield from (modes, plain)
+            return
+        yield from _with_renamings(algebra, plain)
+    for start in sections(algebra) if integrals or plain else ():
         if (orbit := Solver().solve(launched(algebra, integrals, start))) is not None:
             yield from _with_renamings(algebra, shifted(algebra, orbit))
-    yield from _with_renamings(algebra, plain)
+        elif plain is None:
+            return
 
 
 def _with_renamings(algebra: OnBranch, flow: Formulas) -> list[Formulas]:
@@ -107,13 +121,21 @@ def is_solved_by(algebra: OnBranch, formulas: Formulas) -> bool:
     if any(size(formula) > LONGEST or formula.has(sp.zoo, sp.nan, sp.I) for formula in formulas.values()):
         return False
     sides = [
-        (derivative(formulas[variable], dynamics.independent), speed.xreplace(formulas))
+        (derivative(formulas[variable], dynamics.independent), _denested(speed.xreplace(formulas)))
         for variable, speed in zip(dynamics.variables[1:], dynamics.speeds[1:])
     ]
     for first, second in ((algebra.value(left), algebra.value(right)) for left, right in sides):
         if abs(first - second) > 1e-12 * (abs(first) + abs(second)) > 1e-30:
             return False
     return all(algebra.instance.vanishes(left - right, budgets.SOLUTION_PROOF) for left, right in sides)
+
+
+def _denested(expr: sp.Expr) -> sp.Expr:
+    """(uᵖ)ⁿ as u^(pn), for a symbolic n. Such a power is defined for a positive base only."""
+    symbolic = (power for power in atoms(expr, sp.Pow) if power.exp.free_symbols and power.base.has(sp.Pow))
+    return expr.xreplace(
+        {power: sp.powdenest(sp.expand_power_base(power, force=True), force=True) for power in symbolic}
+    )
 
 
 def is_the_orbit(algebra: OnBranch, start: Start, orbit: Formulas) -> bool:

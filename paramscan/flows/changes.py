@@ -61,6 +61,7 @@ def _relative(launch: Launch, block: Sequence[sp.Symbol]) -> Iterator[Change]:
                 },
                 start={v: value - shift.get(v, 0) * launch.start[base] for v, value in launch.start.items()},
                 relations=tuple(algebra.normal(relation.xreplace(back)) for relation in launch.relations),
+                known={},
             )
             yield Change(
                 changed, {v: back.get(v, v) for v in launch.speeds}, {v: 2 * v - f for v, f in back.items()}
@@ -92,6 +93,7 @@ def _rotating(launch: Launch, x: sp.Symbol, y: sp.Symbol) -> Iterator[Change]:
         speeds={v: algebra.normal(speed) for v, speed in speeds.items()},
         start={stretch: sp.S.One, angle: sp.S.Zero},
         relations=(),
+        known={},
     )
     yield Change(changed, _turned(launch, x, y, stretch, angle), {stretch: sp.sqrt(x**2 + y**2) / radius})
 
@@ -117,7 +119,11 @@ def _central(launch: Launch, block: Sequence[sp.Symbol]) -> Iterator[Change]:
         energy = w**2 / 2 - antiderivative(force, r)
         relations = () if energy.has(sp.Integral) else (energy - energy.xreplace(start),)
         changed = replace(
-            launch, speeds={r: w, w: force, angle: momentum / r**2}, start=start, relations=relations
+            launch,
+            speeds={r: w, w: force, angle: momentum / r**2},
+            start=start,
+            relations=relations,
+            known={},
         )
         back = _turned(launch, x, y, r / radius, angle)
         back |= {u: changed.rate(back[x]) / pace, v: changed.rate(back[y]) / pace}

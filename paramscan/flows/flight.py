@@ -20,7 +20,7 @@ def flight_time(launch: Launch) -> sp.Eq | None:
     for block in launch.blocks:
         frames += [(change.launch, change.forth) for change in islice(changes(launch, block), 1)]
     found = (_along(own, variable, end) for own, shown in frames for variable, end in shown.items())
-    return min(filter(None, found), key=size, default=None)
+    return min((equation for equation in found if equation is not None), key=size, default=None)
 
 
 def _along(launch: Launch, x: sp.Symbol, end: sp.Expr) -> sp.Eq | None:
@@ -37,6 +37,8 @@ def _along(launch: Launch, x: sp.Symbol, end: sp.Expr) -> sp.Eq | None:
         )
     elif first in (0, sp.nan):
         return None
+    else:
+        speed = min(launch.algebra.shortest(speed), launch.algebra.collected(speed, [x]), key=size)
     dummy = new_symbol(algebra.instance, "s", "u", "v")
     number, integrand = (1 / speed).xreplace({x: dummy}).as_coeff_Mul()
     return sp.Eq(

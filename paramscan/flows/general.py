@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from ..algebra.symbolic.expressions import derivative, product, size, tidy_products
+from ..algebra.symbolic.expressions import derivative, product, size
 from ..algebra.symbolic.functions import HIGHER, mp
 from ..algebra.symbolic.trees import atoms
 from ..model.equation import Start
@@ -15,7 +15,7 @@ from ..solutions.constants import absorbed
 from ..solutions.general import flaws
 from ..solutions.reduction import new_symbol
 from ..solutions.starting import is_singular
-from .launch import Formulas
+from .launch import Formulas, tidied
 from .linear import combination, echelon
 
 _MOST_SECTIONS = 3
@@ -55,7 +55,7 @@ def renamed(algebra: OnBranch, flow: Formulas) -> Formulas:
     )
     for constant in constants_of(algebra) * 2:
         apart = absorbed(algebra, [t], [constant], apart)
-    return dict(zip(flow, map(tidy_products, apart)))
+    return {variable: tidied(algebra, formula) for variable, formula in zip(flow, apart)}
 
 
 def in_modes(algebra: OnBranch, flow: Formulas) -> Formulas | None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import sympy as sp
@@ -23,7 +23,7 @@ _SQUARE = sp.Dummy("square")
 @dataclass(frozen=True, eq=False)
 class Launch:
     """Each unsolved variable has its speed, and its `start` at time = `origin`. `relations` vanish on the
-    orbit.
+    orbit, and so do the `sources`, in which the `known` formulas are not yet put for their variables.
     """
 
     algebra: OnBranch
@@ -32,6 +32,8 @@ class Launch:
     speeds: Formulas
     start: Formulas
     relations: tuple[sp.Expr, ...] = ()
+    sources: tuple[sp.Expr, ...] = ()
+    known: Formulas = field(default_factory=dict)
 
     @property
     def elapsed(self) -> sp.Expr:
@@ -77,14 +79,14 @@ class Launch:
             speeds={v: s if s == self.speeds[v] else self.algebra.normal(s) for v, s in speeds.items()},
             start={variable: self.start[variable] for variable in speeds},
             relations=tuple(relation for relation in relations if relation.has(*speeds)),
+            sources=self.sources if self.known else self.relations,
+            known={**self.known, **solved},
         )
 
     def best(self, variable: sp.Symbol, formulas: Iterable[sp.Expr]) -> sp.Expr | None:
         """The most readable of those whose value and slope at the start are numerically right."""
         usable = (
-            _with_tangents(tidy_products(f))
-            for f in formulas
-            if not f.has(sp.zoo, sp.nan, sp.I) and size(f) < LONGEST
+            tidied(self.algebra, f) for f in formulas if not f.has(sp.zoo, sp.nan, sp.I) and size(f) < LONGEST
         )
         targets = [self.start[variable], self.initially(self.speeds[variable])]
         for formula in sorted(dict.fromkeys(usable), key=flaws):
@@ -123,7 +125,13 @@ class Launch:
         return None if moved.has(sp.zoo, sp.nan) or size(moved) > 3 * LONGEST else self.algebra.normal(moved)
 
 
-def _with_tangents(expr: sp.Expr) -> sp.Expr:
+def tidied(algebra: OnBranch, expr: sp.Expr) -> sp.Expr:
+    """With merged and factored exponents, and with tangents for quotients."""
+    expr = tidy_products(expr)
+    factored = {
+        part: sp.exp(algebra.normal(part.args[0])) for part in atoms(expr, sp.exp) if part.args[0].is_Add
+    }
+    expr = tidy_products(expr.xreplace({old: new for old, new in factored.items() if size(new) <= size(old)}))
     for odd, even, tangent in ((sp.sin, sp.cos, sp.tan), (sp.sinh, sp.cosh, sp.tanh)):
         for wave in atoms(expr, odd):
             expr = min(expr, expr.xreplace({wave: tangent(*wave.args) * even(*wave.args)}), key=size)

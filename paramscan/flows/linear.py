@@ -158,21 +158,26 @@ def _by_waves(launch: Launch, block: Sequence[sp.Symbol], modes: Counter[Mode]) 
 
 
 def combination(algebra: OnBranch, terms: Sequence[tuple[sp.Expr, sp.Expr, sp.Expr]]) -> sp.Expr:
-    """Σ weight·growth·shape: with a bracket for each growth, or with the moving terms over one denominator."""
+    """Σ weight·growth·shape: with a bracket for each growth, or with a common factor in front."""
     groups: dict[sp.Expr, list[sp.Expr]] = {}
     for weight, growth, shape in terms:
         groups.setdefault(growth, []).append(product(weight, shape))
-    by_growth = sp.Add(*(growth * sp.Add(*parts) for growth, parts in groups.items()))
-    waves = {sp.Dummy(): term for term in terms if term[1] * term[2] != 1 and term[0] != 0}
-    moving = algebra.normal(sp.Add(*(name * weight for name, (weight, _, _) in waves.items())))
-    if not any(sp.denom(weight).is_Add for weight, _, _ in waves.values()):
-        return by_growth
-    factor, body = moving.as_independent(*waves, as_Add=False)
-    body = algebra.collected(body, waves).xreplace(
-        {name: growth * shape for name, (_, growth, shape) in waves.items()}
+    by_growth = tidy_products(sp.Add(*(growth * sp.Add(*parts) for growth, parts in groups.items())))
+    steady = [term for term in terms if term[1] * term[2] == 1]
+    moving = _factored(algebra, [term for term in terms if term not in steady])
+    return min(by_growth, _factored(algebra, steady) + moving, _factored(algebra, terms), key=size)
+
+
+def _factored(algebra: OnBranch, terms: Sequence[tuple[sp.Expr, sp.Expr, sp.Expr]]) -> sp.Expr:
+    """With the weights' common factor in front."""
+    waves = {sp.Dummy(): growth * shape for _, growth, shape in terms}
+    total = algebra.normal(sp.Add(*(name * weight for name, (weight, _, _) in zip(waves, terms))))
+    factor, body = total.as_independent(*waves, as_Add=False)
+    return (
+        total
+        if total == 0
+        else tidy_products(product(factor, algebra.collected(body, waves).xreplace(waves)))
     )
-    constant = sp.Add(*(weight for weight, growth, shape in terms if growth * shape == 1))
-    return min(by_growth, constant + tidy_products(product(factor, body)), key=size)
 
 
 def echelon(algebra: OnBranch, rows: Sequence[Sequence[sp.Expr]]) -> tuple[list[list[sp.Expr]], list[int]]:

@@ -18,7 +18,10 @@ from .launch import Launch
 def accumulated(launch: Launch, rate: sp.Expr) -> sp.Expr:
     """∫ rate from the start to t, in closed form if there is one."""
     t, rate = launch.time, launch.algebra.normal(rate)
-    primitive = antiderivative(rate, t) if rate.has(t) else rate * t
+    primitive = _primitive(launch, rate) if rate.has(t) else rate * t
+    logarithms = (part for part in atoms(primitive, sp.log) if part.has(t))
+    negative = (part for part in logarithms if launch.algebra.sign(launch.initially(part.args[0])) < 0)
+    primitive = primitive.xreplace({part: sp.log(-part.args[0]) for part in negative})
     if not primitive.has(sp.Integral, sp.I) and (first := launch.initially(primitive)) is not sp.nan:
         return primitive - first
     dummy = new_symbol(launch.algebra.instance, "s", "u", "w", "s_0")
@@ -26,6 +29,17 @@ def accumulated(launch: Launch, rate: sp.Expr) -> sp.Expr:
         dummy = sp.Symbol(f"{dummy}1")
     constant, moving = rate.as_independent(t, as_Add=False)
     return constant * sp.Integral(moving.xreplace({t: dummy}), (dummy, launch.origin, t))
+
+
+def _primitive(launch: Launch, rate: sp.Expr) -> sp.Expr:
+    """A multiple of tanh or of its reciprocal is the derivative of a logarithm."""
+    t = launch.time
+    for wave in atoms(rate, sp.tanh):
+        slope = derivative(wave.args[0], t)
+        for power, function in ((1, sp.cosh), (-1, sp.sinh)):
+            if not (weight := launch.algebra.normal(rate / (slope * wave**power))).has(t):
+                return weight * sp.log(function(*wave.args))
+    return antiderivative(rate, t)
 
 
 def first_order(launch: Launch, x: sp.Symbol) -> Iterator[sp.Expr]:
@@ -45,6 +59,7 @@ def first_order(launch: Launch, x: sp.Symbol) -> Iterator[sp.Expr]:
         yield riccati_orbit(algebra, parts, start, launch.elapsed)
     elif not speed.has(launch.time):
         yield from by_square(launch, x, algebra.normal(speed**2))
+    yield from _by_logarithm(launch, x)
     yield from _separated(launch, x)
 
 
@@ -70,6 +85,16 @@ def _bernoulli(launch: Launch, x: sp.Symbol, centre: sp.Expr) -> Iterator[sp.Exp
         if steady != 0 and (n == 2 or (n == 3 and algebra.sign(steady) > 0)):
             scale = algebra.normal(offset / (steady if n == 2 else algebra.root(steady)))
             yield centre + scale * (1 + algebra.collected(moving / steady, [launch.time])) ** (1 / (1 - n))
+
+
+def _by_logarithm(launch: Launch, x: sp.Symbol) -> Iterator[sp.Expr]:
+    """A logarithm of x may obey a linear equation, as in Gompertz's law."""
+    for logarithm in (part for part in atoms(launch.speeds[x], sp.log) if part.has(x)):
+        rate = launch.algebra.normal(launch.rate(logarithm).xreplace({logarithm: W}))
+        if not rate.has(x) and len(parts := launch.algebra.polynomial(rate, W) or []) == 2:
+            w = _linear(launch, parts[0], parts[1], launch.initially(logarithm))
+            formula = solved_for(logarithm.args[0], x, sp.exp(w))
+            yield from () if formula is None else (formula,)
 
 
 def _separated(launch: Launch, x: sp.Symbol) -> Iterator[sp.Expr]:

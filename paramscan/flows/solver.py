@@ -13,6 +13,9 @@ from itertools import islice
 import sympy as sp
 
 from ..algebra.symbolic.expressions import size
+from ..algebra.symbolic.functions import HIGHER
+from ..algebra.symbolic.trees import atoms
+from ..integrals.calculus import antiderivative
 from ..solutions.general import flaws
 from .changes import changes
 from .launch import LONGEST, Formulas, Launch
@@ -93,19 +96,24 @@ def _alone(launch: Launch, variable: sp.Symbol) -> sp.Expr | None:
 
 
 def _read_off(launch: Launch) -> Iterator[Formulas]:
-    """A variable that is the only unknown in a relation."""
-    lone = [
-        (own[0], r)
-        for r in launch.relations
-        if len(own := launch.unknowns_in(r)) == 1 and size(r) < 3 * LONGEST
-    ]
-    forms = [(v, *form) for v, relation in lone for form in launch.solved_forms(relation, v)]
-    for power in (1, 2):
-        for variable in dict.fromkeys(v for v, own, _ in forms if own == power):
-            values = [value for v, own, value in forms if (v, own) == (variable, power)]
-            options = (launch.forms(f) if power == 1 else square_roots(launch, variable, f) for f in values)
-            if (formula := launch.best(variable, (f for group in options for f in group))) is not None:
-                yield {variable: formula}
+    """A variable that is the only unknown in a relation. Its own equation may give a shorter formula."""
+    algebra, found = launch.algebra, []
+    for variable in launch.speeds:
+        options = []
+        for relation in launch.sources:
+            if launch.unknowns_in(relation) == [variable]:
+                values = (value for power, value in launch.solved_forms(relation, variable) if power == 1)
+                options += [algebra.collected(value, launch.known).xreplace(launch.known) for value in values]
+        lone = (r for r in launch.relations if launch.unknowns_in(r) == [variable] and size(r) < 3 * LONGEST)
+        for power, value in (form for relation in lone for form in launch.solved_forms(relation, variable)):
+            has_radical = any(p.has(launch.time) and not p.exp.is_Integer for p in atoms(value, sp.Pow))
+            options += launch.forms(value) if power == 1 else square_roots(launch, variable, value)
+            options += square_roots(launch, variable, value**2) if power == 1 and has_radical else []
+        if options and [variable] in launch.blocks and not launch.speeds[variable].has(*HIGHER):
+            options += first_order(launch, variable)
+        if (formula := launch.best(variable, options)) is not None and not formula.has(sp.Integral):
+            found.append({variable: formula})
+    yield from sorted(found, key=lambda solved: flaws(*solved.values()))
 
 
 def reduced(launch: Launch, expr: sp.Expr, kept: Sequence[sp.Symbol]) -> sp.Expr | None:
@@ -124,10 +132,17 @@ def reduced(launch: Launch, expr: sp.Expr, kept: Sequence[sp.Symbol]) -> sp.Expr
 
 
 def speed_squared(launch: Launch, variable: sp.Symbol) -> sp.Expr | None:
-    """F in x′² = F(x), from the integrals that are free of the time."""
+    """F in x′² = F(x), from the integrals that are free of the time, or else from x″ = F′(x)/2."""
     steady = replace(launch, relations=tuple(r for r in launch.relations if not r.has(launch.time)))
     square = reduced(steady, launch.speeds[variable] ** 2, [variable])
-    return None if square is None or square.has(launch.time) else square
+    if square is not None and not square.has(launch.time):
+        return square
+    force = launch.algebra.normal(launch.rate(launch.speeds[variable]))
+    if launch.unknowns_in(force) != [variable] or force.has(launch.time):
+        return None
+    work = 2 * antiderivative(force, variable)
+    square = work + launch.initially(launch.speeds[variable] ** 2 - work)
+    return None if square.has(sp.Integral, sp.nan) else launch.algebra.normal(square)
 
 
 def _with_fewer(launch: Launch, block: Sequence[sp.Symbol]) -> Iterator[Launch]:

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import sympy as sp
 
 from ..algebra.symbolic.arrays import array_function, vector_function
+from ..algebra.symbolic.expressions import derivative
 from ..algebra.symbolic.text import to_text
 from ..errors import InputError
-from ..model.equation import Start
-from ..query.point import particular_at, specialised, start_at
+from ..model.equation import Start, VectorField
+from ..query.point import solved_at, specialised, start_at
 from ..query.values import Values, is_zero, read_numbers
 from ..records.record import Branch, Record
 
@@ -58,10 +59,26 @@ def solution_function(
     result: Record, branch: Branch, kind: str, given: Mapping[str, Any]
 ) -> Callable[..., Any]:
     values, (x, y, *_) = point_on(result, branch, given), result.equation.variables
-    if kind == "particular":
-        return array_function(explicit_particular(result, values, None)[0], [x])
-    if kind != "solution":
-        raise InputError(f"to_numpy takes an integral's number, 'solution' or 'particular', not {kind!r}")
+    if kind not in ("solution", "particular", "flow", "orbit"):
+        raise InputError(
+            f"to_numpy takes an integral's number, 'solution', 'particular', 'flow' or 'orbit', not {kind!r}"
+        )
+    if kind in ("particular", "orbit"):
+        formulas = explicit_orbit(result, values, None)[0]
+        return (
+            array_function(formulas[0], [x])
+            if kind == "particular" and len(result.equation.unknowns) == 1
+            else _stacked(formulas, [x])
+        )
+    if kind == "flow" or (isinstance(result.equation, VectorField) and len(result.equation.state) > 1):
+        # On a resonance the row's formula has a pole, and the point has one of its own.
+        flow = specialised(result, branch, values).flow or (
+            solved_at(result, values, None).flow if branch.flow else None
+        )
+        if flow is None:
+            raise InputError(f"{branch.id} has no general solution for its whole state at this point")
+        constants = sorted(sp.Tuple(*flow.values()).free_symbols - {x}, key=lambda c: (len(c.name), c.name))
+        return _stacked([flow[variable.name] for variable in result.equation.state], [x, *constants])
     solution = specialised(result, branch, values).solution
     if (
         solution is None
@@ -72,14 +89,25 @@ def solution_function(
     return array_function(solution.rhs, [x, *sorted(solution.rhs.free_symbols - {x}, key=str)])
 
 
-def explicit_particular(result: Record, values: Values, initial: Any) -> tuple[sp.Expr, Start]:
-    start = start_at(result, values, initial)
+def _stacked(formulas: Sequence[sp.Expr], arguments: Sequence[sp.Symbol]) -> Callable[..., Any]:
+    """A function with one row for each formula."""
+    parts = [array_function(formula, arguments) for formula in formulas]
+    return lambda *values: np.array(
+        np.broadcast_arrays(*(part(*values) for part in parts), *values)[: len(parts)]
+    )
+
+
+def explicit_orbit(result: Record, values: Values, initial: Any) -> tuple[list[sp.Expr], Start]:
+    """A formula for each variable of the state."""
+    start, (x, y, *_) = start_at(result, values, initial), result.equation.variables
     if start is None or not all(value.is_number for value in start.values):
         raise InputError("this needs initial values that are numbers")
-    solution = particular_at(result, values, start)
-    if solution is None or solution.lhs != result.equation.state[0]:
+    solved = solved_at(result, values, start)
+    if solved.orbit is not None:
+        return [solved.orbit[variable.name] for variable in result.equation.state], start
+    if solved.particular is None or solved.particular.lhs != y:
         raise InputError("no explicit solution was found for these initial values")
-    return solution.rhs, start
+    return [solved.particular.rhs, derivative(solved.particular.rhs, x)], start
 
 
 def velocity_field(result: Record, values: Values) -> Callable[..., Any]:

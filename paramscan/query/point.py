@@ -24,10 +24,11 @@ from ..options import SOLVE_DEGREE, TIME_LIMIT, Degrees
 from ..reading.initial_values import given_conditions, start_of
 from ..reading.request import read_request
 from ..records.assembly import status_for
-from ..records.record import Branch, Nearest, Record, second_order
+from ..records.record import Branch, Nearest, Record
 from ..records.tables import OpenCase, PainleveCase, Special
 from ..records.verdicts import Verdict
 from ..running.resources import Resources
+from ..search.sigma.feasibility import checked_degree
 from ..solutions.reduction import Reduction
 from .side_rows import painleve_at, special_at, verdicts_at
 from .values import Values, auxiliary_choices, is_zero, lies_on, read_numbers
@@ -36,8 +37,8 @@ from .values import Values, auxiliary_choices, is_zero, lies_on, read_numbers
 class PointAnswer(list[Branch]):
     """The branches through a point. If none has a first integral, `nearest` lists points that do.
 
-    With initial values, `particular` is the solution through them, if one was found. `special`, `painleve`
-    and `verdicts` are the rows of those tables that hold at the point.
+    With initial values, `particular` or a system's `orbit` is the solution through them, if one was found.
+    `special`, `painleve` and `verdicts` are the rows of those tables that hold at the point.
     """
 
     special: tuple[Special, ...] = ()
@@ -45,6 +46,7 @@ class PointAnswer(list[Branch]):
     verdicts: tuple[Verdict, ...] = ()
     nearest: tuple[Nearest, ...] = ()
     particular: sp.Eq | None = None
+    orbit: dict[str, sp.Expr] | None = None
 
     @property
     def first_integrals(self) -> list[sp.Expr]:
@@ -59,6 +61,7 @@ class PointAnswer(list[Branch]):
             ]
         if self.particular is not None:
             lines.append(f"particular: {to_text(self.particular.lhs)} = {to_text(self.particular.rhs)}")
+        lines += [f"orbit: {name} = {to_text(formula)}" for name, formula in (self.orbit or {}).items()]
         for row in self.special:
             lines.append(f"{row.id}: {row.kind} {to_text(row.invariant)} = 0")
             lines += [f"  {to_text(solution.lhs)} = {to_text(solution.rhs)}" for solution in row.solutions]
@@ -109,8 +112,11 @@ def answer_at(result: Record, given: Mapping[str, Any], initial: Any = None) -> 
     answer.special, answer.painleve = special_at(result, values), painleve_at(result, values)
     answer.verdicts = verdicts_at(result, values)
     if (start := start_at(result, values, initial)) is not None:
-        answer.particular = particular_at(result, values, start)
-        answer[-1] = replace(answer[-1], particular=answer.particular)
+        solved = solved_at(result, values, start)
+        answer.particular, answer.orbit = solved.particular, solved.orbit
+        answer[-1] = replace(
+            answer[-1], particular=solved.particular, orbit=solved.orbit, levels=solved.levels
+        )
     if not answer.first_integrals and all(value.is_real for value in values.values()):
         from .nearest import nearest_points
 
@@ -122,29 +128,37 @@ def start_at(result: Record, values: Values, initial: Any) -> Start | None:
     """The initial values that are given, or else the result's own, at a point."""
     start = result.initial
     if initial is not None:
-        equation = second_order(result, "a particular solution")
-        start, _, notes = start_of(given_conditions(initial, equation), equation, result.fixed)
-        if notes:
-            raise InputError(notes[0])
+        conditions = given_conditions(initial, result.equation)
+        start, _, notes = start_of(conditions, result.equation, result.fixed)
+        if notes or start is None:
+            raise InputError(notes[0] if notes else "at takes initial values, and no condition at infinity")
     return start and start.mapped(lambda value: value.xreplace(values))
 
 
-def particular_at(result: Record, values: Values, start: Start) -> sp.Eq | None:
+def solved_at(result: Record, values: Values, start: Start | None) -> Branch:
     """Solved afresh: the form of a solution changes with the point, as it does on a separatrix."""
     if start == result.initial and not values:
-        return result.branches[0].particular
-    equation = second_order(result, "a particular solution")
-    x, y, z = equation.variables
-    unknown = sp.Function(y.name)(x)
-    rhs = equation.rhs.xreplace(values).xreplace({y: unknown, z: unknown.diff(x)})
-    request = read_request(sp.Eq(unknown.diff(x, 2), rhs), (), (), None, None, None, initial=start.values)
-    runner = Resources(TIME_LIMIT, None, 1, None, False, time.monotonic()).runner(None)
-    fresh = solve_request(
-        request, runner, Degrees(SOLVE_DEGREE), "auto", True, SideTables(False, False, False)
+        return result.branches[0]
+    equation = result.equation
+    x, functions = (
+        equation.independent,
+        {u: sp.Function(u.name)(equation.independent) for u in equation.unknowns},
     )
+    jets = functions | {symbol: functions[u].diff(x, order) for symbol, (u, order) in equation.primes.items()}
+    lines = [
+        sp.Eq(jets[top], rhs.xreplace(values).xreplace(jets), evaluate=False)
+        for top, rhs in equation.solved_form.items()
+    ]
+    request = read_request(lines, (), (), None, None, None)
+    order = dict(zip(equation.state, start.state if start else ()))
+    own = start and Start(start.place, tuple(order[variable] for variable in request.equation.state))
+    degree = checked_degree(request, None, SOLVE_DEGREE)
+    runner = Resources(TIME_LIMIT, None, 1, None, False, time.monotonic()).runner(None)
+    tables = SideTables(False, False, False)
+    fresh = solve_request(replace(request, start=own), runner, Degrees(degree), "auto", True, tables)
     if not fresh.complete:
-        warnings.warn(f"the particular solution was cut short: {fresh.unfinished[0]}", stacklevel=4)
-    return fresh.branches[0].particular
+        warnings.warn(f"the solution at this point was cut short: {fresh.unfinished[0]}", stacklevel=4)
+    return fresh.branches[0]
 
 
 def specialised(result: Record, branch: Branch, point: Values) -> Branch:
@@ -193,6 +207,11 @@ def specialised(result: Record, branch: Branch, point: Values) -> Branch:
             and f not in steady
         ),
         particular=None,
+        orbit=None,
+        levels=(),
+        flow={name: put(f) for name, f in branch.flow.items()}
+        if branch.flow and defined(*branch.flow.values())
+        else None,
         status=branch.status if branch.status == "linear" or (real and is_whole) else status,
         remaining_order=branch.remaining_order if regular and is_whole else None,
         superintegrable=branch.superintegrable and is_whole,

@@ -193,7 +193,8 @@ def _with_later_keys(document: dict[str, Any]) -> dict[str, Any]:
     search = {"momentum_degree": None, "position_degree": None, "verdict_remarks": [], **document["search"]}
     later = {"superintegrable": False, "separates_in": [], "flow": None, "orbit": None, "levels": []}
     branches = [{**later, **branch} for branch in document["branches"]]
-    return {"verdicts": None, **document, "search": search, "branches": branches}
+    special = document["special"] and [{"selected": None, **row} for row in document["special"]]
+    return {"verdicts": None, **document, "search": search, "branches": branches, "special": special}
 
 
 def _result(document: dict[str, Any]) -> Record:

@@ -24,12 +24,16 @@ class ParameterSet:
 
 @dataclass(frozen=True, kw_only=True)
 class Special(ParameterSet):
-    """invariant = 0 is kept by the equation. `joins` are the first solution's limits at ±∞."""
+    """invariant = 0 is kept by the equation. `joins` are the first solution's limits at ±∞.
+
+    `selected` is the solution that meets the user's conditions at infinity, if this row has it.
+    """
 
     kind: str
     invariant: sp.Expr
     solutions: tuple[sp.Eq, ...] = ()
     joins: tuple[sp.Expr, ...] = ()
+    selected: sp.Eq | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

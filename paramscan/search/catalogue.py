@@ -21,11 +21,12 @@ from .momenta import MomentumSearch
 from .sequences import SequenceSearch
 from .sigma.at_a_point import GenericSigmaSearch
 from .sigma.over_parameters import SigmaSearch
+from .sigma.scalar_answers import ScalarAnswers
 from .sigma.scalar_form import ScalarFormSearch
 from .verdicts import VerdictSearch
 
 _CHARTS: list[type[ChartSearch]] = [SigmaSearch, DarbouxSearch]
-_FURTHER: list[type[Search]] = [ScalarFormSearch, MeetingSearch, SequenceSearch]
+_FURTHER: list[type[Search]] = [ScalarFormSearch, ScalarAnswers, MeetingSearch, SequenceSearch]
 
 
 def scan_walk(
@@ -53,11 +54,11 @@ def generic_walk(
         Survey(Case(Locus(site.variety, site.point), family, []), [], is_linear), Budget(runner), True
     )
     atlas.whole.placed = site.placed
-    searches = (
-        [*_by_momenta(atlas, degrees), GenericDarbouxSearch(atlas, degrees.charts)]
-        if not GenericSigmaSearch.applies(family)
-        else [GenericSigmaSearch(atlas, degrees.charts, strategy, integrals)]
-    )
+    if GenericSigmaSearch.applies(family):
+        searches: list[Search] = [GenericSigmaSearch(atlas, degrees.charts, strategy, integrals)]
+    else:
+        searches = [*_by_momenta(atlas, degrees), GenericDarbouxSearch(atlas, degrees.charts)]
+        searches += [ScalarAnswers(atlas, degrees.charts)] * ScalarAnswers.applies(family)
     return Walk(atlas, searches + [VerdictSearch(atlas, LAST)] * verdicts, subdivides=False)
 
 

@@ -15,9 +15,9 @@ from ...algebra.symbolic.arrays import array_function
 from ...algebra.symbolic.expressions import size
 from ...errors import InputError
 from ...query.values import Values, is_zero
-from ...records.record import Branch, Record, second_order
-from ..numeric import explicit_particular, integrals_at, point_on, velocity_field
-from ..text.wording import Line, equals
+from ...records.record import Branch, Record
+from ..numeric import explicit_orbit, integrals_at, point_on, velocity_field
+from ..text.wording import Line, equals, joined
 from .style import axes_or_new, label, legend_below, set_title, style, values_line
 
 Array = Any
@@ -142,25 +142,36 @@ def plot_drift(
 def plot_solution(
     result: Record, branch: Branch, given: Mapping[str, Any], initial: Any, duration: float, ax: Axes | None
 ) -> Axes:
-    values, (x, y, z) = point_on(result, branch, given), second_order(result, "plot_solution").variables
-    formula, start = explicit_particular(result, values, initial)
+    values, (x, *variables) = point_on(result, branch, given), result.equation.variables
+    formulas, start = explicit_orbit(result, values, initial)
     origin, *state = map(float, start.values)
     times, force = origin + np.linspace(0, duration, 400), velocity_field(result, values)
+    ax, entries, unknowns = axes_or_new(ax), [], list(result.equation.unknowns)
     with np.errstate(all="ignore"):
-        if not np.isfinite(
-            force(origin, state)
-        ).all():  # At a singular start, the orbit begins just beside it.
-            times[0] += 1e-7 * duration
+        if result.equation.phase_plane and not np.isfinite(force(origin, state)).all():
+            times[0] += 1e-7 * duration  # At a singular start, the orbit begins just beside it.
             state[0] += 1e-7 * duration * state[1]
-        orbit = trajectory(force, times, state, 1e-11, ESCAPE)[0]
-        exact = np.where(np.isfinite(orbit), np.real(array_function(formula, [x])(times)), np.nan)
-    ax = axes_or_new(ax)
-    (numerical,) = ax.plot(times, orbit, color="#BBBBBB", linewidth=5, gid="orbit")
-    (drawn,) = ax.plot(times, exact, color=style(0).colour, linewidth=1.5, gid="formula")
-    is_short = size(formula) < 25 and not formula.has(sp.hyper)
-    legend = label(result, [equals(y, formula)]) if is_short else "the formula"
-    legend_below(ax, [(numerical, "numerical orbit"), (drawn, legend)])
-    origin_line = [equals(y, start.position), ", ", equals(z, start.velocity), " at ", equals(x, start.place)]
+        orbits = trajectory(force, times, state, 1e-11, ESCAPE)
+        for number, (unknown, formula, orbit) in enumerate(zip(unknowns, formulas, orbits)):
+            exact, look = np.real(array_function(formula, [x])(times)), style(number)
+            (numerical,) = ax.plot(times, orbit, color="#BBBBBB", linewidth=5, gid="orbit", zorder=1)
+            (drawn,) = ax.plot(
+                times,
+                np.where(np.isfinite(orbit), exact, np.nan),
+                color=look.colour,
+                linestyle=look.dash,
+                linewidth=1.5,
+                gid="formula",
+            )
+            is_short = size(formula) < 25 and not formula.has(sp.hyper)
+            entries.append(
+                (
+                    drawn,
+                    label(result, [equals(unknown, formula)] if is_short else ["the formula for ", unknown]),
+                )
+            )
+    legend_below(ax, [(numerical, "numerical orbit"), *entries])
+    origin_line = [*joined(map(equals, variables, start.state)), " at ", equals(x, start.place)]
     set_title(ax, result, [*values_line(values), *["; "] * bool(values), *origin_line])
-    ax.set(xlabel=label(result, [x]), ylabel=label(result, [y]))
+    ax.set(xlabel=label(result, [x]), ylabel=label(result, joined(unknowns)))
     return ax

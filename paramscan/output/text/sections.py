@@ -79,6 +79,7 @@ def _special_entry(result: Record, row: Special) -> Entry:
             lines.append(
                 ("joins", joined(ends, " to ")) if row.kind == "front" else ("returns to", [ends[0]])
             )
+    lines += [] if row.selected is None else [("meets the conditions", formula_line(result, row.selected))]
     gist = joined(map(with_bars, (invariant, *row.solutions)), "; ")
     return _entry(result, row, row.kind, lines + coordinates(row), gist)
 

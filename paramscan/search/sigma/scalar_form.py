@@ -32,7 +32,7 @@ class ScalarFormSearch(Search):
             return
         self.budget.owe(region, _NAME, Shortfall("sigma", 0))
         yield min(self.degree, _DEGREE)
-        surveyed = runner.one(_NAME, survey, form[0])
+        surveyed = runner.one(_NAME, survey, form.family)
         if surveyed is None:
             return
         scalar = Atlas(surveyed, Budget(runner), atlas.with_complex)
@@ -41,7 +41,8 @@ class ScalarFormSearch(Search):
             site = atlas.note(Locus(row.variety, row.point), "integral")
             site.adopt(row.placement)
             site.guesses = [
-                f.expr.xreplace({form[0].equation.velocity: form[1]}) for f in row.integrals.formulas
+                f.expr.xreplace({form.family.equation.velocity: form.velocity})
+                for f in row.integrals.formulas
             ]
         # The system's own charts cover the same Darboux polynomials, and answer for them.
         owed = (short for _, short in scalar.budget.gaps if short.stage == "sigma")
