@@ -152,11 +152,11 @@ def _geometry(site: Site, name: str, request: Request, ids: Mapping[Site, str]) 
 def _special(
     rows: Sequence[SpecialRow], selected: Mapping[Site, sp.Expr], request: Request, ids: Mapping[Site, str]
 ) -> tuple[Special, ...]:
-    y, found = request.equation.variables[1], []
+    found = []
     by_site = {row.site: row.solved for row in rows if row.solved is not None}
     for number, site in enumerate(_in_order(by_site), 1):
         solved, user = by_site[site], Spelling(site, request)
-        geometry = _geometry(site, f"S{number}", request, ids)
+        y, geometry = solved.unknown, _geometry(site, f"S{number}", request, ids)
         meanings = request.family.stand_ins.meanings
         own = (settled(relation.xreplace(meanings)) for relation in solved.ranges)
         geometry |= {

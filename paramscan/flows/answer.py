@@ -26,6 +26,8 @@ from .solver import Solver
 
 # A general solution with no more operations than this for each variable is not worth another try.
 _SHORT = 9
+# An elliptic orbit through any point is long, and one from a turning point says the same.
+_LONGEST_ELLIPTIC = 60
 
 
 def system_answer(instance: Instance, found: Integrals, start: Start | None, seeks_flow: bool) -> Answer:
@@ -64,7 +66,10 @@ def launched(algebra: OnBranch, integrals: Sequence[sp.Expr], start: Start) -> L
         algebra.normal(algebra.with_own_exponents(s)) for s in algebra.instance.family.dynamics.speeds[1:]
     )
     launch = Launch(algebra, t, start.place, dict(zip(state, speeds)), dict(zip(state, start.state)))
-    levels = ((integral, launch.initially(integral)) for integral in integrals)
+    # A cyclic angle comes last, by a quadrature. An integral that holds its sine would only tangle the rest.
+    cyclic = [variable for variable in state if not sp.Tuple(*launch.speeds.values()).has(variable)]
+    plain = (i for i in integrals if not any(wave.has(*cyclic) for wave in atoms(i, sp.sin, sp.cos)))
+    levels = ((integral, launch.initially(integral)) for integral in plain)
     relations = (
         _through_the_start(launch, integral - level) for integral, level in levels if level is not sp.nan
     )
@@ -94,16 +99,16 @@ def general_flow(algebra: OnBranch, integrals: Sequence[sp.Expr]) -> Formulas | 
 
 
 def _flows(algebra: OnBranch, integrals: Sequence[sp.Expr]) -> Iterator[Formulas]:
-    if (plain := Solver().solve(launched(algebra, integrals, any_start(algebra)))) is not None:
+    if (
+        plain := Solver(_LONGEST_ELLIPTIC).solve(launched(algebra, integrals, any_start(algebra)))
+    ) is not None:
         if (modes := in_modes(algebra, plain)) is not None:
             yield from (modes, plain)
             return
         yield from _with_renamings(algebra, plain)
     for start in sections(algebra) if integrals or plain else ():
-        if (orbit := Solver().solve(launched(algebra, integrals, start))) is not None:
+        if (orbit := Solver(_LONGEST_ELLIPTIC).solve(launched(algebra, integrals, start))) is not None:
             yield from _with_renamings(algebra, shifted(algebra, orbit))
-        elif plain is None:
-            return
 
 
 def _with_renamings(algebra: OnBranch, flow: Formulas) -> list[Formulas]:
@@ -131,7 +136,9 @@ def is_solved_by(algebra: OnBranch, formulas: Formulas) -> bool:
 
 
 def _denested(expr: sp.Expr) -> sp.Expr:
-    """(uᵖ)ⁿ as u^(pn), for a symbolic n. Such a power is defined for a positive base only."""
+    """log(eᵘ) as u, and (uᵖ)ⁿ as u^(pn) for a symbolic n, which is defined for a positive base only."""
+    undone = (part for part in atoms(expr, sp.log) if isinstance(part.args[0], sp.exp))
+    expr = expr.xreplace({part: part.args[0].args[0] for part in undone})
     symbolic = (power for power in atoms(expr, sp.Pow) if power.exp.free_symbols and power.base.has(sp.Pow))
     return expr.xreplace(
         {power: sp.powdenest(sp.expand_power_base(power, force=True), force=True) for power in symbolic}

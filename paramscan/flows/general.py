@@ -33,12 +33,18 @@ def any_start(algebra: OnBranch) -> Start:
 
 
 def sections(algebra: OnBranch) -> Iterator[Start]:
-    """Autonomous orbits that start where one variable is 0. The last constant is left for a shift in time."""
+    """Autonomous orbits that start where one variable is 0, or where two bodies have one velocity.
+
+    The last constant is left for a shift in time.
+    """
     *others, _ = constants_of(algebra)
-    for place in (
-        range(min(len(others) + 1, _MOST_SECTIONS)) if algebra.instance.derivation.is_autonomous else ()
-    ):
+    if not algebra.instance.derivation.is_autonomous:
+        return
+    has_two_bodies = [*algebra.instance.family.dynamics.unknowns.values()] == [2, 2]
+    for place in (2,) if has_two_bodies else range(min(len(others) + 1, _MOST_SECTIONS)):
         yield Start(sp.S.Zero, (*others[:place], sp.S.Zero, *others[place:]))
+    if has_two_bodies:
+        yield Start(sp.S.Zero, (*others, others[-1]))
 
 
 def shifted(algebra: OnBranch, orbit: Formulas) -> Formulas:

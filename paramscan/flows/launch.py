@@ -126,7 +126,7 @@ class Launch:
 
 
 def tidied(algebra: OnBranch, expr: sp.Expr) -> sp.Expr:
-    """With merged and factored exponents, and with tangents for quotients."""
+    """With merged and factored exponents, and with the shorter of two equal forms of a wave."""
     expr = tidy_products(expr)
     factored = {
         part: sp.exp(algebra.normal(part.args[0])) for part in atoms(expr, sp.exp) if part.args[0].is_Add
@@ -134,5 +134,8 @@ def tidied(algebra: OnBranch, expr: sp.Expr) -> sp.Expr:
     expr = tidy_products(expr.xreplace({old: new for old, new in factored.items() if size(new) <= size(old)}))
     for odd, even, tangent in ((sp.sin, sp.cos, sp.tan), (sp.sinh, sp.cosh, sp.tanh)):
         for wave in atoms(expr, odd):
-            expr = min(expr, expr.xreplace({wave: tangent(*wave.args) * even(*wave.args)}), key=size)
+            partner = even(*wave.args)
+            square = partner**2 - 1 if odd is sp.sinh else 1 - partner**2
+            traded = (expr.xreplace({wave: tangent(*wave.args) * partner}), expr.xreplace({wave**2: square}))
+            expr = min(expr, *traded, key=size)
     return expr

@@ -16,6 +16,7 @@ import sympy as sp
 from ..algebra.rings.fields import SCRATCH
 from ..algebra.rings.matrices import characteristic
 from ..algebra.symbolic.expressions import derivative, expanded, product, size, tidy_products
+from ..algebra.symbolic.functions import HIGHER
 from ..algebra.symbolic.identities import in_sines_and_exponentials
 from ..model.on_branch import OnBranch
 from .launch import Formulas, Launch
@@ -78,6 +79,8 @@ def _eigenvalues(algebra: OnBranch, matrix: list[list[sp.Expr]]) -> Counter[Mode
 def _forcing_modes(launch: Launch, forces: Sequence[sp.Expr]) -> Counter[Mode] | None:
     """None unless each term is tᵏ·exp(at), times at most one sine or cosine."""
     algebra, t, found = launch.algebra, launch.time, Counter[Mode]()
+    if sp.Tuple(*forces).has(*HIGHER, sp.Integral):
+        return None
     sums = (sp.expand(in_sines_and_exponentials(force), power_exp=False) for force in forces if force != 0)
     for term in (term for total in sums for term in sp.Add.make_args(total)):
         power, rate, squares = 0, sp.S.Zero, []

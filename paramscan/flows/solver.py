@@ -28,8 +28,10 @@ _MOST_STEPS = 40
 
 
 class Solver:
-    def __init__(self) -> None:
-        self._steps = 0
+    """A step whose formulas hold a higher function, and are longer than `longest`, is not taken."""
+
+    def __init__(self, longest: int = LONGEST) -> None:
+        self._steps, self._longest = 0, longest
 
     def solve(self, launch: Launch) -> Formulas | None:
         """A quadrature is accepted only if no other way avoids it."""
@@ -38,7 +40,10 @@ class Solver:
         self._steps += 1
         fallback = None
         for found in self._steps_from(launch) if self._steps < _MOST_STEPS else ():
-            if (rest := self.solve(launch.given(found))) is not None:
+            is_long = any(
+                size(formula) > self._longest and formula.has(*HIGHER) for formula in found.values()
+            )
+            if not is_long and (rest := self.solve(launch.given(found))) is not None:
                 if not any(formula.has(sp.Integral) for formula in found.values()):
                     return found | rest
                 fallback = fallback or found | rest

@@ -96,6 +96,9 @@ def _even_quartic(
         rate, m = algebra.root(softened), algebra.normal(-b / softened - 1)
         yield _sn_orbit(algebra, start, speed / rate, a / softened, rate * s, m)
         return
+    if start.is_Symbol and speed == 0 and algebra.sign(a) < 0:
+        # Of the two roots, this one makes the start the amplitude of cn.
+        frequency_squared = algebra.normal(-b - 2 * a * start**2)
     rate, m = algebra.root(frequency_squared), algebra.normal((1 + b / frequency_squared) / 2)
     sn, cn, dn = (function(rate * s, m) for function in (jacobi_sn, jacobi_cn, jacobi_dn))
     weight = algebra.normal(m + a * start**2 / frequency_squared)
@@ -143,7 +146,11 @@ def pendulum_orbit(
     rate = algebra.root(pendulum.frequency_squared)
     m = algebra.normal(turning**2 / (4 * pendulum.frequency_squared)) + sp.sin(angle / 2) ** 2
     m = sp.S.One if algebra.is_zero(m - 1) else m
-    if algebra.is_zero(speed) or (m.is_number and m <= 1):
+    if m == 1 and not algebra.is_zero(speed):
+        # On the separatrix, tan((θ + π)/4) grows or decays at the rate ω.
+        growth = sp.exp(algebra.sign(turning) * rate * s)
+        half = 2 * sp.atan(sp.tan((angle + sp.pi) / 4) * growth) - sp.pi / 2
+    elif algebra.is_zero(speed) or (m.is_number and m <= 1):
         swing = turning * sp.cos(angle / 2) / (2 * rate)
         half = sp.asin(_sn_orbit(algebra, sp.sin(angle / 2), swing, sp.S.One, rate * s, m))
     else:

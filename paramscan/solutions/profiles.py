@@ -188,7 +188,8 @@ def _hyperbolic(algebra: OnBranch, parts: Sequence[sp.Expr], back: sp.Expr, s: s
     elif radius_squared == 0:
         yield _profile(algebra, back, centre + side * sp.exp(angle), [centre, side * sp.oo])
     else:
-        yield from _pulses(algebra, centre, radius, angle, back, -c / a)
+        if not (radius_squared.is_number and radius_squared.is_negative):
+            yield from _pulses(algebra, centre, radius, angle, back, -c / a)
         is_regular = not back.xreplace({W: sp.S.Zero}).has(sp.zoo, sp.nan)
         w = centre + algebra.root(-radius_squared) * sp.sinh(angle)
         yield _profile(algebra, back, w, [-sp.oo, sp.oo] if is_regular else [])

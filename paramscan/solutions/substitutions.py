@@ -59,6 +59,22 @@ def _about_roots(algebra: OnBranch, quartic: Quartic) -> Iterator[Quartic]:
         parts = algebra.polynomial(W**4 * polynomial.xreplace({W: root + 1 / W}), W)
         if parts is not None and 4 - order < quartic.degree:
             yield Quartic(parts, 1 / (quartic.forth - root), quartic.back.xreplace({W: root + 1 / W}))
+    for root in _double_roots_with_radicals(algebra, polynomial) if quartic.degree > 2 else ():
+        taylor = (polynomial.diff(W, order).xreplace({W: root}) / sp.factorial(order) for order in (4, 3, 2))
+        parts = [algebra.normal(sp.expand(part)) for part in taylor]
+        yield Quartic(parts, 1 / (quartic.forth - root), quartic.back.xreplace({W: root + 1 / W}))
+
+
+def _double_roots_with_radicals(algebra: OnBranch, polynomial: sp.Expr) -> Iterator[sp.Expr]:
+    """Factoring takes a radical for a free symbol, and misses these. They are roots of P′ as well."""
+    if all(power.exp.is_Integer for power in atoms(polynomial, sp.Pow)):
+        return
+    for factor, _ in algebra.factors(derivative(polynomial, W), W):
+        parts, roots = algebra.polynomial(factor, W) or [], []
+        if len(parts) == 3:
+            centre = algebra.normal(-parts[1] / (2 * parts[2]))
+            roots = [centre + sign * algebra.root(centre**2 - parts[0] / parts[2]) for sign in (1, -1)]
+        yield from (root for root in roots if algebra.is_zero(polynomial.xreplace({W: root})))
 
 
 def _changes(algebra: OnBranch, square: sp.Expr, u: sp.Symbol) -> Iterator[Change]:

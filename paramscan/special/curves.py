@@ -34,7 +34,9 @@ from .invariant_curves import (
     level_through,
     plain_equilibria,
     resting_force,
+    zero_levels,
 )
+from .plane import Plane, plane_of
 
 
 @frozen
@@ -63,6 +65,8 @@ class Curves:
 
 @frozen
 class Solved:
+    """The `solutions` are formulas for the `unknown`."""
+
     kind: str
     invariant: sp.Expr
     real: bool | None
@@ -70,6 +74,7 @@ class Solved:
     ranges: tuple[sp.Basic, ...] = ()
     solutions: tuple[sp.Expr, ...] = ()
     joins: tuple[sp.Expr, ...] = ()
+    unknown: sp.Symbol | None = None
 
 
 def curves_on(
@@ -80,20 +85,30 @@ def curves_on(
     with_subsets: bool,
 ) -> Curves:
     algebra, found, loci = on_branch(instance), list[Curve](), list[Locus]()
-    for invariant in isolated(algebra, darboux):
+    for invariant in (*isolated(algebra, darboux), *zero_levels(algebra, integrals)):
         best = in_best_variable(algebra, invariant)
         if best is not None and not is_a_branch_locus(algebra, invariant):
             found.append(Curve(placement, invariant, *best))
-    if integrals:
-        for own, position, radicands in _equilibria(algebra, placement):
-            local = algebra if own is placement else on_branch(Instance(instance.family, own.point))
+    if integrals and (plane := plane_of(instance)) is not None:
+        integrals = [plane.inward(integral) for integral in integrals]
+        for own, position, radicands in _equilibria(plane.algebra, placement):
+            local = plane.algebra if own is placement else on_branch(Instance(plane.family, own.point))
             for curve in _separatrices(local, own, integrals, position, radicands):
-                found.append(curve)
+                found.append(_in_the_state(local, plane, curve))
                 loci += _kink_loci(local, curve) if with_subsets and not curve.splits else []
     if not instance.derivation.is_autonomous:
         # A curve that is found both ways is solved through its level.
         found.sort(key=lambda curve: curve.integral is None)
     return Curves(found, loci)
+
+
+def _in_the_state(algebra: OnBranch, plane: Plane, curve: Curve) -> Curve:
+    """In the variables that the user wrote."""
+    if plane.form is None:
+        return curve
+    invariant = plane.outward(curve.invariant)
+    parts = algebra.polynomial(invariant, plane.form.other) or []
+    return replace(curve, invariant=invariant, variable=plane.form.other, parts=parts)
 
 
 def _equilibria(
@@ -188,14 +203,15 @@ def solved_curve(
     if not is_invariant(algebra, invariant, curve.variable):
         raise ArithmeticError("an invariant failed its exact check")
     kind, profiles = "surface" if len(family.dynamics.variables) > 3 else "curve", []
-    if plane := family.dynamics.phase_plane:
-        is_driven = invariant.has(plane.independent) and curve.integral is not None
+    if (plane := plane_of(instance)) is not None:
+        is_driven = invariant.has(family.dynamics.independent) and curve.integral is not None
         charts = [
             canonical_coordinates(instance, s) for s in symmetries if is_driven and not s.sigma.has(sp.I)
         ]
-        problem = Problem(algebra, [*filter(None, [curve.integral])], [*filter(None, charts)])
-        profiles = solutions_on(problem, invariant, curve.level)
-        kind = _kind(algebra, curve, profiles[0].ends if profiles else ())
+        problem = Problem(plane.algebra, [*filter(None, [curve.integral])], [*filter(None, charts)])
+        profiles = solutions_on(problem, plane.inward(invariant), curve.level)
+        if plane.form is None or profiles or curve.integral is not None:
+            kind = _kind(plane, curve, profiles[0].ends if profiles else ())
     solutions = tuple(profile.formula for profile in profiles)
     claims = [
         Formula(expr, guards(instance, _must_not_vanish(algebra, expr))) for expr in (invariant, *solutions)
@@ -206,7 +222,8 @@ def solved_curve(
     ranges = _ranges(whole, positive)
     if joins and profiles[0].ratio is not None:
         ranges += (sp.Gt(profiles[0].ratio, -1, evaluate=False),)
-    return Solved(kind, invariant, real, witness, ranges, solutions, joins)
+    unknown = plane.family.equation.dependent if plane else None
+    return Solved(kind, invariant, real, witness, ranges, solutions, joins, unknown)
 
 
 def _monic(algebra: OnBranch, curve: Curve) -> sp.Expr:
@@ -238,8 +255,8 @@ def _must_not_vanish(algebra: OnBranch, expr: sp.Expr) -> list[sp.Expr]:
     return sorted({c for c in constants if c.free_symbols and opaque_parts(c) <= own}, key=str)
 
 
-def _kind(algebra: OnBranch, curve: Curve, ends: Sequence[sp.Expr]) -> str:
-    x, y, _ = algebra.instance.family.equation.variables
+def _kind(plane: Plane, curve: Curve, ends: Sequence[sp.Expr]) -> str:
+    algebra, (x, y, _) = plane.algebra, plane.family.equation.variables
     if ends:
         return "pulse" if algebra.is_zero(ends[0] - ends[1]) else "front"
     if curve.integral is not None:

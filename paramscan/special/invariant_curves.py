@@ -44,6 +44,18 @@ def isolated(algebra: OnBranch, darboux: Sequence[Poly]) -> Iterator[sp.Expr]:
             yield from (part for part, other in (parts, parts[::-1]) if other == 0)
 
 
+def zero_levels(algebra: OnBranch, integrals: Sequence[sp.Expr]) -> Iterator[sp.Expr]:
+    """q in an autonomous system's integral q·exp(kt). It ends the search for Darboux polynomials early."""
+    dynamics = algebra.instance.family.dynamics
+    t, *state = dynamics.variables
+    for integral in integrals if dynamics.phase_plane is None else ():
+        invariant, growth = integral.as_independent(t, as_Add=False)
+        if isinstance(growth, sp.exp) and algebra.instance.derivation.is_autonomous:
+            invariant = invariant.as_independent(*state, as_Add=False)[1]
+            if invariant.is_Add and invariant.is_polynomial(*state):
+                yield invariant
+
+
 def is_a_branch_locus(algebra: OnBranch, invariant: sp.Expr) -> bool:
     """Whether a root, power or logarithm of the equation is singular on it, as √(1 − y'²) is on y' = 1."""
     dynamics = algebra.instance.family.dynamics

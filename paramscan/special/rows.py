@@ -55,7 +55,7 @@ def special_rows(
 
 
 def _usable_integrals(site: Site) -> list[sp.Expr]:
-    formulas = site.integrals.formulas if site.listed and site.family.dynamics.phase_plane else []
+    formulas = site.integrals.formulas if site.listed and len(site.family.dynamics.variables) == 3 else []
     return [formula.expr for formula in formulas if not formula.expr.has(sp.Integral, sp.I)]
 
 
