@@ -32,6 +32,10 @@ SOLUTION_PROOF = 2_500
 # The rows of a system's scan on which a general solution is sought.
 FLOWS = 12
 
+# The operations and terms of all the formulas in the search for one solution of a system: where the user asks
+# for it, on a row of a scan, and in any one formula.
+FLOW_ASKED, FLOW_ON_A_ROW, FLOW_STEP = 25_000, 8_000, 500
+
 # The unknowns in the ansatz for an integrating factor, and the degree of its exponent's denominator.
 FACTOR_UNKNOWNS, FACTOR_DENOMINATOR = 700, 12
 

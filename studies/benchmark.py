@@ -22,6 +22,7 @@ from benchmark_families import (
     FAMILIES,
     GROWING,
     HAMILTONIANS,
+    ORBITS,
     OTHER_SYSTEMS,
     PLANTED,
     RESEARCH,
@@ -98,6 +99,18 @@ def single_equations(step: int) -> str:
     )
 
 
+def orbits(step: int) -> str:
+    ratios = {}
+    for name, text in list(ORBITS.items())[::step]:
+        before, seconds = seconds_of(IMPORT), seconds_of([*COMMAND, "solve", text, "--jobs", "1"])
+        ratios[name] = 2 * seconds / (before + seconds_of(IMPORT))
+    slowest = max(ratios, key=ratios.__getitem__)
+    return (
+        f"`solve` on {len(ratios)} systems with initial values: median {median(ratios.values()):.1f} times "
+        f"the import, slowest {ratios[slowest]:.1f} ({slowest}).\n"
+    )
+
+
 def total(runs: Sequence[Run]) -> Run:
     return Run(round(sum(run.seconds for run in runs), 4), capped=any(run.capped for run in runs))
 
@@ -144,6 +157,7 @@ def sections(short: bool) -> Iterator[str]:
     yield scans("Hamiltonian or top", list(HAMILTONIANS)[::step])
     yield scans("model, variables", list(GROWING)[::step])
     yield single_equations(8 if short else 1)
+    yield orbits(step)
     groups = {"classical": list(CLASSICAL), "research": list(RESEARCH), "planted": list(PLANTED)}
     yield decomposers({title: names[:2] for title, names in groups.items()} if short else {**groups})
     if not short:

@@ -131,4 +131,19 @@ def staged_epidemic(variables: int) -> tuple[str, str]:
 
 GROWING = {f"phosphorylation, {n}": phosphorylation(n) for n in (9, 15, 21, 30)}
 GROWING |= {f"staged epidemic, {n}": staged_epidemic(n) for n in (3, 6, 9, 15, 21, 30)}
+# Systems with initial values.
+ORBITS = {
+    "logistic growth": "x' = r*x*(1 - x/K); x(0) = x0",
+    "spiral": "x' = -x + 2*y; y' = -2*x - y; x(0) = 1; y(0) = 0",
+    "decay chain": "u' = -a*u; v' = a*u - b*v; w' = b*v; u(0) = 1; v(0) = 0; w(0) = 0",
+    "quadratic decay": "x' = -x^2; x(0) = 1",
+    "one quadrature": "x' = -y^2; y' = x*y; x(0) = 0; y(0) = 1",
+    "exchange in time": "x' = y - x/t; y' = x/t - y; x(1) = 1; y(1) = 0",
+    "bimolecular reaction": "u' = -k*u*v; v' = -k*u*v; u(0) = 2; v(0) = 1",
+    "Hopf normal form": "x' = x - y - x*(x^2 + y^2); y' = x + y - y*(x^2 + y^2); x(0) = 1/2; y(0) = 0",
+    "free top": "x' = y*z; y' = -x*z; z' = -x*y/2; x(0) = 0; y(0) = 1; z(0) = 1",
+    "pendulum": "x' = y; y' = -sin(x); x(0) = 0; y(0) = 2",
+    "Schwarzian": "y''' = 3*y''^2/(2*y'); y(0) = 0; y'(0) = 1; y''(0) = -2",
+    "crossed fields": "x'' = y'; y'' = 1 - x'; x(0) = 0; y(0) = 0; x'(0) = 0; y'(0) = 0",
+}
 FAMILIES = CLASSICAL | RESEARCH | PLANTED | SYSTEMS | OTHER_SYSTEMS | GROWING | HAMILTONIANS | CENTRES

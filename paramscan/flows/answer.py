@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import sympy as sp
@@ -11,6 +12,7 @@ from .. import budgets
 from ..algebra.symbolic.expressions import derivative, size
 from ..algebra.symbolic.functions import HIGHER, is_nearly_real, mp
 from ..algebra.symbolic.trees import atoms
+from ..errors import GaveUp
 from ..integrals.findings import Integrals
 from ..integrals.separation import is_superintegrable, separating_coordinates
 from ..model.equation import Start
@@ -19,6 +21,7 @@ from ..model.on_branch import OnBranch, on_branch
 from ..solutions.answer import Answer, bare_answer, real_everywhere
 from ..solutions.first_order import first_order_solution
 from ..solutions.starting import follows_the_orbit, starts_right, value_at
+from .effort import Frugal
 from .flight import flight_time
 from .general import any_start, awkwardness, constants_of, in_modes, is_general, renamed, sections, shifted
 from .launch import LONGEST, Formulas, Launch
@@ -30,8 +33,11 @@ _SHORT = 9
 _LONGEST_ELLIPTIC = 60
 
 
-def system_answer(instance: Instance, found: Integrals, start: Start | None, seeks_flow: bool) -> Answer:
-    """One equation of first order also has the solution I = C1, solved for the unknown if it can be."""
+def system_answer(instance: Instance, found: Integrals, start: Start | None, effort: int) -> Answer:
+    """One equation of first order also has the solution I = C1, solved for the unknown if it can be.
+
+    `effort` is the allowance for the general solution.
+    """
     algebra, shown = on_branch(instance), bare_answer(found)
     exprs = [formula.expr for formula in found.formulas]
     if exprs:
@@ -46,18 +52,30 @@ def system_answer(instance: Instance, found: Integrals, start: Start | None, see
     closed = [expr for expr in exprs if not expr.has(sp.Integral, sp.I)]
     if shown.solution is not None and shown.solution.lhs.is_Symbol:
         shown = replace(shown, flow={shown.solution.lhs: shown.solution.rhs})
-    elif seeks_flow:
-        shown = replace(shown, flow=general_flow(algebra, closed))
+    elif effort:
+        shown = replace(shown, flow=general_flow(Frugal(instance, effort), closed))
     if start is None:
         return shown
-    launch = launched(algebra, closed, start)
-    if (orbit := Solver().solve(launch)) is not None and is_the_orbit(algebra, start, orbit):
+    orbit = _solved(Frugal(instance, budgets.FLOW_ASKED), closed, start, LONGEST)
+    if orbit is not None and is_the_orbit(algebra, start, orbit):
         return replace(shown, orbit=in_order(algebra, orbit))
     levels = (
         (f.expr, value_at(algebra, start, f.expr)) for f in shown.integrals if not f.expr.has(sp.Integral)
     )
     equations = tuple(sp.Eq(*pair, evaluate=False) for pair in levels if not pair[1].has(sp.nan, sp.I))
-    return replace(shown, levels=equations, particular=flight_time(launch))
+    shown = replace(shown, levels=equations)
+    with suppress(GaveUp):
+        shown = replace(
+            shown, particular=flight_time(launched(Frugal(instance, budgets.FLOW_ASKED), closed, start))
+        )
+    return shown
+
+
+def _solved(algebra: Frugal, integrals: Sequence[sp.Expr], start: Start, longest: int) -> Formulas | None:
+    try:
+        return Solver(longest).solve(launched(algebra, integrals, start))
+    except GaveUp:
+        return None
 
 
 def launched(algebra: OnBranch, integrals: Sequence[sp.Expr], start: Start) -> Launch:
@@ -87,10 +105,10 @@ def _through_the_start(launch: Launch, relation: sp.Expr) -> sp.Expr:
     return through[0] if len(parts) > 1 and len(through) == 1 else relation
 
 
-def general_flow(algebra: OnBranch, integrals: Sequence[sp.Expr]) -> Formulas | None:
+def general_flow(frugal: Frugal, integrals: Sequence[sp.Expr]) -> Formulas | None:
     """The most readable that is proved."""
-    best = None
-    for flow in _flows(algebra, integrals):
+    algebra, best = on_branch(frugal.instance), None
+    for flow in _flows(frugal, integrals):
         if (best is None or awkwardness(flow) < awkwardness(best)) and is_general(algebra, flow):
             best = flow if is_solved_by(algebra, flow) else best
         if best is not None and awkwardness(best) <= (0, 0, 0, _SHORT * len(best)):
@@ -98,16 +116,15 @@ def general_flow(algebra: OnBranch, integrals: Sequence[sp.Expr]) -> Formulas | 
     return best and in_order(algebra, best)
 
 
-def _flows(algebra: OnBranch, integrals: Sequence[sp.Expr]) -> Iterator[Formulas]:
-    if (
-        plain := Solver(_LONGEST_ELLIPTIC).solve(launched(algebra, integrals, any_start(algebra)))
-    ) is not None:
+def _flows(frugal: Frugal, integrals: Sequence[sp.Expr]) -> Iterator[Formulas]:
+    algebra = on_branch(frugal.instance)
+    if (plain := _solved(frugal, integrals, any_start(algebra), _LONGEST_ELLIPTIC)) is not None:
         if (modes := in_modes(algebra, plain)) is not None:
             yield from (modes, plain)
             return
         yield from _with_renamings(algebra, plain)
     for start in sections(algebra) if integrals or plain else ():
-        if (orbit := Solver(_LONGEST_ELLIPTIC).solve(launched(algebra, integrals, start))) is not None:
+        if (orbit := _solved(frugal, integrals, start, _LONGEST_ELLIPTIC)) is not None:
             yield from _with_renamings(algebra, shifted(algebra, orbit))
 
 
@@ -132,7 +149,18 @@ def is_solved_by(algebra: OnBranch, formulas: Formulas) -> bool:
     for first, second in ((algebra.value(left), algebra.value(right)) for left, right in sides):
         if abs(first - second) > 1e-12 * (abs(first) + abs(second)) > 1e-30:
             return False
-    return all(algebra.instance.vanishes(left - right, budgets.SOLUTION_PROOF) for left, right in sides)
+    return all(_are_equal(algebra, left, right) for left, right in sides)
+
+
+def _are_equal(algebra: OnBranch, left: sp.Expr, right: sp.Expr) -> bool:
+    """Analytic functions with equal squares are equal or opposite, and one value tells which."""
+    vanishes, t = algebra.instance.vanishes, algebra.instance.family.dynamics.independent
+    if vanishes(left - right, budgets.SOLUTION_PROOF):
+        return True
+    roots = (power for power in atoms(left - right, sp.Pow) if abs(power.exp) == sp.S.Half)
+    has_root = any(part.has(t) for part in (*roots, *atoms(right, sp.asin, sp.acos)))
+    is_same_sign = has_root and abs(algebra.value(left - right)) < 1e-12 * abs(algebra.value(left))
+    return bool(is_same_sign) and vanishes(left**2 - right**2, budgets.SOLUTION_PROOF)
 
 
 def _denested(expr: sp.Expr) -> sp.Expr:

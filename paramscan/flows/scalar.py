@@ -12,7 +12,7 @@ from ..integrals.calculus import antiderivative, exponential_of, solved_for
 from ..solutions.orbits import orbit_forms, pendulum_orbit, riccati_orbit
 from ..solutions.reduction import new_symbol
 from ..solutions.substitutions import W, as_pendulum, power_terms, quartics
-from .launch import Launch
+from .launch import LONGEST, Launch
 
 
 def accumulated(launch: Launch, rate: sp.Expr) -> sp.Expr:
@@ -39,7 +39,7 @@ def _primitive(launch: Launch, rate: sp.Expr) -> sp.Expr:
         for power, function in ((1, sp.cosh), (-1, sp.sinh)):
             if not (weight := launch.algebra.normal(rate / (slope * wave**power))).has(t):
                 return weight * sp.log(function(*wave.args))
-    return antiderivative(rate, t)
+    return antiderivative(rate, t) if size(rate) < LONGEST // 2 else sp.Integral(rate, t)
 
 
 def first_order(launch: Launch, x: sp.Symbol) -> Iterator[sp.Expr]:

@@ -30,7 +30,7 @@ _MOST_STEPS = 40
 class Solver:
     """A step whose formulas hold a higher function, and are longer than `longest`, is not taken."""
 
-    def __init__(self, longest: int = LONGEST) -> None:
+    def __init__(self, longest: int) -> None:
         self._steps, self._longest = 0, longest
 
     def solve(self, launch: Launch) -> Formulas | None:

@@ -51,7 +51,10 @@ def generic_walk(
     """The walk on one set that has its coordinates, with the parameters generic on it."""
     family, is_linear = site.family, not site.instance.derivation.nonlinear_terms
     atlas = Atlas(
-        Survey(Case(Locus(site.variety, site.point), family, []), [], is_linear), Budget(runner), True
+        Survey(Case(Locus(site.variety, site.point), family, []), [], is_linear),
+        Budget(runner),
+        True,
+        is_scanned=False,
     )
     atlas.whole.placed = site.placed
     if GenericSigmaSearch.applies(family):

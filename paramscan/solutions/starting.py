@@ -95,7 +95,7 @@ def follows_the_orbit(algebra: OnBranch, start: Start, formulas: Sequence[sp.Exp
 def _orbit(
     algebra: OnBranch, point: dict[sp.Expr, Any], initial: list[float], direction: int
 ) -> Iterator[tuple[float, Sequence[float]]]:
-    """The state after each step, until the orbit nears a singularity, where it would be the less reliable."""
+    """The state after each step, until it nears a singularity or a saddle, where it is the less reliable."""
     from scipy.integrate import DOP853
 
     dynamics = algebra.instance.family.dynamics
@@ -109,9 +109,11 @@ def _orbit(
     origin, *state = initial
     stepper = DOP853(field, origin, state, origin + direction * _SPAN, max_step=0.5, rtol=1e-10, atol=1e-12)
     bound = 50 * (1 + max(map(abs, [*state, *field(origin, state)][1:])))
+    fastest = 0.0
     for _ in range(_MOST_STEPS):
         if stepper.status != "running" or stepper.step() or not abs(stepper.y).max() < bound:
             return
-        if stepper.step_size < 1e-3 * abs(stepper.t - origin):
+        fastest = max(fastest, pace := abs(stepper.f).max())
+        if stepper.step_size < 1e-3 * abs(stepper.t - origin) or pace < 1e-3 * fastest:
             return
         yield stepper.t, stepper.y

@@ -26,9 +26,9 @@ class Atlas:
     number by `most_sets`, and their codimension by `most_conditions`.
     """
 
-    def __init__(self, survey: Survey, budget: Budget, with_complex: bool) -> None:
+    def __init__(self, survey: Survey, budget: Budget, with_complex: bool, is_scanned: bool = True) -> None:
         self.sites: dict[str, Site] = {}
-        self.rank = 0
+        self.rank, self.is_scanned = 0, is_scanned
         self.most_sets: int | None = None
         self.most_conditions: int | None = None
         self.survey, self.budget, self.with_complex = survey, budget, with_complex
@@ -120,8 +120,10 @@ class Atlas:
     def is_degenerate(self, site: Site) -> bool:
         return any(site.lies_in(locus.variety) for locus in self.survey.linear)
 
-    def seeks_flow(self, site: Site) -> bool:
-        """A general solution is sought on the whole space, and on the largest rows that quadratures solve."""
+    def flow_effort(self, site: Site) -> int:
+        """The allowance for a general solution. A scan has one for its largest solved rows only."""
+        if not self.is_scanned:
+            return budgets.FLOW_ASKED
         solved = (
             row
             for row in self.listed
@@ -130,7 +132,7 @@ class Atlas:
         largest = sorted(
             solved, key=lambda row: (-row.variety.dimension, len(row.variety.key), row.variety.key)
         )
-        return site is self.whole or site in largest[: budgets.FLOWS]
+        return budgets.FLOW_ON_A_ROW if site in largest[: budgets.FLOWS] else 0
 
     def is_integrated(self, site: Site) -> bool:
         return self.with_complex or site.placement.real is not False

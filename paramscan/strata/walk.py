@@ -68,7 +68,7 @@ class Walk:
         jobs = []
         for site in rows:
             own = (search.answering(site, start, is_closed) for search in self.searches)
-            arguments = (site.instance, site.integrals, start, self.atlas.seeks_flow(site))
+            arguments = (site.instance, site.integrals, start, self.atlas.flow_effort(site))
             plain = Job(site, "the answer", system_answer, arguments)
             jobs.append(next(filter(None, own), plain))
         for site, found in budget.by_site(jobs).items():

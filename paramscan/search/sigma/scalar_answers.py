@@ -35,14 +35,14 @@ class ScalarAnswers(Search):
         return not family.is_second_order and len(family.dynamics.variables) == 3
 
     def answering(self, site: Site, start: Start | None, is_closed: bool) -> Job[Answer]:
-        arguments = (site.instance, site.integrals, start, self.atlas.seeks_flow(site))
+        arguments = (site.instance, site.integrals, start, self.atlas.flow_effort(site))
         return Job(site, "the answer", planar_answer, arguments)
 
 
-def planar_answer(instance: Instance, found: Integrals, start: Start | None, seeks_flow: bool) -> Answer:
+def planar_answer(instance: Instance, found: Integrals, start: Start | None, effort: int) -> Answer:
     """The equation is asked only for what the system's own routes did not give in closed form."""
-    own, algebra = system_answer(instance, found, start, seeks_flow), on_branch(instance)
-    wants_flow, wants_orbit = seeks_flow and _is_open(own.flow), start is not None and _is_open(own.orbit)
+    own, algebra = system_answer(instance, found, start, effort), on_branch(instance)
+    wants_flow, wants_orbit = effort > 0 and _is_open(own.flow), start is not None and _is_open(own.orbit)
     is_hopeful = found.formulas or not instance.derivation.nonlinear_terms
     if (
         not (is_hopeful and (wants_flow or wants_orbit))
