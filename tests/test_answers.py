@@ -85,7 +85,7 @@ def test_integrals_and_particular_solutions_follow_real_orbits(seed):
         ("x*y'' + y' + x*y = 0, y(0) = 3, y'(0) = 0", "3*besselj(0, x)"),
         ("u'' = u - u^2, u(0) = 3/2, u'(0) = 0", "3/(2*cosh(t/2)**2)"),
         ("u'' = 2*u^3 - 2*u, u(0) = 0, u'(0) = 1", "tanh(t)"),
-        ("x'' + sin(x) = 0, x(0) = 0, x'(0) = 2", "2*asin(tanh(t))"),
+        ("x'' + sin(x) = 0, x(0) = 0, x'(0) = 2", "2*atan(sinh(t))"),
         ("x'' + w^2*x = 0, x(0) = A, x'(0) = 0", "A*cos(w*t)"),
     ],
 )

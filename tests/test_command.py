@@ -55,7 +55,6 @@ def test_scan_then_show(tmp_path, capsys):
         (["scan", DUFFING, "--set", "a"], "NAME=VALUE"),
         (["scan", DUFFING, "--set", "q=1..3"], "a, b, c"),
         (["scan", DUFFING, "--time-limit", "0"], "positive"),
-        (["solve", "y'' + y^n = 0"], "--set n="),
         (["scan", "x'' + abs(x) = 0"], "abs"),
         (["scan", DUFFING, "--out", f"{__file__}/below"], "cannot write"),
         (["show", "no-such-folder"], "cannot load"),

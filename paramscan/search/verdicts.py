@@ -46,6 +46,8 @@ class VerdictSearch(Search):
                 region, "the verdict on integrability", liouville, (family,), Shortfall("liouville", 1)
             )
             yield from self._liouville(first)
+        elif family.derivation.has_long_denominator:
+            self.remarks.append("the equilibria of so many saturating terms were not sought")
         elif is_planar or family.derivation.divergence:
             yield from self._at_equilibria(region, is_planar)
         else:

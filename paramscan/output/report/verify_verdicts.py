@@ -35,12 +35,11 @@ class Certificates:
         found = []
         for factor, power in (part.as_base_exp() for part in sp.Mul.make_args(poly)):
             lead, *rest = (self.number(c, values) for c in sp.Poly(factor, letter).all_coeffs())
-            companion = (
-                self.mp.matrix([[-c / lead for c in rest], *self.mp.eye(len(rest)).tolist()[:-1]])
-                if rest
-                else None
-            )
-            found += [] if companion is None else list(self.mp.eig(companion)[0]) * int(power)
+            # In units of the largest root, since eig does not balance its matrix.
+            unit = max((abs(c / lead) ** (1 / j) for j, c in enumerate(rest, 1)), default=0) or 1
+            if top := [-c / (lead * unit**j) for j, c in enumerate(rest, 1)]:
+                companion = self.mp.matrix([top, *self.mp.eye(len(top)).tolist()[:-1]])
+                found += [unit * root for root in self.mp.eig(companion)[0]] * int(power)
         return found
 
     def check(self, verdict: dict[str, Any]) -> str:

@@ -168,7 +168,7 @@ def _verdict_section(result: Record, verdicts: Sequence[Verdict], is_whole: bool
     sentences += [[THEOREMS[question]] for question in dict.fromkeys(v.question for v in verdicts)]
     remarks = result.search.verdict_remarks
     if not verdicts:
-        sentences.append([f"There is none: {'; '.join(remarks) or 'no equilibrium excludes an integral'}."])
+        sentences.append([f"No verdict: {'; '.join(remarks) or 'no equilibrium excludes an integral'}."])
     sentences += [[f"{remark[0].upper()}{remark[1:]}."] for remark in remarks if verdicts]
     return Section("Verdicts", entries, sentences)
 
