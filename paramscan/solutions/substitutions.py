@@ -39,7 +39,9 @@ def quartics(algebra: OnBranch, square: sp.Expr, u: sp.Symbol) -> list[Quartic]:
     """The useful polynomial forms of the equation, elementary ones first."""
     found: dict[sp.Expr, Quartic] = {}
     for forth, back, polynomial in _changes(algebra, algebra.normal(square), u):
-        parts = None if forth in found else algebra.polynomial(polynomial, W)
+        # Where u stands both inside a function and outside it, the change leaves some of it behind.
+        is_new = forth not in found and not (polynomial.has(u) and algebra.normal(polynomial).has(u))
+        parts = algebra.polynomial(polynomial, W) if is_new else None
         if parts is not None and len(parts) <= 5 and parts != [0]:
             found[forth] = Quartic(parts, forth, back)
     direct = list(found.values())
