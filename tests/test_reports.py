@@ -13,8 +13,10 @@ LONG = {
     "atlas",
     "bautin",
     "duffing_van_der_pol",
+    "emden_fowler",
     "heavy_top",
     "henon_heiles",
+    "paper_tables",
     "quartic_potentials",
     "travelling_waves",
 }
@@ -44,14 +46,14 @@ def outputs(notebook):
 
 
 @pytest.mark.parametrize(
-    "path", sorted(ROOT.glob("reports/*/report.ipynb")), ids=lambda path: path.parent.name
+    "study", [s for s in STUDIES if (ROOT / "reports" / s.values[0] / "report.ipynb").exists()]
 )
-def test_notebooks_run_and_print_what_they_show(path, tmp_path, monkeypatch):
+def test_notebooks_run_and_print_what_they_show(study, tmp_path, monkeypatch):
     nbclient = pytest.importorskip("nbclient")
     monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
     monkeypatch.delenv("MPLBACKEND", raising=False)
     monkeypatch.chdir(tmp_path)
-    notebook = nbformat.read(path, 4)
+    notebook = nbformat.read(ROOT / "reports" / study / "report.ipynb", 4)
     shown = outputs(notebook)
     nbclient.NotebookClient(notebook, timeout=250).execute()
     assert outputs(notebook) == shown and any("dI/d" in text for cell in shown for text in cell)

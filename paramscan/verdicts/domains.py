@@ -21,7 +21,7 @@ from ..algebra.rings.polynomials import (
     occurring,
     ring_of,
 )
-from ..algebra.symbolic.expressions import expanded, factored
+from ..algebra.symbolic.expressions import expanded, factored, size
 from ..model.family import Family
 from ..values import frozen
 
@@ -143,6 +143,8 @@ def _sides(poly: Poly, images: Mapping[str, sp.Expr]) -> tuple[sp.Expr, sp.Expr]
         constant, slope = coefficients(poly, name := next(iter(used)))
         return images[name], expanded(-constant / slope, images)
     if len(poly) > _SHORT or len(factorisation(poly)) > 1:
-        return factored(poly, images), sp.S.Zero
+        # Multiplying a factor out collects the terms that a squared root leaves.
+        parts = sp.Mul.make_args(factored(poly, images))
+        return sp.Mul(*(min(part, sp.expand_mul(part), key=size) for part in parts)), sp.S.Zero
     right = poly.context().from_dict({powers: -number for powers, number in poly.terms() if number < 0})
     return expanded(poly + right, images), expanded(right, images)

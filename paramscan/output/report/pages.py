@@ -172,6 +172,8 @@ def report_notebook(result: Record, images: Mapping[str, bytes]) -> str:
             cells.append(
                 v4.new_markdown_cell("#" * block.level + " " + typeset(result, block.line, markdown_text))
             )
+        elif cells[-1].cell_type == "code":
+            cells.append(v4.new_markdown_cell(typeset(result, block, markdown_text)))
         else:
             cells[-1].source += "\n\n" + typeset(result, block, markdown_text)
     for number, cell in enumerate(cells):
