@@ -55,5 +55,5 @@ def test_notebooks_run_and_print_what_they_show(study, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     notebook = nbformat.read(ROOT / "reports" / study / "report.ipynb", 4)
     shown = outputs(notebook)
-    nbclient.NotebookClient(notebook, timeout=250).execute()
+    nbclient.NotebookClient(notebook, timeout=250, coalesce_streams=True).execute()
     assert outputs(notebook) == shown and any("dI/d" in text for cell in shown for text in cell)
