@@ -85,7 +85,7 @@ def launched(algebra: OnBranch, integrals: Sequence[sp.Expr], start: Start) -> L
     )
     launch = Launch(algebra, t, start.place, dict(zip(state, speeds)), dict(zip(state, start.state)))
     # A cyclic angle comes last, by a quadrature. An integral that holds its sine would only tangle the rest.
-    cyclic = [variable for variable in state if not sp.Tuple(*launch.speeds.values()).has(variable)]
+    cyclic = {*state} - {*launch.unknowns_in(sp.Tuple(*launch.speeds.values()))}
     plain = (i for i in integrals if not any(wave.has(*cyclic) for wave in atoms(i, sp.sin, sp.cos)))
     levels = ((integral, launch.initially(integral)) for integral in plain)
     relations = (

@@ -187,9 +187,3 @@ class Nearest:
     values: dict[str, float]
     distance: float
     numerical: bool = True
-
-
-def second_order(result: Record, what: str) -> Equation:
-    if not isinstance(result.equation, Equation):
-        raise InputError(f"{what} is for one equation of second order, and this result is for a system")
-    return result.equation
