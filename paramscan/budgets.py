@@ -128,6 +128,10 @@ DARBOUX_POINTS, SPECTRUM_STEPS, SPECTRA = 100_000, 50_000, 200
 # The terms of a formula in a certificate. A longer one is checked by its value at a point alone.
 CERTIFICATE_TERMS = 120
 
+# The conditions on unknown functions: the work on one set of parameters, the sets that are examined, and the
+# derivatives that may be taken beyond those in the equations.
+FUNCTION_WORK, FUNCTION_SETS, FUNCTION_DERIVATIVES = 300_000, 40, 12
+
 # The degree of a surface in its simplest parameter. From an optional chart, a higher one is not examined.
 SURFACE_DEGREE = 4
 
@@ -144,6 +148,9 @@ class Shortfall:
 WHOLE_TASK = Shortfall("", 0)
 # The stage of the search for integrals that are polynomial in the momenta.
 MOMENTUM_STAGE = "momenta"
+# Those of the conditions on unknown functions: for an integral, and for the Painlevé test. They lower no
+# bound.
+FUNCTION_STAGES = FUNCTION_STAGE, PAINLEVE_STAGE = "functions", "painleve"
 # The stages of the verdicts. Their gaps leave a set open, and lower no degree.
 VERDICT_STAGES = ("equilibria", "centre", "liouville", "conserved", "survivor")
 # Sets with more conditions than a large model can afford were passed over.

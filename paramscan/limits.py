@@ -12,6 +12,7 @@ PARAMETERS = 64
 VARIABLES = 32
 # A large system may have this many functions beside its variables, and a small one up to GENERATORS in all.
 GENERATORS, FUNCTIONS = 12, 4
+UNKNOWN_FUNCTIONS, SIGNS = 8, 6
 SEARCH_DEGREE = 16
 MOMENTUM_DEGREE = 10
 ANSATZ = 5_000

@@ -104,11 +104,12 @@ class CofactorForm:
 
     @cached_property
     def _shifts(self) -> list[Monomial]:
-        """What each term of L·D does to the exponents of a monomial."""
+        """What each term of L·D does to the exponents of a monomial, which holds no jet's last variable."""
+        tops = [jet[-1] for jet in self.flow.field.jets]
         return [
             tuple(power - (j == axis) for j, power in enumerate(powers))
             for axis, speed in enumerate(self.speeds)
-            for powers in by_state(speed)
+            for powers in (by_state(speed) if self.flow.variables[axis] not in tops else ())
         ]
 
     @cached_property
@@ -134,7 +135,8 @@ class CofactorForm:
     @cached_property
     def cofactor_monomials(self) -> tuple[Monomial, ...]:
         """K is free of x where D is, because the polytope then lies at or below degree 0 in x."""
-        points, field = lattice_points(self._shifts), self.flow.field
+        field = self.flow.field
+        points = [powers for powers in lattice_points(self._shifts) if field.capped(powers) == [*powers]]
         reduced = field.without_powers([state_monomial(field.ring, powers) for powers in points])
         return tuple(sorted({powers for poly in reduced for powers in by_state(poly)}, key=graded))
 

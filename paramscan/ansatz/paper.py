@@ -86,7 +86,8 @@ class _Builder:
         ]
         for radical in self.flow.field.radicals:
             caps[self.flow.variables.index(radical.name)] = radical.order - 1
-        return Space(factor, tuple(monomials_up_to(order + self.excess - state_degree(factor), caps)))
+        total = order + self.excess - state_degree(factor)
+        return Space(factor, tuple(monomials_up_to(total, self.flow.field.capped(caps))))
 
     def divisors(self, poly: Poly) -> list[Poly]:
         """Non-constant divisors, the whole among them."""

@@ -34,9 +34,9 @@ def scan_request(
             walk.run()
             _choose_typical_witnesses(walk.atlas.listed, runner)
             # A result that is cut short is written as it stands, and so is one whose rows may yet be dropped.
-            is_put_off = bool(later) and not (
-                runner.unfinished or request.family.stand_ins.entangled or request.boundary
-            )
+            # Rows of functions follow those of the walk, and are written with them.
+            is_plain = not (request.family.stand_ins.entangled or request.family.derivation.field.jets)
+            is_put_off = bool(later) and is_plain and not (runner.unfinished or request.boundary)
             walk.answer(request.start, is_closed=not is_put_off)
             if not runner.unfinished and not surveyed.is_linear:
                 checks = walk.check()

@@ -32,6 +32,7 @@ def search_passing_sets(
             outcome.verdict != "passes"
             or outcome.transcendent
             or is_explained
+            or site.family.derivation.field.jets
             or site.placement.real is False
         ):
             continue

@@ -11,9 +11,9 @@ import sympy as sp
 from ..model.equation import Boundary, Start
 from ..painleve.passing_sets import Outcome, Tested, painleve_test
 from ..reading.request import Request
-from ..records.assembly import Spelling, branches_of, identify, result_of, search_of, settled
+from ..records.assembly import Spelling, branches_of, identify, result_of, search_of, settled, spelled_balance
 from ..records.record import Record, Search
-from ..records.tables import Balance, Obstruction, OpenCase, Painleve, PainleveCase, Special
+from ..records.tables import Obstruction, OpenCase, Painleve, PainleveCase, Special
 from ..running.runner import Runner, Task
 from ..search.verdicts import VerdictSearch
 from ..solutions.at_infinity import selected_profile
@@ -21,6 +21,7 @@ from ..special.rows import SpecialRow, special_rows
 from ..strata.search import Checks
 from ..strata.site import Site, keep_true_sets
 from ..strata.walk import Walk
+from .function_tables import FunctionTables
 from .second_look import search_passing_sets, search_survivors
 from .verdict_table import VerdictTable
 
@@ -37,6 +38,7 @@ class SideTables:
     special_degree: int | None = field(default=None, init=False)
     _selected: dict[Site, sp.Expr] = field(default_factory=dict, init=False)
     _verdicts: VerdictTable | None = field(default=None, init=False)
+    _functions: FunctionTables | None = field(default=None, init=False)
 
     def fill(self, walk: Walk, degree: int, start: Start | None, may_go_deeper: bool) -> None:
         """All but the rows of the special table, which `fill_special` adds."""
@@ -58,6 +60,9 @@ class SideTables:
                 search_passing_sets(self.tested, atlas.listed, runner, degree, start) if may_go_deeper else ()
             ):
                 atlas.replace(site)
+        if atlas.whole.family.derivation.field.jets:
+            self._functions = FunctionTables()
+            self._functions.fill(walk, self.tested)
 
     def _verdict_table(self, walk: Walk) -> VerdictTable | None:
         for search in walk.searches:
@@ -128,7 +133,8 @@ class SideTables:
         )
         special = self.special_table(request, ids)
         painleve = None if self.tested is None else _painleve(self.tested, request, ids)
-        return replace(record, special=special, painleve=painleve, verdicts=verdicts)
+        record = replace(record, special=special, painleve=painleve, verdicts=verdicts)
+        return self._functions.added_to(record, request, ids) if self._functions else record
 
 
 def _in_order(sites: Iterable[Site]) -> list[Site]:
@@ -163,6 +169,8 @@ def _special(
             "real": solved.real,
             "ranges": (*geometry["ranges"], *(r for r in own if r is not sp.true)),
         }
+        if request.family.signs:  # A formula for one piece says nothing of the limits of a whole orbit.
+            solved = replace(solved, kind="curve" if solved.joins else solved.kind, joins=())
         found.append(
             Special(
                 **geometry,
@@ -176,17 +184,11 @@ def _special(
     return tuple(found)
 
 
-def _balance(balance: Balance, user: Callable[[Any], Any]) -> Balance:
-    return replace(
-        balance, leading=tuple(map(user, balance.leading)), relations=tuple(map(user, balance.relations))
-    )
-
-
 def _obstructions(outcome: Outcome, user: Callable[[Any], Any]) -> tuple[Obstruction, ...]:
     return tuple(
         replace(
             found,
-            balance=found.balance and _balance(found.balance, user),
+            balance=found.balance and spelled_balance(found.balance, user),
             formulas=tuple(map(user, found.formulas)),
         )
         for found in outcome.obstructions
@@ -207,7 +209,7 @@ def _painleve(tested: Tested, request: Request, ids: Mapping[Site, str]) -> Pain
         cases.append(
             PainleveCase(
                 **_geometry(site, f"P{len(cases) + 1}", request, ids),
-                balances=tuple(_balance(balance, user) for balance in outcome.balances),
+                balances=tuple(spelled_balance(balance, user) for balance in outcome.balances),
                 type=named.type if named else None,
                 change={name: user(value) for name, value in named.change.items()} if named else {},
                 remark="linear" if outcome.verdict == "linear" else tested.remarks.get(site),

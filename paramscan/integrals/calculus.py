@@ -18,15 +18,18 @@ from ..algebra.symbolic.expressions import (
     opaque_parts,
     quotient,
     simplified,
+    size,
     tidy_products,
 )
 from ..algebra.symbolic.trees import atoms
 from ..algebra.symbolic.undetermined import like_the_target
+from ..algebra.symbolic.unknown import OpenIntegral, UnknownFunction, quadrature
 from ..model.derivation import X
 from ..model.instance import Writer
 from .closed_forms import Forms
 from .quadrature import integrate
 
+_MARK = sp.Symbol("_top")
 _INVERSES = {
     sp.log: sp.exp,
     sp.exp: sp.log,
@@ -42,6 +45,8 @@ _INVERSES = {
 
 def antiderivative(expr: sp.Expr, variable: sp.Symbol) -> sp.Expr:
     """In closed form for rational and hyperexponential terms where there is one; otherwise an Integral."""
+    if any(part.has(variable) for part in atoms(expr, UnknownFunction, OpenIntegral)):
+        return _with_unknown_functions(expr, variable)
     value, images = as_fraction(expr)
     moving = [name for name, image in images.items() if image.has(variable) and image != variable]
     if (
@@ -59,6 +64,73 @@ def antiderivative(expr: sp.Expr, variable: sp.Symbol) -> sp.Expr:
     if sum(term.has(sp.Integral) for term in terms) > 1:
         return _unevaluated(expr, variable)
     return sp.Add(*terms)
+
+
+def _with_unknown_functions(expr: sp.Expr, x: sp.Symbol) -> sp.Expr:
+    """By parts from the highest derivative down, and then term by term."""
+    done, rest = sp.S.Zero, simplified(expr)
+    stages, tried = [(done, rest)], set[sp.Expr]()
+    while tops := [f for f in atoms(rest, UnknownFunction) - tried if f.order and f.args[0] == x]:
+        top = max(tops, key=lambda function: (function.order, function.stem))
+        tried.add(top)
+        slope = simplified(derivative(rest.xreplace({top: _MARK}), _MARK))
+        if not slope.has(_MARK) and (piece := _in_one_part(slope, top.of_order(top.order - 1))) is not None:
+            done, rest = done + piece, simplified(rest - derivative(piece, x))
+            stages.append((done, rest))
+    return min((done + _term_by_term(rest, x) for done, rest in stages), key=_openness)
+
+
+def _openness(expr: sp.Expr) -> tuple[int, int]:
+    return len(atoms(expr, OpenIntegral)), size(expr)
+
+
+def _in_one_part(slope: sp.Expr, part: sp.Expr) -> sp.Expr | None:
+    """∫ slope d(part) in closed form, with all else held fixed."""
+    own = _unused("w", slope)
+    found = antiderivative(slope.xreplace({part: own}), own)
+    return (
+        None
+        if any(q.has(own) for q in atoms(found, sp.Integral, OpenIntegral))
+        else found.xreplace({own: part})
+    )
+
+
+def _term_by_term(expr: sp.Expr, x: sp.Symbol) -> sp.Expr:
+    value, images = as_fraction(expr)
+    moving = [name for name, image in images.items() if image.has(x)]
+    is_split = len(collect(value.den, moving)) == 1
+    found = []
+    for term in sp.Add.make_args(_spread(value, images)) if is_split else [expr]:
+        constant, function = tidy_products(term).as_independent(x, as_Add=False)
+        # With Q a quadrature, h(Q)·Q′ has the integral ∫h(Q) dQ.
+        slopes = (
+            (simplified(function / derivative(q, x)), q) for q in atoms(function, OpenIntegral) if q.has(x)
+        )
+        closed = (_in_one_part(slope, q) for slope, q in slopes if not slope.xreplace({q: _MARK}).has(x))
+        if function.has(UnknownFunction, OpenIntegral):
+            found.append(constant * (next(filter(None, closed), None) or quadrature(function, x)))
+        else:
+            plain = antiderivative(function, x)
+            found.append(constant * (quadrature(function, x) if plain.has(sp.Integral) else plain))
+    return sp.Add(*found)
+
+
+def with_closed_quadratures(expr: sp.Expr) -> sp.Expr:
+    """Each integral from any fixed place, in closed form if it has one."""
+
+    def closed(integrand: sp.Expr, dummy: sp.Symbol, end: sp.Expr) -> sp.Expr:
+        value = antiderivative(_with_powers(integrand), dummy)
+        return (
+            OpenIntegral(integrand, dummy, end)
+            if value.has(sp.Integral, OpenIntegral)
+            else value.xreplace({dummy: end})
+        )
+
+    return _with_powers(expr.replace(OpenIntegral, closed))
+
+
+def _with_powers(expr: sp.Expr) -> sp.Expr:
+    return expr.replace(lambda part: isinstance(part, sp.exp), lambda part: exponential_of(part.args[0]))
 
 
 def _unevaluated(expr: sp.Expr, variable: sp.Symbol) -> sp.Expr:

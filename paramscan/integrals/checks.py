@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from math import prod
@@ -55,7 +56,7 @@ def checked_sigma(instance: Instance, sigma: sp.Expr) -> Formula | None:
     equation = instance.family.equation
     _, y, z = equation.variables
     right = sigma**2 + derivative(equation.rhs, z) * sigma - derivative(equation.rhs, y)
-    if not instance.vanishes(equation.total_derivative(sigma) - right):
+    if not instance.vanishes(equation.total_derivative(sigma) - right) or _fails_on_a_piece(instance, sigma):
         return None
     return Formula(sigma, guards(instance, singular_parts(sigma)))
 
@@ -69,7 +70,20 @@ def checked_integral(instance: Instance, integral: sp.Expr) -> Formula | None:
         return None
     if not instance.vanishes(equation.total_derivative(integral)):
         return None
+    if _fails_on_a_piece(instance, integral, all_of(slopes)):
+        return None
     return Formula(integral, guards(instance, [*singular_parts(integral), all_of(slopes)]))
+
+
+def _fails_on_a_piece(instance: Instance, formula: sp.Expr, *nonzero: sp.Expr) -> bool:
+    """A formula is derived with each sign as any constant, and may have a pole where that is ±1."""
+    signs = instance.family.signs
+    for values in itertools.product((sp.S.One, sp.S.NegativeOne), repeat=len(signs)) if signs else ():
+        parts = (part.xreplace(instance.solved) for part in (*singular_parts(formula), *nonzero))
+        own = [part.xreplace(dict(zip(signs, values))) for part in parts]
+        if any(part.has(sp.zoo, sp.nan) or instance.vanishes(part) for part in own):
+            return True
+    return False
 
 
 def all_of(exprs: Sequence[sp.Expr]) -> sp.Expr:

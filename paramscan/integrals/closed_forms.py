@@ -24,6 +24,7 @@ from ..algebra.rings.polynomials import (
 from ..algebra.rings.primitives import Arc, Log, Primitive, Quadrature, Term, Unwritten, state_degree
 from ..algebra.symbolic.complexes import rectangular_fractions
 from ..algebra.symbolic.expressions import product, quotient
+from ..algebra.symbolic.unknown import OpenIntegral, UnknownFunction, quadrature
 from ..model.derivation import X, Z
 from ..model.instance import Writer
 from ..values import frozen
@@ -46,7 +47,10 @@ class Forms:
             )
         expr = forms._written(replace(found, body=found.body.scaled(_natural_scale(found.body))))
         if not expr.has(sp.I):
-            return [expr]
+            is_negated = expr.has(OpenIntegral) and all(
+                t.could_extract_minus_sign() for t in sp.Add.make_args(expr)
+            )
+            return [-expr if is_negated else expr]
         versions = [self._real_parts(expr)]
         if not found.is_unweighted and not found.body.terms:
             # The argument of a complex product is often far shorter than its real part.
@@ -210,6 +214,9 @@ class Forms:
     def _quadrature(self, integrand: Fraction, name: str, weight: Primitive) -> sp.Expr:
         field, upper = integrand.field, self.write.images[name]
         slope = weight.rational.derivative(name)
+        if field.jets and (whole := self.write(integrand) * self.exponential(weight)).has(UnknownFunction):
+            constant, function = whole.as_independent(upper, as_Add=False)
+            return product(constant, quadrature(function, upper))
         if slope and not weight.terms:
             # ∫ c·exp(u) du/u and ∫ c·exp(−k v²) dv have names.
             exponent = weight.rational

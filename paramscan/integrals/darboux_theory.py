@@ -49,6 +49,7 @@ from .quadrature import Antiderivative
 
 # The degree of a polynomial exponent where the parameters are unknown, and that of a product h.
 _EXPONENT_DEGREE, _DIVISOR_DEGREE = 2, 2
+_FUNCTION_DEGREE = 4
 
 
 @frozen
@@ -66,10 +67,18 @@ class Extent:
 
 
 def _monomials(flow: Derivation, order: int) -> list[Monomial]:
-    """Up to the highest degree that fits whole, and at least the first."""
-    found = flow.monomials(1, [1] * len(flow.speeds))
+    """Up to the highest degree that fits whole, and at least the first.
+
+    What is conserved for every function of t seldom holds it, so such functions stop at a low degree.
+    """
+    found, size = flow.monomials(1, [1] * len(flow.speeds)), len(flow.speeds)
     for total in range(2, order + 1):
-        higher = flow.monomials(total, [total] * len(flow.speeds))
+        higher = flow.monomials(total, [total] * size)
+        if flow.field.jets and not flow.is_autonomous and total > _FUNCTION_DEGREE:
+            higher = [
+                *found,
+                *(m for m in flow.monomials(total, [0, *[total] * (size - 1)]) if sum(m) == total),
+            ]
         if not budgets.fits(len(higher), budgets.INTEGRAL_UNKNOWNS, Shortfall("exponent", total)):
             break
         found = higher
@@ -95,10 +104,12 @@ def divisors(flow: Derivation, invariant: Sequence[Poly], most: int = _DIVISOR_D
 
 
 def darboux_terms(flow: Derivation, invariant: Sequence[Poly], conjugates: Sequence[Fraction]) -> list[Term]:
-    """The logarithms of the invariant polynomials, and of their factors over extensions."""
+    """The logarithms of the invariant polynomials, and of their factors over extensions; and the
+    integrals of unknown functions.
+    """
     algebraic = (term for q in conjugates for term in conjugate_terms(flow.field, q))
     ordered = sorted(algebraic, key=lambda term: isinstance(term, Unwritten))
-    return [*logarithmic_terms(flow.field, invariant), *ordered]
+    return [*logarithmic_terms(flow.field, invariant), *flow.quadratures, *ordered]
 
 
 def conserved_fits(flow: Derivation, terms: Sequence[Term], extent: Extent) -> Iterator[Fit]:
@@ -131,7 +142,7 @@ def written_forms(instance: Instance, function: Primitive) -> list[sp.Expr]:
         for weight, term in logs
         if any(flow.partial(term.argument, axis) for axis in range(1, len(flow.speeds)))
     ]
-    if moving and len(logs) == len(function.terms):
+    if moving and all(isinstance(term, Log | Quadrature) for _, term in function.terms):
         ratios = [number for weight in moving if (number := (weight / moving[0]).number()) is not None]
         scale = moving[0] ** -1 * prod({int(ratio.q) for ratio in ratios})
         write = forms.darboux_function if forms.write.circular else forms.exponential

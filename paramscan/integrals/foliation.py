@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
 from functools import cached_property
+from itertools import permutations
 from math import prod
 from typing import NamedTuple
 
@@ -33,6 +34,7 @@ from ..algebra.rings.primitives import (
     Vector,
     along,
     first_monomials,
+    function_quadratures,
     gradient,
     logarithmic_terms,
     may_divide,
@@ -103,6 +105,12 @@ class Foliation:
             found.append(Condition([part * bottom for part in direction], curl * bottom))
         return found
 
+    @property
+    def _rates(self) -> list[Fraction]:
+        """The form's parts and their ratios, whose terms the rate of an integrating factor may have."""
+        parts = [part for part in self.form if part] if self.field.jets else []
+        return [*self.form, *(first / second for first, second in permutations(parts, 2))]
+
     def candidates(self) -> list[Poly]:
         """Irreducible polynomials that may well be invariant."""
         return state_factors(
@@ -125,8 +133,8 @@ class Foliation:
     def integrating_factors(self, thorough: bool = True) -> Iterator[Primitive]:
         """Logarithms of integrating factors of Ω, by linear algebra alone, simplest first."""
         invariant = [poly for poly in self.candidates() if self.is_invariant(poly)]
-        trial, numbers = self._with_numbers(invariant)
-        for shape in _shapes([*map(state_degree, invariant)], thorough):
+        trial, numbers = (self, invariant) if self.field.jets else self._with_numbers(invariant)
+        for shape in _shapes([*map(state_degree, invariant)], thorough and not self.field.jets):
             # With numbers for the parameters failure is cheap, and success shows which unknowns matter.
             fit = trial._fit(shape, numbers)
             relation = _first_relation(fit, shape)
@@ -159,7 +167,7 @@ class Foliation:
         else:
             monomials = self.exponent_monomials(bottom, shape.extra) if shape.extra else []
             monomials = first_monomials(monomials, budgets.FACTOR_UNKNOWNS, _STAGE)
-            terms = logarithmic_terms(field, invariant)
+            terms = [*logarithmic_terms(field, invariant), *function_quadratures(self.frame, self._rates)]
         if only is not None:
             terms = [term for place, term in enumerate(terms, len(monomials)) if place in only]
             monomials = [powers for place, powers in enumerate(monomials) if place in only]

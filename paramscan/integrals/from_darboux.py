@@ -203,6 +203,8 @@ def _best_first(
         form for expr in candidates for form in alternatives(algebra, expr, candidates) or [expr]
     )
 
+    if {*dynamics.unknowns.values()} == {2} and algebra.instance.derivation.field.jets:
+        forms |= dict.fromkeys(_by_velocities(algebra, expr) for expr in [*forms])
     if (root := algebra.instance.symbols.get(AUXILIARY)) is not None:
         # Rewriting trades a parameter for the auxiliary, which an integral may not need at all.
         forms |= dict.fromkeys(expr for expr in given if not expr.has(root))
@@ -222,6 +224,14 @@ def _best_first(
         )
 
     return sorted(forms, key=rank)
+
+
+def _by_velocities(algebra: OnBranch, expr: sp.Expr) -> sp.Expr:
+    """With the terms of each degree in the velocities factored, which shows the square of a Wronskian."""
+    dynamics, mark = algebra.instance.family.dynamics, sp.Symbol("_mark")
+    velocities = dynamics.variables[1 + len(dynamics.unknowns) :]
+    parts = algebra.polynomial(expr.xreplace({v: v * mark for v in velocities}), mark)
+    return expr if parts is None else sp.Add(*map(algebra.shortest, parts))
 
 
 def _length(function: Primitive, flow: Derivation) -> tuple[bool, bool, int]:

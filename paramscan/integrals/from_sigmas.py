@@ -239,6 +239,7 @@ def _with_symmetries(collector: _Collector) -> Standing:
         terms = logarithmic_terms(
             instance.flow.field, invariant_polynomials(instance.flow, collector.darboux)
         )
+        terms += instance.flow.quadratures
         return replace(
             standing, has_multiplier=multiplier_fit(instance.flow, terms, False).solution() is not None
         )

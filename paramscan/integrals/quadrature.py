@@ -19,7 +19,9 @@ from ..algebra.rings.primitives import (
     Term,
     Vector,
     along,
+    axis_quadratures,
     first_monomials,
+    function_quadratures,
     logarithmic_terms,
     monomials_like,
     state_degree,
@@ -91,6 +93,8 @@ def _in_these_coordinates(weight: Primitive, form: Vector, frame: Sequence[Vecto
         terms += [
             term for part, _ in poles if state_degree(part) > 2 for term in _remainders(field, part, -1)
         ]
+    if field.jets:
+        terms = [*terms, *_function_remainders(weight, form, frame)]
     sizes = [part.num * (bottom / part.den) for part in form]
     for extra in (1, 3):
         monomials = monomials_like(field, [*sizes, denominator], extra)
@@ -98,6 +102,14 @@ def _in_these_coordinates(weight: Primitive, form: Vector, frame: Sequence[Vecto
         if (body := Fit(conditions, monomials, terms, denominator).solution()) is not None:
             return Antiderivative(weight, body)
     return None
+
+
+def _function_remainders(weight: Primitive, form: Vector, frame: Sequence[Vector]) -> list[Term]:
+    """With unknown functions. A weight must be a function of the variable of integration alone."""
+    axes = [axis for axis, vector in enumerate(frame) if along(vector, weight.gradient)]
+    if not axes:
+        return function_quadratures(frame, form)
+    return axis_quadratures(frame, axes[0], [form[axes[0]]], True) if len(axes) == 1 else []
 
 
 def _remainders(field: Field, bottom: Poly, extra: int, name: str | None = None) -> list[Term]:

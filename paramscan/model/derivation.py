@@ -20,7 +20,7 @@ from ..algebra.rings.polynomials import (
     monomials_up_to,
     state_name,
 )
-from ..algebra.rings.primitives import product_terms, state_factors
+from ..algebra.rings.primitives import Term, function_quadratures, product_terms, state_factors
 
 # The generators of the independent variable and, in a second-order equation, of the unknown and its
 # derivative.
@@ -71,6 +71,11 @@ class Derivation:
     @property
     def has_long_denominator(self) -> bool:
         return self.denominator_terms > budgets.DENOMINATOR_TERMS
+
+    @cached_property
+    def quadratures(self) -> list[Term]:
+        """The integrals of the unknown functions, as they stand in the equations."""
+        return function_quadratures(self.frame, self.speeds) if self.field.jets else []
 
     @cached_property
     def divergence(self) -> Fraction:
@@ -129,7 +134,7 @@ class Derivation:
             else min(total, orders.get(name, total + 1) - 1)
             for name, row in list(zip(self.variables, self.slopes))[len(caps) :]
         ]
-        return monomials_up_to(total, [*caps, *added])
+        return monomials_up_to(total, self.field.capped([*caps, *added]))
 
     @cached_property
     def nonlinear_terms(self) -> list[Poly]:

@@ -10,6 +10,8 @@ import sympy as sp
 
 from ..algebra.symbolic.expressions import derivative
 from ..algebra.symbolic.text import shown
+from ..algebra.symbolic.trees import atoms
+from ..algebra.symbolic.unknown import in_engine, in_results, unknown_functions
 
 
 class Dynamics:
@@ -40,6 +42,25 @@ class Dynamics:
 
     def with_speeds(self, speeds: Sequence[sp.Expr], parameters: tuple[sp.Symbol, ...]) -> Self:
         raise NotImplementedError
+
+    @property
+    def functions(self) -> tuple[sp.Expr, ...]:
+        """The functions that have no equation, such as g(t), as a result holds them."""
+        return tuple(map(in_results, unknown_functions(in_engine(sp.Tuple(*self.speeds)))))
+
+    @property
+    def switches(self) -> tuple[sp.Expr, ...]:
+        """What stands under abs or sign. The equations change where one of these changes sign."""
+        signs = atoms(in_engine(sp.Tuple(*self.speeds)), sp.sign)
+        return tuple(sorted((in_results(sign.args[0]) for sign in signs), key=sp.default_sort_key))
+
+    def mapped(self, function: Callable[[sp.Expr], sp.Expr]) -> Self:
+        """With something put into every formula. New names become parameters."""
+        raise NotImplementedError
+
+    def _parameters_of(self, speeds: Sequence[sp.Expr]) -> tuple[sp.Symbol, ...]:
+        names = {*self.parameters, *sp.Tuple(*speeds).free_symbols} - {*self.variables}
+        return tuple(sorted(names, key=lambda symbol: symbol.name))
 
     @property
     def leading(self) -> tuple[sp.Symbol, ...]:
@@ -134,6 +155,10 @@ class Equation(Dynamics):
     def with_speeds(self, speeds: Sequence[sp.Expr], parameters: tuple[sp.Symbol, ...]) -> Self:
         return replace(self, rhs=speeds[2], parameters=parameters, divisors=())
 
+    def mapped(self, function: Callable[[sp.Expr], sp.Expr]) -> Self:
+        rhs, divisors = function(self.rhs), tuple(map(function, self.divisors))
+        return replace(self, rhs=rhs, divisors=divisors, parameters=self._parameters_of([rhs]))
+
 
 @dataclass(frozen=True)
 class Mechanics:
@@ -171,6 +196,15 @@ class VectorField(Dynamics):
 
     def with_speeds(self, speeds: Sequence[sp.Expr], parameters: tuple[sp.Symbol, ...]) -> Self:
         return replace(self, field=tuple(speeds[1:]), parameters=parameters, divisors=())
+
+    def mapped(self, function: Callable[[sp.Expr], sp.Expr]) -> Self:
+        speeds, divisors = (tuple(map(function, exprs)) for exprs in (self.field, self.divisors))
+        mechanics = self.mechanics and Mechanics(
+            function(self.mechanics.energy),
+            tuple(tuple(map(function, row)) for row in self.mechanics.brackets),
+        )
+        parameters = self._parameters_of(speeds)
+        return replace(self, field=speeds, divisors=divisors, mechanics=mechanics, parameters=parameters)
 
 
 @dataclass(frozen=True)

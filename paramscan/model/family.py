@@ -32,9 +32,9 @@ from ..errors import InputError
 from ..values import frozen
 from .derivation import Derivation, Flow
 from .equation import Dynamics, Equation
-from .generators import Generator, rational_form, separated, without_phases
+from .generators import SPARE_DERIVATIVES, Generator, rational_form, separated, without_phases
 from .size import check_size
-from .stand_ins import StandIns, stand_in
+from .stand_ins import StandIns, stand_in, with_constant_signs
 
 D = TypeVar("D", bound=Derivation)
 
@@ -90,6 +90,11 @@ class Family:
         known = self.stand_ins
         return {name: known.meanings[s] for name, s in self.symbols.items() if s in known.transcendental}
 
+    @cached_property
+    def signs(self) -> list[sp.Symbol]:
+        """The constants that stand for the sign of some expression in the variables."""
+        return [s for s, meaning in self.stand_ins.meanings.items() if isinstance(meaning, sp.sign)]
+
     @property
     def nonzero(self) -> list[Poly]:
         return [group[0] for group in self.required if len(group) == 1]
@@ -135,7 +140,7 @@ class Family:
         """
         flow, found = self.derivation, []
         for place, (name, generator) in enumerate(zip(flow.variables, self.generators)):
-            if generator.kind != "plain":
+            if generator.kind not in ("plain", "function"):
                 found.append([part for slope in flow.slopes[place] for part in by_state(slope.num).values()])
                 found.append(
                     [part for speed in flow.speeds for part in by_state(speed.derivative(name).num).values()]
@@ -223,10 +228,17 @@ class Family:
         conditions = tuple(move(poly, flow.field.ring) for poly in variety.ideal)
         return replace(self._rewritten(generators, flow), conditions=conditions)
 
-    def with_equation(self, equation: Equation) -> Family:
-        """Another equation over the same parameters, where it is defined."""
-        generators, flow, _ = _derivation(Flow, equation.speeds, [], equation.variables, self.symbols)
-        return replace(self._rewritten(generators, flow), dynamics=equation)
+    def with_equation(self, dynamics: Dynamics, spare: int = SPARE_DERIVATIVES) -> Family:
+        """Other equations over the same parameters, where they are defined."""
+        kind = Flow if isinstance(dynamics, Equation) else Derivation
+        generators, flow, _ = _derivation(kind, dynamics.speeds, [], dynamics.variables, self.symbols, spare)
+        return replace(self._rewritten(generators, flow), dynamics=dynamics)
+
+    def in_time(self, exprs: Sequence[sp.Expr], spare: int) -> tuple[Family, list[Fraction]]:
+        """A field for some functions of the independent variable alone, and those functions in it."""
+        time = [self.dynamics.independent]
+        generators, flow, values = _derivation(Derivation, [sp.S.One], exprs, time, self.symbols, spare)
+        return replace(self, generators=generators, derivation=flow), values
 
     def _rewritten(self, generators: tuple[Generator, ...], flow: Derivation) -> Family:
         ring = flow.field.ring
@@ -266,10 +278,14 @@ def _derivation(
     others: Sequence[sp.Expr],
     variables: Sequence[sp.Symbol],
     symbols: Mapping[str, sp.Symbol],
+    spare: int = SPARE_DERIVATIVES,
 ) -> tuple[tuple[Generator, ...], D, list[Fraction]]:
     """The generators, the derivation with these speeds, and some other expressions in its field."""
-    form = rational_form([*speeds, *others], variables)
-    field = Field(tuple(symbols), (), tuple(map(state_name, range(len(form.symbols)))))
+    form = rational_form([*speeds, *others], variables, spare)
+    names = {symbol: state_name(place) for place, symbol in enumerate(form.symbols)}
+    jets = tuple(tuple(names[symbol] for symbol in jet) for jet in form.jets)
+    barred = tuple(name for jet in jets for name in jet[-spare:])
+    field = Field(tuple(symbols), (), tuple(names.values()), (), jets, barred)
     if any(generator.image.has(sp.I) for generator in form.generators):
         field = imaginary_unit(field).field
     radicals = []
@@ -290,12 +306,13 @@ def rationalise(
 ) -> Family:
     """Raises InputError, with the term at fault, for an equation outside the class."""
     variables, count = equation.variables, len(equation.speeds)
-    typed = [*equation.speeds, *equation.divisors]
-    exprs = [separated(expr, variables, equation.shown) for expr in typed]
+    given = [*equation.speeds, *equation.divisors, quantity or sp.S.Zero]
+    (*typed, own), signs = with_constant_signs(given, variables)
+    exprs = [
+        separated(expr, variables, lambda e: equation.shown(e.xreplace(signs.meanings))) for expr in typed
+    ]
     exprs += [assumption.expr for assumption in assumptions]
-    (*exprs, extra), stand_ins = stand_in(
-        [*exprs, without_phases(quantity or sp.S.Zero, variables)], variables
-    )
+    (*exprs, extra), stand_ins = stand_in([*exprs, without_phases(own, variables)], variables, signs)
     constants = [*(p for p in equation.parameters if p not in stand_ins.recovered), *stand_ins.meanings]
     limits.check("the number of parameters and constants", len(constants), 2 * limits.PARAMETERS)
     symbols = {f"p{j:02}": symbol for j, symbol in enumerate(constants)}

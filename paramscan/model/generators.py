@@ -8,6 +8,10 @@ Every generator has partial derivatives that are rational in the generators:
 The first generators stand for the variables themselves. One that occurs only through a single exponential, or
 only through roots of one linear function, is replaced by it, which keeps the generators independent. All
 others are added beside the variables.
+
+An unknown function f brings f, f′, … up to the highest derivative that occurs, and some spare ones, which no
+ansatz holds. The last needs a derivative too, and gets f⁽ⁿ⁾ = 2f⁽ⁿ⁻¹⁾ + 2f. Its characteristic polynomial is
+irreducible, so this adds no constant and no short relation. Formulas are verified without it.
 """
 
 from __future__ import annotations
@@ -21,11 +25,14 @@ import sympy as sp
 from .. import limits
 from ..algebra.symbolic.expressions import derivative, opaque_parts, simplified
 from ..algebra.symbolic.identities import in_sines_and_exponentials
+from ..algebra.symbolic.trees import atoms
+from ..algebra.symbolic.unknown import UnknownFunction, unknown_functions
 from ..errors import InputError
 from ..values import frozen
 from .stand_ins import common_measure
 
-Kind = Literal["plain", "exponential", "root", "power", "logarithm"]
+Kind = Literal["plain", "exponential", "root", "power", "logarithm", "function"]
+SPARE_DERIVATIVES = 2
 _WAVES = (sp.exp, sp.sin, sp.cos)
 
 
@@ -46,7 +53,7 @@ class RationalForm:
     """`exprs` are rational in `symbols`, which name the generators, with I for the imaginary unit.
 
     `slopes[j][i]` is the derivative of generator j in variable i. `radicals` gives (q, u) for each g with g^q
-    = u.
+    = u. Each of the `jets` is an unknown function and its derivatives, of which the last few are `spare`.
     """
 
     exprs: list[sp.Expr]
@@ -54,6 +61,8 @@ class RationalForm:
     generators: list[Generator] = field(default_factory=list)
     slopes: list[list[sp.Expr]] = field(default_factory=list)
     radicals: dict[sp.Symbol, tuple[int, sp.Expr]] = field(default_factory=dict)
+    jets: list[list[sp.Symbol]] = field(default_factory=list)
+    spare: int = SPARE_DERIVATIVES
 
 
 def separated(expr: sp.Expr, variables: Sequence[sp.Symbol], show: Callable[[sp.Expr], str]) -> sp.Expr:
@@ -64,7 +73,7 @@ def separated(expr: sp.Expr, variables: Sequence[sp.Symbol], show: Callable[[sp.
     """
 
     def rewritten(part: sp.Expr) -> sp.Expr:
-        if not part.args or not part.has(*variables):
+        if not part.args or not part.has(*variables) or isinstance(part, UnknownFunction):
             return part
         if not (part.is_Add or part.is_Mul or part.is_Pow or isinstance(part, (*_WAVES, sp.log))):
             cause = "only exponentials, logarithms, powers, and circular and hyperbolic functions can"
@@ -97,9 +106,11 @@ def _phase_split_off(part: sp.Expr, variables: Sequence[sp.Symbol]) -> sp.Expr:
     return part.func(moving) * sp.cos(phase) + turned * sp.sin(phase)
 
 
-def rational_form(exprs: Sequence[sp.Expr], variables: Sequence[sp.Symbol]) -> RationalForm:
+def rational_form(
+    exprs: Sequence[sp.Expr], variables: Sequence[sp.Symbol], spare: int = SPARE_DERIVATIVES
+) -> RationalForm:
     """For separated expressions whose constants are rational in symbols."""
-    return _Builder(list(exprs), variables).built()
+    return _Builder(RationalForm(list(exprs), spare=spare), variables).built()
 
 
 def _functions(expr: sp.Expr, moving: Sequence[sp.Symbol]) -> set[sp.Expr]:
@@ -124,11 +135,13 @@ def _classes(pairs: Sequence[tuple[object, sp.Expr]]) -> dict[tuple[object, sp.E
 
 
 class _Builder:
-    def __init__(self, exprs: list[sp.Expr], variables: Sequence[sp.Symbol]) -> None:
-        self.variables, self.form = list(variables), RationalForm(exprs)
+    def __init__(self, form: RationalForm, variables: Sequence[sp.Symbol]) -> None:
+        self.variables, self.form = list(variables), form
         self._most_generators = max(limits.GENERATORS, len(variables) + limits.FUNCTIONS)
         for place, variable in enumerate(variables):
             self._add(Generator("plain", variable), [sp.Integer(place == j) for j in range(len(variables))])
+        for function in unknown_functions(sp.Tuple(*form.exprs)):
+            self._add_jet(function)
         self._substitute(dict(zip(variables, self.form.symbols)))
 
     def built(self) -> RationalForm:
@@ -183,6 +196,18 @@ class _Builder:
         return [
             sp.Add(*(part * slopes[axis] for part, slopes in parts)) for axis in range(len(self.variables))
         ]
+
+    def _add_jet(self, function: UnknownFunction) -> None:
+        form, axis = self.form, self.variables.index(function.args[0])
+        orders = (p.order for p in atoms(sp.Tuple(*form.exprs), UnknownFunction) if p.of_order(0) == function)
+        length, start = max(orders) + 1 + form.spare, len(form.symbols)
+        self._most_generators += length
+        jet = [sp.Symbol(f"_G{start + order}") for order in range(length)]
+        for order, rate in enumerate([*jet[1:], 2 * jet[-1] + 2 * jet[0]]):
+            slopes = [rate if j == axis else sp.S.Zero for j in range(len(self.variables))]
+            self._add(Generator("function", function.of_order(order)), slopes)
+        form.jets.append(jet)
+        self._substitute({function.of_order(order): symbol for order, symbol in enumerate(jet)})
 
     def _add_powers(self, parts: list[sp.Expr]) -> None:
         """u^(2q + 1) is u·g², with g = u^q."""

@@ -34,7 +34,9 @@ def lagrangian_brackets(
     singular.
     """
     momenta = sp.Matrix([derivative(lagrangian, velocity) for velocity in velocities])
-    mass, coupling = momenta.jacobian(velocities), momenta.jacobian(positions)
+    mass, coupling = (
+        sp.Matrix([[derivative(p, v) for v in of] for p in momenta]) for of in (velocities, positions)
+    )
     determinant = simplified(mass.det("berkowitz"))
     if vanishes(determinant):
         return None

@@ -12,6 +12,7 @@ import sympy as sp
 from .. import limits
 from ..algebra.symbolic.expressions import opaque_parts
 from ..algebra.symbolic.trees import atoms
+from ..algebra.symbolic.unknown import with_unit_signs
 from ..errors import InputError
 
 
@@ -37,9 +38,29 @@ class StandIns:
         return symbol
 
 
-def stand_in(exprs: Sequence[sp.Expr], variables: Collection[sp.Symbol]) -> tuple[list[sp.Expr], StandIns]:
+def with_constant_signs(
+    exprs: Sequence[sp.Expr], variables: Collection[sp.Symbol]
+) -> tuple[list[sp.Expr], StandIns]:
+    """On each piece sign(u) is a constant. It is left free, so that one formula serves all pieces."""
+    found, whole = StandIns(), with_unit_signs(sp.Tuple(*exprs))
+    while inner := [sign for sign in atoms(whole, sp.sign) if not sign.args[0].has(sp.sign)]:
+        for sign in sorted(inner, key=sp.default_sort_key):
+            if not sign.xreplace(found.meanings).has(*variables):
+                raise InputError(
+                    f"abs and sign are not taken of parameters alone, as of {sign.args[0]}: "
+                    "give that value a name of its own, and --assume that it is positive"
+                )
+            found.transcendental.append(found.add(sign))
+            whole = whole.xreplace({sign: found.transcendental[-1]})
+    limits.check("the number of different arguments of abs and sign", len(found.meanings), limits.SIGNS)
+    return list(whole), found
+
+
+def stand_in(
+    exprs: Sequence[sp.Expr], variables: Collection[sp.Symbol], found: StandIns | None = None
+) -> tuple[list[sp.Expr], StandIns]:
     """The expressions with only rational functions of symbols as constants. Phases must be split off."""
-    found, exprs = StandIns(), _in_prime_logarithms(exprs)
+    found, exprs = found or StandIns(), _in_prime_logarithms(exprs)
     arguments: dict[sp.Symbol, tuple[sp.Expr, sp.Expr]] = {}
     while parts := sorted({p for e in exprs for p in _innermost(e, variables)}, key=sp.default_sort_key):
         images = _stand_in_for(parts, found, arguments)

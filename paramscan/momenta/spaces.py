@@ -56,6 +56,11 @@ def leading_box(space: PhaseSpace, order: int) -> tuple[Poly, list[Monomial]]:
             reach = order * (2 if generator.image.has(sp.I) else 1)
             bottom *= field(name).num ** reach
             caps[place] = degree(bottom, name) + reach
+        elif generator.kind == "function":
+            is_in_the_metric = any(
+                name in space.parts[1][axis].variables() for axis in range(len(flow.speeds))
+            )
+            caps[place] = degree(bottom, name) + order * is_in_the_metric
         else:
             caps[place] = degree(bottom, name) + position_degree(order) * coordinate_steps(space)[place]
             plain.append(place)
@@ -124,6 +129,7 @@ def reachable(
     """
     generators, steps, places = space.family.generators, coordinate_steps(space), _position_places(space)
     fixed = [j for j, weight in enumerate(space.momenta.weights) if not weight and j not in places]
+    fixed += map(space.flow.variables.index, space.flow.field.barred)
     weights = [
         lcm(*steps) // steps[j] if j in places and generators[j].kind in ("plain", "root") else 0
         for j in range(len(steps))

@@ -8,10 +8,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from ..algebra.symbolic.text import from_text, to_text
+from ..algebra.symbolic.text import to_text
 from ..errors import InputError
 from ..model.equation import Equation, VectorField
 from ..options import TABLES
+from ..records.assembly import settled
 from ..records.document import from_json, to_json
 from ..records.record import NamedRecords, Record
 from ..running.files import writable_folder, write_all, write_atomically
@@ -32,7 +33,7 @@ def load(folder: Folder) -> Record | NamedRecords:
 
 
 def _owner(command: str, equation: Equation | VectorField) -> dict[str, Any]:
-    values = (from_text(to_text(value)) for value in equation.solved_form.values())
+    values = map(settled, equation.solved_form.values())
     rhs = "; ".join(
         to_text(v.expand(mul=True, power_exp=False, power_base=False, multinomial=False)) for v in values
     )

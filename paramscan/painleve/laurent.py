@@ -135,8 +135,11 @@ class Logarithm:
     divisors: list[Fraction]
 
 
-def first_logarithm(balance: Balance, indices: Sequence[int]) -> Logarithm | None:
-    """None if the series goes through its last index, for every x₀ and all values of its free constants."""
+def logarithms(balance: Balance, indices: Sequence[int]) -> Iterator[Logarithm]:
+    """There is none if the series goes through its last index, for every x₀ and all values of its constants.
+
+    Each is found as if the conditions of the earlier ones held.
+    """
     names = [f"c{place}" for place, index in enumerate(indices) if index > 0]
     series, spare, divisors = _Series(balance, balance.field.with_free(names)), iter(names), []
     for order in range(1, max(indices) + 1):
@@ -145,9 +148,8 @@ def first_logarithm(balance: Balance, indices: Sequence[int]) -> Logarithm | Non
         solved, unmet, pivots = _reduced(rows)
         divisors += pivots
         if unmet:
-            return Logarithm(order, unmet, divisors)
+            yield Logarithm(order, unmet, [*divisors])
         series.extend(_solution(solved, len(rows), series.field, spare))
-    return None
 
 
 def _reduced(rows: list[list[Fraction]]) -> tuple[dict[int, list[Fraction]], list[Fraction], list[Fraction]]:

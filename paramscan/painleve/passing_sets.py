@@ -22,7 +22,7 @@ from ..values import frozen
 from .balances import state_of
 from .obstructions import written_balance, written_obstruction
 from .transcendents import Transcendent, recognised
-from .verdict import verdict
+from .verdict import verdict, with_enough_derivatives
 
 
 @frozen
@@ -53,6 +53,8 @@ class Tested:
 
 def why_not(family: Family) -> str | None:
     dynamics, flow = family.dynamics, family.derivation
+    if family.signs:
+        return "abs and sign are not analytic"
     for generator, slopes in zip(family.generators, flow.slopes):
         if generator.kind != "plain" and any(slopes[1:]):
             term = dynamics.shown(generator.image.xreplace(family.stand_ins.meanings))
@@ -80,7 +82,7 @@ def outcome_on(family: Family, locus: Locus, with_subsets: bool) -> Outcome:
     instance = Instance(own, locus.point)
     if not instance.derivation.nonlinear_terms:
         return Outcome("linear")
-    found = verdict(instance)
+    found = verdict(instance := with_enough_derivatives(instance))
     if found.outcome == "passes":
         balances = (written_balance(instance, finding) for finding in found.findings)
         return Outcome("passes", tuple(filter(None, balances)), transcendent=recognised(instance))

@@ -32,7 +32,7 @@ from ..errors import GaveUp
 from ..model.instance import Instance
 from ..values import frozen
 from .balances import Polygon, View, state_of, system_balances, system_form, views
-from .laurent import Balance, PolynomialForm, Term, first_logarithm
+from .laurent import Balance, PolynomialForm, Term, logarithms
 
 Cause = Literal[
     "passes",
@@ -83,9 +83,20 @@ class Verdict:
     loci: list[list[Poly]] = field(default_factory=list)
 
 
+def with_enough_derivatives(instance: Instance) -> Instance:
+    """A series needs those of an unknown function up to its last index."""
+    family, order = instance.family, len(instance.derivation.speeds)
+    if not family.derivation.field.jets:
+        return instance
+    shallow = Instance(family.with_equation(family.dynamics, order + 1), instance.point)
+    last = max((index for finding in first_look(shallow) for index in finding.indices), default=0)
+    spare = min(max(last, 0), budgets.FUCHS_INDEX) + order + 1
+    return Instance(family.with_equation(family.dynamics, spare), instance.point)
+
+
 def verdict(instance: Instance) -> Verdict:
     findings = []
-    for finding in _first_look(instance):
+    for finding in first_look(instance):
         findings.append(finding)
         if finding.fails and not finding.conditions:  # No other could leave fewer subsets to test.
             break
@@ -104,7 +115,9 @@ def _with_doubts(instance: Instance, doubts: list[Finding], findings: list[Findi
     """Indices that hold parameters fail at a generic point, if they are whole in only finitely many cases."""
     base = instance.point.field
     parametric = [finding for finding in doubts if finding.unwanted is not None]
-    norms = (_norm(instance, f.unwanted.field, f.unwanted.num) for f in parametric if f.unwanted is not None)
+    norms = (
+        own_norm(instance, f.unwanted.field, f.unwanted.num) for f in parametric if f.unwanted is not None
+    )
     polys = distinct(move(p, base.ring) for poly in norms for p in factors(poly) if degree(p, SCRATCH) > 0)
     loci = [[coefficients(poly, SCRATCH)[-1]] for poly in polys]
     try:
@@ -117,7 +130,7 @@ def _with_doubts(instance: Instance, doubts: list[Finding], findings: list[Findi
     return Verdict("fails", parametric, loci + _ends(instance, [s for f in parametric for s in f.supports]))
 
 
-def _first_look(instance: Instance) -> Iterator[Finding]:
+def first_look(instance: Instance) -> Iterator[Finding]:
     """Every balance with its indices, before any series is expanded."""
     flow = instance.derivation
     if len(instance.family.dynamics.unknowns) > 1:
@@ -217,7 +230,7 @@ def _with_unwanted(instance: Instance, finding: Finding, rest: Fraction) -> Find
     for part in factors(norm(field, rest.num)):
         if degree(part, SCRATCH) > 0 and degrees(part).keys() <= {SCRATCH, *instance.family.pinned}:
             return finding
-    *others, lead = map(field, coefficients(_norm(instance, field, rest.num), SCRATCH))
+    *others, lead = map(field, coefficients(own_norm(instance, field, rest.num), SCRATCH))
     moving = [name for name in field.free if name not in parameters and name not in instance.family.pinned]
     changes = [change for part in others for name in moving if (change := (part / lead).derivative(name))]
     if changes:
@@ -227,7 +240,7 @@ def _with_unwanted(instance: Instance, finding: Finding, rest: Fraction) -> Find
 
 def _logarithm(finding: Finding) -> Finding | None:
     assert finding.balance is not None
-    if (stop := first_logarithm(finding.balance, finding.indices)) is None:
+    if (stop := next(logarithms(finding.balance, finding.indices), None)) is None:
         return None
     field = finding.balance.field
     # The conditions are split by powers of the roots, which is right only while conjugates differ.
@@ -236,7 +249,7 @@ def _logarithm(finding: Finding) -> Finding | None:
     return replace(finding, cause="logarithm", stop=stop.index, conditions=stop.conditions, supports=supports)
 
 
-def _norm(instance: Instance, field: Field, poly: Poly) -> Poly:
+def own_norm(instance: Instance, field: Field, poly: Poly) -> Poly:
     """The product of the conjugates over the set's own field."""
     for name, relation in field.minimal.items():
         if name not in instance.point.field.roots and degree(poly, name) > 0:
@@ -258,7 +271,7 @@ def _ends(instance: Instance, supports: Sequence[Fraction]) -> list[list[Poly]]:
     point, loci = instance.point, {}
     for value in [*supports, *(point.field(point[name].den) for name in point.values)]:
         for part in (*factors(value.num), *factors(value.den)):
-            group = constant_parts(instance, [value.field(_norm(instance, value.field, part))])
+            group = constant_parts(instance, [value.field(own_norm(instance, value.field, part))])
             if not any(poly.is_constant() for poly in group):
                 loci[repr(group)] = group
     return list(loci.values())

@@ -10,15 +10,17 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from ..algebra.symbolic.unknown import in_engine, unknown_functions
 from ..errors import InputError
 from ..model.equation import Dynamics, Equation, VectorField, derivative_symbol
 from ..model.size import check_size
 from .interpreter import Interpreter
 from .names import Reading, canonical, is_function, is_reserved, plain_name, resolve, resolve_system
-from .normal_form import Jet, solved_equations, state_names
+from .normal_form import Jet, both_readings, solved_equations, state_names
 from .notation import Text, normalise
 from .radius import RADII, is_radial
 from .syntax import Token, parse, tokenise
+from .unknown_functions import FUNCTION_LETTERS
 
 
 def read_equation(
@@ -67,7 +69,7 @@ def _interpreted(text: Text, reading: Reading, values: Mapping[str, sp.Expr]) ->
     x, jet = sp.Symbol(reading.independent), jet_of(reading.dependent, reading.independent)
     interpreter = Interpreter(text, x, [jet], values)
     residual = residual_of(interpreter, reading.tokens)
-    check_known(values, interpreter.names - {x.name, jet[0].name}, "--set")
+    check_known(values, {*interpreter.names, *interpreter.functions} - {x.name, jet[0].name}, "--set")
     return solved_equations([residual], x, [jet], interpreter.divisors)
 
 
@@ -81,6 +83,8 @@ def residual_of(interpreter: Interpreter, tokens: list[Token]) -> sp.Expr:
         raise InputError(
             f"{name} is used both as a parameter and as Euler's number; write exp(…) for the latter"
         )
+    for name in sorted(interpreter.functions & interpreter.names):
+        raise InputError(both_readings(name))
     return sides[0] - sides[1] if relations else sides[0]
 
 
@@ -160,12 +164,19 @@ def _plain(expr: sp.Expr, x: sp.Symbol, jets: Sequence[Jet]) -> sp.Expr:
     by_name, images = {jet[0].name: jet for jet in jets}, dict[sp.Expr, sp.Expr]()
     for function in sorted(expr.atoms(AppliedUndef), key=str):
         jet = by_name.get(plain_name(function.name, "a function"))
-        if jet is None or function.args != (x,):
-            raise InputError(f"{function} is an unknown function, and has no equation")
-        images |= {function.diff(x, order): symbol for order, symbol in enumerate(jet)}
-    if any(derivative not in images for derivative in expr.atoms(sp.Derivative)):
+        if jet is not None and function.args == (x,):
+            images |= {function.diff(x, order): symbol for order, symbol in enumerate(jet)}
+        elif jet is not None or len(function.args) > 1:
+            raise InputError(f"{function} cannot be read: a function has one argument, and always the same")
+    if any(rate.derivative_count > 4 for rate in expr.atoms(sp.Derivative)):
         raise InputError("the order of a derivative is above four")
-    return _exact(expr.xreplace(images))
+    expr = in_engine(_exact(expr.xreplace(images)))
+    for function in unknown_functions(expr):
+        if function.args[0] not in (x, *(jet[0] for jet in jets)):
+            raise InputError(
+                f"{function.stem} must be a function of {x} or of one unknown, and of nothing else"
+            )
+    return expr
 
 
 def from_sympy(sources: Sequence[sp.Basic], values: Mapping[str, sp.Expr]) -> Equation | VectorField:
@@ -176,6 +187,7 @@ def from_sympy(sources: Sequence[sp.Basic], values: Mapping[str, sp.Expr]) -> Eq
         for d in sorted(r.atoms(sp.Derivative), key=str)
     )
     unknowns = list(dict.fromkeys(function for functions in differentiated for function in functions))
+    unknowns = _with_equations([f for f in unknowns if all(a.is_Symbol for a in f.args)], residuals)
     arguments = {unknown.args for unknown in unknowns}
     if len(arguments) != 1 or len(argument := arguments.pop()) != 1 or not argument[0].is_Symbol:
         raise InputError(
@@ -191,6 +203,19 @@ def from_sympy(sources: Sequence[sp.Basic], values: Mapping[str, sp.Expr]) -> Eq
     for name in sorted(names):
         if is_reserved(name) or is_function(name) or name == "pi":
             raise InputError(f"'{name}' cannot be used as the name of a parameter")
-    check_known(values, names, "--set")
+    check_known(values, {*names, *(f.stem for f in unknown_functions(sp.Tuple(*residuals)))}, "--set")
     fixed = {sp.Symbol(name): value for name, value in values.items()}
     return solved_equations([residual.xreplace(fixed) for residual in residuals], x, jets, [])
+
+
+def _with_equations(functions: list[AppliedUndef], residuals: Sequence[sp.Expr]) -> list[AppliedUndef]:
+    """If there are too many, those with the highest derivatives. An f or a g gives way to any other name."""
+
+    def likelihood(function: AppliedUndef) -> tuple[int, bool]:
+        rates = (rate for rate in sp.Tuple(*residuals).atoms(sp.Derivative) if rate.expr == function)
+        return max(
+            (rate.derivative_count for rate in rates), default=0
+        ), function.name not in FUNCTION_LETTERS
+
+    ranks = sorted(map(likelihood, functions), reverse=True)[: len(residuals)]
+    return [function for function in functions if likelihood(function) in ranks]

@@ -11,12 +11,14 @@ from typing import Any, NoReturn
 import sympy as sp
 
 from .. import limits
+from ..algebra.symbolic.expressions import derivative
+from ..algebra.symbolic.unknown import sign_of, unknown_function, unknown_functions
 from ..model.size import check_size
-from .names import DERIVATIVES, is_function, is_reserved
+from .names import DERIVATIVES, PIECEWISE, canonical, is_function, is_reserved
 from .notation import SPELLED, Text
 from .syntax import Token, Tree
+from .unknown_functions import FUNCTION_LETTERS, argument_of, is_short
 
-_FUNCTION_LETTERS = set("fghFGHUV")
 _HIGHEST_ORDER = 4
 
 
@@ -59,6 +61,7 @@ class Interpreter:
     names: set[str] = field(default_factory=set)
     divisors: list[sp.Expr] = field(default_factory=list)
     euler: set[str] = field(default_factory=set)
+    functions: set[str] = field(default_factory=set)
 
     @property
     def jet(self) -> list[sp.Symbol]:
@@ -132,9 +135,13 @@ class Interpreter:
                 self.refuse(item, "put brackets around what this derivative acts on")
             if rest[-1].suffixes and group is not None:
                 self.refuse(item, "put brackets around all that this derivative acts on")
-            return self._derivative(item, self._factor(rest.pop(), rest), int(item.head[-2]))
-        if is_function(item.name) or item.kind == "radical":
+            variable = canonical(item.head[1:].partition(",")[0])
+            return self._derivative(item, self._factor(rest.pop(), rest), int(item.head[-2]), variable)
+        is_piecewise = item.name.lower() in PIECEWISE and bool(rest) and item.name not in self.unknowns
+        if is_function(item.name) or item.kind == "radical" or is_piecewise:
             return self._function(item, rest)
+        if group is not None and (value := self._unknown_function(item, group)) is not None:
+            return self._suffixed(rest.pop(), value)
         if group is not None and (value := self._call(item, group)) is not None:
             return self._suffixed(rest.pop(), self._suffixed(item, value))
         return self._suffixed(item, None)
@@ -145,6 +152,25 @@ class Interpreter:
             bare = last.children[-1]
             if isinstance(bare, Token) and (bare.type == "NAME" or item.name == "e"):
                 self.refuse(bare, "it is not clear where this exponent ends; add brackets")
+
+    def _unknown_function(self, item: _Item, group: _Item) -> sp.Expr | None:
+        """f(x), f′(x) or f²(x), for a variable x. None if the bracket holds anything else."""
+        name, variables = item.name, [*self.unknowns, str(self.independent)]
+        argument = argument_of([item.head, *_tokens(group.head)], 0) if is_short(name) else None
+        inside = [token for token in _tokens(group.head) if token.type not in ("OPEN", "CLOSE")]
+        if (
+            argument not in variables
+            or name in (*variables, "pi", "Pi")
+            or inside[1:] not in ([], variables[-1:])
+        ):
+            return None
+        primes = [suffix for suffix in item.suffixes[:1] if isinstance(suffix, Token)]
+        if name in ("e", "E") and item.suffixes[len(primes) :]:
+            return None
+        limits.check("the order of a function's derivative", sum(map(len, primes)), _HIGHEST_ORDER)
+        self.functions.add(name)
+        value = unknown_function(name, sum(map(len, primes)), sp.Symbol(str(argument)))
+        return self._suffixed(_Item(item.head, item.suffixes[len(primes) :]), value)
 
     def _call(self, item: _Item, group: _Item) -> sp.Expr | None:
         """The value of name(…), or None if the bracket is a factor."""
@@ -157,6 +183,13 @@ class Interpreter:
                 if not item.suffixes and not self._spaced(group):
                     self.refuse(item, f"{name} at another argument cannot be read; for a product write *")
             return None
+        if (
+            name
+            and item.suffixes[:1]
+            and isinstance(item.suffixes[0], Token)
+            and name != str(self.independent)
+        ):
+            self._refuse_call(item, group)
         if not name or item.suffixes or name == str(self.independent) or name in ("pi", "Pi"):
             return None
         sums = group.head.children[1:-1]
@@ -168,7 +201,7 @@ class Interpreter:
         short = len(name.partition("_")[0].rstrip("0123456789")) == 1 or name.startswith(tuple(SPELLED))
         argument = self._sum(sums[0])
         variable = len(inside) == 1 and argument in (self.independent, *self.jet)
-        plain_product = argument.is_Add and short and name not in _FUNCTION_LETTERS
+        plain_product = argument.is_Add and short and name not in FUNCTION_LETTERS
         plain_product |= short and (
             argument.has(*(s for jet in self.jets for s in jet[2:])) or inside[0].type == "OPERATOR"
         )
@@ -178,9 +211,25 @@ class Interpreter:
             and (plain_product or self._spaced(group) or group.head.children[0] == "{")
         ):
             return None
-        if name.lower() in ("abs", "sign", "sgn", "heaviside", "max", "min", "floor"):
-            self.refuse(item, f"{name} cannot be made rational")
-        self.refuse(item, f"{name}(…) is an unknown function; for a product write {name}*(…)")
+        self._refuse_call(item, group)
+
+    def _refuse_call(self, item: _Item, group: _Item) -> NoReturn:
+        name, arguments = item.name, self._arguments(group.head)
+        product = f"for a product write {name}*(…)"
+        if not is_short(name):
+            hint = "an unknown function is one letter, with any index, such as f, V_eff or omega"
+            self.refuse(item, f"{name} is not a function that can be made rational; {hint}; {product}")
+        if len(arguments) > 1:
+            self.refuse(item, f"{name} has several arguments, and an unknown function may have only one")
+        if arguments[0].has(*(symbol for jet in self.jets for symbol in jet[1:])):
+            self.refuse(
+                item, f"an unknown function of a derivative, such as {name}(…), is not read; {product}"
+            )
+        allowed = " or ".join(f"{name}({v})" for v in (self.independent, *self.unknowns[:1]) if v is not None)
+        remedy = (
+            f"for a function write {allowed}, of one variable alone" if allowed else "none is allowed here"
+        )
+        self.refuse(item, f"{name}(…) could be an unknown function or a product: {remedy}; {product}")
 
     def _function(self, item: _Item, rest: list[_Item]) -> sp.Expr:
         name = item.name.lower() or "sqrt"
@@ -202,6 +251,9 @@ class Interpreter:
             argument = self._bare_argument(item, rest)
         if name == "sqrt":
             value = self._power(item, argument, self._power(item, index, sp.Integer(-1)))
+        elif name in PIECEWISE:
+            sign = sign_of(argument)
+            value = {"abs": argument * sign, "heaviside": (1 + sign) / 2}.get(name, sign)
         else:
             value = self._applied(item, getattr(sp, name), argument)
         if any(isinstance(s, Tree) and "-" in _tokens(s) for s in item.suffixes):
@@ -257,7 +309,7 @@ class Interpreter:
         return self._primary(item.head) if value is None else value
 
     def _is_euler(self, name: str, exponent: sp.Expr) -> bool:
-        if not self.jet or name in (*self.unknowns, str(self.independent), *self.values):
+        if self.independent is None or name in (*self.unknowns, str(self.independent), *self.values):
             return False
         return exponent.has(self.independent, *self.jet) or (name == "e" and not exponent.is_number)
 
@@ -299,23 +351,33 @@ class Interpreter:
 
     def _differentiated(self, item: _Item, value: sp.Expr, specification: list[Any]) -> sp.Expr:
         """The derivative that diff's trailing arguments ask for: x; x, x; x, 2; or (x, 2)."""
-        order, counted = 0, True
-        for token in (t for node in specification for t in _tokens(node) if t.type not in ("OPEN", "CLOSE")):
-            if token == str(self.independent):
+        tokens = [t for node in specification for t in _tokens(node) if t.type not in ("OPEN", "CLOSE")]
+        variable, order, counted = str(self.independent), 0, True
+        if tokens and tokens[0] in self.unknowns:
+            variable, tokens = tokens[0], [token for token in tokens if token != variable]
+        for token in tokens:
+            if token == variable:
                 order, counted = order + 1, False
             elif token.isdigit() and not counted:
                 order, counted = order + int(token) - 1, True
             else:
                 self.refuse(token, "a derivative takes the independent variable and an order")
-        return self._derivative(item, value, order)
+        return self._derivative(item, value, order, variable)
 
-    def _derivative(self, item: _Item, value: sp.Expr, order: int) -> sp.Expr:
-        if not self.jet or not value.has(self.independent, *self.jet):
+    def _derivative(self, item: _Item, value: sp.Expr, order: int, variable: str = "") -> sp.Expr:
+        """Along solutions, unless the `variable` is an unknown."""
+        if self.independent is None or not value.has(self.independent, *self.jet):
             self.refuse(item, "only the unknown can be differentiated here")
+        rates = [(self.independent, sp.S.One), *(pair for jet in self.jets for pair in pairwise(jet))]
+        if variable in self.unknowns:
+            if not any(f.args[0].name == variable for f in unknown_functions(value)):
+                self.refuse(
+                    item, f"only an unknown function of {variable} can be differentiated in {variable}"
+                )
+            rates = [(sp.Symbol(variable), sp.S.One)]
         for _ in range(order):
             if order > _HIGHEST_ORDER or value.has(*(jet[-1] for jet in self.jets)):
                 self.refuse(item, "the order of this derivative is above four")
             limits.check("the size of a differentiated term", sp.count_ops(value), 500)
-            along = (value.diff(lower) * higher for jet in self.jets for lower, higher in pairwise(jet))
-            value = sp.Add(value.diff(self.independent), *along)
+            value = sp.Add(*(derivative(value, lower) * higher for lower, higher in rates))
         return value

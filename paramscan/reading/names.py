@@ -11,9 +11,11 @@ from ..errors import InputError
 from ..values import frozen
 from .notation import DOT, GREEK, SPELLED, Text, normalise
 from .syntax import Token, tokenise
+from .unknown_functions import FUNCTION, FUNCTION_LETTERS, argument_of, is_short, with_marked_functions
 
 _CIRCULAR = ("sinh", "cosh", "tanh", "coth", "sech", "csch", "sin", "cos", "tan", "cot", "sec", "csc")
 ELEMENTARY = (*_CIRCULAR, "exp", "sqrt", "log", "ln")
+PIECEWISE = ("abs", "sign", "sgn", "signum", "heaviside")
 DERIVATIVES = ("diff", "Diff", "Derivative", "derivative", "D")
 _PIECE = re.compile("|".join([*ELEMENTARY, rf"(?:{'|'.join(SPELLED)}|[A-Za-z])\d*(?:_\w+)?"]))
 _RESERVED = {"Symbol", "Integer", "Float", "Rational", "Integral", "CRootOf", "Ei", "atan", "atanh", "erf"}
@@ -53,7 +55,7 @@ def is_reserved(name: str) -> bool:
 
 
 def _pieces(token: Token) -> list[str]:
-    whole = token.type == "WHOLE_NAME" or is_function(token) or token in DERIVATIVES
+    whole = token.type != "NAME" or is_function(token) or token in DERIVATIVES
     return [str(token)] if whole else _PIECE.findall(token) or [str(token)]
 
 
@@ -65,9 +67,12 @@ def _is(tokens: list[Token], place: int, *kinds: str) -> bool:
 
 def resolve(text: Text, tokens: list[Token], dependent: str | None, independent: str | None) -> Reading:
     tokens = _spelled_derivatives([t.update(value=canonical(t)) for t in tokens], dependent)
+    (tokens,) = _with_functions([tokens], [dependent] if dependent else [], 1)
     dependent = _unknown(text, tokens, dependent)
     tokens, stated = _subscript_derivatives(tokens, dependent, independent)
-    stated |= _stated_variables(tokens, dependent) | ({independent} if independent else set())
+    stated |= _stated_variables(tokens, dependent)
+    stated -= {dependent} if any(token.type == FUNCTION for token in tokens) else set()
+    stated |= {independent} if independent else set()
     if len(stated) > 1:
         raise InputError(f"there is more than one independent variable: {', '.join(sorted(stated))}")
     if dependent in stated:
@@ -80,12 +85,25 @@ def resolve(text: Text, tokens: list[Token], dependent: str | None, independent:
         piece for token in tokens for piece in _separated(text, tokens, token, dependent, suspects, notes)
     ]
     names = {str(token) for token in tokens if token.type.endswith("NAME")}
-    visible = stated or suspects & names
+    visible = stated or suspects & names or _arguments(tokens) - {dependent}
     if len(visible) > 1:
         raise InputError("both x and t appear: say which is the independent variable with --independent")
     candidates = [] if visible else sorted(names & _OFTEN_INDEPENDENT - {dependent})
     chosen = visible.pop() if visible else "x" if dependent in ("y", "t") else "t"
     return Reading(tokens, dependent, chosen, list(dict.fromkeys(notes)), candidates)
+
+
+def _with_functions(
+    lines: list[list[Token]], unknowns: Sequence[str], count: int | None
+) -> list[list[Token]]:
+    marked = [str(token) for line in lines for token in _differentiated(line)]
+    return with_marked_functions(lines, list(dict.fromkeys(marked)), unknowns, count)
+
+
+def _arguments(tokens: list[Token]) -> set[str]:
+    """The r of V(r), if it is a name that is often the independent variable."""
+    applied = (j for j, token in enumerate(tokens) if token.type.endswith("NAME") and is_short(token))
+    return {name for place in applied if (name := argument_of(tokens, place)) in _OFTEN_INDEPENDENT and name}
 
 
 def _spelled_derivatives(tokens: list[Token], dependent: str | None) -> list[Token]:
@@ -104,8 +122,10 @@ def _spelled_derivatives(tokens: list[Token], dependent: str | None) -> list[Tok
 def _differentiated(tokens: list[Token]) -> list[Token]:
     found = []
     for place, token in enumerate(tokens):
-        if token.type.endswith("NAME") and not is_function(token) and token not in DERIVATIVES:
+        is_plain = token.type in ("NAME", "WHOLE_NAME") and token.lower() not in PIECEWISE
+        if is_plain and not is_function(token) and token not in DERIVATIVES:
             after = place + (4 if _is(tokens, place + 1, "OPEN", "NAME", "CLOSE") else 1)
+            after += 6 * _is(tokens, place + 1, "OPEN", "NAME", "OPEN", "NAME", "CLOSE", "CLOSE")
             in_call = place >= 2 and tokens[place - 2] in DERIVATIVES and _is(tokens, place - 1, "OPEN")
             if (
                 _is(tokens, place + 1, "PRIME")
@@ -164,10 +184,11 @@ class SystemReading:
 def resolve_system(
     texts: Sequence[Text], independent: str | None, unknowns: Sequence[str] = ()
 ) -> SystemReading:
-    """Unless they are given, the unknowns are the names that are differentiated."""
+    """Unless they are given, the unknowns are the names that are differentiated. One text is a Lagrangian."""
     lines = [
         _spelled_derivatives([t.update(value=canonical(t)) for t in tokenise(text)], None) for text in texts
     ]
+    lines = _with_functions(lines, unknowns, len(lines) if len(lines) > 1 else None)
     unknowns = list(unknowns or _unknowns_of(lines, independent))
     stated = {independent} if independent else set()
     for unknown, place in product(unknowns, range(len(lines))):
@@ -189,6 +210,7 @@ def resolve_system(
             for piece in _separated(text, everything, t, unknowns[0], variables, notes)
         ]
     visible = stated or suspects & {str(token) for line in lines for token in line}
+    visible = visible or _arguments(everything) - {*unknowns}
     # Beside t, an x that is never differentiated is an unknown whose equation was left out.
     chosen = "t" if "t" in visible else visible.pop() if visible else "tau" if "t" in unknowns else "t"
     return SystemReading(lines, unknowns, chosen, list(dict.fromkeys(notes)))
@@ -263,7 +285,12 @@ def _separated(
 ) -> list[Token]:
     """The token, or the factors that it runs together. Where products are typed with *, we ask."""
     variables = {dependent, *suspects}
-    if token.type != "NAME" or token in variables or token in ("Eq", "abs", "Abs", "max", "Max"):
+    if (
+        token.type != "NAME"
+        or token in variables
+        or token in ("Eq", "max", "Max")
+        or token.lower() in PIECEWISE
+    ):
         return [token]
     pieces, start = _pieces(token), token.start_pos
     if re.fullmatch(rf"{dependent}[2-9]", pieces[-1]):
@@ -283,4 +310,7 @@ def _separated(
 
 
 def has_derivative(tokens: list[Token]) -> bool:
-    return bool(_differentiated(_spelled_derivatives(tokens, None)))
+    """Other than that of a function such as V′(x)."""
+    marked = _differentiated(_spelled_derivatives(tokens, None))
+    applied = {token for place, token in enumerate(tokens) if argument_of(tokens, place)}
+    return any(token not in applied & FUNCTION_LETTERS for token in marked)

@@ -8,8 +8,10 @@ from typing import TypeAlias
 import sympy as sp
 
 from .. import limits
-from ..algebra.symbolic.expressions import simplified
+from ..algebra.symbolic.expressions import derivative, simplified
 from ..algebra.symbolic.identities import vanishes
+from ..algebra.symbolic.trees import atoms
+from ..algebra.symbolic.unknown import UnknownFunction, unknown_functions, with_unit_signs
 from ..errors import InputError
 from ..model.equation import Equation, VectorField, derivative_symbol
 from ..model.size import check_size
@@ -26,11 +28,13 @@ def solved_equations(
     residuals: Sequence[sp.Expr], x: sp.Symbol, jets: Sequence[Jet], divisors: Sequence[sp.Expr]
 ) -> Equation | VectorField:
     """The equations residual = 0, as M·(highest derivatives) + rest = 0 solved by Cramer's rule."""
-    whole = sp.Tuple(*map(check_size, residuals))
+    residuals = [check_size(with_unit_signs(residual)) for residual in residuals]
+    whole = sp.Tuple(*residuals)
     if whole.has(sp.zoo, sp.nan, sp.oo, -sp.oo):
         raise InputError("the equation divides by zero")
     parameters = sorted(whole.free_symbols.difference([x], *jets), key=lambda symbol: symbol.name)
     limits.check("the number of parameters", len(parameters), limits.PARAMETERS)
+    _check_functions(unknown_functions(whole), parameters, x)
     orders = [
         max(order for order, symbol in enumerate(jet) if not order or whole.has(symbol)) for jet in jets
     ]
@@ -60,6 +64,26 @@ def solved_equations(
     )
 
 
+def both_readings(name: str) -> str:
+    return (
+        f"{name} is used both as a function and as a parameter: "
+        f"write the function with its argument everywhere, and a product as {name}*(…)"
+    )
+
+
+def _check_functions(
+    functions: Sequence[UnknownFunction], parameters: Sequence[sp.Symbol], x: sp.Symbol
+) -> None:
+    limits.check("the number of unknown functions", len(functions), limits.UNKNOWN_FUNCTIONS)
+    for function in functions:
+        if sp.Symbol(function.stem) in parameters:
+            raise InputError(both_readings(function.stem))
+        if function.args[0] != x and function.func(x) in functions:
+            raise InputError(
+                f"{function.stem} is a function both of {x} and of {function.args[0]}; rename one"
+            )
+
+
 def _check_one_each(residuals: Sequence[sp.Expr], spelled: dict[sp.Symbol, str]) -> None:
     """Each highest derivative needs an equation of its own, which is a matching."""
     held = [[symbol for symbol in spelled if residual.has(symbol)] for residual in residuals]
@@ -87,8 +111,8 @@ def _highest_derivatives(
 ) -> tuple[list[sp.Expr], sp.Expr]:
     """Their values, and the determinant of their coefficients."""
     highest, listed = list(spelled), ", ".join(spelled.values())
-    matrix = sp.Matrix([[residual.diff(symbol) for symbol in highest] for residual in residuals])
-    if matrix.has(*highest):
+    matrix = sp.Matrix([[derivative(residual, symbol) for symbol in highest] for residual in residuals])
+    if matrix.has(*highest) or any(sign.has(*highest) for sign in atoms(sp.Tuple(*residuals), sp.sign)):
         raise InputError(f"the equation must be linear in {listed}, so that it can be solved for it")
     rest = sp.Matrix([residual.xreplace(dict.fromkeys(highest, sp.S.Zero)) for residual in residuals])
     entries = [

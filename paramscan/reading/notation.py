@@ -62,6 +62,7 @@ _CHARACTERS = {
     "\u20db": DOT * 3,
     "¨": DOT * 2,
     "\u2062": " ",
+    **dict.fromkeys("∣│", "|"),
     "∂": "d",
     "ˆ": "^",
     "≥": ">=",
@@ -129,6 +130,8 @@ def normalise(original: str) -> Text:
     text.sub(r"\s+", " ")
     text.sub(r"[ .,;:]+$", "")
     _check_brackets(text)
+    if "|" in text.text:
+        _bars(text)
     text.sub(rf"(\^(?:\{{[^{{}}]{{1,30}}\}}|\d)) ?({_SUBSCRIPT})", r"\2\1")
     text.sub(rf"(['{DOT}]{{1,9}})({_SUBSCRIPT})", r"\2\1")
     if "d" in text.text:  # Compiling its patterns takes longer than reading most equations.
@@ -224,7 +227,7 @@ def _command(name: str) -> str:
     fixed |= dict.fromkeys(("frac", "dfrac", "tfrac", "cfrac"), FRACTION)
     fixed |= dict.fromkeys(("lvert", "rvert", "vert"), "|")
     fixed |= {"ge": ">=", "geq": ">=", "le": "<=", "leq": "<=", "ne": "!=", "neq": "!="}
-    if re.fullmatch(r"(?:arc)?(?:sin|cos|tan|cot|sec|csc)h?|exp|ln|log", name):
+    if re.fullmatch(r"(?:arc)?(?:sin|cos|tan|cot|sec|csc)h?|exp|ln|log|abs|sgn|sign", name):
         return _one_name(name)
     return fixed.get(name) or _LETTER_OF.get(name) or f"\\{name}"
 
@@ -239,6 +242,28 @@ def _check_brackets(text: Text) -> None:
             text.refuse(position, f"this '{character}' closes no bracket of its kind")
     if opened:
         text.refuse(opened[-1], f"this '{text.text[opened[-1]]}' is never closed")
+
+
+def _bars(text: Text) -> None:
+    """Rewrite |u| as abs(u). A bar closes if one is open in the same bracket, and a term ends before it."""
+    opened: list[list[int]] = [[]]
+    closing, last = set[int](), "("
+    for position, character in enumerate(text.text):
+        if character == "|" and opened[-1] and last not in "([{+-*/^=,":
+            opened[-1].pop()
+            closing.add(position)
+        elif character == "|":
+            opened[-1].append(position)
+            limits.check("the nesting of brackets", sum(map(len, opened)) + len(opened), limits.NESTING)
+        elif character in "([{":
+            opened.append([])
+        elif character in ")]}" and (left := opened.pop()):
+            text.refuse(left[-1], "this '|' is never closed")
+        if character != " ":
+            last = character if character != "|" else ")" if position in closing else "("
+    if opened[0]:
+        text.refuse(opened[0][-1], "this '|' is never closed")
+    text.sub(r"\|", lambda match: ")" if match.start() in closing else f"{_one_name('abs')}(")
 
 
 def _leibniz(text: Text) -> None:

@@ -12,12 +12,14 @@ import sympy as sp
 from .. import limits
 from ..algebra.symbolic.expressions import simplified
 from ..algebra.symbolic.text import to_text
+from ..algebra.symbolic.unknown import with_known
 from ..errors import InputError
 from ..model.equation import Boundary, Equation, Start, VectorField
 from ..model.family import Assumption, Family, rationalise
 from ..values import frozen
 from .equations import check_known, read_quantity, read_relations, read_value
 from .initial_values import Condition, given_conditions, separated, start_of
+from .known_functions import read_known, split_key
 from .names import canonical, plain_name
 from .notation import normalise
 from .pasted import unpack
@@ -56,7 +58,8 @@ def read_request(
 ) -> Request:
     sources, conditions, assigned, variable = _unpacked(source)
     independent = independent or variable
-    values = {plain_name(str(name), "--set"): read_value(value) for name, value in (fixed or {}).items()}
+    keys = {split_key(key, "--set"): value for key, value in (fixed or {}).items()}
+    values = {name: read_value(value) for (name, argument), value in keys.items() if argument is None}
     values = _with_assigned(values, assigned, " + ".join(map(str, sources)))
     if circular := sorted(
         s.name for value in values.values() for s in value.free_symbols if s.name in values
@@ -72,6 +75,9 @@ def read_request(
     equation, notes = read_dynamics(
         sources, values, independent and str(independent), dependent and str(dependent), named, _pairs(pairs)
     )
+    known = read_known(fixed or {}, equation, "--set")
+    values = {name: value for name, value in values.items() if name not in known}
+    equation = _with_known_functions(equation, known) if known else equation
     if initial is not None and conditions:
         raise InputError("initial values are given twice: in the text, and as an argument")
     given = conditions if initial is None else given_conditions(initial, equation)
@@ -79,23 +85,23 @@ def read_request(
     for name, value in values.items():
         if value.has(*equation.variables):
             raise InputError(f"the value of {name} holds a variable of the equation")
-    conserved = None if quantity is None else read_quantity(quantity, equation, values)
+    conserved = None if quantity is None else with_known(read_quantity(quantity, equation, values), known)
     own = set() if conserved is None else conserved.free_symbols - {*equation.variables, *equation.parameters}
     constants = tuple(sorted(own, key=lambda symbol: symbol.name))
     wider = replace(equation, parameters=(*equation.parameters, *constants))
     limits.check("the number of parameters", len(wider.parameters), limits.PARAMETERS)
 
-    known = [symbol.name for symbol in wider.parameters]
+    names = [symbol.name for symbol in wider.parameters]
     excluded, relations = [], []
     for text in nonzero:
         (expr, *others), _ = read_relations(text, values)
         if others:
             raise InputError(f"--nonzero takes names or expressions, not {text!r}")
-        check_known(sorted(map(str, expr.free_symbols)), known, "--nonzero")
+        check_known(sorted(map(str, expr.free_symbols)), names, "--nonzero")
         excluded.append(expr)
     for text in assume:
         sides, signs = read_relations(text, values)
-        check_known(sorted(str(s) for side in sides for s in side.free_symbols), known, "--assume")
+        check_known(sorted(str(s) for side in sides for s in side.free_symbols), names, "--assume")
         if not signs or "=" in signs:
             raise InputError(
                 f"--assume takes an inequality such as 'c > 0', not {text!r}; --set fixes a value"
@@ -119,12 +125,21 @@ def read_request(
         family,
         tuple(excluded),
         tuple(relations),
-        values,
+        values | {name: law.expr for name, law in known.items()},
         (*notes, *unused),
         constants,
         start,
         boundary,
     )
+
+
+def _with_known_functions(
+    equation: Equation | VectorField, known: Mapping[str, sp.Lambda]
+) -> Equation | VectorField:
+    equation = equation.mapped(lambda expr: with_known(expr, known))
+    if sp.Tuple(*equation.speeds).has(sp.zoo, sp.nan):
+        raise InputError("with these functions the equation divides by zero")
+    return equation
 
 
 def _unpacked(source: Any) -> tuple[list[Any], list[Condition], dict[str, str], str | None]:

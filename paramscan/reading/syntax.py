@@ -40,7 +40,7 @@ _BRACED = r"_ ?\{[^{}]*\}"
 _WHOLE = rf"{OPEN_NAME}\w+{CLOSE_NAME}"
 # LaTeX runs letters together as a product, but a forgotten backslash must not turn sin into s·i·n.
 _WORD = "|".join(
-    [*SPELLED, "(?:arc)?(?:sin|cos|tan|cot|sec|csc)h?", "exp", "sqrt", "log", "ln", "abs", "sgn"]
+    [*SPELLED, "(?:arc)?(?:sin|cos|tan|cot|sec|csc)h?", "exp", "sqrt", "log", "ln", "abs", "sgn", "sign"]
 )
 _PLAIN = {
     "NUMBER": _NUMBER + r"(?:[eE][-+]?\d+)?",
@@ -51,7 +51,6 @@ _LATEX = {
     "NAME": rf"(?:{_WHOLE}|{_WORD}|[A-Za-z]|{LETTER})(?:{_BRACED}|_ ?(?:{_WHOLE}|\d+|[A-Za-z]|{LETTER}))?",
 }
 _CAUSES = {
-    "|": "abs, |…|, cannot be made rational",
     "_": "a name cannot start or end with '_'",
     "!": "a factorial cannot be read",
 }
@@ -128,7 +127,9 @@ class _Parser:
 
     def __init__(self, text: Text, tokens: list[Token]) -> None:
         self._text = text
-        self._left = [token.update("NAME") if token.type == "WHOLE_NAME" else token for token in tokens[::-1]]
+        self._left = [
+            token.update("NAME") if token.type.endswith("_NAME") else token for token in tokens[::-1]
+        ]
 
     def start(self) -> Tree:
         children: list[Any] = [self._sum()]

@@ -56,6 +56,11 @@ def read_dynamics(
             dynamics,
             {*parameters, *(s.name for value in values.values() for s in value.free_symbols)},
         )
+    for function in dynamics.functions:
+        if _kind(function.name) in {_kind(unknown.name) for unknown in dynamics.unknowns}:
+            raise InputError(
+                f"the equation for {function.name} is missing; if {function} is a given function, rename it"
+            )
     return dynamics, notes
 
 
@@ -68,7 +73,7 @@ def _interpreted(
     x, jets = sp.Symbol(reading.independent), [jet_of(name, reading.independent) for name in reading.unknowns]
     interpreters = [Interpreter(text, x, jets, values) for text in normalised]
     residuals = [residual_of(*pair) for pair in zip(interpreters, reading.tokens)]
-    names = {name for interpreter in interpreters for name in interpreter.names}
+    names = {name for interpreter in interpreters for name in (*interpreter.names, *interpreter.functions)}
     check_known(values, names - {x.name, *reading.unknowns}, "--set")
     divisors = [divisor for interpreter in interpreters for divisor in interpreter.divisors]
     return residuals, x, jets, divisors, reading.notes
@@ -79,18 +84,18 @@ def _read_system(texts: Sequence[str], values: Values, independent: str | None) 
     return solved_equations(residuals, x, jets, divisors), notes
 
 
+def _kind(name: str) -> str:
+    return "xyz" if name in ("x", "y", "z") else re.sub(r"_?\d+$", "#", name)
+
+
 def _refuse_forgotten_unknowns(
     is_mechanical: bool, dynamics: Equation | VectorField, declared: Collection[str]
 ) -> None:
     """Beside x and y, a z with no equation is far likelier a slip than a parameter. So is x3 beside x1
     and x2.
     """
-
-    def kind(symbol: sp.Symbol) -> str:
-        return "xyz" if symbol.name in ("x", "y", "z") else re.sub(r"_?\d+$", "#", symbol.name)
-
-    kinds = {kind(unknown) for unknown in dynamics.unknowns}
-    for name in (p.name for p in dynamics.parameters if kind(p) in kinds and p.name not in declared):
+    kinds = {_kind(unknown.name) for unknown in dynamics.unknowns}
+    for name in (p.name for p in dynamics.parameters if _kind(p.name) in kinds and p.name not in declared):
         cause = f"the equation for {name} is missing"
         if is_mechanical:
             cause = f"the Lagrangian or Hamiltonian is singular: {name} has no velocity or momentum in it"

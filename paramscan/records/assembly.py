@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, replace
 from functools import lru_cache
 from typing import Any
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from ..algebra.ideals.varieties import Variety
 from ..algebra.rings.polynomials import degrees
 from ..algebra.symbolic.expressions import expanded, with_merged_powers
 from ..algebra.symbolic.text import from_text, to_text, to_unsorted_text
+from ..algebra.symbolic.trees import atoms
+from ..algebra.symbolic.unknown import in_results
 from ..integrals.standing import Standing
 from ..integrals.symmetries import Symmetry
 from ..model.family import Family
@@ -25,15 +28,20 @@ from ..strata.search import Checks
 from ..strata.site import Site
 from ..strata.walk import Walk
 from .record import Branch, Gap, Record, Search
+from .tables import Balance
 
 
 @lru_cache(maxsize=4096)
-def settled(expr: Any) -> Any:
+def settled(expr: Any, taken: tuple[str, ...] = ()) -> Any:
     """The expression as it reads back from its own text, so that saving and loading change nothing."""
     if isinstance(expr, sp.Eq):
-        return sp.Eq(settled(expr.lhs), settled(expr.rhs), evaluate=False)
+        return sp.Eq(settled(expr.lhs, taken), settled(expr.rhs, taken), evaluate=False)
+    if expr is None:
+        return None
+    expr = in_results(expr, taken)
+    functions = [function.name for function in atoms(expr, AppliedUndef)]
     for _ in range(4):
-        if expr is None or (again := from_text(to_unsorted_text(expr))) == expr:
+        if (again := from_text(to_unsorted_text(expr), functions=functions)) == expr:
             break
         expr = again
     return expr
@@ -84,6 +92,7 @@ class Spelling:
     def __init__(self, site: Site, request: Request) -> None:
         self._site, self._request, self._family = site, request, request.family
         self._meanings = request.family.stand_ins.meanings
+        self._taken = tuple(s.name for s in (*request.equation.variables, *request.equation.parameters))
         solved = site.placement.solved if site.placed else {}
         numeric = {symbol: value for symbol, value in solved.items() if value.is_number}
         inside = {
@@ -99,7 +108,7 @@ class Spelling:
             return sp.Eq(*map(self, expr.args), evaluate=False)
         if expr is None:
             return None
-        return settled(with_merged_powers(expr).xreplace(self._meanings).xreplace(self._inner))
+        return settled(with_merged_powers(expr).xreplace(self._meanings).xreplace(self._inner), self._taken)
 
     def formula(self, expr: Any) -> Any:
         """In the parameters that are free on the site."""
@@ -159,6 +168,7 @@ def branch_of(site: Site, name: str, parents: Sequence[str], request: Request, i
     status = status_for(standing, bool(shown.sigmas))
     reduction, symmetries = shown.reduction, [s.symmetry for s in shown.sigmas if s.symmetry is not None]
     claims = [*(sigma.formula for sigma in shown.sigmas), *shown.integrals]
+    integrals = tuple(user(formula.expr) for formula in shown.integrals)
     return Branch(
         id=name,
         parents=tuple(parents),
@@ -166,7 +176,7 @@ def branch_of(site: Site, name: str, parents: Sequence[str], request: Request, i
         nonzero=_nonzero(family),
         **spelling.geometry(is_whole=not parents),
         sigmas=tuple(user(sigma.formula.expr) for sigma in shown.sigmas),
-        first_integrals=tuple(user(formula.expr) for formula in shown.integrals),
+        first_integrals=integrals,
         exceptions=tuple(map(spelling.equations, site.exceptions)),
         symmetries=tuple(
             Symmetry(user(s.sigma), s.kind, user(s.nu), user(s.xi), user(s.eta)) for s in symmetries
@@ -177,7 +187,7 @@ def branch_of(site: Site, name: str, parents: Sequence[str], request: Request, i
         reduction=reduction
         and Reduction(user(reduction.equation), {k: user(v) for k, v in reduction.variables.items()}),
         solution=user(shown.solution),
-        local_integrals=shown.local,
+        local_integrals=tuple(j for j, f in enumerate(integrals) if j in shown.local or f.has(sp.sign)),
         superintegrable=shown.superintegrable,
         separates_in=shown.separates_in,
         particular=user(shown.particular),
@@ -226,15 +236,18 @@ def search_of(command: str, request: Request, walk: Walk, ids: Mapping[Site, str
 def _nonzero(family: Family) -> tuple[sp.Expr, ...]:
     polys = (poly for poly in family.nonzero if set(degrees(poly)) <= set(family.names))
     exprs = {settled(expanded(poly, family.symbols).xreplace(family.stand_ins.meanings)) for poly in polys}
-    return tuple(sorted((e for e in exprs if e.free_symbols and not isinstance(e, sp.exp)), key=to_text))
+    return tuple(
+        sorted((e for e in exprs if e.free_symbols and not isinstance(e, sp.exp | sp.sign)), key=to_text)
+    )
 
 
 def _independence_note(family: Family) -> list[str]:
     """One number that is known to be transcendental needs no assumption."""
-    numbers = sorted(map(to_text, family.pinned.values()))
+    values = [value for value in family.pinned.values() if value.is_number]
+    numbers = sorted(map(to_text, values))
     if len(numbers) > 1:
         return [f"{', '.join(numbers[:-1])} and {numbers[-1]} are assumed to be algebraically independent"]
-    proved = all(number.is_transcendental for number in family.pinned.values())
+    proved = all(number.is_transcendental for number in values)
     return [] if proved else [f"{numbers[0]} is assumed to be transcendental"]
 
 
@@ -242,7 +255,7 @@ def result_of(
     request: Request, degree: int, branches: Sequence[Branch], search: Search, runner: Runner
 ) -> Record:
     family, equation = request.family, request.equation
-    meanings = family.stand_ins.meanings
+    meanings, flow = family.stand_ins.meanings, family.derivation
     nonzero = _nonzero(family)
     notes = [*request.notes, *runner.notes]
     for group in family.required:
@@ -257,7 +270,11 @@ def result_of(
     if not branches:
         # Cut short before anything was placed: the whole space is still the first branch.
         branches = [Branch("B0", (), "none", (), nonzero, len(equation.parameters), None, {}, {})]
-    images = [g.image.xreplace(meanings) for g in family.generators if g.kind != "plain"]
+    images = [
+        g.image.xreplace(meanings)
+        for name, g in zip(flow.variables, family.generators)
+        if g.kind != "plain" and name not in flow.field.barred
+    ]
     return Record(
         replace(
             equation.with_speeds([*map(settled, equation.speeds)], equation.parameters),
@@ -273,4 +290,10 @@ def result_of(
         tuple(map(settled, images)),
         tuple(dict.fromkeys(notes)),
         request.start and request.start.mapped(settled),
+    )
+
+
+def spelled_balance(balance: Balance, user: Callable[[Any], Any]) -> Balance:
+    return replace(
+        balance, leading=tuple(map(user, balance.leading)), relations=tuple(map(user, balance.relations))
     )

@@ -25,7 +25,7 @@ _STATUSES = ("integrable", "partial", "symmetry", "linear", "none")
 def names_in(result: Record) -> set[str]:
     catch_up(result)
     equation = result.equation
-    own = {name for row in result.rows for name in row.witness}
+    own = {name for row in result.rows for name in row.witness} - {f.name for f in equation.functions}
     own |= {name for verdict in result.verdicts or () for name in verdict.auxiliary}
     own |= {
         s.name for value in (result.initial.values if result.initial else ()) for s in value.free_symbols
@@ -70,6 +70,7 @@ def equation_document(equation: Equation | VectorField, names: set[str]) -> dict
         "independent": equation.independent.name,
         **own,
         "parameters": [*map(str, equation.parameters)],
+        "functions": [*map(str, equation.functions)],
         "state": [*map(str, equation.state)],
         "field": [to_text(speed, names) for speed in equation.field],
         "divisors": [to_text(divisor, names) for divisor in equation.divisors],
@@ -190,9 +191,10 @@ def _from_format_2(document: dict[str, Any]) -> dict[str, Any]:
 
 def _with_later_keys(document: dict[str, Any]) -> dict[str, Any]:
     """A result without these keys has no search by the momenta, no verdicts and no flows, and claims none."""
-    search = {"momentum_degree": None, "position_degree": None, "verdict_remarks": [], **document["search"]}
+    search = {"momentum_degree": None, "position_degree": None, "verdict_remarks": []}
+    search |= {"velocity_degree": None, **document["search"]}
     later = {"superintegrable": False, "separates_in": [], "flow": None, "orbit": None, "levels": []}
-    branches = [{**later, **branch} for branch in document["branches"]]
+    branches = [{**later, "restated": [], **branch} for branch in document["branches"]]
     special = document["special"] and [{"selected": None, **row} for row in document["special"]]
     return {"verdicts": None, **document, "search": search, "branches": branches, "special": special}
 
@@ -206,8 +208,12 @@ def _result(document: dict[str, Any]) -> Record:
     variables = [described["independent"], *state]
     names = {*variables, *described["parameters"], *(n for b in document["branches"] for n in b["witness"])}
 
+    functions = [text.partition("(")[0] for text in described.get("functions", ())]
+    auxiliary = (pair for branch in document["branches"] for pair in branch["auxiliary"].items())
+    functions += [name for name, relation in auxiliary if f"Derivative({name}(" in relation]
+
     def read(value: Any) -> Any:
-        return _mapped(lambda text: from_text(text, names), value, tuple)
+        return _mapped(lambda text: from_text(text, names, functions=functions), value, tuple)
 
     branches = table_documents.read(tuple[Branch, ...], document["branches"], read)
     for branch in branches:

@@ -58,6 +58,7 @@ class Branch:
     flow: dict[str, sp.Expr] | None = None
     orbit: dict[str, sp.Expr] | None = None
     levels: tuple[sp.Eq, ...] = ()
+    restated: tuple[sp.Expr, ...] = ()
 
 
 # A row of any table.
@@ -81,7 +82,8 @@ class Search:
     `own_terms` says that the symmetries and integrals built from the equation's own terms were all searched.
     `special_degree` bounds the invariants of special solutions. `momentum_degree` is None where there are
     no momenta, and `position_degree` where the positions were not bounded. All are derived from the `gaps`.
-    `verdict_remarks` name the hypotheses for want of which a verdict is missing.
+    `verdict_remarks` name the hypotheses for want of which a verdict is missing. `velocity_degree` bounds
+    the integrals that were sought with unknown functions: 0 if the equation is outside that search's class.
     """
 
     command: str
@@ -97,6 +99,7 @@ class Search:
     momentum_degree: int | None = None
     position_degree: int | None = None
     verdict_remarks: tuple[str, ...] = ()
+    velocity_degree: int | None = None
 
 
 @may_come_later("special", "unfinished")

@@ -16,6 +16,7 @@ from ..strata.site import Site
 from ..strata.walk import Walk
 from .charts import ChartSearch
 from .darboux import DarbouxSearch, GenericDarbouxSearch
+from .functions import FunctionSearch
 from .meetings import MeetingSearch
 from .momenta import MomentumSearch
 from .sequences import SequenceSearch
@@ -26,7 +27,13 @@ from .sigma.scalar_form import ScalarFormSearch
 from .verdicts import VerdictSearch
 
 _CHARTS: list[type[ChartSearch]] = [SigmaSearch, DarbouxSearch]
-_FURTHER: list[type[Search]] = [ScalarFormSearch, ScalarAnswers, MeetingSearch, SequenceSearch]
+_FURTHER: list[type[Search]] = [
+    FunctionSearch,
+    ScalarFormSearch,
+    ScalarAnswers,
+    MeetingSearch,
+    SequenceSearch,
+]
 
 
 def scan_walk(
@@ -59,6 +66,9 @@ def generic_walk(
     atlas.whole.placed = site.placed
     if GenericSigmaSearch.applies(family):
         searches: list[Search] = [GenericSigmaSearch(atlas, degrees.charts, strategy, integrals)]
+        searches[:0] = [FunctionSearch(atlas, degrees.charts, False)] * (
+            integrals and FunctionSearch.applies(family)
+        )
     else:
         searches = [*_by_momenta(atlas, degrees), GenericDarbouxSearch(atlas, degrees.charts)]
         searches += [ScalarAnswers(atlas, degrees.charts)] * ScalarAnswers.applies(family)

@@ -119,6 +119,10 @@ class VerdictSearch(Search):
 
 
 def _why_not(family: Family) -> str | None:
+    if family.signs:
+        return "the theorems need analytic equations, and abs and sign are not"
+    if family.derivation.field.jets:
+        return "the theorems need known functions"
     if not family.derivation.is_autonomous:
         return "the equations are not autonomous"
     if len(family.derivation.speeds) < 3:

@@ -40,6 +40,7 @@ class Reach:
     strategy: str = "cofactor"
     momentum_degree: int | None = None
     position_degree: int | None = None
+    velocity_degree: int | None = None
 
 
 class Search:

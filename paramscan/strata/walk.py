@@ -85,7 +85,7 @@ class Walk:
         for search in self.searches:
             asked = search.reach(asked)
         sigma_degree = budget.bound(asked.sigma_degree, lambda stage: stage == "sigma")
-        others = ("sigma", "own terms", budgets.MOMENTUM_STAGE)
+        others = ("sigma", "own terms", budgets.MOMENTUM_STAGE, *budgets.FUNCTION_STAGES)
         darboux_degree = budget.bound(asked.darboux_degree, lambda stage: stage not in others)
         has_own_terms = sigma_degree >= 0 and all(short.stage != "own terms" for _, short in budget.gaps)
         return replace(

@@ -146,7 +146,9 @@ class RealRegion:
     @cached_property
     def _approximations(self) -> dict[str, fmpq]:
         known = {name: value for name, value in self.pinned.items() if name in self.field.free}
-        return {name: nearest_fraction(evaluate(value, {}), 10**70) for name, value in known.items()}
+        # A sign stands for a constant of any value, of which π/3 is one.
+        numbers = {name: value if value.is_number else sp.pi / 3 for name, value in known.items()}
+        return {name: nearest_fraction(evaluate(value, {}), 10**70) for name, value in numbers.items()}
 
     def _over(self, free: Mapping[str, fmpq]) -> Iterator[Sample]:
         return samples_over(

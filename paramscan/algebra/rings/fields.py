@@ -49,12 +49,18 @@ class Radical:
 
 @dataclass(frozen=True, eq=False)
 class Field:
-    """Arithmetic takes the variables as independent. `without_powers` applies the `radicals` among them."""
+    """Arithmetic takes the variables as independent. `without_powers` applies the `radicals` among them.
+
+    Each of the `jets` names an unknown function and its derivatives in turn. The highest are `barred` from
+    every ansatz, and are there so that the others can be differentiated.
+    """
 
     free: tuple[str, ...] = ()
     tower: tuple[tuple[str, Poly], ...] = ()
     variables: tuple[str, ...] = ()
     radicals: tuple[Radical, ...] = ()
+    jets: tuple[tuple[str, ...], ...] = ()
+    barred: tuple[str, ...] = ()
 
     @cached_property
     def roots(self) -> tuple[str, ...]:
@@ -133,11 +139,15 @@ class Field:
 
     def with_state_of(self, other: Field, values: Mapping[str, Fraction]) -> Field:
         """This field with another's variables, whose radicals take values for their constants."""
-        wide, radicals = replace(self, variables=other.variables), []
+        wide, radicals = replace(self, variables=other.variables, jets=other.jets, barred=other.barred), []
         for radical in other.radicals:
             power = (wide.evaluate(radical.top, values) / wide.evaluate(radical.bottom, values)).tidy()
             radicals.append(replace(radical, top=power.num, bottom=power.den))
         return replace(wide, radicals=tuple(radicals))
+
+    def capped(self, caps: Sequence[int]) -> list[int]:
+        """Bounds on the powers of the variables in an ansatz, with 0 for those that are barred."""
+        return [0 if name in self.barred else cap for name, cap in zip(self.variables, caps)]
 
     def without_powers(self, polys: Sequence[Poly]) -> list[Poly]:
         """One constant multiple of each polynomial, with every radical to a power below its order."""

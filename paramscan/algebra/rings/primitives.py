@@ -28,9 +28,11 @@ from .polynomials import (
     degree,
     degrees,
     distinct,
+    factorisation,
     factors,
     generator,
     is_state,
+    monomial,
     monomials_up_to,
     move,
     occurring,
@@ -165,7 +167,7 @@ def monomials_like(field: Field, polys: Sequence[Poly], extra: int) -> list[Mono
     caps = [max(0, *(degree(poly, name) for poly in polys)) + extra for name in field.variables]
     for radical in field.radicals:
         caps[field.variables.index(radical.name)] = radical.order - 1
-    return monomials_up_to(max(map(state_degree, polys)) + extra, caps)
+    return monomials_up_to(max(map(state_degree, polys)) + extra, field.capped(caps))
 
 
 def first_monomials(monomials: list[Monomial], cap: int, stage: str) -> list[Monomial]:
@@ -198,6 +200,41 @@ def logarithmic_terms(field: Field, polys: Sequence[Poly]) -> list[Term]:
     """The logarithm of each polynomial, then an arc for each that splits over a quadratic extension."""
     arcs = (_arc(field, poly) for poly in polys)
     return [*(Log(field(poly)) for poly in polys), *(arc for arc in arcs if arc is not None)]
+
+
+def axis_quadratures(
+    frame: Sequence[Vector], axis: int, values: Iterable[Fraction], every: bool
+) -> list[Term]:
+    """∫ m, for the parts m of these values that are functions of one axis alone.
+
+    Unless `every` one is wanted, m holds an unknown function, and so has no other antiderivative.
+    """
+    field = frame[axis][0].field
+    own = own_variables(frame, axis)
+    functions, found = {name for jet in field.jets for name in jet}, dict[str, Term]()
+    for value in values if own else ():
+        poles = (
+            f**n for f, n in factorisation(value.den) if set() < {*filter(is_state, degrees(f))} <= {*own}
+        )
+        bottom = prod(poles, start=field.ring.constant(1))
+        for powers in collect(value.num, own):
+            integrand = field.ratio(monomial(field.ring, own, powers), bottom)
+            if every or integrand.variables() & functions:
+                found[repr(integrand)] = Quadrature(integrand, own[0])
+    return list(found.values())
+
+
+def own_variables(frame: Sequence[Vector], axis: int) -> list[str]:
+    """The variables that move along this vector of the frame, and along no other. The first is its own."""
+    others = [vector for place, vector in enumerate(frame) if place != axis]
+    names = enumerate(frame[axis][0].field.variables)
+    return [name for j, name in names if frame[axis][j] and not any(vector[j] for vector in others)]
+
+
+def function_quadratures(frame: Sequence[Vector], values: Sequence[Fraction]) -> list[Term]:
+    """The integrals of the unknown functions as they stand in these values."""
+    axes = range(len(frame)) if values[0].field.jets else ()
+    return [term for axis in axes for term in axis_quadratures(frame, axis, values, False)]
 
 
 def conjugate_terms(field: Field, q: Fraction) -> list[Term]:

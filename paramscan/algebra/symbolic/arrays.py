@@ -68,6 +68,7 @@ _FUNCTIONS: dict[Any, Callable[..., Any]] = {
     sp.Ei: partial(_special, "expi"),
     sp.erf: partial(_special, "erf"),
     sp.Abs: np.abs,
+    sp.sign: np.sign,
     sp.asin: np.emath.arcsin,
     sp.acos: np.emath.arccos,
     sp.asinh: np.arcsinh,

@@ -10,6 +10,7 @@ from ...errors import GaveUp
 from ..rings.fields import Field, Fraction
 from ..rings.polynomials import Poly, factorisation, occurring
 from .trees import atoms
+from .unknown import OpenIntegral
 
 _sort_key = lru_cache(maxsize=4096)(sp.default_sort_key)
 
@@ -145,6 +146,12 @@ def derivative(expr: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
     """What expr.diff gives, without the bookkeeping that makes it several times slower."""
     if not expr.args:
         return sp.S.One if expr == symbol else sp.S.Zero
+    if isinstance(expr, sp.sign):  # It is constant on each piece.
+        return sp.S.Zero
+    if isinstance(expr, OpenIntegral):
+        integrand, dummy, end = expr.args
+        inside = OpenIntegral(derivative(integrand, symbol), dummy, end) if integrand.has(symbol) else 0
+        return expr.fdiff() * derivative(end, symbol) + inside
     if isinstance(expr, sp.Function) and len(expr.args) > 1:
         # Only the arguments that move are asked for: an order or a modulus has no known derivative.
         rates = [(j, derivative(a, symbol)) for j, a in enumerate(expr.args, 1) if a.has(symbol)]

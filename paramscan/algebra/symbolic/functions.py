@@ -9,13 +9,14 @@ import mpmath
 import sympy as sp
 
 from .elliptic import ELLIPTIC, Elliptic
+from .unknown import OpenIntegral, UnknownFunction, modes
 
 BESSEL = (sp.besselj, sp.bessely, sp.besseli, sp.besselk)
 AIRY = (sp.airyai, sp.airybi, sp.airyaiprime, sp.airybiprime)
 HIGHER = (*ELLIPTIC, *BESSEL, *AIRY, sp.hyper)
 _OTHERS = (
     "exp log sin cos tan cot sec csc sinh cosh tanh coth sech csch asin acos atan atan2 asinh acosh atanh "
-    "Abs Ei erf erfi gamma elliptic_f elliptic_k"
+    "Abs sign Ei erf erfi gamma elliptic_f elliptic_k"
 )
 FUNCTIONS: dict[str, Any] = {
     **{name: getattr(sp, name) for name in _OTHERS.split()},
@@ -36,6 +37,9 @@ _IN_MPMATH = {
 def apply(function: Any, *arguments: Any) -> Any:
     if issubclass(function, Elliptic):
         return function.numeric(mp, *arguments)
+    if issubclass(function, UnknownFunction):
+        terms = ((mp.convert(weight), mp.convert(rate)) for weight, rate in modes(function.stem))
+        return mp.fsum(weight * rate**function.order * mp.exp(rate * arguments[0]) for weight, rate in terms)
     if function is sp.atan2 and any(isinstance(argument, mp.mpc) for argument in arguments):
         return mp.nan
     name = function.__name__
@@ -57,6 +61,8 @@ def _approximate(expr: sp.Basic, known: dict[sp.Expr, Any]) -> Any:
         return mp.mpf(expr.p) / expr.q
     if expr is sp.zoo or expr is sp.nan or isinstance(expr, sp.Integral):
         raise ValueError
+    if isinstance(expr, OpenIntegral):
+        return _approximate(expr.stand_in, known)
     if isinstance(expr, sp.Tuple):
         return [_approximate(argument, known) for argument in expr.args]
     if not expr.args or isinstance(expr, sp.CRootOf):

@@ -21,6 +21,7 @@ from flint import acb, acb_mat, acb_poly, arb, ctx, fmpq, fmpq_poly
 from ...values import frozen
 from ..rings.fields import Field, Fraction
 from ..rings.polynomials import Poly, coefficients, names_of, occurring
+from .unknown import OpenIntegral, UnknownFunction, modes
 
 # An fmpq, or an acb that does not hold zero.
 Number: TypeAlias = Any
@@ -28,7 +29,7 @@ Number: TypeAlias = Any
 BITS = 8192
 ZERO = fmpq(0)
 _CONSTANTS = {sp.I: lambda: acb(0, 1), sp.pi: acb.pi, sp.E: lambda: acb(1).exp()}
-_METHODS = {"Ei": "ei", "LambertW": "lambertw", "Si": "si", "Ci": "ci"}
+_METHODS = {"Ei": "ei", "LambertW": "lambertw", "Si": "si", "Ci": "ci", "sign": "sgn"}
 _lock = threading.RLock()
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_lock.__init__)
@@ -131,7 +132,12 @@ def _computed(expr: sp.Expr, known: dict[sp.Expr, Number]) -> Any:
         return min(candidates, key=lambda root: abs(root - estimate).mid())
     if not expr.args:
         raise ZeroDivisionError(f"{expr} is not a number")
+    if isinstance(expr, OpenIntegral):
+        return _value(expr.stand_in, {})
     parts = [_value(argument, known) for argument in expr.args]
+    if isinstance(expr, UnknownFunction):
+        terms = ((_value(weight, {}), _value(rate, {})) for weight, rate in modes(expr.stem))
+        return sum((acb(rate * parts[0]).exp() * (weight * rate**expr.order) for weight, rate in terms), ZERO)
     if expr.is_Add:
         return sum(parts, ZERO)
     if expr.is_Mul:

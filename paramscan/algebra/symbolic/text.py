@@ -8,12 +8,16 @@ from functools import partial
 from typing import Any
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 from sympy.printing.str import StrPrinter
 
 from ... import limits
 from ...errors import InputError
 from .expressions import product
 from .functions import FUNCTIONS
+from .unknown import OpenIntegral, UnknownFunction, unknown_function
+
+_UNKNOWN = "_unknown"
 
 
 class _Printer(StrPrinter):  # type: ignore[misc,unused-ignore]
@@ -27,6 +31,10 @@ class _Printer(StrPrinter):  # type: ignore[misc,unused-ignore]
     def _print_Exp1(self, expr: sp.Expr) -> str:
         return "exp(1)"
 
+    def unknown_function(self, expr: UnknownFunction) -> str:
+        """Only for the way between processes. A result holds SymPy's own functions."""
+        return f"{_UNKNOWN}({expr.stem}, {expr.order}, {self._print(expr.args[0])})"
+
 
 class _ForReaders(_Printer):
     def __init__(self, names: Collection[str], spellings: Mapping[sp.Symbol, str]) -> None:
@@ -35,6 +43,21 @@ class _ForReaders(_Printer):
 
     def _print_Symbol(self, expr: sp.Symbol) -> str:
         return self._spellings.get(expr, str(expr.name))
+
+    def unknown_function(self, expr: UnknownFunction) -> str:
+        return self._primed(expr.stem, expr.order, expr.args[0])
+
+    def _primed(self, name: str, order: int, argument: sp.Expr) -> str:
+        return f"{name}{chr(39) * order}({self._print(argument)})"
+
+    def _print_Derivative(self, expr: sp.Derivative) -> str:
+        inner, order = expr.expr, int(expr.derivative_count)
+        if isinstance(inner, AppliedUndef):
+            return self._primed(inner.name, order, inner.args[0])
+        return (self._print(inner) if inner.is_Symbol else f"({self._print(inner)})") + "'" * order
+
+    def _print_Subs(self, expr: sp.Subs) -> str:
+        return self._primed(expr.expr.expr.name, int(expr.expr.derivative_count), expr.point[0])
 
     def _print_Abs(self, expr: sp.Expr) -> str:
         return f"|{self._print(expr.args[0])}|"
@@ -62,7 +85,8 @@ def shown(expr: sp.Basic, names: Collection[str], spellings: Mapping[sp.Symbol, 
 
 _FUNCTIONS = {
     **FUNCTIONS,
-    **{name: getattr(sp, name) for name in ("sqrt", "ln", "Integral", "CRootOf")},
+    **{name: getattr(sp, name) for name in ("sqrt", "ln", "Integral", "CRootOf", "Derivative", "Subs")},
+    "OpenIntegral": OpenIntegral,
     "Eq": partial(sp.Eq, evaluate=False),
     "Ne": partial(sp.Ne, evaluate=False),
 }
@@ -74,10 +98,13 @@ def is_name(text: str) -> bool:
     return re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", text) is not None
 
 
-def from_text(text: str, names: Collection[str] = ("I",), internal: bool = False) -> Any:
+def from_text(
+    text: str, names: Collection[str] = ("I",), internal: bool = False, functions: Collection[str] = ()
+) -> Any:
     """The inverse of `to_text`. Python's parser finds the structure; only arithmetic is let through.
 
-    Only `internal` text may hold our own symbols, whose names start with an underscore.
+    Only `internal` text may hold our own symbols, whose names start with an underscore. The `functions`
+    are the user's unknown ones.
     """
     try:
         tree = ast.parse(text, mode="eval").body
@@ -85,7 +112,7 @@ def from_text(text: str, names: Collection[str] = ("I",), internal: bool = False
             is_name(node.id) for node in ast.walk(tree) if isinstance(node, ast.Name)
         ):
             raise SyntaxError
-        return _built(tree, names)
+        return _built(tree, [*names, *(f"{name}()" for name in functions)])
     except (SyntaxError, RecursionError, MemoryError, TypeError, ValueError) as error:
         raise InputError(f"{text[:60]!r} is not an expression that paramscan writes") from error
 
@@ -119,6 +146,12 @@ def _built(node: ast.expr, names: Collection[str]) -> Any:
             return _COMPARISONS[type(comparison)](_built(left, names), _built(right, names))
         case ast.Tuple(elts=items):
             return tuple(_built(item, names) for item in items)
+        case ast.Call(func=ast.Name(id=name), args=[argument], keywords=[]) if f"{name}()" in names:
+            return sp.Function(name)(_built(argument, names))
+        case ast.Call(
+            func=ast.Name(id=name), args=[ast.Name(id=stem), ast.Constant(value=int(order)), argument]
+        ) if name == _UNKNOWN:
+            return unknown_function(stem, order, _built(argument, names))
         case ast.Call(func=ast.Name(id=name), args=arguments, keywords=[]) if name in _FUNCTIONS:
             return _FUNCTIONS[name](*(_built(argument, names) for argument in arguments))
     raise SyntaxError

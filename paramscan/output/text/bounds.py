@@ -4,7 +4,14 @@ from __future__ import annotations
 
 from textwrap import shorten
 
-from ...budgets import MOMENTUM_STAGE, SMALL_SETS, VERDICT_STAGES
+from ...budgets import (
+    FUNCTION_STAGE,
+    FUNCTION_STAGES,
+    MOMENTUM_STAGE,
+    PAINLEVE_STAGE,
+    SMALL_SETS,
+    VERDICT_STAGES,
+)
 from ...records.record import Record
 
 _MOST_SETS = 3
@@ -20,6 +27,8 @@ _STAGES = {
     "liouville": "the verdict on integrability, so that some sets are open",
     "conserved": "the verdicts on conserved quantities, so that some equilibria have none",
     "survivor": "the search for integrals on some survivors of the verdicts",
+    FUNCTION_STAGE: "the conditions on the functions for an integral, so that rows may be missing",
+    PAINLEVE_STAGE: "the conditions on the functions for the Painlevé test, so that cases may be missing",
     "meeting": "meetings of sets",
     "special loci": "the sets on which formulas fail",
 }
@@ -55,7 +64,7 @@ def bounds(result: Record) -> list[str]:
         if result.complete:
             modular = "probabilistic (a random solution modulo a 61-bit prime)"
             sentences[0] += f" That answer is {'exact' if search.certainty == 'exact' else modular}."
-    sentences += _gaps(result)
+    sentences += [*_functions(result), *_pieces(result), *_gaps(result)]
     if search.checked_points:
         verdict = "DISAGREES" if search.disagreements else "agrees"
         sentences.append(f"The self-check at {search.checked_points} points {verdict}.")
@@ -68,7 +77,9 @@ def bounds(result: Record) -> list[str]:
 def _system_bounds(result: Record) -> list[str]:
     search, size = result.search, len(result.equation.state)
     is_linear = result.branches[0].status == "linear"
-    gaps = [gap for gap in search.gaps if gap.stage not in (MOMENTUM_STAGE, *VERDICT_STAGES)]
+    gaps = [
+        gap for gap in search.gaps if gap.stage not in (MOMENTUM_STAGE, *VERDICT_STAGES, *FUNCTION_STAGES)
+    ]
     others = [gap for gap in gaps if gap.stage != SMALL_SETS.stage]
     reached, scope = search.darboux_degree, ""
     if len(others) < len(gaps):
@@ -105,6 +116,41 @@ def _momenta(result: Record) -> list[str]:
     return [f"Searched exactly for integrals up to degree {order} in the momenta{scope}."]
 
 
+def _functions(result: Record) -> list[str]:
+    equation, search = result.equation, result.search
+    if not equation.functions or search.command == "conserved":
+        return []
+    x, velocity = equation.independent, equation.shown(equation.state[-1])
+    of_time = ", ".join(str(function) for function in equation.functions if function.args[0] == x)
+    others = ", ".join(str(function) for function in equation.functions if function.args[0] != x)
+    sentences = []
+    if search.velocity_degree:
+        which = (
+            f"the {of_time} that give an integral" if of_time and search.command == "scan" else "integrals"
+        )
+        sentences.append(
+            f"Searched exactly for {which} of degree up to {search.velocity_degree} in {velocity}."
+        )
+    elif of_time and search.command == "scan" and result.branches[0].remaining_order != 0:
+        sentences.append(
+            f"No condition on {of_time} was sought for an integral: that needs one equation of second order, "
+            f"quadratic in the velocity, whose terms each are a function of {x} times one of the state."
+        )
+    unsought = others if search.command == "scan" else ", ".join(map(str, equation.functions))
+    return sentences + [f"Special choices of {unsought} may have more; --set puts one in."] * bool(unsought)
+
+
+def _pieces(result: Record) -> list[str]:
+    switches = [result.equation.shown(switch) for switch in result.equation.switches]
+    if not switches:
+        return []
+    return [
+        f"The equation switches where {' or '.join(f'{switch} = 0' for switch in switches)}. Solutions, and "
+        "integrals that hold a sign, are valid between two switches, and their constants jump at each. "
+        "They were sought as one formula for both signs."
+    ]
+
+
 def _generators(result: Record) -> list[str]:
     terms = ", ".join(result.equation.shown(term) for term in result.rationalisation)
     return [f"These count as variables of degree 1: {terms}."] if terms else []
@@ -118,7 +164,7 @@ def _gaps(result: Record) -> list[str]:
         sets.setdefault((gap.stage, gap.degree), []).append(shorten(conditions, 60, placeholder=" ..."))
     sentences = []
     for (stage, degree), places in sets.items():
-        if stage in VERDICT_STAGES:
+        if stage in (*VERDICT_STAGES, *FUNCTION_STAGES):
             sentences.append(f"Not finished: {_STAGES[stage]}.")
             continue
         more = f"; and on {len(places) - _MOST_SETS} more sets" * (len(places) > _MOST_SETS)

@@ -6,6 +6,7 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from ...algebra.symbolic.expressions import size
 from ...records.record import Record
@@ -13,7 +14,18 @@ from ...records.tables import Balance, Obstruction, OpenCase, Painleve, Painleve
 from ...records.verdicts import Verdict
 from .pieces import with_bars
 from .verdict_wording import THEOREMS, domain_line, is_long, question, verdict_details, with_named_roots
-from .wording import ASYMPTOTIC, Line, chained, coordinates, equals, formula_line, joined, place_line, where
+from .wording import (
+    ASYMPTOTIC,
+    Line,
+    chained,
+    coordinates,
+    equals,
+    example_lines,
+    formula_line,
+    joined,
+    place_line,
+    where,
+)
 
 Labelled = list[tuple[str, Line]]
 _LONGEST_OBSTRUCTION = 400
@@ -116,6 +128,7 @@ def painleve_entry(result: Record, row: PainleveCase | OpenCase) -> Entry:
         lines += _standard_form(result, row)
     if row.remark not in (None, "linear"):
         lines.append(("remark", [str(row.remark)]))
+    lines += example_lines(result, row) if any(c.has(AppliedUndef) for c in row.conditions) else []
     kind = f"Painlevé {row.type}" if row.type else "linear" if row.remark == "linear" else "passes"
     return _entry(result, row, kind, lines + coordinates(row), chained(balances, "; "))
 

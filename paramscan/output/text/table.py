@@ -25,6 +25,7 @@ from .wording import (
     details,
     equation_line,
     initial_values,
+    joined,
     reality,
     restrictions,
     status_of,
@@ -100,6 +101,7 @@ def result_table(result: Record, unfold: bool = False, every_verdict: bool = Fal
             (", ".join(map(str, equation.parameters)) or "none") + (f"; {limits}" if limits else ""),
         ),
     ]
+    header += [("functions", write(joined(equation.functions)))] * bool(equation.functions)
     header += [("initial", write(initial_values(result)))] * (result.initial is not None)
     header += [("note", note) for note in result.notes]
     # A complex branch has integrals only if they were asked for.

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from itertools import islice
 from typing import TypeAlias
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from ...algebra.symbolic.expressions import simplified
 from ...algebra.symbolic.identities import vanishes
@@ -68,8 +70,20 @@ def chained(lines: Iterable[Line], separator: str = ", ") -> Line:
 
 def statements(result: Record, branch: Row) -> list[Line]:
     """The solved form, then whatever it leaves of the conditions."""
+    equation = result.equation
     if not branch.conditions and not branch.solved:
-        return [["generic parameters" if result.equation.parameters else "no parameters"]]
+        generic = ["generic parameters"] * bool(equation.parameters)
+        return [[", ".join([*generic, *(f"any {f}" for f in equation.functions)]) or "no parameters"]]
+    if differential := [condition for condition in branch.conditions if condition.has(AppliedUndef)]:
+        laws = [equals(f, branch.solved[f.name]) for f in equation.functions if f.name in branch.solved]
+        short = getattr(branch, "restated", ()) or differential
+        others = replace(
+            branch,
+            conditions=tuple(c for c in branch.conditions if c not in differential),
+            solved={p.name: branch.solved[p.name] for p in equation.parameters if p.name in branch.solved},
+        )
+        own = laws or [equals(condition, sp.S.Zero) for condition in short]
+        return [*(statements(result, others) if others.conditions else ()), *stated(own)]
     solved = {sp.Symbol(name): value for name, value in branch.solved.items()}
     used = {symbol for value in solved.values() for symbol in value.free_symbols}
     is_whole = len({*result.equation.parameters, *used} - {*solved}) == branch.dimension
@@ -141,7 +155,8 @@ def coordinates(branch: Row) -> list[tuple[str, Line]]:
     ):
         lines.append(("conditions", joined(equals(condition, sp.S.Zero) for condition in branch.conditions)))
     for name, poly in branch.auxiliary.items():
-        lines.append(("auxiliary", [sp.Symbol(name), " from ", equals(poly, sp.S.Zero)]))
+        own = next((function for function in poly.atoms(AppliedUndef) if function.name == name), None)
+        lines.append(("auxiliary", [own or sp.Symbol(name), " from ", equals(poly, sp.S.Zero)]))
     if ranges := _ranges(branch):
         lines.append(("real range", chained(map(_range_line, ranges), "; ")))
     return lines
@@ -232,8 +247,24 @@ def details(result: Record, branch: Branch) -> list[tuple[str, Line]]:
     if failures := _failures(result, branch):
         lines.append(("formulas fail at", failures))
     lines += _symmetry_lines(result, branch)
-    if branch.conditions and branch.witness:
-        lines.append(("example point", joined(equals(name, value) for name, value in branch.witness.items())))
+    return lines + example_lines(result, branch)
+
+
+def named_values(result: Record, values: Mapping[str, sp.Expr]) -> Line:
+    """With each function's argument."""
+    functions = {function.name: function for function in result.equation.functions}
+    return joined(equals(functions.get(name, name), value) for name, value in values.items())
+
+
+def example_lines(result: Record, row: Row) -> list[tuple[str, Line]]:
+    lines: list[tuple[str, Line]] = []
+    if any(function.name in row.solved for function in result.equation.functions):
+        differential = [condition for condition in row.conditions if condition.has(AppliedUndef)]
+        short = getattr(row, "restated", ()) or differential
+        solves = (equals(condition, sp.S.Zero) for condition in short if condition.has(sp.Derivative))
+        lines += [("which solves", formula_line(result, condition)) for condition in solves]
+    if row.conditions and row.witness:
+        lines.append(("example point", named_values(result, row.witness)))
     return lines
 
 

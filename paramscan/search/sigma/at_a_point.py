@@ -266,4 +266,5 @@ class GenericSigmaSearch(Search):
         return max(wanted, self._darboux_degree)
 
     def reach(self, others: Reach) -> Reach:
-        return Reach(self._darboux_degree, self.degree, False, self._certainty, self._strategy)
+        own = Reach(self._darboux_degree, self.degree, False, self._certainty, self._strategy)
+        return replace(own, velocity_degree=others.velocity_degree)

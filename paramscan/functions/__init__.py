@@ -1,0 +1,1 @@
+"""Conditions on unknown functions of the independent variable."""
