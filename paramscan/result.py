@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import sympy as sp
 
 from .errors import InputError
-from .records.record import Record
+from .records.record import Branch, Record
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -38,7 +38,8 @@ class Result(Record):
     def at(self, initial: Any = None, /, **values: Any) -> PointAnswer:
         """The branches through a point, specialised; and the nearest integrable points if it is on none.
 
-        With initial values, such as "y(0) = 1, y'(0) = 0", the answer has the particular solution.
+        An unknown function takes a formula, as in g="t^2". With initial values, such as "y(0) = 1, y'(0) =
+        0", the answer has the particular solution.
         """
         from .query.point import answer_at
 
@@ -85,9 +86,17 @@ class Result(Record):
         """
         from .output.numeric import integral_function, solution_function
 
+        result, own, values = self._known(branch, values, "values")
         if isinstance(index, str):
-            return solution_function(self, self[branch], index, values)
-        return integral_function(self, self[branch], index, values)
+            return solution_function(result, own, index, values)
+        return integral_function(result, own, index, values)
+
+    def _known(self, branch: str, given: Mapping[str, Any] | None, role: str) -> tuple[Record, Branch, Any]:
+        """With the given functions put in, and the values that are left."""
+        from .query.functions import for_numbers
+
+        result, values = for_numbers(self, self[branch], given or {}, role)
+        return result, result[branch], values
 
     def save(self, folder: str | os.PathLike[str], *, html: bool = False, overwrite: bool = False) -> None:
         """Write result.json, each table as CSV and LaTeX, the region plot and the report notebook."""
@@ -129,7 +138,7 @@ class Result(Record):
         """The drift of each first integral along a trajectory, on the branch and `offset` away from it."""
         from .output.plots.orbits import plot_drift
 
-        return plot_drift(self, self[branch], at or {}, start, duration, offset, ax)
+        return plot_drift(*self._known(branch, at, "at"), start, duration, offset, ax)
 
     def plot_solution(
         self,
@@ -143,7 +152,7 @@ class Result(Record):
         """The formulas through the initial values, drawn over the numerical orbit."""
         from .output.plots.orbits import plot_solution
 
-        return plot_solution(self, self[branch], at or {}, initial, duration, ax)
+        return plot_solution(*self._known(branch, at, "at"), initial, duration, ax)
 
     def plot_phase(
         self,
@@ -163,7 +172,7 @@ class Result(Record):
         """
         from .output.plots.portraits import plot_phase
 
-        return plot_phase(self, self[branch], at or {}, starts, duration, axes, section, ax)
+        return plot_phase(*self._known(branch, at, "at"), starts, duration, axes, section, ax)
 
     def plot_lyapunov(
         self,
@@ -184,8 +193,10 @@ class Result(Record):
         With `project`, the branches are drawn for all values of the fixed parameters.
         """
         from .output.plots.lyapunov import plot_lyapunov
+        from .query.functions import for_numbers
 
-        return plot_lyapunov(self, x, y, fixed, xlim, ylim, size, duration, start, project, ax)
+        result, values = for_numbers(self, None, fixed, "fixed")
+        return plot_lyapunov(result, x, y, values, xlim, ylim, size, duration, start, project, ax)
 
 
 def with_methods(record: Record) -> Result:

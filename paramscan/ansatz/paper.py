@@ -183,6 +183,6 @@ def numerator_size(flow: Flow, order: int) -> int:
     """A bound on the number of coefficients of p, found without listing them."""
     builder = _Builder(flow, order)
     return min(
-        comb(order + builder.excess + len(flow.variables), len(flow.variables)),
-        prod(order + extra + 1 for extra in builder.partial_excess),
+        comb(order + builder.excess + flow.field.usable, flow.field.usable),
+        prod(cap + 1 for cap in flow.field.capped([order + extra for extra in builder.partial_excess])),
     )

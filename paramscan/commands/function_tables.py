@@ -16,7 +16,7 @@ from ..painleve.on_functions import passing_functions, type_of_example
 from ..painleve.passing_sets import Outcome, Tested
 from ..reading.request import Request
 from ..records.assembly import Spelling, spelled_balance
-from ..records.record import Branch, Record
+from ..records.record import LINEAR, PIECEWISE_LINEAR, Branch, Record
 from ..records.tables import OpenCase, PainleveCase
 from ..running.runner import Task
 from ..search.functions import FunctionSearch, Integrable
@@ -104,7 +104,11 @@ class FunctionTables:
 
 
 def holders(instance: Instance, own: FunctionSet, others: Mapping[int, FunctionSet]) -> list[int]:
-    return [place for place, other in others.items() if own.lies_in(instance, other)]
+    return [
+        j
+        for j, other in others.items()
+        if own.lies_in(instance, other) and own.allows(instance, other.nonzero)
+    ]
 
 
 def _smallest(
@@ -145,15 +149,16 @@ def _branch(
     geometry = _geometry(site, row, spelling)
     geometry["auxiliary"] |= {stem: spelling.formula(expr) for stem, expr in integrals.auxiliary.items()}
     exprs = [formula.expr for formula in row.formulas] if integrals.folded is None else [integrals.folded]
+    formulas = tuple(map(spelling.formula, exprs))
     return Branch(
         id=name,
         parents=parents,
-        status="integrable" if exprs else "linear",
+        status="integrable" if exprs else PIECEWISE_LINEAR if site.family.signs else "linear",
         nonzero=(*record.nonzero, *map(spelling.formula, row.functions.nonzero)),
         **geometry,
         restated=tuple(map(spelling.formula, integrals.restated)),
-        first_integrals=tuple(map(spelling.formula, exprs)),
-        local_integrals=row.claim.local,
+        first_integrals=formulas,
+        local_integrals=tuple(j for j, f in enumerate(formulas) if j in row.claim.local or f.has(sp.sign)),
         remaining_order=row.claim.remaining_order,
         guards=tuple(tuple(tuple(map(spelling, guard)) for guard in f.guards) for f in row.formulas),
     )
@@ -162,7 +167,7 @@ def _branch(
 def _with_integrals(branch: Branch, other: Branch) -> Branch:
     return replace(
         branch,
-        status=branch.status if branch.status == "linear" else other.status,
+        status=branch.status if branch.status in LINEAR else other.status,
         auxiliary=branch.auxiliary | other.auxiliary,
         first_integrals=other.first_integrals,
         local_integrals=other.local_integrals,

@@ -12,7 +12,7 @@ from typing import Any
 from ..reading.request import Request
 from ..records.assembly import branch_of, identify
 from ..records.later import Later
-from ..records.record import CLOSED_FORMS, INTEGRALS, Branch, Record
+from ..records.record import CLOSED_FORMS, INTEGRALS, LINEAR, Branch, Record
 from ..records.tables import Special
 from ..running.runner import INTERRUPTED, Runner
 from ..solutions.answer import solution_adds_to
@@ -56,7 +56,7 @@ class Postponed:
     def _field(self, site: Site, early: Branch, name: str) -> Any:
         if site not in self._branches:
             self._compute([site], False)
-            is_linear = early.status == "linear"
+            is_linear = early.status in LINEAR
             self._branches[site] = branch_of(site, early.id, early.parents, self._request, is_linear)
         return getattr(self._branches[site], name)
 

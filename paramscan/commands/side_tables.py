@@ -170,7 +170,7 @@ def _special(
             "ranges": (*geometry["ranges"], *(r for r in own if r is not sp.true)),
         }
         if request.family.signs:  # A formula for one piece says nothing of the limits of a whole orbit.
-            solved = replace(solved, kind="curve" if solved.joins else solved.kind, joins=())
+            solved = replace(solved, kind="surface" if solved.kind == "surface" else "curve", joins=())
         found.append(
             Special(
                 **geometry,

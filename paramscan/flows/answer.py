@@ -50,10 +50,7 @@ def system_answer(instance: Instance, found: Integrals, start: Start | None, eff
             separates_in=separating_coordinates(algebra, exprs),
         )
     closed = [expr for expr in exprs if not expr.has(sp.Integral, sp.I)]
-    if shown.solution is not None and shown.solution.lhs.is_Symbol:
-        shown = replace(shown, flow={shown.solution.lhs: shown.solution.rhs})
-    elif effort:
-        shown = replace(shown, flow=general_flow(Frugal(instance, effort), closed))
+    shown = _with_flow(shown, Frugal(instance, effort), closed)
     if start is None:
         return shown
     orbit = _solved(Frugal(instance, budgets.FLOW_ASKED), closed, start, LONGEST)
@@ -69,6 +66,18 @@ def system_answer(instance: Instance, found: Integrals, start: Start | None, eff
             shown, particular=flight_time(launched(Frugal(instance, budgets.FLOW_ASKED), closed, start))
         )
     return shown
+
+
+def _with_flow(shown: Answer, frugal: Frugal, integrals: Sequence[sp.Expr]) -> Answer:
+    """An integral that is solved for the one unknown can be far longer than the solution needs to be."""
+    solution = shown.solution
+    solved = {solution.lhs: solution.rhs} if solution is not None and solution.lhs.is_Symbol else None
+    if not frugal.allowance or (solved and size(*solved.values()) <= 2 * _SHORT):
+        return replace(shown, flow=solved)
+    flow = min(filter(None, [solved, general_flow(frugal, integrals)]), key=awkwardness, default=None)
+    if solved and flow:
+        solution = sp.Eq(*next(iter(flow.items())), evaluate=False)
+    return replace(shown, solution=solution, flow=flow)
 
 
 def _solved(algebra: Frugal, integrals: Sequence[sp.Expr], start: Start, longest: int) -> Formulas | None:

@@ -25,6 +25,7 @@ from ..algebra.symbolic.unknown import (
     OpenIntegral,
     UnknownFunction,
     in_engine,
+    quadrature,
     unknown_function,
     unknown_functions,
 )
@@ -42,7 +43,7 @@ from .systems import DifferentialSystem, Relation, Solutions, vanishes_on
 
 _A, _B = "_a", "_b"
 # An integral of this size is worth writing with the derivatives of a and b left undone.
-_LONG = 60
+_LONG = 24
 
 
 @frozen
@@ -105,10 +106,9 @@ class Quadratic:
             weight for terms, linear in zip(sums, allowed) for X, weight in terms.items() if X not in linear
         ]
 
-    @property
-    def has_multiplier(self) -> bool:
+    def has_multiplier(self, chain: Sequence[Relation]) -> bool:
         """Whether exp(−∫φ₁ dt − 2∫φ₂ dx) is one. An integral then leaves a quadrature (Jacobi)."""
-        return self.damping.keys() <= {sp.S.One}
+        return all(vanishes_on(self.instance, weight, chain) for X, weight in self.damping.items() if X != 1)
 
     def system(self) -> DifferentialSystem:
         avoid = [[self.a, self.b], *filter(None, [self.nonlinear_terms])]
@@ -116,7 +116,15 @@ class Quadratic:
 
     def integrals(self, found: Solutions) -> QuadraticIntegrals:
         equation, kept = self.instance.family.equation, list[sp.Expr]()
-        pairs = {self._integral(*pair): pair for pair in self._pairs(found)}
+        absent = {
+            link.leader.stem: sp.S.Zero
+            for link in found.chain
+            if link.expr == link.leader and not link.leader.order
+        }
+        pairs = {
+            put_in(self.algebra, self._integral(*pair, found.chain), absent): pair
+            for pair in self._pairs(found)
+        }
         for integral in sorted(pairs, key=lambda expr: (expr.has(OpenIntegral), size(expr))):
             count = count_independent(equation, [*kept, integral], self.instance.generic_numbers)
             if count > len(kept) and self._is_conserved(integral, found.chain):
@@ -124,10 +132,8 @@ class Quadratic:
         if not kept:
             return self._with_auxiliary(found)
         folded, restated = self._folded(found, *pairs[kept[0]]) if len(kept) == 1 else (None, ())
-        is_shorter = folded is not None and size(kept[0]) > max(_LONG, 4 * size(folded) // 5)
-        return QuadraticIntegrals(
-            tuple(map(self._formula, kept)), {}, folded if is_shorter else None, restated
-        )
+        is_long = size(kept[0]) > _LONG
+        return QuadraticIntegrals(tuple(map(self._formula, kept)), {}, folded if is_long else None, restated)
 
     def _formula(self, integral: sp.Expr) -> Formula:
         return Formula(integral, guards(self.instance, singular_parts(integral)))
@@ -152,10 +158,11 @@ class Quadratic:
             if (b := response(algebra, of_b, put_in(algebra, source, {_A: a}))) is not None:
                 yield a, b
 
-    def _integral(self, a: sp.Expr, b: sp.Expr) -> sp.Expr:
+    def _integral(self, a: sp.Expr, b: sp.Expr, chain: Sequence[Relation]) -> sp.Expr:
         algebra, scale = self.algebra, sp.S.Half if a == 1 else sp.S.One
         laws = {_A: a * scale, _B: b * scale}
-        clock = antiderivative(algebra.normal(-put_in(algebra, self.residual[sp.S.One], laws)), self.t)
+        drift = algebra.normal(-put_in(algebra, self.residual[sp.S.One], laws))
+        clock = 0 if vanishes_on(self.instance, drift, chain) else antiderivative(drift, self.t)
         whole = put_in(algebra, self._template, laws) + clock
         factor = product(*(f for f in sp.Mul.make_args(a if a != 0 else b) if isinstance(f, sp.exp)))
         forms = (
@@ -171,9 +178,9 @@ class Quadratic:
         return top * self.z**2 + middle * self.z + low
 
     def _folded(self, found: Solutions, a: sp.Expr, b: sp.Expr) -> tuple[sp.Expr | None, tuple[sp.Expr, ...]]:
-        """If one equation gives a, and another b outright, then the last is the condition as papers have it."""
+        """If one equation gives a, and another b outright, the last is the condition as papers have it."""
         algebra, t = self.algebra, self.t
-        if not a.has(UnknownFunction) or a.has(OpenIntegral) or len(found.conditions) != 1:
+        if not a.has(UnknownFunction) or len(found.conditions) != 1:
             return None, ()
         lines = (
             linear_parts(algebra, e, [self.b])
@@ -195,16 +202,23 @@ class Quadratic:
             inner = held(min(outright, key=size), _A, a) if b != 0 else b
             return held(held(expr, _B, inner), _A, a)
 
-        clock = antiderivative(algebra.normal(-self.residual[sp.S.One]), t)
-        folded = undone(algebra.collected(self._template + clock, [self.x, self.z]))
+        vanishing = {_B: b} if b == 0 else {}
+        template, drift = (put_in(algebra, e, vanishing) for e in (self._template, -self.residual[sp.S.One]))
+        clock = antiderivative(algebra.normal(drift), t)
+        clock = quadrature(undone(algebra.normal(drift)), t) if clock.has(OpenIntegral) else undone(clock)
+        plain = algebra.collected(template, [self.x, self.z])
+        folded = undone(plain) + clock
         left = [e for e in self.equations if not algebra.is_zero(put_in(algebra, e, {_A: a, _B: b}))]
-        restated = [undone(algebra.normal(e).as_independent(UnknownFunction, as_Add=False)[1]) for e in left]
-        is_better = len(left) == 1 and size(restated[0]) < size(found.conditions[0])
-        is_proved = not folded.has(OpenIntegral) and self._is_conserved(in_engine(folded), found.chain)
-        return folded if is_proved else None, tuple(restated) if is_better else ()
+        left = [
+            algebra.normal(put_in(algebra, e, vanishing)).as_independent(t, as_Add=False)[1] for e in left
+        ]
+        is_better = len(left) == 1 and size(left[0]) + size(a) < size(found.conditions[0])
+        is_shorter = size(plain) + size(a) < size(self._integral(a, b, found.chain))
+        is_proved = is_shorter and self._is_conserved(in_engine(folded), found.chain)
+        return folded if is_proved else None, (undone(left[0]).as_coeff_Mul()[1],) if is_better else ()
 
     def _with_auxiliary(self, found: Solutions) -> QuadraticIntegrals:
-        """Where a cannot be written. Mostly a = μρ² with ρ″ + Qρ = 1/ρ³: the invariant of Ermakov and Lewis."""
+        """Where a cannot be written. Mostly a = μρ², with ρ″ + Qρ = 1/ρ³ (Ermakov, Lewis)."""
         algebra, dynamics = self.algebra, self.instance.family.equation
         (weights, _), (of_b, source) = (self._equation_for(found, stem) for stem in (_A, _B))
         if len(weights) < 2 or (of_b and not algebra.is_zero(source)):
@@ -215,7 +229,7 @@ class Quadratic:
         value = sp.Add(*(weight * rho.of_order(order) for order, weight in enumerate(weights)))
         if len(weights) == 3 and (root := symmetric_root(algebra, weights)):
             leader, a, value = rho.of_order(2), root[0] * rho**2, rho**-3 - root[1] * rho
-        integral = self._integral(a, put_in(algebra, source, {_A: a}))
+        integral = self._integral(a, put_in(algebra, source, {_A: a}), found.chain)
         integral = min(self._ways(integral.xreplace({leader: value}), a, rho), key=size)
         if not self._is_conserved(integral, [*found.chain, Relation(leader, leader - value)]):
             return QuadraticIntegrals()

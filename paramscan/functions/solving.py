@@ -51,7 +51,7 @@ def general_solution(algebra: OnBranch, conditions: Sequence[sp.Expr]) -> Laws:
     taken |= {s.name for s in algebra.instance.family.stand_ins.recovered}
     stem = next(s for s in ("c", "k", "K", "C") if not any(f"{s}{j}" in taken for j in range(20)))
     used = 0
-    for condition in sorted(conditions, key=size):
+    for condition in sorted(conditions, key=lambda expr: len(unknown_functions(expr))):
         left = put_in(algebra, condition, laws)
         if algebra.is_zero(left):
             continue
@@ -136,21 +136,23 @@ def example(
     functions: Sequence[str],
     is_allowed: Callable[[Laws], bool],
 ) -> Laws | None:
-    """Simple functions that meet conditions with no free parameter. Constant ones are the last resort."""
-    t, found = algebra.instance.family.dynamics.independent, None
+    """Simple functions that meet conditions with no free parameter. Zeros and constants come last."""
+    t, found = algebra.instance.family.dynamics.independent, list[Laws]()
+    forced = sum(condition in unknown_functions(condition) for condition in conditions)
+
+    def plainness(trial: Laws) -> tuple[int, bool]:
+        return sum(value == 0 for value in trial.values()), not sp.Tuple(*trial.values()).has(t)
+
     trials = _from_laws(algebra, laws, functions) if laws else iter(())
     for source in (trials, _by_ansatz(algebra, conditions, {}, functions)):
-        for trial in islice(source, _MOST_TRIES):
-            values = sp.Tuple(*trial.values())
-            if values.has(sp.zoo, sp.nan, sp.I, OpenIntegral) or (found and not values.has(t)):
-                continue
-            if all(algebra.is_zero(put_in(algebra, c, trial)) for c in conditions) and is_allowed(trial):
-                if values.has(t):
-                    return trial
-                found = trial
-        if found and laws:
-            break
-    return found
+        for trial in islice(source, 0 if found else _MOST_TRIES):
+            is_usable = not sp.Tuple(*trial.values()).has(sp.zoo, sp.nan, sp.I, OpenIntegral)
+            if is_usable and (not found or plainness(trial) < plainness(found[-1])):
+                if all(algebra.is_zero(put_in(algebra, c, trial)) for c in conditions) and is_allowed(trial):
+                    found.append(trial)
+            if found and (plainness(found[-1]) <= (forced, False) or source is not trials):
+                break
+    return found[-1] if found else None
 
 
 def _simple_functions(t: sp.Symbol) -> list[sp.Expr]:
@@ -161,7 +163,8 @@ def _from_laws(algebra: OnBranch, laws: Laws, functions: Sequence[str]) -> Itera
     t, constants = algebra.instance.family.dynamics.independent, new_constants(algebra, laws)
     free = [name for name in functions if name not in laws]
     numbers = sorted(
-        islice(product((0, 1), repeat=len(constants)), 64), key=lambda choice: (sum(choice), choice[::-1])
+        islice(product((0, 1), repeat=len(constants)), 64),
+        key=lambda choice: (not any(choice), sum(choice), choice[::-1]),
     )
     for choice, values in product(product(_simple_functions(t), repeat=len(free)), numbers):
         given, fixed = dict(zip(free, choice)), dict(zip(constants, map(sp.Integer, values)))
@@ -175,7 +178,7 @@ def _from_laws(algebra: OnBranch, laws: Laws, functions: Sequence[str]) -> Itera
 def _by_ansatz(
     algebra: OnBranch, conditions: Sequence[sp.Expr], known: Laws, functions: Sequence[str]
 ) -> Iterator[Laws]:
-    """One function after another. The last of a condition is a power or an exponential with a fitted number."""
+    """One function after another. The last of a condition is a power or an exponential, fitted to it."""
     if not functions:
         yield known
         return

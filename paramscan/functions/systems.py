@@ -17,6 +17,7 @@ from ..algebra.rings.polynomials import (
     distinct,
     pseudo_remainder,
 )
+from ..algebra.rings.primitives import state_factors
 from ..algebra.symbolic.expressions import derivative, expanded
 from ..algebra.symbolic.identities import Image
 from ..algebra.symbolic.trees import atoms
@@ -61,9 +62,11 @@ class DifferentialSystem:
         family, values = instance.family.in_time(exprs, budgets.FUNCTION_DERIVATIVES)
         timed = Instance(family, instance.point)
         flow, self._algebra = timed.derivation, on_branch(instance)
-        polys = iter(value.at(flow.field, timed.complex_point.values).num for value in values)
+        values = [value.at(flow.field, timed.complex_point.values) for value in values]
+        polys = iter(value.num for value in values)
         self._equations = [next(polys) for _ in equations]
         self._avoid = [[next(polys) for _ in group] for group in avoid]
+        self._avoid += [[pole] for pole in state_factors(value.den for value in values)]
         self._write = timed.writer(flow.field)
         stems = (self._write.images[jet[0]].stem for jet in flow.field.jets)
         blocks = [1 + sought.index(stem) if stem in sought else 0 for stem in stems]
@@ -76,13 +79,34 @@ class DifferentialSystem:
         ring = self.ring
         for chain in chains(ring, [*map(ring.normal, self._equations)], self._avoid):
             own = sorted((link for link in chain.values() if not link.block), key=lambda link: link.jet)
-            sought = {jet: link for jet, link in chain.items() if link.block}
+            own = [self._simplest(link, own) for link in own]
+            sought = {jet: self._shortest(link, own) for jet, link in chain.items() if link.block}
             polys = distinct([*(link.poly for link in own), *self._lost_conditions(own, sought)])
             yield Solutions(
                 tuple(Relation(self._write.images[link.leader], self._written(link.poly)) for link in own),
                 tuple(map(self._written, polys)),
                 {self._write.images[link.leader]: self._solved(link) for link in sought.values()},
             )
+
+    def _simplest(self, link: Link, chain: Sequence[Link]) -> Link:
+        """A condition is reduced only by the links that never divide by a function."""
+        safe = [
+            other
+            for other in chain
+            if other is not link and not any(map(self.ring.leader, other.multipliers))
+        ]
+        return self._shortest(link, safe)
+
+    def _shortest(self, link: Link, others: Sequence[Link]) -> Link:
+        """Reduced by the others, if that shortens it."""
+        ring = self.ring
+        parts = ring.essential_factors(remainder(ring, link.poly, {other.jet: other for other in others}))
+        is_alike = (
+            bool(parts)
+            and ring.rank(parts[-1])[:2] == ring.rank(link.poly)[:2]
+            and (link.block or not parts[1:])
+        )
+        return Link(ring, parts[-1]) if is_alike and len(parts[-1]) < len(link.poly) else link
 
     def _lost_conditions(self, own: Sequence[Link], sought: Mapping[int, Link]) -> Iterator[Poly]:
         """Where an initial or a separant vanishes, a chain may no longer imply the equations themselves."""

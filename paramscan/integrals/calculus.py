@@ -30,6 +30,8 @@ from .closed_forms import Forms
 from .quadrature import integrate
 
 _MARK = sp.Symbol("_top")
+# Each term has a quadrature of its own, which other formulas can share, unless there are more than this.
+_MOST_QUADRATURES = 2
 _INVERSES = {
     sp.log: sp.exp,
     sp.exp: sp.log,
@@ -99,7 +101,7 @@ def _term_by_term(expr: sp.Expr, x: sp.Symbol) -> sp.Expr:
     value, images = as_fraction(expr)
     moving = [name for name, image in images.items() if image.has(x)]
     is_split = len(collect(value.den, moving)) == 1
-    found = []
+    found, left = [], []
     for term in sp.Add.make_args(_spread(value, images)) if is_split else [expr]:
         constant, function = tidy_products(term).as_independent(x, as_Add=False)
         # With Q a quadrature, h(Q)·Q′ has the integral ∫h(Q) dQ.
@@ -107,12 +109,15 @@ def _term_by_term(expr: sp.Expr, x: sp.Symbol) -> sp.Expr:
             (simplified(function / derivative(q, x)), q) for q in atoms(function, OpenIntegral) if q.has(x)
         )
         closed = (_in_one_part(slope, q) for slope, q in slopes if not slope.xreplace({q: _MARK}).has(x))
-        if function.has(UnknownFunction, OpenIntegral):
-            found.append(constant * (next(filter(None, closed), None) or quadrature(function, x)))
+        is_known = not function.has(UnknownFunction, OpenIntegral)
+        done = antiderivative(function, x) if is_known else next(filter(None, closed), None)
+        if done is None or done.has(sp.Integral):
+            left.append((constant, function))
         else:
-            plain = antiderivative(function, x)
-            found.append(constant * (quadrature(function, x) if plain.has(sp.Integral) else plain))
-    return sp.Add(*found)
+            found.append(constant * done)
+    if len(left) > _MOST_QUADRATURES:
+        left = [simplified(sp.Add(*(c * function for c, function in left))).as_independent(x, as_Add=False)]
+    return sp.Add(*found, *(constant * quadrature(function, x) for constant, function in left))
 
 
 def with_closed_quadratures(expr: sp.Expr) -> sp.Expr:

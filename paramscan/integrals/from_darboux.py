@@ -209,6 +209,9 @@ def _best_first(
         # Rewriting trades a parameter for the auxiliary, which an integral may not need at all.
         forms |= dict.fromkeys(expr for expr in given if not expr.has(root))
 
+    stated = [e for e in stated_energy(algebra.instance) if len(dynamics.variables) == 3 and e in candidates]
+    forms |= dict.fromkeys(stated)
+
     def rank(expr: sp.Expr) -> tuple[object, ...]:
         found = flaws(algebra, expr)
         divides = any(
@@ -218,7 +221,7 @@ def _best_first(
         return (
             found.serious,
             expr.has(dynamics.independent),
-            not _is_an_energy(expr, dynamics.variables[1:]),
+            not (_is_an_energy(expr, dynamics.variables[1:]) or expr in stated),
             _is_steep(expr) or (found.absolute_values and _has_awkward_exponents(expr)),
             size(expr) + 6 * divides + 3 * (found.absolute_values + expr.has(sp.log)),
         )

@@ -19,6 +19,7 @@ from ..algebra.rings.polynomials import (
     Poly,
     by_state,
     coefficients,
+    collect,
     degrees,
     distinct,
     factors,
@@ -96,6 +97,10 @@ class Family:
         return [s for s, meaning in self.stand_ins.meanings.items() if isinstance(meaning, sp.sign)]
 
     @property
+    def sign_names(self) -> list[str]:
+        return [name for name, symbol in self.symbols.items() if symbol in self.signs]
+
+    @property
     def nonzero(self) -> list[Poly]:
         return [group[0] for group in self.required if len(group) == 1]
 
@@ -135,8 +140,8 @@ class Family:
     def degenerations(self) -> list[list[Poly]]:
         """Conditions under which fewer or simpler generators will do.
 
-        A generator may turn constant or drop out of the equation, two frequencies may meet, and a power of an
-        unknown may become one of the low whole powers that a shift of that unknown mixes.
+        A generator may turn constant, it or a sign may drop out of the equation, two frequencies may meet,
+        and a power of an unknown may become one of the low whole powers that a shift of that unknown mixes.
         """
         flow, found = self.derivation, []
         for place, (name, generator) in enumerate(zip(flow.variables, self.generators)):
@@ -145,6 +150,16 @@ class Family:
                 found.append(
                     [part for speed in flow.speeds for part in by_state(speed.derivative(name).num).values()]
                 )
+        for name in self.sign_names:
+            slopes = (speed.derivative(name).num for speed in flow.speeds)
+            found.append(
+                [
+                    c
+                    for slope in slopes
+                    for part in by_state(slope).values()
+                    for c in collect(part, self.sign_names).values()
+                ]
+            )
         waves = [generator for generator in self.generators if generator.kind == "exponential"]
         for first, second in combinations(waves, 2):
             if first.body == second.body and first.image.has(sp.I) == second.image.has(sp.I):

@@ -63,6 +63,12 @@ class Instance:
         assert isinstance(self.derivation, Flow)
         return self.derivation
 
+    @property
+    def is_piecewise(self) -> bool:
+        """Whether a sign is left in the equations on this set."""
+        signs = self.family.sign_names
+        return any(not speed.variables().isdisjoint(signs) for speed in self.derivation.speeds if signs)
+
     @cached_property
     def symbols(self) -> dict[str, sp.Symbol]:
         """The symbol of each parameter and of the auxiliary."""

@@ -32,7 +32,7 @@ class Scale:
             len(by_state(part.num)) * max(bottom // len(by_state(part.den)), 1) for part in flow.components
         )
         free = len(family.names) - len(family.pinned)
-        return Scale(len(flow.speeds) - 1, len(flow.variables) - flow.is_autonomous, free, terms)
+        return Scale(len(flow.speeds) - 1, flow.field.usable - flow.is_autonomous, free, terms)
 
     @property
     def is_large(self) -> bool:

@@ -8,7 +8,13 @@ from .. import budgets
 from ..algebra.rings.fields import Fraction
 from ..algebra.rings.fits import Condition, Fit
 from ..algebra.rings.polynomials import degree, monomials_up_to
-from ..algebra.rings.primitives import Primitive, logarithmic_terms, state_degree, state_factors
+from ..algebra.rings.primitives import (
+    Primitive,
+    function_quadratures,
+    logarithmic_terms,
+    state_degree,
+    state_factors,
+)
 from ..algebra.symbolic.expressions import derivative
 from ..integrals.calculus import antiderivative
 from ..model.derivation import Derivation
@@ -39,10 +45,11 @@ def lowest_part(flow: Derivation, space: PhaseSpace, rate: Fraction) -> Primitiv
         for place, (cap, weight) in enumerate(zip(caps, space.momenta.weights))
     ]
     # v·ω has one degree more than ω, and so as many as I₀.
-    monomials = monomials_up_to(max(map(state_degree, sizes)) + step, caps)
+    monomials = monomials_up_to(max(map(state_degree, sizes)) + step, field.capped(caps))
     if len(monomials) > 4 * budgets.QUADRATURE_UNKNOWNS:
         return None
     terms = logarithmic_terms(field, state_factors([rate.den]))
+    terms += function_quadratures(flow.frame, [condition.target for condition in conditions])
     return Fit(conditions, monomials, terms, bottom).solution()
 
 

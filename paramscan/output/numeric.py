@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from ..algebra.symbolic.arrays import array_function, vector_function
 from ..algebra.symbolic.expressions import derivative
@@ -42,6 +43,8 @@ def integrals_at(result: Record, branch: Branch, values: Values) -> list[Callabl
         raise InputError(
             f"{branch.id} has no first integral" + " at this point" * bool(branch.first_integrals)
         )
+    for function in sorted(sp.Tuple(*integrals).atoms(AppliedUndef), key=str):
+        raise InputError(f"the integral holds {function}, which is known only by its differential equation")
     free = {sp.Symbol(name): value for name, value in branch.witness.items()}
     return [array_function(integral.xreplace(free), result.equation.variables) for integral in integrals]
 
@@ -63,6 +66,7 @@ def solution_function(
         raise InputError(
             f"to_numpy takes an integral's number, 'solution', 'particular', 'flow' or 'orbit', not {kind!r}"
         )
+    _refuse_pieces(result)
     if kind in ("particular", "orbit"):
         formulas = explicit_orbit(result, values, None)[0]
         return (
@@ -89,6 +93,13 @@ def solution_function(
     return array_function(solution.rhs, [x, *sorted(solution.rhs.free_symbols - {x}, key=str)])
 
 
+def _refuse_pieces(result: Record) -> None:
+    if result.equation.switches:
+        raise InputError(
+            "with abs or sign a solution holds only between two switches, and is no one function"
+        )
+
+
 def _stacked(formulas: Sequence[sp.Expr], arguments: Sequence[sp.Symbol]) -> Callable[..., Any]:
     """A function with one row for each formula."""
     parts = [array_function(formula, arguments) for formula in formulas]
@@ -99,6 +110,7 @@ def _stacked(formulas: Sequence[sp.Expr], arguments: Sequence[sp.Symbol]) -> Cal
 
 def explicit_orbit(result: Record, values: Values, initial: Any) -> tuple[list[sp.Expr], Start]:
     """A formula for each variable of the state."""
+    _refuse_pieces(result)
     start, (x, y, *_) = start_at(result, values, initial), result.equation.variables
     if start is None or not all(value.is_number for value in start.values):
         raise InputError("this needs initial values that are numbers")

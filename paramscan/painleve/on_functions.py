@@ -73,7 +73,7 @@ class _Test:
 
     def rows(self, laws: Mapping[str, sp.Expr]) -> Iterator[Row]:
         """Within the set on which these functions are given by the others."""
-        if laws in self._seen or (instance := with_functions(self._instance, laws)) is None:
+        if laws in self._seen or (instance := with_laws(self._instance, laws)) is None:
             return
         self._seen.append(laws)
         if not instance.derivation.nonlinear_terms:
@@ -117,7 +117,7 @@ class _Test:
         self.supports += system.ring.supports.values()
 
     def _law(self, condition: sp.Expr) -> dict[str, sp.Expr] | None:
-        """One function in terms of the others, with no unknown function in a denominator if that can be had."""
+        """One function in terms of the others, with none in a denominator if that can be had."""
         options = []
         for function in unknown_functions(condition):
             line = linear_parts(self._algebra, condition, [function])
@@ -140,7 +140,7 @@ class _Test:
         return [exprs[0] for exprs in parts if len(exprs) == 1 and exprs[0].has(UnknownFunction)]
 
     def _whole_indices(self, instance: Instance, findings: Sequence[Finding]) -> list[sp.Expr] | None:
-        """Conditions of which one holds wherever the indices are whole. None if they are not finitely many."""
+        """Conditions of which one holds where the indices are whole. None if there are infinitely many."""
         moving = [
             (f.form, f.unwanted) for f in findings if f.form and f.unwanted is not None and f.conditions
         ]
@@ -163,7 +163,7 @@ class _Test:
         ]
 
 
-def with_functions(instance: Instance, laws: Mapping[str, sp.Expr]) -> Instance | None:
+def with_laws(instance: Instance, laws: Mapping[str, sp.Expr]) -> Instance | None:
     """None if the equations are not defined with them."""
     dynamics = instance.family.dynamics.mapped(lambda expr: put_in(on_branch(instance), expr, laws))
     if sp.Tuple(*dynamics.speeds).has(sp.zoo, sp.nan):
@@ -195,6 +195,6 @@ def type_of_example(
 ) -> str:
     """Which Painlevé equation it is with these parameters and functions. Empty if none is recognised."""
     dynamics = instance.family.dynamics.mapped(lambda expr: expr.xreplace(numbers))
-    own = with_functions(Instance(replace(instance.family, dynamics=dynamics), instance.point), laws)
+    own = with_laws(Instance(replace(instance.family, dynamics=dynamics), instance.point), laws)
     named = own and recognised(own)
     return named.type if named else ""

@@ -11,6 +11,7 @@ from scipy.optimize import minimize
 
 from ..algebra.symbolic.arrays import vector_function
 from ..records.record import Branch, Nearest, Record
+from .values import is_a_set_of_parameters
 
 _STARTS = 12
 _TOLERANCE = 1e-8
@@ -22,6 +23,7 @@ def nearest_points(result: Record, point: dict[sp.Expr, sp.Expr]) -> tuple[Neare
         b
         for b in result.branches
         if b.status in ("integrable", "partial") and b.real is not False and b.conditions
+        if is_a_set_of_parameters(result, b)
     )
     with np.errstate(all="ignore"):
         found = [near for branch in branches if (near := _nearest_on(result, branch, point)) is not None]

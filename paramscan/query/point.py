@@ -13,6 +13,7 @@ import sympy as sp
 from ..algebra.symbolic.complexes import real_and_imaginary
 from ..algebra.symbolic.identities import vanishes
 from ..algebra.symbolic.text import to_text
+from ..algebra.symbolic.unknown import in_engine
 from ..commands.side_tables import SideTables
 from ..commands.solve import solve_request
 from ..errors import InputError
@@ -24,12 +25,13 @@ from ..options import SOLVE_DEGREE, TIME_LIMIT, Degrees
 from ..reading.initial_values import given_conditions, start_of
 from ..reading.request import read_request
 from ..records.assembly import status_for
-from ..records.record import Branch, Nearest, Record
+from ..records.record import LINEAR, Branch, Nearest, Record
 from ..records.tables import OpenCase, PainleveCase, Special
 from ..records.verdicts import Verdict
 from ..running.resources import Resources
 from ..search.sigma.feasibility import checked_degree
 from ..solutions.reduction import Reduction
+from .functions import with_functions
 from .side_rows import painleve_at, special_at, verdicts_at
 from .values import Values, auxiliary_choices, is_zero, lies_on, read_numbers
 
@@ -96,6 +98,7 @@ def _verdict_line(verdict: Verdict) -> str:
 
 
 def answer_at(result: Record, given: Mapping[str, Any], initial: Any = None) -> PointAnswer:
+    original, (result, given) = result, with_functions(result, given, "at")
     values = {s: v for s, v in read_numbers(result, given, "at").items() if s in result.equation.parameters}
     if missing := [symbol.name for symbol in result.equation.parameters if symbol not in values]:
         raise InputError(f"at needs a value for every parameter; missing: {', '.join(missing)}")
@@ -120,7 +123,7 @@ def answer_at(result: Record, given: Mapping[str, Any], initial: Any = None) -> 
     if not answer.first_integrals and all(value.is_real for value in values.values()):
         from .nearest import nearest_points
 
-        answer.nearest = nearest_points(result, values)
+        answer.nearest = nearest_points(original, values)
     return answer
 
 
@@ -137,7 +140,7 @@ def start_at(result: Record, values: Values, initial: Any) -> Start | None:
 
 def solved_at(result: Record, values: Values, start: Start | None) -> Branch:
     """Solved afresh: the form of a solution changes with the point, as it does on a separatrix."""
-    if start == result.initial and not values:
+    if start == result.initial and not values and not result.rationalisation:
         return result.branches[0]
     equation = result.equation
     x, functions = (
@@ -170,6 +173,7 @@ def specialised(result: Record, branch: Branch, point: Values) -> Branch:
     valid = [
         not (branch.sigmas and formula.has(*lost))
         and not any(all(is_zero(p, values) for p in guard) for guard in guards)
+        and not formula.has(sp.zoo, sp.nan)
         for formula, guards in zip(formulas, branch.guards)
     ]
     count = len(branch.sigmas)
@@ -212,7 +216,7 @@ def specialised(result: Record, branch: Branch, point: Values) -> Branch:
         flow={name: put(f) for name, f in branch.flow.items()}
         if branch.flow and defined(*branch.flow.values())
         else None,
-        status=branch.status if branch.status == "linear" or (real and is_whole) else status,
+        status=branch.status if branch.status in LINEAR or (real and is_whole) else status,
         remaining_order=branch.remaining_order if regular and is_whole else None,
         superintegrable=branch.superintegrable and is_whole,
         separates_in=branch.separates_in if regular and not branch.dimension else (),
@@ -245,6 +249,6 @@ def _real_and_independent(equation: Dynamics, integrals: list[sp.Expr]) -> tuple
     parts = [part for part in parts if not part.has(sp.I) and vanishes(equation.total_derivative(part))]
     kept: list[sp.Expr] = []
     for candidate in [*parts, *integrals]:
-        if count_independent(equation, [*kept, candidate], {}) > len(kept):
+        if count_independent(equation, [*map(in_engine, [*kept, candidate])], {}) > len(kept):
             kept.append(candidate)
     return tuple(kept)

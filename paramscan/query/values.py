@@ -8,12 +8,14 @@ from typing import Any
 
 import sympy as sp
 
+from ..algebra.symbolic.identities import vanishes
 from ..algebra.symbolic.numerics import evaluate
 from ..algebra.symbolic.text import to_text
+from ..algebra.symbolic.unknown import in_engine
 from ..errors import InputError
 from ..reading.equations import check_known, read_value
 from ..reading.names import plain_name
-from ..records.record import Record, Row
+from ..records.record import Branch, Record, Row
 from ..records.verdicts import Verdict
 
 Values = dict[sp.Expr, sp.Expr]
@@ -33,13 +35,22 @@ def read_numbers(result: Record, given: Mapping[Any, Any], where: str) -> Values
 def is_zero(expr: sp.Expr, values: Values) -> bool:
     """Exactly for rational values, and otherwise in ball arithmetic."""
     number = expr.xreplace(values)
-    if number.is_Rational or number.free_symbols:
+    if number.is_Rational or number.has(sp.zoo, sp.nan):
         return bool(number == 0)
+    if number.free_symbols:
+        return vanishes(in_engine(number))
     return not evaluate(expr, {symbol: evaluate(value, {}) for symbol, value in values.items()})
 
 
 def lies_on(row: Row, values: Values) -> bool:
-    return all(is_zero(condition, values) for condition in row.conditions)
+    """A row of functions ends where one of its `nonzero` expressions vanishes."""
+    divisors = row.nonzero if isinstance(row, Branch) else ()
+    return all(is_zero(c, values) for c in row.conditions) and not any(is_zero(d, values) for d in divisors)
+
+
+def is_a_set_of_parameters(result: Record, row: Row) -> bool:
+    """Whether its conditions hold no function, and no sign."""
+    return not any(condition.has(*result.equation.variables) for condition in row.conditions)
 
 
 def auxiliary_choices(row: Row | Verdict, values: Values) -> Iterator[Values]:

@@ -97,6 +97,17 @@ def _with_functions(
     lines: list[list[Token]], unknowns: Sequence[str], count: int | None
 ) -> list[list[Token]]:
     marked = [str(token) for line in lines for token in _differentiated(line)]
+    everything = [token for line in lines for token in line]
+    if not unknowns and all(
+        any(argument_of(everything, j) for j, t in enumerate(everything) if t == n) for n in marked
+    ):
+        # Beside f′(t), the unknown may be the u of u_tt.
+        matches = (re.fullmatch(r"(\w+)_([a-z])(\2*)", token) for token in everything)
+        unknowns = [
+            m[1]
+            for m in matches
+            if m and m[1] not in marked and (m[3] or (m[1] in everything and m[2] in "tx"))
+        ]
     return with_marked_functions(lines, list(dict.fromkeys(marked)), unknowns, count)
 
 

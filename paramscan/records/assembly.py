@@ -15,7 +15,7 @@ from ..algebra.rings.polynomials import degrees
 from ..algebra.symbolic.expressions import expanded, with_merged_powers
 from ..algebra.symbolic.text import from_text, to_text, to_unsorted_text
 from ..algebra.symbolic.trees import atoms
-from ..algebra.symbolic.unknown import in_results
+from ..algebra.symbolic.unknown import anchored, in_results
 from ..integrals.standing import Standing
 from ..integrals.symmetries import Symmetry
 from ..model.family import Family
@@ -27,7 +27,7 @@ from ..solutions.reduction import Reduction
 from ..strata.search import Checks
 from ..strata.site import Site
 from ..strata.walk import Walk
-from .record import Branch, Gap, Record, Search
+from .record import PIECEWISE_LINEAR, Branch, Gap, Record, Search
 from .tables import Balance
 
 
@@ -116,6 +116,18 @@ class Spelling:
             return sp.Eq(*map(self.formula, expr.args), evaluate=False)
         return None if expr is None else self(expr.xreplace(self._site.placement.solved))
 
+    def from_the_start(self, expr: Any) -> Any:
+        """An equation or formulas through the initial values. Each sign is the one at the start."""
+        start, variables = self._request.start, self._request.equation.variables
+        if expr is None:
+            return None
+        values = dict(zip(variables, start.values if start else ()))
+        signs = {symbol: self._meanings[symbol].xreplace(values) for symbol in self._family.signs}
+        expr = anchored(expr, variables)
+        known = {symbol: sign for symbol, sign in signs.items() if sign in (1, -1)}
+        parts = [self.formula(part.xreplace(known)) for part in expr.args]
+        return sp.Eq(*parts, evaluate=False) if isinstance(expr, sp.Eq) else parts
+
     def _conditions(self, exprs: Sequence[sp.Expr]) -> tuple[sp.Expr, ...]:
         """Without those that only say what a stand-in is."""
         relations = self._family.stand_ins.relations
@@ -162,7 +174,7 @@ class Spelling:
 
 def branch_of(site: Site, name: str, parents: Sequence[str], request: Request, is_linear: bool) -> Branch:
     family, found, spelling = request.family, site.integrals, Spelling(site, request)
-    user = spelling.formula
+    user, state = spelling.formula, request.equation.variables
     shown = site.answer or bare_answer(found)
     standing = replace(found.standing, integrals=len(shown.integrals))
     status = status_for(standing, bool(shown.sigmas))
@@ -172,7 +184,7 @@ def branch_of(site: Site, name: str, parents: Sequence[str], request: Request, i
     return Branch(
         id=name,
         parents=tuple(parents),
-        status="linear" if site.linear or is_linear else status,
+        status=_linear_status(site) if site.linear or is_linear else status,
         nonzero=_nonzero(family),
         **spelling.geometry(is_whole=not parents),
         sigmas=tuple(user(sigma.formula.expr) for sigma in shown.sigmas),
@@ -190,12 +202,19 @@ def branch_of(site: Site, name: str, parents: Sequence[str], request: Request, i
         local_integrals=tuple(j for j, f in enumerate(integrals) if j in shown.local or f.has(sp.sign)),
         superintegrable=shown.superintegrable,
         separates_in=shown.separates_in,
-        particular=user(shown.particular),
-        flow=shown.flow and {variable.name: user(formula) for variable, formula in shown.flow.items()},
-        orbit=shown.orbit and {variable.name: user(formula) for variable, formula in shown.orbit.items()},
-        levels=tuple(map(user, shown.levels)),
+        particular=spelling.from_the_start(shown.particular),
+        flow=shown.flow
+        and dict(zip(map(str, shown.flow), map(user, anchored(sp.Tuple(*shown.flow.values()), state)))),
+        orbit=shown.orbit
+        and dict(zip(map(str, shown.orbit), spelling.from_the_start(sp.Tuple(*shown.orbit.values())))),
+        levels=tuple(user(anchored(level, state)) for level in shown.levels),
         guards=tuple(tuple(tuple(map(spelling, guard)) for guard in formula.guards) for formula in claims),
     )
+
+
+def _linear_status(site: Site) -> str:
+    """With abs or sign, equations that are linear on each piece may well be chaotic."""
+    return PIECEWISE_LINEAR if site.instance.is_piecewise else "linear"
 
 
 def status_for(standing: Standing, has_sigma: bool) -> str:

@@ -13,13 +13,13 @@ from ..errors import InputError
 from ..model.equation import Equation, Start, VectorField
 from . import table_documents
 from .later import catch_up
-from .record import Branch, NamedRecords, Record, Search
+from .record import LINEAR, Branch, NamedRecords, Record, Search
 from .tables import Painleve, Special
 from .verdicts import Verdict
 
 FORMAT = 3
 _START = ("place", "position", "velocity")
-_STATUSES = ("integrable", "partial", "symmetry", "linear", "none")
+_STATUSES = ("integrable", "partial", "symmetry", *LINEAR, "none")
 
 
 def names_in(result: Record) -> set[str]:

@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     import networkx as nx
 
 
+PIECEWISE_LINEAR = "piecewise linear"
+LINEAR = ("linear", PIECEWISE_LINEAR)
 # The fields of a branch that its closed forms decide, and those to which a solution may add an integral.
 CLOSED_FORMS = ("reduction", "solution", "particular", "remaining_order")
 INTEGRALS = ("first_integrals", "local_integrals", "guards")

@@ -87,7 +87,7 @@ def integrable_sets(
             if (integrals := quadratic.integrals(solutions)).formulas:
                 poles = dict.fromkeys(part for f in integrals.formulas for part in singular_parts(f.expr))
                 functions = function_set(instance, solutions.chain, solutions.conditions, [*poles])
-                is_solved = len(integrals.formulas) > 1 or quadratic.has_multiplier
+                is_solved = len(integrals.formulas) > 1 or quadratic.has_multiplier(solutions.chain)
                 order = None if integrals.auxiliary else int(not is_solved)
                 local = (j for j, f in enumerate(integrals.formulas) if is_local(quadratic.algebra, f.expr))
                 found.append(

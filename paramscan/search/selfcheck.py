@@ -23,6 +23,7 @@ from ..strata.atlas import Atlas
 from ..strata.cases import Survey
 from ..strata.coordinates import bare_placement
 from ..strata.loci import Locus
+from ..strata.pieces import depends_on_the_piece
 from ..strata.search import Checks
 from ..strata.site import Site
 
@@ -114,7 +115,8 @@ def _sightings(method: Method[S], survey: Survey, visited: Sequence[Variety] | N
         is_linear = any(point.satisfies(locus.variety.ideal) for locus in survey.linear)
         if is_isolated and not is_linear and not _has_dependent_power(instance, method.order):
             variety = project(point, names)
-            if variety.key not in found and instance.region.is_dense:
+            is_listable = not depends_on_the_piece(instance.family, variety, point)
+            if variety.key not in found and is_listable and instance.region.is_dense:
                 found[variety.key] = Locus(variety, point), method.sighting(instance, {})
     return list(found.values())
 

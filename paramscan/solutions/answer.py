@@ -9,7 +9,7 @@ import sympy as sp
 
 from ..algebra.rings.polynomials import Poly
 from ..algebra.symbolic.complexes import real_and_imaginary
-from ..algebra.symbolic.expressions import size
+from ..algebra.symbolic.expressions import product, size
 from ..integrals.checks import Formula, checked_integral, checked_sigma
 from ..integrals.choosing import best_two
 from ..integrals.findings import Integrals, Sigma
@@ -154,7 +154,24 @@ def _with_second_integral(
 def real_everywhere(algebra: OnBranch, formula: Formula) -> Formula:
     expr = with_absolute_values(algebra, formula.expr)
     checked = None if expr == formula.expr else checked_integral(algebra.instance, expr)
-    return formula if checked is None else replace(formula, expr=expr)
+    return replace(formula, expr=_without_jumps(algebra, formula.expr if checked is None else expr))
+
+
+def _without_jumps(algebra: OnBranch, integral: sp.Expr) -> sp.Expr:
+    """If I = A + B·sign(u) jumps by a constant where u = 0, then I less that constant times the sign does
+    not.
+    """
+    family = algebra.instance.family
+    for sign in family.signs:
+        u, parts = family.stand_ins.meanings[sign].args[0], algebra.polynomial(integral, sign) or []
+        moving = [variable for variable in family.dynamics.variables if u.has(variable)]
+        roots = [root for root, power in algebra.linear_roots(u, moving[0]) if power > 0] if moving else []
+        if len(parts) == 2 and len(roots) == 1 and not u.is_Symbol:
+            jump = parts[1].xreplace({moving[0]: roots[0]})
+            if not jump.has(sp.zoo, sp.nan) and not algebra.normal(jump).has(*family.dynamics.variables):
+                rest = algebra.collected(parts[0], family.dynamics.variables)
+                integral = rest + product(sign, algebra.normal(parts[1] - jump))
+    return integral
 
 
 def _reduction(problem: Problem, sigmas: Sequence[Sigma]) -> Reduction | None:

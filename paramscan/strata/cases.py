@@ -12,6 +12,7 @@ from ..model.instance import Instance
 from ..model.scale import Scale
 from ..values import frozen
 from .loci import Locus, locus_of
+from .pieces import on_every_piece
 
 
 @frozen
@@ -67,6 +68,7 @@ def _whole_space(family: Family) -> Variety:
 def survey(family: Family) -> Survey:
     space = parameter_space(family).variety
     nonlinear = family.derivation.nonlinear_terms
+    nonlinear = on_every_piece(family, nonlinear) if family.signs else nonlinear
     most = None if family.is_second_order else Scale.of(family).most_conditions
     system = replace(
         family.system([*space.ideal, *nonlinear]), most_conditions=most and most + len(space.ideal)

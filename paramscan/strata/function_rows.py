@@ -21,6 +21,7 @@ from .atlas import Atlas
 from .budget import Job
 from .coordinates import Placement
 from .loci import Locus, loci_where, locus_of, subsets
+from .pieces import depends_on_the_piece
 from .site import Site, descending, placed
 from .witness import Witness, find_witness
 
@@ -54,7 +55,11 @@ def harvest(
     sites = {whole.variety.key: Site(whole.variety, whole.family, whole.point)}
     rows, room = list[tuple[Site, FunctionRow[T]]](), budgets.FUNCTION_SETS
     for wave in descending(sites.values()):
-        wave = [site for site in wave if not atlas.is_degenerate(site)]
+        wave = [
+            s
+            for s in wave
+            if not (atlas.is_degenerate(s) or depends_on_the_piece(s.family, s.variety, s.point))
+        ]
         for site in wave[room:]:
             budget.owe(site, what, promise)
         wave, room = placed(wave[:room], budget.runner), max(room - len(wave), 0)
@@ -74,6 +79,7 @@ def harvest(
     for number, (site, row) in enumerate(rows):
         others = [r.functions for s, r in rows if r is not row and site.lies_in(s.variety)]
         smaller = [s.variety for s, _ in rows if not site.lies_in(s.variety)]
+        smaller += [locus.variety for locus in atlas.survey.linear]
         given = (site.instance, site.placement, row, others, smaller)
         jobs.append(Job(site, "example functions", with_example, given, promise, (what, number)))
     return [(site, row) for (site, _), row in zip(rows, budget.run(jobs)) if row is not None]

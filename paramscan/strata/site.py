@@ -140,6 +140,8 @@ class Site:
 
     def take_root(self, runner: Runner, unwritten: Field, must_be_real: bool = False) -> bool:
         """Start again in coordinates that name a root of that field. False if none will do."""
+        if self.instance.is_piecewise:  # The root would differ from piece to piece.
+            return False
         label = f"algebraic coefficients for {self.label}"
         rooted = runner.one(label, with_root, self.family, self.placement, unwritten)
         if rooted is None or (must_be_real and rooted.real is False):

@@ -25,6 +25,7 @@ from ..running.runner import TIME_LIMIT
 from .atlas import INTEGRATION, VISIT, Atlas
 from .budget import FAILURES, Budget, Job
 from .coordinates import special_loci, thin_loci
+from .pieces import common_subsets, depends_on_the_piece
 from .rule import Inheritance, inheritance, is_a_complex_row, is_a_row, may_be_a_row, with_order_given
 from .search import LAST, Checks, Plan, Reach, Search
 from .site import Site, descending, placed
@@ -156,6 +157,7 @@ class Walk:
             if atlas.needs_fresh_forms:
                 return
             wanted = [s for s in sites if s.linear or not (atlas.is_degenerate(s) or self._is_swallowed(s))]
+            wanted = self._on_all_pieces(wanted)
             wave = placed(self._affordable(wanted), self._runner)
             allowed = [site for site in wave if not site.placement.ruled_out]
             self._note_real_parts([site for site in wave if not site.linear and site.placement.real is False])
@@ -165,6 +167,18 @@ class Walk:
                 # One gap in the whole space stands for all the small sets of a large model.
                 is_missed = site in wanted and site not in wave and not atlas.is_too_small(site)
                 self._budget.owe(site, VISIT, atlas.promise(site) if is_missed else None)
+
+    def _on_all_pieces(self, sites: list[Site]) -> list[Site]:
+        """A set whose conditions hold a sign gives way to the subsets on which they hold for both signs."""
+        lopsided = [site for site in sites if depends_on_the_piece(site.family, site.variety, site.point)]
+        jobs = (
+            Job(s, "all pieces", common_subsets, (s.family, s.variety), self.atlas.promise(s))
+            for s in lopsided
+        )
+        for loci in self._budget.by_site(jobs).values() if lopsided else ():
+            for locus in loci:
+                self.atlas.note(locus, "integral")
+        return [site for site in sites if site not in lopsided]
 
     def _is_swallowed(self, site: Site) -> bool:
         """Inside a solved row, and off the sets on which its formulas fail, a set needs no coordinates."""

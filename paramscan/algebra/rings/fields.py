@@ -145,6 +145,11 @@ class Field:
             radicals.append(replace(radical, top=power.num, bottom=power.den))
         return replace(wide, radicals=tuple(radicals))
 
+    @property
+    def usable(self) -> int:
+        """How many of the variables an ansatz may hold."""
+        return len(self.variables) - len(self.barred)
+
     def capped(self, caps: Sequence[int]) -> list[int]:
         """Bounds on the powers of the variables in an ansatz, with 0 for those that are barred."""
         return [0 if name in self.barred else cap for name, cap in zip(self.variables, caps)]

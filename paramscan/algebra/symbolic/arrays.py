@@ -136,8 +136,11 @@ def _node(expr: sp.Expr) -> _Node:
 
 
 def _quadrature(expr: sp.Integral) -> _Node:
-    ((dummy, lower, upper),) = expr.limits
-    integrand, end = _node(expr.function), _node(upper)
+    *inner, (dummy, *ends, upper) = expr.limits
+    function = sp.Integral(expr.function, *inner) if inner else expr.function
+    # One from any fixed place starts at 0, or at 1 if the integrand is singular at 0.
+    lower = ends[0] if ends else int(function.xreplace({dummy: sp.S.Zero}).has(sp.zoo, sp.nan))
+    integrand, end = _node(function), _node(upper)
 
     def node(values: Mapping[sp.Expr, Any]) -> Any:
         start, length = float(lower), end(values) - float(lower)

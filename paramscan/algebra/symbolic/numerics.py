@@ -133,7 +133,7 @@ def _computed(expr: sp.Expr, known: dict[sp.Expr, Number]) -> Any:
     if not expr.args:
         raise ZeroDivisionError(f"{expr} is not a number")
     if isinstance(expr, OpenIntegral):
-        return _value(expr.stand_in, {})
+        return _value(expr.stand_in, known)
     parts = [_value(argument, known) for argument in expr.args]
     if isinstance(expr, UnknownFunction):
         terms = ((_value(weight, {}), _value(rate, {})) for weight, rate in modes(expr.stem))

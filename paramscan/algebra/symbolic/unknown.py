@@ -94,9 +94,10 @@ class OpenIntegral(sp.Function):  # type: ignore[misc,unused-ignore]
         """It has no value."""
 
     @property
-    def stand_in(self) -> sp.Rational:
-        """A number for it, the same for equal integrals."""
-        return sp.Rational(Random(str(self)).randrange(10**8, 10**9), 10**9 + 7)
+    def stand_in(self) -> sp.Expr:
+        """Where a number is needed, it is this function of the end."""
+        number = sp.Rational(Random(str(self.args[0])).randrange(10**8, 10**9), 10**9 + 7)
+        return number + number**2 * self.args[2]
 
 
 def quadrature(integrand: sp.Expr, variable: sp.Symbol) -> sp.Expr:
@@ -104,6 +105,24 @@ def quadrature(integrand: sp.Expr, variable: sp.Symbol) -> sp.Expr:
     dummies = (sp.Symbol(f"_s{depth}") for depth in count())
     dummy = next(symbol for symbol in dummies if symbol not in atoms(integrand, sp.Symbol))
     return OpenIntegral(integrand.xreplace({variable: dummy}), dummy, variable)
+
+
+def anchored(expr: Any, variables: Collection[sp.Symbol]) -> Any:
+    """An integral that also occurs up to a constant is taken from that constant."""
+    parts = sorted(atoms(expr, OpenIntegral), key=sp.default_sort_key)
+    moving = {*variables, *(part.args[1] for part in parts)}
+    moving |= {part.limits[0][0] for part in atoms(expr, sp.Integral)}
+    starts = {part.args[0]: part.args[2] for part in parts if not part.args[2].has(*moving)}
+
+    def definite(part: Any) -> Any:
+        inside = [*map(definite, part.args)]
+        if isinstance(part, OpenIntegral) and (start := starts.get(part.args[0])) is not None:
+            return (
+                sp.S.Zero if start == part.args[2] else sp.Integral(inside[0], (inside[1], start, inside[2]))
+            )
+        return part if inside == [*part.args] else _rebuilt(part, inside)
+
+    return definite(expr) if starts else expr
 
 
 def with_known(expr: Any, known: Mapping[str, sp.Lambda]) -> Any:
@@ -147,7 +166,7 @@ def with_unit_signs(expr: Any) -> Any:
 
 def in_results(expr: Any, taken: Collection[str] = ()) -> Any:
     """As a result holds it. Variables of integration avoid the names that are `taken`."""
-    if not atoms(expr, UnknownFunction, OpenIntegral, sp.sign):
+    if not atoms(expr, UnknownFunction, OpenIntegral, sp.sign, sp.Integral):
         return expr
     used = {*taken, *(symbol.name for symbol in atoms(expr, sp.Symbol))}
     names = (sp.Symbol(name) for name in _letters() if name not in used)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from matplotlib.axes import Axes
 
-from ...records.record import Record
+from ...records.record import LINEAR, Record
 from ..text.wording import statements, status_of
 from .style import GREY, axes_or_new, label
 
@@ -12,7 +12,7 @@ _FILLS = {
     "integrable": "#CFE5F2",
     "partial": "#DDF0E3",
     "symmetry": "#FBEBCB",
-    "linear": "#E4E4E4",
+    **dict.fromkeys(LINEAR, "#E4E4E4"),
     "none": "white",
 }
 _LONGEST_CONDITION = 45

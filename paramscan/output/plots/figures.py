@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 
 from ...records.record import Record
 from .containment import graph_size, plot_containment
-from .regions import default_axes, plot_regions
+from .regions import default_axes, on_parameters, plot_regions
 from .style import SIZE
 
 # fontTools remarks on the dates inside matplotlib's own fonts whenever it embeds one.
@@ -48,7 +48,9 @@ def _rendered(
 def standard_figures(result: Record) -> dict[str, dict[str, bytes]]:
     """Each figure's name, and its content in each format."""
     figures = {}
-    if result.search.command != "solve" and (axes := [symbol.name for symbol in default_axes(result, {})]):
+    if result.search.command != "solve" and (
+        axes := [symbol.name for symbol in default_axes(on_parameters(result), {})]
+    ):
         x, y = [*axes, None][:2]
         rows = 0.12 * len(result.rows)
         size = (SIZE[0], (SIZE[1] if len(axes) == 2 else 2.2) + rows)

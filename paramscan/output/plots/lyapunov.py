@@ -13,6 +13,7 @@ from matplotlib.colors import TwoSlopeNorm
 
 from ... import limits
 from ...algebra.symbolic.arrays import array_function
+from ...algebra.symbolic.expressions import derivative
 from ...errors import InputError
 from ...query.values import Values, read_numbers
 from ...records.record import Record
@@ -42,7 +43,7 @@ def largest_exponents(
         [
             (column, array_function(slope, [*variables, *axes]))
             for column, v in enumerate(variables[1:])
-            if (slope := speed.diff(v)) != 0
+            if (slope := derivative(speed, v)) != 0
         ]
         for speed in speeds
     ]

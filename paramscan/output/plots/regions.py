@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import combinations
 from typing import Any
 
@@ -13,7 +14,7 @@ from matplotlib.axes import Axes
 
 from ...algebra.rings.polynomials import degree
 from ...errors import InputError
-from ...query.values import read_numbers
+from ...query.values import is_a_set_of_parameters, read_numbers
 from ...reading.equations import check_known
 from ...reading.names import plain_name
 from ...records.record import Branch, Record, Row
@@ -33,6 +34,17 @@ from .style import (
 from .verdict_marks import mark_verdicts
 
 _CANDIDATE_AXES = 5
+
+
+def on_parameters(result: Record) -> Record:
+    """Without the rows whose conditions are on functions, which have no place on axes."""
+
+    def kept(rows: Any) -> Any:
+        return rows and tuple(row for row in rows if is_a_set_of_parameters(result, row))
+
+    test = result.painleve
+    test = test and replace(test, cases=kept(test.cases), undecided=kept(test.undecided))
+    return replace(result, branches=kept(result.branches), special=kept(result.special), painleve=test)
 
 
 def plottable(result: Record, fixed: Mapping[sp.Expr, sp.Expr]) -> list[sp.Symbol]:
@@ -91,7 +103,7 @@ def plot_regions(
     ylim: Range | None,
     ax: Axes | None,
 ) -> Axes:
-    fixed = read_numbers(result, given, "fixed")
+    result, fixed = on_parameters(result), read_numbers(result, given, "fixed")
     axes = read_axes(result, [name for name in (x, y) if name is not None], fixed) or default_axes(
         result, fixed
     )

@@ -13,8 +13,10 @@ from string import ascii_uppercase
 from typing import Any
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from ...integrals.independence import is_line_integral
+from ...query.values import is_a_set_of_parameters
 from ...records.document import names_in, result_document
 from ...records.record import Record
 from ..text.bounds import bounds
@@ -23,7 +25,7 @@ from ..text.printers import MathML
 from ..text.sections import sections
 from ..text.typeset import HEADINGS, latex, markdown_table, markdown_text, section_cells, summary, typeset
 from ..text.wording import Line, details, equation_line, initial_values, joined, restrictions, where
-from .verify import verify, verify_special
+from .verify import namespace, verify, verify_special, with_examples
 from .verify_verdicts import Certificates
 
 _FIGURES = {
@@ -66,6 +68,8 @@ def _blocks(result: Record, images: Mapping[str, bytes]) -> Iterator[_Heading | 
     described: Line = [opening, *joined(equation.unknowns), "; the variable is ", equation.independent, "."]
     described += [" The parameters are ", *joined(equation.parameters), "."] if equation.parameters else []
     yield described + ([" Throughout, ", *restrictions(result), "."] if restrictions(result) else [])
+    if equation.functions:
+        yield ["The functions ", *joined(equation.functions), " are not given."]
     if result.initial is not None:
         yield ["The initial values are ", *initial_values(result), "."]
     if result.rationalisation:
@@ -110,15 +114,20 @@ def _blocks(result: Record, images: Mapping[str, bytes]) -> Iterator[_Heading | 
 def _verification(result: Record) -> _Code:
     names, variables = names_in(result), [*map(str, result.equation.variables)]
     document = result_document(result)
-    claims = []
+    claims, functions = [], [*map(str, result.equation.functions)]
     for branch, row in zip(result.branches, document["branches"]):
         pairs = zip(branch.first_integrals, row["first_integrals"])
         formulas = [("integral", text) for expr, text in pairs if not is_line_integral(result.equation, expr)]
         if branch.integrating_factor is not None and not branch.sigmas:
             formulas.append(("multiplier", row["integrating_factor"]))
         where = {"solved": row["solved"], "witness": row["witness"]}
+        own = [name for name, relation in branch.auxiliary.items() if relation.has(AppliedUndef)]
+        where |= {"auxiliary": row["auxiliary"]} if own else {}
+        functions += [f"{name}({variables[0]})" for name in own]
+        # With no example, a condition on the functions cannot be put to a numerical test.
+        formulas *= branch.real is not None or is_a_set_of_parameters(result, branch)
         claims += [{"branch": branch.id, kind: text, **where} for kind, text in formulas]
-    constants, field = sorted(names - {*variables}), document["equation"]["field"]
+    constants, field = sorted({*names, *functions} - {*variables}), document["equation"]["field"]
     keys = ("id", "invariant", "solutions", "witness")
     special = [{key: row[key] for key in keys} for row in document["special"] or ()]
     nothing = "There is nothing to check."
@@ -126,9 +135,9 @@ def _verification(result: Record) -> _Code:
         variables, constants, field, special
     )
     source = (
-        f"from typing import Any\n\nimport sympy as sp\n\n\n{inspect.getsource(verify)}\n\n"
-        f"{inspect.getsource(verify_special)}\n\n"
-        f"variables = {variables!r}\nconstants = {constants!r}\nfield = {field!r}\n"
+        "from typing import Any\n\nimport sympy as sp\n\n\n"
+        + "".join(f"{inspect.getsource(f)}\n\n" for f in (namespace, with_examples, verify, verify_special))
+        + f"variables = {variables!r}\nconstants = {constants!r}\nfield = {field!r}\n"
         f"claims = {pformat(claims, width=110, sort_dicts=False)}\n"
         f"special = {pformat(special, width=110, sort_dicts=False)}\n"
         "verdicts = verify(variables, constants, field, claims)\n"

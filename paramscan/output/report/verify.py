@@ -5,6 +5,37 @@ from typing import Any
 import sympy as sp
 
 
+def namespace(variables: list[str], constants: list[str], field: list[str]) -> dict[str, Any]:
+    """A constant such as "g(t)" is an unknown function. Abs and sign need to know that symbols are real."""
+    facts = {"real": True} if any("Abs(" in speed or "sign(" in speed for speed in field) else {}
+    names = (name.partition("(") for name in (*variables, *constants))
+    return {name: sp.Function(name, **facts) if call else sp.Symbol(name, **facts) for name, call, _ in names}
+
+
+def with_examples(exprs: list[sp.Expr], symbols: dict[str, Any], row: dict[str, Any]) -> list[sp.Expr]:
+    """With the row's example for each function, or else one with no special property.
+
+    An integral from any fixed place may have any value at one point. So may an auxiliary function, and each
+    derivative below the one that its equation gives.
+    """
+    whole, t = sp.Tuple(*exprs).replace(sp.DiracDelta, lambda *_: sp.S.Zero), next(iter(symbols.values()))
+    quadratures = sorted((part for part in whole.atoms(sp.Integral) if len(part.limits[-1]) == 2), key=str)
+    whole = whole.xreplace({part: sp.Rational(3 + j, 11) for j, part in enumerate(quadratures)})
+    for name, function in symbols.items():
+        if name in row.get("auxiliary", ()) and not isinstance(function, sp.Symbol):
+            relation = sp.sympify(row["auxiliary"][name], symbols)
+            top = max(
+                (part for part in relation.atoms(sp.Derivative) if part.expr.func == function),
+                key=lambda part: part.derivative_count,
+            )
+            whole = whole.xreplace({top: sp.solve(relation, top)[0]})
+    for number, (name, function) in enumerate(symbols.items()):
+        if not isinstance(function, sp.Symbol):
+            law = sp.sympify(row["witness"].get(name, f"2 + sin({number}*{t} + 1)/3"), symbols)
+            whole = whole.replace(function, sp.Lambda(t, law))
+    return [expr.doit(integrals=False) for expr in whole] if whole != sp.Tuple(*exprs) else exprs
+
+
 def verify(
     variables: list[str], constants: list[str], field: list[str], claims: list[dict[str, Any]]
 ) -> list[str]:
@@ -12,23 +43,32 @@ def verify(
 
     A multiplier M is checked by dM/dt + M·div f = 0. That also proves its integral along a path.
     """
-    symbols = {name: sp.Symbol(name) for name in (*variables, *constants)}
+    symbols = namespace(variables, constants, field)
     t, *state = (symbols[name] for name in variables)
     speeds = [sp.sympify(speed, symbols) for speed in field]
     place = {v: sp.Rational(5 + 2 * j, 13 + j) for j, v in enumerate((t, *state))}
     verdicts = []
     for claim in claims:
         solved, point = (
-            {symbols[name]: sp.sympify(text, symbols) for name, text in claim[key].items()}
+            {
+                symbols[n]: sp.sympify(text, symbols)
+                for n, text in claim[key].items()
+                if symbols[n].is_Symbol is True
+            }
             for key in ("solved", "witness")
         )
         integral, rate_of = sp.sympify(claim.get("integral") or claim["multiplier"], symbols), "dI"
+        integral = integral.replace(lambda part: part.is_Derivative, lambda part: part.doit(integrals=False))
         terms = [integral.diff(t), *(speed * integral.diff(v) for v, speed in zip(state, speeds))]
-        slopes = [integral.diff(v).xreplace(point | place).evalf(50) for v in state]
+        slopes = [integral.diff(v) for v in state]
         if "multiplier" in claim:
             terms += [integral * speed.diff(v) for v, speed in zip(state, speeds)]
             slopes, rate_of = [integral], "M·div f + dM"
-        values = [term.xreplace(point | place).evalf(50) for term in terms]
+        numbers = [
+            e.xreplace(point).xreplace(place).evalf(50)
+            for e in with_examples([*slopes, *terms], symbols, claim)
+        ]
+        slopes, values = numbers[: len(slopes)], numbers[len(slopes) :]
         assert any(slope != 0 for slope in slopes), f"{claim['branch']}: constant"
         assert abs(sum(values)) <= 1e-40 * sum(map(abs, values)), f"{claim['branch']}: not conserved"
         rate = sp.Add(*terms).xreplace(solved)
@@ -43,7 +83,7 @@ def verify_special(
     variables: list[str], constants: list[str], field: list[str], rows: list[dict[str, Any]]
 ) -> list[str]:
     """To 30 digits at each example point: dq/dt = 0 where q = 0, and each solution solves the equation."""
-    symbols = {name: sp.Symbol(name) for name in (*variables, *constants)}
+    symbols = namespace(variables, constants, field)
     t, *state = (symbols[name] for name in variables)
     place = {v: sp.Rational(5 + 2 * j, 13 + j) for j, v in enumerate((t, *state))}
 
@@ -54,7 +94,14 @@ def verify_special(
     verdicts = []
     for row in rows:
         point = {symbols[name]: sp.sympify(text, symbols) for name, text in row["witness"].items()}
-        *speeds, q = (sp.sympify(text, symbols).xreplace(point) for text in (*field, row["invariant"]))
+        exprs = [sp.sympify(text, symbols).xreplace(point) for text in (*field, row["invariant"])]
+        # One piece is checked: that of the place.
+        signs = {part: part.xreplace(place) for part in sp.Tuple(*exprs).atoms(sp.sign)}
+        signs |= {
+            part: part.args[0] * sp.sign(part.args[0].xreplace(place))
+            for part in sp.Tuple(*exprs).atoms(sp.Abs)
+        }
+        *speeds, q = (expr.xreplace(signs) for expr in with_examples(exprs, symbols, row))
         along = next(v for v in reversed(state) if q.has(v) and q.is_polynomial(v))
         line = sp.Poly(q.xreplace({v: value for v, value in place.items() if v != along}), along)
         terms = [q.diff(t), *(speed * q.diff(v) for v, speed in zip(state, speeds))]
@@ -63,6 +110,10 @@ def verify_special(
             assert cancel(terms, place | {along: root}), f"{row['id']}: not invariant"
         for solution in row["solutions"]:
             y = sp.sympify(solution["rhs"], symbols).xreplace(point)
+            y = y.xreplace({part: part.xreplace(place) for part in y.atoms(sp.sign)})
+            if y.has(sp.Integral):
+                continue
+            (y,) = with_examples([y], symbols, row)
             at = {t: place[t]} | {constant: sp.Rational(2, 7) for constant in y.free_symbols - {t}}
             force = speeds[1].xreplace({state[0]: y, state[1]: y.diff(t)})
             assert cancel([*sp.Add.make_args(y.diff(t, 2)), *sp.Add.make_args(-force)], at), (

@@ -12,7 +12,7 @@ from ...budgets import (
     SMALL_SETS,
     VERDICT_STAGES,
 )
-from ...records.record import Record
+from ...records.record import LINEAR, Record
 
 _MOST_SETS = 3
 _STAGES = {
@@ -76,7 +76,7 @@ def bounds(result: Record) -> list[str]:
 
 def _system_bounds(result: Record) -> list[str]:
     search, size = result.search, len(result.equation.state)
-    is_linear = result.branches[0].status == "linear"
+    is_linear = result.branches[0].status in LINEAR
     gaps = [
         gap for gap in search.gaps if gap.stage not in (MOMENTUM_STAGE, *VERDICT_STAGES, *FUNCTION_STAGES)
     ]

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Collection
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from ...algebra.symbolic.elliptic import weierstrass_p, weierstrass_p_prime
 from ...algebra.symbolic.expressions import product, size
@@ -50,6 +51,9 @@ def in_pieces(expr: sp.Basic, taken: Collection[str]) -> tuple[sp.Basic, list[sp
         if size(invariant) >= _WORTH_A_NAME and name not in taken:
             definitions[sp.Symbol(name)] = invariant
             expr = replaced(expr, {invariant: sp.Symbol(name)})
+    while fresh and (inner := _differentiated(expr)) is not None and size(expr) > _LINE // 2:
+        definitions[fresh[0]] = inner
+        expr = _with_factor_named(expr, inner, fresh.pop(0))
     while fresh and max(map(size, [expr, *definitions.values()])) > _LINE:
         piece = _best_piece([expr, *definitions.values()])
         if piece is None:
@@ -61,13 +65,35 @@ def in_pieces(expr: sp.Basic, taken: Collection[str]) -> tuple[sp.Basic, list[sp
     return expr, [sp.Eq(name, value, evaluate=False) for name, value in definitions.items()]
 
 
+def _differentiated(expr: sp.Basic) -> sp.Expr | None:
+    """The shortest expression under a prime that is no mere name."""
+    bound = {limit[0] for part in expr.atoms(sp.Integral) for limit in part.limits}
+    rates = (rate for rate in expr.atoms(sp.Derivative) if rate.variables[0] not in bound)
+    inside = (rate.expr for rate in rates if not isinstance(rate.expr, AppliedUndef))
+    return min((part for part in inside if not part.is_Symbol), key=lambda p: (size(p), str(p)), default=None)
+
+
+def _with_factor_named(expr: sp.Basic, piece: sp.Expr, name: sp.Symbol) -> sp.Basic:
+    """Also where its factors stand among others. Under an integral sign its variable is another."""
+    factors = {*sp.Mul.make_args(piece)}
+    products = (part for part in expr.atoms(sp.Mul) if factors < {*part.args})
+    images = {part: product(name, *(f for f in part.args if f not in factors)) for part in products}
+    named = replaced(expr, {piece: name, **images})
+    return named if named == expr else _with_factor_named(named, piece, name)
+
+
 def _best_piece(exprs: list[sp.Basic]) -> sp.Expr | None:
     """The repeated piece that saves most. Failing that, a long bracket, so that the formula's shape shows."""
     bound = {limit[0] for expr in exprs for part in expr.atoms(sp.Integral) for limit in part.limits}
     counts = Counter(
         part for expr in exprs for part in sp.preorder_traversal(expr) if isinstance(part, sp.Expr)
     )
-    sizes = {part: size(part) for part in counts if part.args and not part.has(*bound) and part not in exprs}
+    named = (part for part in counts if not isinstance(part, AppliedUndef | sp.Derivative))
+    sizes = {
+        part: size(part)
+        for part in named
+        if part.args and part.free_symbols.isdisjoint(bound) and part not in exprs
+    }
     savings = {part: (counts[part] - 1) * (n - 1) for part, n in sizes.items() if n >= _WORTH_A_NAME - 2}
     worthwhile = [part for part, saving in savings.items() if saving >= _WORTH_A_NAME - 1]
     if worthwhile:

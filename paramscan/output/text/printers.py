@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.mathml import MathMLPresentationPrinter
 
@@ -28,6 +29,28 @@ class Latex(LatexPrinter):  # type: ignore[misc,unused-ignore]
             weight = (self._add_parens(self._print(rest)) if rest.is_Add else self._print(rest)) + r" \, "
         return weight + str(self._print(exponential))
 
+    def _print_AppliedUndef(self, expr: AppliedUndef, exp: str | None = None, order: int = 0) -> str:
+        name = self._print(sp.Symbol(expr.name)) + "'" * order
+        body = f"{name}({self._print(expr.args[0])})"
+        return body if exp is None else f"{body}^{{{exp}}}"
+
+    def _print_Function(self, expr: sp.Expr, exp: str | None = None) -> str:
+        if isinstance(expr, AppliedUndef):
+            return self._print_AppliedUndef(expr, exp)
+        return str(super()._print_Function(expr, exp))
+
+    def _print_Derivative(self, expr: sp.Derivative) -> str:
+        inner, order = expr.expr, int(expr.derivative_count)
+        if isinstance(inner, AppliedUndef):
+            return self._print_AppliedUndef(inner, None, order)
+        body = self._print(inner) if inner.is_Symbol else self._add_parens(self._print(inner))
+        return "{" + str(body) + "'" * order + "}"
+
+    def _print_Subs(self, expr: sp.Subs) -> str:
+        return self._print_AppliedUndef(
+            expr.expr.expr.func(*expr.point), None, int(expr.expr.derivative_count)
+        )
+
     def _on_one_line(self) -> Latex:
         return Latex({"symbol_names": self._settings["symbol_names"], "fold_short_frac": True})
 
@@ -36,6 +59,12 @@ class Latex(LatexPrinter):  # type: ignore[misc,unused-ignore]
         return str(self._do_exponent(f"e^{{{flat._print(expr.args[0])}}}", exp))
 
     def _print_Pow(self, expr: sp.Expr) -> str:
+        if (
+            isinstance(expr.base, AppliedUndef | sp.Derivative)
+            and abs(expr.exp) != sp.S.Half
+            and not expr.exp.is_negative
+        ):
+            return f"{self._print(expr.base)}^{{{self._on_one_line()._print(expr.exp)}}}"
         if expr.exp.is_Rational or isinstance(expr.base, sp.Function) and not isinstance(expr.base, sp.Abs):
             return str(super()._print_Pow(expr))
         flat = self._on_one_line()
@@ -75,7 +104,27 @@ class MathML(MathMLPresentationPrinter):  # type: ignore[misc,unused-ignore]
             exponent += [self._element("mo", "/"), below if bottom.is_Atom else self._bracketed(below)]
         return self._element("msup", self._element("mi", "e"), self._element("mrow", *exponent))
 
+    def _primed(self, node: Any, order: int) -> Any:
+        return self._element("mrow", node, self._element("mi", "′" * order)) if order else node
+
+    def _applied(self, name: str, order: int, argument: sp.Expr) -> Any:
+        head = self._primed(self._print(sp.Symbol(name)), order)
+        return self._element("mrow", head, self._bracketed(self._print(argument)))
+
+    def _print_Derivative(self, expr: sp.Derivative) -> Any:
+        inner, order = expr.expr, int(expr.derivative_count)
+        if isinstance(inner, AppliedUndef):
+            return self._applied(inner.name, order, inner.args[0])
+        return self._primed(
+            self._print(inner) if inner.is_Symbol else self._bracketed(self._print(inner)), order
+        )
+
+    def _print_Subs(self, expr: sp.Subs) -> Any:
+        return self._applied(expr.expr.expr.name, int(expr.expr.derivative_count), expr.point[0])
+
     def _print_Function(self, expr: sp.Expr) -> Any:
+        if isinstance(expr, AppliedUndef):
+            return self._applied(expr.name, 0, expr.args[0])
         if not isinstance(expr, Elliptic):
             return super()._print_Function(expr)
         name = {weierstrass_p: "℘", weierstrass_p_prime: "℘′"}.get(expr.func, expr.func.__name__[-2:])

@@ -9,7 +9,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from ...algebra.symbolic.expressions import size
-from ...records.record import Record
+from ...records.record import LINEAR, Record
 from ...records.tables import Balance, Obstruction, OpenCase, Painleve, PainleveCase, ParameterSet, Special
 from ...records.verdicts import Verdict
 from .pieces import with_bars
@@ -71,7 +71,7 @@ def _entry(result: Record, row: ParameterSet, kind: str, details: Labelled, gist
 
 def _special_section(result: Record, rows: Sequence[Special]) -> Section:
     what = "curves" if len(result.equation.state) <= 2 else "surfaces"
-    if result.branches[0].status == "linear":
+    if result.branches[0].status in LINEAR:
         sentence = "None is listed for a linear equation."
     else:
         bound = result.search.special_degree
@@ -105,7 +105,10 @@ def _painleve_section(result: Record, test: Painleve, unfold: bool) -> Section:
     sentences: list[Line] = []
     if folded := len(rows) - len(entries):
         sentences.append([f"({folded} more with no real point; --complex shows them)"])
-    subject = "Generic parameters fail: " if result.equation.parameters else "The equation fails: "
+    kinds = ["parameters"] * bool(result.equation.parameters) + ["functions"] * bool(
+        result.equation.functions
+    )
+    subject = f"Generic {' and '.join(kinds)} fail: " if kinds else "The equation fails: "
     sentences += [[subject, *obstruction_line(found), "."] for found in test.obstruction[:1]]
     sentences += [["Likewise, ", *obstruction_line(found), "."] for found in test.obstruction[1:]]
     if not rows and result.complete and result.equation.parameters and result.search.command == "scan":

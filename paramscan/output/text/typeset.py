@@ -7,6 +7,7 @@ import unicodedata
 from collections.abc import Callable, Sequence
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from ...options import check_table
 from ...reading.notation import GREEK
@@ -42,6 +43,7 @@ def symbol_latex(name: str) -> str:
 
 def latex(result: Record, expr: sp.Basic) -> str:
     names = {symbol: symbol_latex(symbol.name) for symbol in expr.atoms(sp.Symbol)}
+    names |= {sp.Symbol(f.name): symbol_latex(f.name) for f in expr.atoms(AppliedUndef)}
     for symbol, (unknown, order) in result.equation.primes.items():
         letter, primes = symbol_latex(unknown.name), "'" * order
         is_dotted = result.equation.independent.name == "t" and max(result.equation.unknowns.values()) <= 2

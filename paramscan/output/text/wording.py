@@ -72,8 +72,9 @@ def statements(result: Record, branch: Row) -> list[Line]:
     """The solved form, then whatever it leaves of the conditions."""
     equation = result.equation
     if not branch.conditions and not branch.solved:
-        generic = ["generic parameters"] * bool(equation.parameters)
-        return [[", ".join([*generic, *(f"any {f}" for f in equation.functions)]) or "no parameters"]]
+        lines: list[Line] = [["generic parameters"]] * bool(equation.parameters)
+        lines += [["any ", *joined(equation.functions)]] * bool(equation.functions)
+        return lines or [["no parameters"]]
     if differential := [condition for condition in branch.conditions if condition.has(AppliedUndef)]:
         laws = [equals(f, branch.solved[f.name]) for f in equation.functions if f.name in branch.solved]
         short = getattr(branch, "restated", ()) or differential
@@ -82,13 +83,24 @@ def statements(result: Record, branch: Row) -> list[Line]:
             conditions=tuple(c for c in branch.conditions if c not in differential),
             solved={p.name: branch.solved[p.name] for p in equation.parameters if p.name in branch.solved},
         )
-        own = laws or [equals(condition, sp.S.Zero) for condition in short]
+        own = laws if _is_solved_throughout(result, branch) else [equals(c, sp.S.Zero) for c in short]
         return [*(statements(result, others) if others.conditions else ()), *stated(own)]
     solved = {sp.Symbol(name): value for name, value in branch.solved.items()}
     used = {symbol for value in solved.values() for symbol in value.free_symbols}
     is_whole = len({*result.equation.parameters, *used} - {*solved}) == branch.dimension
     rest = [] if is_whole else readable(branch.conditions, solved, result.nonzero)
     return stated([*(equals(name, value) for name, value in solved.items()), *rest])
+
+
+def _is_solved_throughout(result: Record, row: Row) -> bool:
+    """A sum of exponentials is no longer the general solution at parameters for which two rates meet."""
+    equation = result.equation
+    laws = [row.solved[f.name] for f in equation.functions if f.name in row.solved]
+    waves = {
+        wave for law in laws for wave in law.atoms(sp.exp, sp.sin, sp.cos) if wave.has(*equation.parameters)
+    }
+    constants = sp.Tuple(*laws).free_symbols - {*equation.variables, *equation.parameters}
+    return bool(laws) and not (waves and len(constants) > 1 and any(law.has(sp.Add) for law in laws))
 
 
 def where(result: Record, branch: Row) -> Line:
@@ -258,11 +270,13 @@ def named_values(result: Record, values: Mapping[str, sp.Expr]) -> Line:
 
 def example_lines(result: Record, row: Row) -> list[tuple[str, Line]]:
     lines: list[tuple[str, Line]] = []
-    if any(function.name in row.solved for function in result.equation.functions):
-        differential = [condition for condition in row.conditions if condition.has(AppliedUndef)]
+    laws = {f.name: row.solved[f.name] for f in result.equation.functions if f.name in row.solved}
+    if _is_solved_throughout(result, row):
+        differential = [condition for condition in row.conditions if condition.has(sp.Derivative)]
         short = getattr(row, "restated", ()) or differential
-        solves = (equals(condition, sp.S.Zero) for condition in short if condition.has(sp.Derivative))
-        lines += [("which solves", formula_line(result, condition)) for condition in solves]
+        lines += [("which solves", formula_line(result, equals(c, sp.S.Zero))) for c in short]
+    elif laws:
+        lines.append(("generically", named_values(result, laws)))
     if row.conditions and row.witness:
         lines.append(("example point", named_values(result, row.witness)))
     return lines

@@ -10,7 +10,7 @@ from ...algebra.rings.primitives import state_degree
 from ...ansatz.paper import numerator_size, plan
 from ...errors import InputError
 from ...model.momenta import default_degree, has_momenta
-from ...options import STRATEGIES
+from ...options import SCAN_DEGREE, STRATEGIES
 from ...reading.request import Request, check_degree
 
 
@@ -19,19 +19,20 @@ def checked_degree(request: Request, asked: int | None, default: int) -> int:
     if not request.family.is_second_order:
         degree, generators = (
             check_degree(default_degree(request.family) if asked is None else asked),
-            len(request.family.generators),
+            request.family.derivation.field.usable,
         )
         if degree == 0:
             raise InputError("the degree of a system's Darboux polynomials must be at least 1")
         limits.check("the size of the ansatz", comb(degree + generators, degree), limits.ANSATZ)
         return degree
-    degree = check_degree(default if asked is None else asked)
     flow = request.family.flow
+    # With unknown functions the integrals come from their own search, and higher ansatze only grow.
+    degree = check_degree((SCAN_DEGREE if flow.field.jets else default) if asked is None else asked)
     # The paper's known denominators, and the scan's cofactor, grow with N whatever the degree.
     for order in (degree, state_degree(flow.phi.den)):
         limits.check(
             "the size of the ansatz",
-            numerator_size(flow, order) + comb(degree + len(flow.variables), degree),
+            numerator_size(flow, order) + comb(degree + flow.field.usable, degree),
             limits.ANSATZ,
         )
     return degree
