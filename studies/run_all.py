@@ -8,6 +8,7 @@ HERE = Path(__file__).parent
 STUDIES = (
     "helmholtz",
     "duffing_van_der_pol",
+    "varying_duffing",
     "emden_fowler",
     "travelling_waves",
     "lorenz",

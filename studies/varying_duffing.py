@@ -1,7 +1,4 @@
-"""Duffing's oscillator with damping f(t) and stiffness g(t): which pairs of functions give an integral.
-
-The condition goes back to Euler, Steeb and Cyrus, J. Phys. A 22 (1989) L195, as part of a Painlevé analysis.
-"""
+"""Duffing's oscillator with damping f(t) and stiffness g(t): which pairs of functions give an integral."""
 
 import sys
 from pathlib import Path

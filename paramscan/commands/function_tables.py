@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 import sympy as sp
 
-from ..algebra.symbolic.unknown import unknown_functions
 from ..budgets import PAINLEVE_STAGE, Shortfall
 from ..functions.rows import FunctionSet
 from ..model.instance import Instance
@@ -18,24 +17,31 @@ from ..reading.request import Request
 from ..records.assembly import Spelling, spelled_balance
 from ..records.record import LINEAR, PIECEWISE_LINEAR, Branch, Record
 from ..records.tables import OpenCase, PainleveCase
-from ..running.runner import Task
+from ..running.runner import Runner, Task
 from ..search.functions import FunctionSearch, Integrable
 from ..strata.function_rows import FunctionRow, harvest
 from ..strata.rule import inheritance
 from ..strata.site import Site
 from ..strata.walk import Walk
 
+T = TypeVar("T")
 _TEST = "the Painlevé conditions on the functions"
 
 
 @dataclass
-class FunctionTables:
-    """`_around` gives, for each row of either table, the places in `_branches` of those that hold it."""
+class _Entry(Generic[T]):
+    """`around` are the places of the branches of functions that hold it. `type` is that of its example."""
 
-    _branches: list[tuple[Site, FunctionRow[Integrable]]] = field(default_factory=list)
-    _cases: list[tuple[Site, FunctionRow[Outcome]]] = field(default_factory=list)
-    _types: list[str | None] = field(default_factory=list)
-    _around: list[list[int]] = field(default_factory=list)
+    site: Site
+    row: FunctionRow[T]
+    around: Sequence[int] = ()
+    type: str | None = None
+
+
+@dataclass
+class FunctionTables:
+    _branches: list[_Entry[Integrable]] = field(default_factory=list)
+    _cases: list[_Entry[Outcome]] = field(default_factory=list)
 
     def fill(self, walk: Walk, tested: Tested | None) -> None:
         atlas, runner = walk.atlas, walk.atlas.budget.runner
@@ -43,63 +49,46 @@ class FunctionTables:
             for site, row in search.rows:
                 around = [other for other in atlas.listed if site.lies_in(other.variety)]
                 if not row.formulas or len(row.formulas) > inheritance(site, around).integrals:
-                    self._branches.append((site, row))
-        dynamics = atlas.whole.family.dynamics
-        has_functions = bool(unknown_functions(sp.Tuple(*dynamics.speeds)))
-        if (
-            has_functions
-            and walk.subdivides
-            and tested
-            and tested.reason is None
-            and not atlas.survey.is_linear
-        ):
-            self._test(walk)
-        sets = [(site.instance, row.functions, site) for site, row in (*self._branches, *self._cases)]
-        tasks = []
-        for instance, own, site in sets:
-            wider = {j: r.functions for j, (s, r) in enumerate(self._branches) if site.lies_in(s.variety)}
-            tasks.append(Task("the rows around a set of functions", holders, (instance, own, wider)))
-        self._around = [found or [] for found in runner.run(tasks)]
-
-    def _test(self, walk: Walk) -> None:
-        atlas, runner, promise = walk.atlas, walk.atlas.budget.runner, Shortfall(PAINLEVE_STAGE, 1)
-        found = harvest(atlas, _TEST, passing_functions, promise, True) or []
-        is_new = (row.functions.conditions or row.claim.verdict == "undecided" for _, row in found)
-        self._cases = [pair for pair, is_kept in zip(found, is_new) if is_kept]
-        tasks = []
-        for site, row in self._cases:
-            assert row.witness is not None
-            numbers = {sp.Symbol(name): value for name, value in row.witness.values.items()}
-            is_plain = row.claim.verdict == "passes" and not site.family.stand_ins.meanings
-            is_plain &= all(value.is_Rational for value in numbers.values()) and row.example is not None
-            tasks += [
-                Task(_TEST, type_of_example, (site.instance, numbers, row.example)) if is_plain else None
+                    self._branches.append(_Entry(site, row))
+        if walk.subdivides and tested and tested.reason is None and not atlas.survey.is_linear:
+            found = harvest(atlas, _TEST, passing_functions, Shortfall(PAINLEVE_STAGE, 1), True) or []
+            self._cases = [
+                _Entry(site, row)
+                for site, row in found
+                if row.functions.conditions or (row.claim.verdict == "undecided" and not tested.rows)
             ]
-        types = iter(runner.run([task for task in tasks if task]))
-        self._types = [task and next(types) for task in tasks]
+            self._name_examples(runner)
+        entries: list[_Entry[Any]] = [*self._branches, *self._cases]
+        for entry, around in zip(entries, runner.run([*map(self._holders, entries)])):
+            entry.around = around or ()
+
+    def _name_examples(self, runner: Runner) -> None:
+        passing = [entry for entry in self._cases if entry.row.claim.verdict == "passes"]
+        tasks = [Task(_TEST, type_of_example, (entry.site.instance, entry.row)) for entry in passing]
+        for entry, name in zip(passing, runner.run(tasks)):
+            entry.type = name
+
+    def _holders(self, entry: _Entry[Any]) -> Task[list[int]]:
+        others = enumerate(self._branches)
+        wider = {j: other.row.functions for j, other in others if entry.site.lies_in(other.site.variety)}
+        arguments = (entry.site.instance, entry.row.functions, wider)
+        return Task("the rows around a set of functions", holders, arguments)
 
     def added_to(self, record: Record, request: Request, ids: Mapping[Site, str]) -> Record:
-        if len(self._around) < len(self._branches) + len(self._cases):  # The run was interrupted.
-            self._around = [[] for _ in (*self._branches, *self._cases)]
-            self._types = [None] * len(self._cases)
-        branches, names = list(record.branches), list[str]()
-        for number, (site, row) in enumerate(self._branches):
-            wider = [names[j] for j in self._around[number] if j < number]
-            own = _branch(
-                record, site, row, request, f"B{len(branches)}", _smallest(site, wider, branches, ids)
-            )
-            same = (ids[s] for s in ids if s.variety.key == site.variety.key and not row.functions.conditions)
-            if (name := next(same, None)) is None:
-                branches.append(own)
-            else:
-                place = [branch.id for branch in branches].index(name)
-                branches[place] = _with_integrals(branches[place], own)
-            names.append(name or own.id)
-        record = replace(record, branches=tuple(branches))
-        for (site, row), around, kind in zip(self._cases, self._around[len(names) :], self._types):
-            record = _with_case(
-                record, site, row, request, _smallest(site, [names[j] for j in around], branches, ids), kind
-            )
+        branches, names = {branch.id: branch for branch in record.branches}, list[str]()
+
+        def parents(entry: _Entry[Any]) -> tuple[str, ...]:
+            return _smallest(entry.site, [names[j] for j in entry.around if j < len(names)], branches, ids)
+
+        for entry in self._branches:
+            own = _branch(record, entry.site, entry.row, request, f"B{len(branches)}", parents(entry))
+            same = (ids[site] for site in ids if site.variety.key == entry.site.variety.key)
+            name = own.id if entry.row.functions.conditions else next(same, own.id)
+            branches[name] = _with_integrals(branches[name], own) if name in branches else own
+            names.append(name)
+        record = replace(record, branches=tuple(branches.values()))
+        for case in self._cases:
+            record = _with_case(record, case.site, case.row, request, parents(case), case.type)
         return record
 
 
@@ -112,14 +101,13 @@ def holders(instance: Instance, own: FunctionSet, others: Mapping[int, FunctionS
 
 
 def _smallest(
-    site: Site, wider: Sequence[str], branches: Sequence[Branch], ids: Mapping[Site, str]
+    site: Site, wider: Sequence[str], branches: Mapping[str, Branch], ids: Mapping[Site, str]
 ) -> tuple[str, ...]:
     """Of the branches around a set, those that hold no other of them."""
     around = dict.fromkeys([*(name for other, name in ids.items() if site.lies_in(other.variety)), *wider])
-    parents = {branch.id: branch.parents for branch in branches}
-    above = [parent for name in around for parent in parents[name]]
+    above = [parent for name in around for parent in branches[name].parents]
     for name in above:
-        above += parents[name]
+        above += branches[name].parents
     return tuple(name for name in around if name not in above)
 
 

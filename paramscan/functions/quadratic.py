@@ -8,7 +8,7 @@ The powers of z in D I = 0 give A, B and C in turn, up to functions a, b and c o
     z⁰   ∂C/∂t + B·φ₀ = 0
 
 In the last, each independent function of x gives one linear equation for a and b, and 1 gives c′. Those that
-are left over once a and b are found are the conditions (Leach, J. Math. Phys. 22 (1981) 465).
+are left over once a and b are found are the conditions.
 """
 
 from __future__ import annotations
@@ -100,7 +100,7 @@ class Quadratic:
 
     @cached_property
     def nonlinear_terms(self) -> list[sp.Expr]:
-        allowed = ([sp.S.One, self.x], [sp.S.One], [])
+        allowed: list[list[sp.Expr]] = [[sp.S.One, self.x], [sp.S.One], []]
         sums = (self.split.independent(*pair) for pair in zip((self.force, self.damping, self.drag), allowed))
         return [
             weight for terms, linear in zip(sums, allowed) for X, weight in terms.items() if X not in linear

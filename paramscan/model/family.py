@@ -19,7 +19,6 @@ from ..algebra.rings.polynomials import (
     Poly,
     by_state,
     coefficients,
-    collect,
     degrees,
     distinct,
     factors,
@@ -140,7 +139,7 @@ class Family:
     def degenerations(self) -> list[list[Poly]]:
         """Conditions under which fewer or simpler generators will do.
 
-        A generator may turn constant, it or a sign may drop out of the equation, two frequencies may meet,
+        A generator may turn constant or drop out of the equation, two frequencies may meet,
         and a power of an unknown may become one of the low whole powers that a shift of that unknown mixes.
         """
         flow, found = self.derivation, []
@@ -150,16 +149,6 @@ class Family:
                 found.append(
                     [part for speed in flow.speeds for part in by_state(speed.derivative(name).num).values()]
                 )
-        for name in self.sign_names:
-            slopes = (speed.derivative(name).num for speed in flow.speeds)
-            found.append(
-                [
-                    c
-                    for slope in slopes
-                    for part in by_state(slope).values()
-                    for c in collect(part, self.sign_names).values()
-                ]
-            )
         waves = [generator for generator in self.generators if generator.kind == "exponential"]
         for first, second in combinations(waves, 2):
             if first.body == second.body and first.image.has(sp.I) == second.image.has(sp.I):

@@ -190,11 +190,16 @@ def _in_time(instance: Instance, form: PolynomialForm, poly: Poly) -> list[sp.Ex
     return found
 
 
-def type_of_example(
-    instance: Instance, numbers: Mapping[sp.Expr, sp.Expr], laws: Mapping[str, sp.Expr]
-) -> str:
-    """Which Painlevé equation it is with these parameters and functions. Empty if none is recognised."""
-    dynamics = instance.family.dynamics.mapped(lambda expr: expr.xreplace(numbers))
+def type_of_example(instance: Instance, row: Row) -> str:
+    """Which Painlevé equation the row's example is. Empty if none is recognised."""
+    numbers = {sp.Symbol(name): value for name, value in (row.witness.values if row.witness else {}).items()}
+    if (
+        row.example is None
+        or instance.family.stand_ins.meanings
+        or not all(v.is_Rational for v in numbers.values())
+    ):
+        return ""
+    dynamics, laws = instance.family.dynamics.mapped(lambda expr: expr.xreplace(numbers)), row.example
     own = with_laws(Instance(replace(instance.family, dynamics=dynamics), instance.point), laws)
     named = own and recognised(own)
     return named.type if named else ""

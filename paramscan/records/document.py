@@ -191,7 +191,7 @@ def _from_format_2(document: dict[str, Any]) -> dict[str, Any]:
 
 def _with_later_keys(document: dict[str, Any]) -> dict[str, Any]:
     """A result without these keys has no search by the momenta, no verdicts and no flows, and claims none."""
-    search = {"momentum_degree": None, "position_degree": None, "verdict_remarks": []}
+    search: dict[str, Any] = {"momentum_degree": None, "position_degree": None, "verdict_remarks": []}
     search |= {"velocity_degree": None, **document["search"]}
     later = {"superintegrable": False, "separates_in": [], "flow": None, "orbit": None, "levels": []}
     branches = [{**later, "restated": [], **branch} for branch in document["branches"]]

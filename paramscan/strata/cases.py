@@ -12,7 +12,7 @@ from ..model.instance import Instance
 from ..model.scale import Scale
 from ..values import frozen
 from .loci import Locus, locus_of
-from .pieces import on_every_piece
+from .pieces import on_every_piece, sign_coefficients
 
 
 @frozen
@@ -75,7 +75,10 @@ def survey(family: Family) -> Survey:
     )
     linear = components(system, family.names)
     is_linear = any(variety.key == space.key for variety in linear)
-    return Survey(_case(family, space), [] if is_linear else [locus_of(family, v) for v in linear], is_linear)
+    if is_linear and family.signs:  # Equations that are linear on each piece turn linear where the signs go.
+        linear = components(family.system([*space.ideal, *sign_coefficients(family)]), family.names)
+    inner = [locus_of(family, variety) for variety in linear if variety.key != space.key]
+    return Survey(_case(family, space), inner, is_linear)
 
 
 def case_on(family: Family, variety: Variety) -> Case | None:

@@ -71,10 +71,16 @@ def harvest(
         found = budget.by_site(jobs)
         if not found and len(sites) == 1:
             return None
-        for site, own in found.items():
+        for site, own in ((site, own) for site, own in found.items() if own is not None):
             rows += [(site, row) for row in own.rows]
             for locus in own.inner:
                 sites.setdefault(locus.variety.key, Site(locus.variety, whole.family, locus.point))
+    return _with_examples(atlas, rows, what, promise)
+
+
+def _with_examples(
+    atlas: Atlas, rows: Sequence[tuple[Site, FunctionRow[T]]], what: str, promise: Shortfall
+) -> list[tuple[Site, FunctionRow[T]]]:
     jobs = []
     for number, (site, row) in enumerate(rows):
         others = [r.functions for s, r in rows if r is not row and site.lies_in(s.variety)]
@@ -82,7 +88,7 @@ def harvest(
         smaller += [locus.variety for locus in atlas.survey.linear]
         given = (site.instance, site.placement, row, others, smaller)
         jobs.append(Job(site, "example functions", with_example, given, promise, (what, number)))
-    return [(site, row) for (site, _), row in zip(rows, budget.run(jobs)) if row is not None]
+    return [(site, row) for (site, _), row in zip(rows, atlas.budget.run(jobs)) if row is not None]
 
 
 def with_example(

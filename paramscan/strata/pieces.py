@@ -24,6 +24,16 @@ def on_every_piece(family: Family, polys: Sequence[Poly]) -> list[Poly]:
     return found
 
 
+def sign_coefficients(family: Family) -> list[Poly]:
+    """Constants that all vanish where no sign is left in the equations."""
+    slopes = (speed.derivative(name).num for speed in family.derivation.speeds for name in family.sign_names)
+    return [
+        part
+        for slope in slopes
+        for part in collect(slope, [*family.derivation.variables, *family.sign_names]).values()
+    ]
+
+
 def depends_on_the_piece(family: Family, variety: Variety, point: Point) -> bool:
     return bool(family.signs) and not point.satisfies(on_every_piece(family, variety.ideal))
 

@@ -6,13 +6,13 @@ one link. Where no initial or separant vanishes, a link and its derivatives redu
 that function, so a polynomial whose remainder is zero vanishes there.
 
 A step splits on factors, on an initial or on a separant, or adds a link of lower rank than the one that it
-replaces. Ranks cannot fall for ever, so the process ends (Ritt, Differential Algebra, chapter 1).
+replaces. Ranks cannot fall for ever, so the process ends.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 from ...budgets import Allowance
 from ...errors import GaveUp
@@ -46,9 +46,9 @@ class DifferentialRing:
     rate: Callable[[Fraction], Fraction]
     blocks: Sequence[int]
     work: Allowance
-    supports: dict[str, list[Poly]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
+        self.supports: dict[str, list[Poly]] = {}
         self.ranks: dict[str, Rank] = {
             name: (block, order, number)
             for number, (block, jet) in enumerate(zip(self.blocks, self.field.jets, strict=True))
