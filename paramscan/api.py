@@ -120,7 +120,9 @@ def scan(
     # A saved result holds everything, and an executor may be gone by the time that a formula is read.
     later = resources.another_runner if out is None and executor is None else None
     return _saved(
-        scan_request(request, runner, degrees, complex, SideTables(special, painleve, verdicts), later), out
+        scan_request(request, runner, degrees, complex, SideTables(special, painleve, verdicts), later),
+        out,
+        resources,
     )
 
 
@@ -171,6 +173,7 @@ def solve(
     return _saved(
         solve_request(request, runner, degrees, strategy, integrals, SideTables(special, painleve, verdicts)),
         out,
+        resources,
     )
 
 
@@ -206,7 +209,9 @@ def conserved(
     request = read_request(
         equation, nonzero, assume, set, independent, dependent, quantity, None, positive, pairs
     )
-    return _saved(conserve_request(request, resources.runner(_work_folder(out, request, "conserved"))), out)
+    return _saved(
+        conserve_request(request, resources.runner(_work_folder(out, request, "conserved"))), out, resources
+    )
 
 
 def load(folder: Folder) -> Result | Collection:
@@ -229,8 +234,8 @@ def _work_folder(out: Folder | None, request: Request, command: str) -> Path | N
     return claim(out, command, request.equation)
 
 
-def _saved(record: Record, out: Folder | None) -> Result:
+def _saved(record: Record, out: Folder | None, resources: Resources) -> Result:
     result = with_methods(record)
     if out is not None and not isinstance(out, WorkOnly):
-        result.save(out, overwrite=True)
+        result.save(out, overwrite=True, time_limit=resources.time_left)
     return result

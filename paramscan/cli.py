@@ -6,6 +6,8 @@ import gc
 import io
 import os
 import sys
+import time
+import warnings
 from argparse import Namespace
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
@@ -17,6 +19,7 @@ from typing import TYPE_CHECKING, Any
 
 from .errors import InputError
 from .flags import build_parser
+from .options import TIME_LIMIT
 
 if TYPE_CHECKING:
     from .collection import Collection
@@ -42,7 +45,8 @@ def main(words: Sequence[str] | None = None) -> int:
     flags = build_parser().parse_args(words)
     try:
         failures: list[OSError] = []
-        status = _report(_run(flags, failures), flags)
+        deadline = time.monotonic() + getattr(flags, "time_limit", TIME_LIMIT)
+        status = _report(_run(flags, failures), flags, deadline)
         for failure in failures:
             print(f"paramscan: {failure}", file=sys.stderr)
         return FAULT if failures else status
@@ -75,6 +79,8 @@ def _keep_row(
 def _run(flags: Namespace, failures: list[OSError]) -> Result | Collection:
     if getattr(flags, "html", False) and flags.out is None:
         raise InputError("--html needs --out")
+    if getattr(flags, "branch", None) and flags.format != "table":
+        raise InputError(f"--branch chooses from the page; --format {flags.format} always holds every row")
     if flags.command == "show":
         from .api import load
 
@@ -159,22 +165,38 @@ def _cluster(address: str | None) -> Iterator[Executor | None]:
         yield client.get_executor(pure=False)
 
 
-def _report(outcome: Result | Collection, flags: Namespace) -> int:
-    from .output.text.table import collection_table, printable, remarks, result_table
+def _text(outcome: Result | Collection, flags: Namespace) -> str:
+    from .output.text.table import ON_THE_COMMAND_LINE, collection_table, page_text
     from .result import Result
-    from .running.runner import INTERRUPTED
 
     if flags.format != "table":
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(encoding="utf-8")  # Data is read by programs, whatever the locale.
         options = {} if flags.format == "json" else {"table": flags.table}
-        text = getattr(outcome, f"to_{flags.format}")(**options)
-    else:
-        unfold = getattr(flags, "complex", False)
-        text = (
-            result_table(outcome, unfold, flags.table == "verdicts")
-            if isinstance(outcome, Result)
-            else collection_table(outcome)
+        return str(getattr(outcome, f"to_{flags.format}")(**options))
+    ids = [name.strip().upper() for names in getattr(flags, "branch", ()) for name in names.split(",")]
+    unfold, every_verdict = getattr(flags, "complex", False), flags.table == "verdicts"
+    if isinstance(outcome, Result):
+        return page_text(outcome, ids, flags.full, unfold, every_verdict, ON_THE_COMMAND_LINE)
+    if ids:
+        raise InputError("--branch needs one result, and this is a collection; --full prints each of them")
+    return collection_table(outcome, flags.full)
+
+
+def _report(outcome: Result | Collection, flags: Namespace, deadline: float) -> int:
+    from .output.text.table import printable, remarks
+    from .result import Result
+    from .running.runner import INTERRUPTED
+
+    refusal = None
+    try:
+        text = _text(outcome, flags)
+    except InputError as error:  # A mistyped id must not cost the run: its page is printed and saved.
+        if not getattr(flags, "branch", None):
+            raise
+        refusal, text = (
+            error,
+            "" if flags.command == "show" else _text(outcome, Namespace(**vars(flags) | {"branch": []})),
         )
     try:
         print(printable(text).rstrip("\n"), flush=True)
@@ -186,11 +208,25 @@ def _report(outcome: Result | Collection, flags: Namespace) -> int:
         for remark in [f"error: {result}"] if isinstance(result, str) else remarks(result, not on_screen):
             print(f"{name}: {remark}" if name else remark, file=sys.stderr)
     if flags.out is not None:
-        if not isinstance(outcome, Result):
-            outcome.save(flags.out, overwrite=flags.command != "show")
-        else:
-            outcome.save(flags.out, html=flags.html, overwrite=flags.command != "show")
-        print(f"saved in {flags.out}", file=sys.stderr)
+        _save(outcome, flags, deadline)
+    if refusal is not None:
+        raise refusal
     if any(isinstance(result, str) and result != INTERRUPTED for result in results.values()):
         return BAD_INPUT
     return FINISHED if outcome.complete else CUT_SHORT
+
+
+def _save(outcome: Result | Collection, flags: Namespace, deadline: float) -> None:
+    from .result import Result
+
+    overwrite = flags.command != "show"
+    with warnings.catch_warnings(record=True) as caught:
+        if isinstance(outcome, Result):
+            outcome.save(
+                flags.out, html=flags.html, overwrite=overwrite, time_limit=deadline - time.monotonic()
+            )
+        else:
+            outcome.save(flags.out, overwrite=overwrite)
+    for warning in caught:
+        print(f"warning: {warning.message}", file=sys.stderr)
+    print(f"saved in {flags.out}", file=sys.stderr)

@@ -13,7 +13,7 @@ _EXAMPLES = {
     "solve": """paramscan solve "x'' + 3*x*x' + x^3 = 0" --format json""",
     "conserved": """paramscan conserved "x'' + a*x' + b*x + x^3 = 0" "x'^2 + k*x^2 + m*x^4" """,
     "batch": "paramscan batch equations.csv --out out/batch",
-    "show": "paramscan show out/helmholtz --format latex",
+    "show": "paramscan show out/helmholtz --branch B3",
 }
 _SUMMARIES = {
     "scan": "find the parameter values at which an equation is integrable",
@@ -65,6 +65,11 @@ def build_parser() -> argparse.ArgumentParser:
             default="branches",
             help="the one to print as csv or latex, or in full (default: branches)",
         )
+        command.add_argument("--full", action="store_true", help="print the whole page, however long")
+        if name != "batch":
+            command.add_argument(
+                "--branch", action="append", default=[], metavar="B7", help="print all about these sets alone"
+            )
         command.add_argument(
             "--out", metavar="DIR", required=name == "batch", help="write the result's files here"
         )

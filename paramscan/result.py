@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import sympy as sp
 
 from .errors import InputError
+from .options import TIME_LIMIT
 from .records.record import Branch, Record
 
 if TYPE_CHECKING:
@@ -26,9 +27,9 @@ class Result(Record):
     """The branches of one equation. The first is always the whole parameter space."""
 
     def __repr__(self) -> str:
-        from .output.text.table import printable, result_table
+        from .output.text.table import printable
 
-        return printable(result_table(self))
+        return printable(self.to_text())
 
     def _repr_markdown_(self) -> str:
         from .output.text.typeset import result_markdown
@@ -46,6 +47,12 @@ class Result(Record):
         if "initial" in values and sp.Symbol("initial") not in self.equation.parameters:
             initial = values.pop("initial")
         return answer_at(self, values, initial)
+
+    def to_text(self, *ids: str, full: bool = False) -> str:
+        """The page, within 120 lines unless `full`. With ids such as "B7" or "V1", all about those alone."""
+        from .output.text.table import page_text
+
+        return page_text(self, ids, full)
 
     def to_frame(self, table: str = "branches") -> pd.DataFrame:
         """One row a branch. The other tables are "special", "painleve" and "verdicts"."""
@@ -98,11 +105,21 @@ class Result(Record):
         result, values = for_numbers(self, self[branch], given or {}, role)
         return result, result[branch], values
 
-    def save(self, folder: str | os.PathLike[str], *, html: bool = False, overwrite: bool = False) -> None:
-        """Write result.json, each table as CSV and LaTeX, the region plot and the report notebook."""
+    def save(
+        self,
+        folder: str | os.PathLike[str],
+        *,
+        html: bool = False,
+        overwrite: bool = False,
+        time_limit: float = TIME_LIMIT,
+    ) -> None:
+        """Write result.json, each table as CSV and LaTeX, the figures and the report notebook.
+
+        A figure or report that is not done within `time_limit` seconds is left out, with a warning.
+        """
         from .output.storage import save
 
-        save(self, folder, html, overwrite)
+        save(self, folder, html, overwrite, time_limit)
 
     def plot(
         self,
@@ -112,12 +129,18 @@ class Result(Record):
         fixed: Mapping[str, Any] | None = None,
         xlim: Range | None = None,
         ylim: Range | None = None,
+        show: str | Sequence[str] = (),
         ax: Axes | None = None,
     ) -> Axes:
-        """The real branches on two parameters, or on one. Parameters not in `fixed` are projected out."""
+        """The real branches with integrals, on two parameters or on one.
+
+        Other parameters that are not `fixed` are projected out, and a set that needs special values of them
+        is dotted. With no axes named, the most telling view is chosen, which may be a slice. `show` adds
+        the tables "special", "painleve" or "verdicts".
+        """
         from .output.plots.regions import plot_regions
 
-        return plot_regions(self, x, y, fixed or {}, xlim, ylim, ax)
+        return plot_regions(self, x, y, fixed or {}, xlim, ylim, ax, show)
 
     def plot_graph(self, *, ax: Axes | None = None) -> Axes:
         """Which branch lies in which."""
@@ -190,7 +213,7 @@ class Result(Record):
     ) -> Axes:
         """The largest Lyapunov exponent on a grid, with the exact branches drawn over it.
 
-        With `project`, the branches are drawn for all values of the fixed parameters.
+        With `project`, those that miss the slice are drawn too, dotted, as projections.
         """
         from .output.plots.lyapunov import plot_lyapunov
         from .query.functions import for_numbers

@@ -19,7 +19,15 @@ def run(folder: Path) -> None:
     result.save(folder)
 
     _, axes = pyplot.subplots(1, 2, figsize=(12, 6), layout="constrained")
-    result.plot("l3", "l4", fixed={"l2": 1, "l5": 0, "l6": 1}, xlim=(-2, 5), ylim=(-14, 6), ax=axes[0])
+    result.plot(
+        "l3",
+        "l4",
+        fixed={"l2": 1, "l5": 0, "l6": 1},
+        xlim=(-2, 5),
+        ylim=(-14, 6),
+        show="verdicts",
+        ax=axes[0],
+    )
     at = {"l2": 1, "l3": 3, "l4": -10, "l5": 0, "l6": 1}
     result.plot_phase(at=at, starts=[(0.02 * j, 0) for j in range(1, 8)], duration=15, ax=axes[1])
     axes[1].set_title(r"The isolated centre $\lambda_3 = 3$, $\lambda_4 = -10$")

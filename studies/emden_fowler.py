@@ -14,7 +14,7 @@ def run(folder: Path) -> None:
     result = paramscan.scan(EQUATION, nonzero=["A"])
     result.save(folder)
 
-    _, ax = pyplot.subplots(figsize=(7.5, 9), layout="constrained")
+    _, ax = pyplot.subplots(figsize=(7, 7), layout="constrained")
     result.plot("n", "m", fixed={"A": 1}, xlim=(-6.5, 2.5), ylim=(-8, 4), ax=ax)
     pyplot.savefig(folder / "exponents.png", dpi=110)
     pyplot.close()

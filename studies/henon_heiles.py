@@ -20,7 +20,7 @@ def run(folder: Path) -> None:
     result = paramscan.scan(HAMILTONIAN)
     result.save(folder)
 
-    result.plot("e", "A", fixed={"B": 1}, xlim=(-18, 3), ylim=(-0.2, 1.6))
+    result.plot("e", "A", fixed={"B": 1}, xlim=(-18, 3), ylim=(-0.2, 1.6), show="verdicts")
     pyplot.savefig(folder / "verdict.png", dpi=110)
     pyplot.close()
 

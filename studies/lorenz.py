@@ -14,11 +14,10 @@ def run(folder: Path) -> None:
     result = paramscan.scan(EQUATIONS, nonzero=["sigma"])
     result.save(folder)
 
-    # The map is the slice r = 28, which is chaotic at σ = 10, b = 8/3. The cases are projected along r onto
-    # it.
-    _, ax = pyplot.subplots(figsize=(8, 7.5), layout="constrained")
+    # The slice r = 28 is chaotic at σ = 10, b = 8/3. Cases that need another r do not meet it.
+    _, ax = pyplot.subplots(figsize=(7.5, 5.5), layout="constrained")
     window = {"xlim": (0.05, 12), "ylim": (-0.3, 6)}
-    result.plot_lyapunov("sigma", "b", fixed={"r": 28}, size=48, duration=60, project=True, ax=ax, **window)
+    result.plot_lyapunov("sigma", "b", fixed={"r": 28}, size=48, duration=60, ax=ax, **window)
     pyplot.savefig(folder / "lyapunov.png", dpi=110)
     pyplot.close()
 

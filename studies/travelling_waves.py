@@ -39,14 +39,10 @@ def run(folder: Path) -> None:
     for name, (text, nonzero, axis, window, fixed) in WAVES.items():
         results[name] = result = paramscan.scan(text, nonzero=nonzero, independent="z")
         _, (left, right) = pyplot.subplots(1, 2, figsize=(12, 5.5), layout="constrained")
-        result.plot(axis, "c", xlim=window, ylim=(-4.5, 4.5), ax=left).set_title(f"{name}: wave speed")
+        result.plot(axis, "c", xlim=window, ylim=(-4.5, 4.5), show="special", ax=left)
+        left.set_title(f"{name}: wave speed")
         draw_profiles(result, fixed, right)
-        # One legend under both panels has room for every row.
-        legend = left.get_legend()
-        texts = [text.get_text() for text in legend.get_texts()]
-        left.figure.legend(legend.legend_handles, texts, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=3)
-        legend.remove()
-        pyplot.savefig(folder / f"{name.lower()}.png", dpi=90, bbox_inches="tight")
+        pyplot.savefig(folder / f"{name.lower()}.png", dpi=90)
         pyplot.close()
     (folder / "special.csv").write_text(paramscan.Collection(results).to_csv(table="special"), "utf-8")
 

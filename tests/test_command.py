@@ -34,7 +34,7 @@ def test_help_and_syntax_errors_import_no_sympy():
 def test_scan_then_show(tmp_path, capsys):
     assert main(["scan", HELMHOLTZ, "--nonzero", "c", "--out", str(tmp_path)]) == 0
     printed = capsys.readouterr().out
-    assert printed.startswith("equation    y'' = a*y' + b*y - c*y^2\n") and "b = 6*a^2/25" in printed
+    assert "equation    y'' = a*y' + b*y - c*y^2\n" in printed and "b = 6*a^2/25" in printed
     assert {"result.json", "branches.csv", "regions.png", "report.ipynb"} <= {
         path.name for path in tmp_path.iterdir()
     }
@@ -55,7 +55,8 @@ def test_scan_then_show(tmp_path, capsys):
         (["scan", DUFFING, "--set", "a"], "NAME=VALUE"),
         (["scan", DUFFING, "--set", "q=1..3"], "a, b, c"),
         (["scan", DUFFING, "--time-limit", "0"], "positive"),
-        (["scan", "x'' + abs(x) = 0"], "abs"),
+        (["scan", "x'' + atan(x) = 0"], "atan"),
+        (["scan", DUFFING, "--branch", "B1", "--format", "csv"], "--branch"),
         (["scan", DUFFING, "--out", f"{__file__}/below"], "cannot write"),
         (["show", "no-such-folder"], "cannot load"),
     ],
@@ -104,7 +105,7 @@ def test_code_pages(tmp_path):
 def test_a_bad_or_slow_row_costs_no_other(tmp_path, capsys):
     rows = [
         "name,equation,degree",
-        "bad,x'' = abs(x),",
+        "bad,x'' = atan(x),",
         f"slow,{DVDP},9",
         "../../escape,x'' + x^3 = 0,1",
         "spilled,x'' = x,1,2",
@@ -112,7 +113,7 @@ def test_a_bad_or_slow_row_costs_no_other(tmp_path, capsys):
     (tmp_path / "rows.csv").write_text("\n".join(rows))
     out = tmp_path / "deep" / "out"
     assert main(["batch", str(tmp_path / "rows.csv"), "--out", str(out), "--time-limit", "6"]) == 2
-    assert "abs" in capsys.readouterr().out
+    assert "atan" in capsys.readouterr().out
     table = pd.read_csv(out / "branches.csv").groupby("name", sort=False).first()
     assert list(table.index) == ["bad", "slow", "../../escape", "spilled"]
     assert list(table["complete"]) == [False, False, True, False]

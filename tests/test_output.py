@@ -116,6 +116,10 @@ def test_the_latex_table_compiles(tmp_path):
     table = paramscan.Collection(
         {NAME: "an <error>", **{name: make() for name, make in RESULTS.items()}}
     ).to_latex()
+    series = scanned(HELMHOLTZ, "c")
+    x, y, _ = series.equation.variables
+    hyper = replace(series.branches[0], first_integrals=(y / sp.hyper([1, 2], [3], x),))
+    table += replace(series, branches=(hyper,)).to_latex()
     source = (
         r"\documentclass{article}\usepackage{amsmath,array,longtable}\begin{document}"
         + f"\n{table}\\end{{document}}"
@@ -133,7 +137,7 @@ def test_the_latex_table_compiles(tmp_path):
 def test_the_helmholtz_figure_has_both_parabolas_and_the_line():
     ax = axes()
     assert scanned(HELMHOLTZ, "c").plot(ax=ax) is ax
-    assert (ax.get_xlabel(), ax.get_ylabel()) == ("$a$", "$b$") and "$c$ projected out" in ax.get_title()
+    assert (ax.get_xlabel(), ax.get_ylabel()) == ("$a$", "$b$") and "for any $c$" in ax.get_title()
     assert np.allclose(drawn(ax, "B1")[0], 0)
     for branch, sign in (("B2", -1), ("B3", 1)):
         a, b = drawn(ax, branch)
@@ -144,9 +148,9 @@ def test_only_real_points_are_drawn():
     result = replace(scanned(DVDP, "f,omega"), special=None, painleve=None)
     epsilon, _ = drawn(result.plot("epsilon", "gamma", ax=axes()), "B1")
     assert 1.99 < abs(epsilon).min() < 2.01
-    (region,) = result.plot("epsilon", "alpha", ax=axes()).collections
-    assert abs(np.concatenate([path.vertices for path in region.get_paths()])[:, 0]).min() == pytest.approx(
-        2, abs=0.02
+    filled = result.plot("epsilon", "alpha", ax=axes())
+    assert not filled.collections and any(
+        "need other axes: B1" in t.get_text() for t in filled.get_legend().get_texts()
     )
 
 

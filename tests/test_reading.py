@@ -129,13 +129,11 @@ def test_a_sympy_equation_is_read_like_its_text():
         ("x'' = 1/2x", "add brackets"),
         ("y'' = e^y(x)", "exponent"),
         ("y'' = y(x - 1)", "another argument"),
-        ("y'' + a*y' = g(y)", "g.* unknown function"),
         ("y''''' = y", "order"),
         ("y''^2 = y", "linear in y''"),
         ("x'' + y' = 0", "one unknown"),
         ("u'' = x*t*u", "--independent"),
-        ("x'' + abs(x') = 0", "abs"),
-        ("x'' + |x| = 0", "abs"),
+        ("x'' + abs(a)*x = 0", "abs"),
         ("y'' = a*(y + y^2", "never closed"),
         ("y'' = 0,5*y", "decimal"),
         ("y'' = __import__('os')", "'_'"),
@@ -206,7 +204,8 @@ def test_any_text_is_read_or_refused(text, start):
     except InputError as error:
         assert str(error)
     else:
-        assert all(sp.simplify(from_text(to_text(speed)) - speed) == 0 for speed in request.equation.speeds)
+        for speed in request.equation.speeds:
+            assert sp.simplify(from_text(to_text(speed), internal=True) - speed) == 0
 
 
 @pytest.mark.parametrize(

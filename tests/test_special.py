@@ -123,9 +123,10 @@ def test_the_tables_are_saved_exported_and_drawn(tmp_path):
     assert paramscan.load(tmp_path) == result
     assert list(pd.read_csv(tmp_path / "special.csv")["id"]) == [row.id for row in result.special]
     assert list(result.to_frame("painleve")["outcome"]) == ["passes"] * 4 + ["fails"]
-    lines = result.plot("a", "c").get_lines()
-    special, branches = ([line for line in lines if (line.get_gid() or " ")[0] == kind] for kind in "SB")
-    assert special and {line.get_marker() for line in special}.isdisjoint(b.get_marker() for b in branches)
+    for show, kinds in (((), {"B"}), (("special", "painleve"), {"B", "S", "P"})):
+        assert {
+            line.get_gid()[0] for line in result.plot("a", "c", show=show).lines if line.get_gid()
+        } == kinds
 
 
 def test_the_notebooks_check_rejects_a_false_invariant_and_a_false_solution():

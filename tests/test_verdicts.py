@@ -408,7 +408,7 @@ def test_the_table_can_be_turned_off():
 
 
 def test_a_plot_shades_what_is_excluded_and_marks_what_is_open():
-    ax = scanned(HENON_HEILES).plot("e", "A", fixed={"B": 1}, xlim=(-20, 3), ylim=(0, 2))
+    ax = scanned(HENON_HEILES).plot("e", "A", fixed={"B": 1}, xlim=(-20, 3), ylim=(0, 2), show="verdicts")
     marks = {round(float(np.nanmean(line.get_xdata())), 3) for line in ax.lines if line.get_gid() == "V1"}
     legend = " ".join(text.get_text() for text in ax.get_legend().get_texts())
     assert marks == {-1, -16} and "V1: not integrable" in legend and "V1 open" in legend

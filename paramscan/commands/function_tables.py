@@ -59,8 +59,9 @@ class FunctionTables:
             ]
             self._name_examples(runner)
         entries: list[_Entry[Any]] = [*self._branches, *self._cases]
-        for entry, around in zip(entries, runner.run([*map(self._holders, entries)])):
-            entry.around = around or ()
+        tasks = [self._holders(entry) for entry in entries]
+        for entry, places in zip(entries, runner.run(tasks)):
+            entry.around = places or ()
 
     def _name_examples(self, runner: Runner) -> None:
         passing = [entry for entry in self._cases if entry.row.claim.verdict == "passes"]

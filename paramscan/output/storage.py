@@ -16,6 +16,7 @@ from ..records.assembly import settled
 from ..records.document import from_json, to_json
 from ..records.record import NamedRecords, Record
 from ..running.files import writable_folder, write_all, write_atomically
+from .report.attachments import attachments
 from .text.rows import to_csv
 from .text.typeset import collection_latex, result_latex
 
@@ -128,24 +129,16 @@ def save_collection(collection: NamedRecords, out: Folder, overwrite: bool) -> N
     save_tables(collection, folder)
 
 
-def save(result: Record, out: Folder, html: bool, overwrite: bool) -> None:
+def save(result: Record, out: Folder, html: bool, overwrite: bool, seconds: float) -> None:
+    """The tables are safe on disk before any figure is begun."""
     folder = writable_folder(out)
     if not overwrite:
         _check_owner(folder, _owner(result.search.command, result.equation))
     _remove_stale_tables(result, folder)
-    write_all(folder, _files(result, html or (folder / "report.html").exists()))
+    write_all(folder, _files(result, folder, html or (folder / "report.html").exists(), seconds))
 
 
-def _files(result: Record, html: bool) -> Iterator[tuple[str, str | bytes]]:
-    yield from _tables(result)
-    # The tables are safe on disk before matplotlib is even imported.
-    from .plots.figures import standard_figures
-    from .report.pages import report_html, report_notebook
-
-    figures = standard_figures(result)
-    for name, formats in figures.items():
-        yield from ((f"{name}.{suffix}", content) for suffix, content in formats.items())
-    images = {name: formats["png"] for name, formats in figures.items()}
-    yield "report.ipynb", report_notebook(result, images)
-    if html:
-        yield "report.html", report_html(result, images)
+def _files(result: Record, folder: Path, html: bool, seconds: float) -> Iterator[tuple[str, str | bytes]]:
+    tables = dict(_tables(result))
+    yield from tables.items()
+    yield from attachments(result, tables[RESULT], folder, html, seconds)

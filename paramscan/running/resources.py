@@ -41,6 +41,10 @@ class Resources:
         if self.executor is not None and not hasattr(self.executor, "submit"):
             raise InputError("executor must be a concurrent.futures executor or a Dask client")
 
+    @property
+    def time_left(self) -> float:
+        return self.started + (self.time_limit or math.inf) - time.monotonic()
+
     def another_runner(self) -> Runner:
         """With the whole time limit before it."""
         return replace(self, started=time.monotonic()).runner(None)

@@ -8,10 +8,11 @@ from dataclasses import replace
 import sympy as sp
 
 from ..algebra.ideals.ranges import positive_ranges
+from ..algebra.ideals.root_ranges import ranges_in_parameters
 from ..algebra.rings.fields import SCRATCH
 from ..algebra.rings.polynomials import Poly, degrees
 from ..algebra.rings.roots import roots
-from ..algebra.symbolic.expressions import derivative, opaque_parts, product, size
+from ..algebra.symbolic.expressions import derivative, expanded, opaque_parts, product, size
 from ..algebra.symbolic.trees import atoms
 from ..integrals.checks import Formula, guards
 from ..integrals.symmetries import Symmetry, canonical_coordinates
@@ -222,6 +223,7 @@ def solved_curve(
     ranges = _ranges(whole, positive)
     if joins and profiles[0].ratio is not None:
         ranges += (sp.Gt(profiles[0].ratio, -1, evaluate=False),)
+    ranges = (*_without_the_root(whole, curve.placement, ranges), *ranges)
     unknown = plane.family.equation.dependent if plane else None
     return Solved(kind, invariant, real, witness, ranges, solutions, joins, unknown)
 
@@ -277,3 +279,14 @@ def _ranges(instance: Instance, positive: Sequence[Poly]) -> tuple[sp.Basic, ...
     field = instance.point.field
     telling = [poly for poly in positive if degrees(poly) and not instance.is_negative(-field(poly))]
     return tuple(positive_ranges(telling, instance.writer(field).images))
+
+
+def _without_the_root(instance: Instance, placement: Placement, ranges: Sequence[sp.Basic]) -> list[sp.Basic]:
+    """The same ranges in the parameters alone, if those that they hold are free on the set."""
+    if placement.defining is None or not ranges:
+        return []
+    root, defining = instance.symbols[AUXILIARY], expanded(placement.defining, instance.symbols)
+    used = sp.Tuple(defining, *ranges).free_symbols - {root}
+    is_solved = len(placement.solved) + placement.variety.dimension == len(instance.family.symbols)
+    are_free = not placement.conditions or (is_solved and not used & {*placement.solved})
+    return ranges_in_parameters(root, defining, ranges) if are_free else []

@@ -85,3 +85,10 @@ def _intervals(symbol: sp.Expr, ends: list[fmpq], inside: list[bool], strict: bo
             for low, high in pieces
         )
     )
+
+
+def margin(relation: sp.Basic) -> sp.Expr:
+    """A function that is positive where the inequality holds. |x| < c becomes c² − x²."""
+    if not relation.has(sp.Abs):
+        return relation.gts - relation.lts
+    return (relation.gts**2 - relation.lts**2).replace(sp.Abs, lambda inside: inside)

@@ -192,7 +192,7 @@ class RealRegion:
         polys = [relation.discriminant(name) for name, relation in self.field.minimal.items()]
         polys += [part for value in self.positive for part in (value.num, value.den)]
         polys = [with_values(poly, self._approximations) for poly in norm_factors(self.field, polys)]
-        for number, free in enumerate(_open_cells(polys)):
+        for number, free in enumerate(open_cells(polys)):
             if number >= budgets.REAL_CELLS:
                 raise GaveUp
             yield free
@@ -214,7 +214,7 @@ def _by_sum(length: int) -> Iterator[tuple[int, ...]]:
             yield tuple(b - a - 1 for a, b in pairwise([-1, *bars, size + length - 1]))[:length][::-1]
 
 
-def _open_cells(polys: list[Poly]) -> Iterator[dict[str, fmpq]]:
+def open_cells(polys: list[Poly]) -> Iterator[dict[str, fmpq]]:
     """Collins's cylindrical decomposition, for cells of full dimension only."""
     polys = distinct(part for poly in polys if not poly.is_zero() for part in factors(poly))
     if not polys:
@@ -232,7 +232,7 @@ def _open_cells(polys: list[Poly]) -> Iterator[dict[str, fmpq]]:
     lower += [poly.discriminant(name) for poly in upper if degree(poly, name) > 1]
     lower += [first.resultant(second, name) for first, second in combinations(upper, 2)]
     others = {other: fmpq(1) for poly in upper for other in degrees(poly) if other != name}
-    for below in _open_cells(lower):
+    for below in open_cells(lower):
         below = {**others, **below}
         for value in between_roots([univariate(with_values(poly, below), name) for poly in upper]):
             yield {**below, name: value}

@@ -14,8 +14,8 @@ from matplotlib.figure import Figure
 
 from ...records.record import Record
 from .containment import graph_size, plot_containment
-from .regions import default_axes, on_parameters, plot_regions
-from .style import SIZE
+from .regions import on_parameters, plot_regions, plottable
+from .style import LINE_SIZE, SIZE
 
 # fontTools remarks on the dates inside matplotlib's own fonts whenever it embeds one.
 logging.getLogger("fontTools").setLevel(logging.ERROR)
@@ -45,20 +45,11 @@ def _rendered(
     return files
 
 
-def standard_figures(result: Record) -> dict[str, dict[str, bytes]]:
-    """Each figure's name, and its content in each format."""
-    figures = {}
-    if result.search.command != "solve" and (
-        axes := [symbol.name for symbol in default_axes(on_parameters(result), {})]
-    ):
-        x, y = [*axes, None][:2]
-        rows = 0.12 * len(result.rows)
-        size = (SIZE[0], (SIZE[1] if len(axes) == 2 else 2.2) + rows)
-        figures["regions"] = _rendered(
-            lambda ax: plot_regions(result, x, y, {}, None, None, ax), size, ("png", "pdf", "svg")
-        )
-    if len(result.branches) > 1:
-        figures["containment"] = _rendered(
-            lambda ax: plot_containment(result, ax), graph_size(result), ("png",)
-        )
-    return figures
+def figure_files(result: Record, name: str, formats: Sequence[str]) -> dict[str, bytes]:
+    """The content in each format. There is none if no parameter can be an axis."""
+    if name == "containment":
+        return _rendered(lambda ax: plot_containment(result, ax), graph_size(result), formats)
+    if not (count := len(plottable(on_parameters(result), {}))):
+        return {}
+    size = (SIZE[0], SIZE[1] + 0.6) if count > 1 else LINE_SIZE
+    return _rendered(lambda ax: plot_regions(result, None, None, {}, None, None, ax), size, formats)

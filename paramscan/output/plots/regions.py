@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from itertools import combinations
 from typing import Any
@@ -14,26 +14,21 @@ from matplotlib.axes import Axes
 
 from ...algebra.rings.polynomials import degree
 from ...errors import InputError
-from ...query.values import is_a_set_of_parameters, read_numbers
+from ...options import check_table
+from ...query.values import Values, is_a_set_of_parameters, read_numbers
 from ...reading.equations import check_known
 from ...reading.names import plain_name
-from ...records.record import Branch, Record, Row
-from ...records.tables import PainleveCase, Special
-from ..text.wording import Line, joined
-from .canvas import WITH_INTEGRALS, Canvas, Drawn, isolated_points
+from ...records.record import Record, Row
+from ..text.wording import Line, chained, joined
+from .canvas import Canvas, isolated_points
+from .marks import WITH_INTEGRALS, Mark, draw_marks, is_inside_its_like, marks_of, name_marks
 from .slices import Array, View
-from .style import (
-    SIZE,
-    Range,
-    axes_or_new,
-    label,
-    legend_below,
-    set_title,
-    values_line,
-)
+from .style import LINE_SIZE, SIZE, Range, axes_or_new, label, legend_below, set_title, values_line
 from .verdict_marks import mark_verdicts
 
-_CANDIDATE_AXES = 5
+_CANDIDATE_AXES, _MOST_JUDGED = 4, 12
+# With this many isolated points, the window is theirs, with this share of its span added on each side.
+_A_CLUSTER, _SURROUND = 3, 0.45
 
 
 def on_parameters(result: Record) -> Record:
@@ -54,35 +49,46 @@ def plottable(result: Record, fixed: Mapping[sp.Expr, sp.Expr]) -> list[sp.Symbo
     return [symbol for symbol in result.equation.parameters if symbol not in fixed and symbol not in inside]
 
 
-def _drawn(result: Record, view: View) -> Drawn:
-    rows = (row for row in result.rows if isinstance(row, Branch | Special | PainleveCase))
-    return [(row, view.pieces(row)) for row in rows if row.real is not False]
-
-
-def default_axes(result: Record, fixed: dict[sp.Expr, sp.Expr]) -> list[sp.Symbol]:
-    """The pair on which the integrable branches give the most curves. A solved parameter goes upright."""
-    integrable: list[Row] = [b for b in result.branches if b.status in WITH_INTEGRALS and b.real is not False]
-    if not any(row.conditions for row in integrable):
-        integrable += [row for row in result.rows[len(result.branches) :] if row.real is not False]
-    uses = Counter(
-        s for b in integrable or result.branches for s in {s for c in b.conditions for s in c.free_symbols}
-    )
+def default_view(result: Record, fixed: Values, show: Collection[str]) -> tuple[list[sp.Symbol], Values]:
+    """The axes on which most of the sets differ, and values for the other parameters if a slice shows more
+    than the projection does. A solved parameter goes upright.
+    """
+    rows: list[Row] = [b for b in result.branches if b.status in WITH_INTEGRALS and b.real is not False]
+    if not any(row.conditions for row in rows) or "special" in show:
+        rows += [row for row in result.rows[len(result.branches) :] if row.real is not False]
+    rows = [row for row in rows if row.conditions and not is_inside_its_like(result, row)][:_MOST_JUDGED]
+    uses = Counter(s for row in rows for s in {s for c in row.conditions for s in c.free_symbols})
     ranked = sorted(plottable(result, fixed), key=lambda symbol: -uses[symbol])
     if len(ranked) < 2:
-        return ranked
+        return ranked, fixed
+    choices = []
+    for pair in combinations(ranked[:_CANDIDATE_AXES], 2):
+        choices.append((_merit(View(result, pair, fixed), rows), pair, fixed))
+        hidden = [symbol for symbol in ranked if uses[symbol] and symbol not in pair]
+        values = {**fixed, **dict.fromkeys(hidden, sp.S.One)}
+        if hidden and _was_scanned(result, values):
+            choices.append((_merit(View(result, pair, values), rows), pair, values))
+    _, pair, values = max(choices, key=lambda choice: choice[0])
+    solved = Counter(name for row in rows for name, value in row.solved.items() if value.free_symbols)
+    return sorted(pair, key=lambda symbol: (solved[symbol.name], symbol.name)), values
 
-    def merit(pair: Sequence[sp.Symbol]) -> tuple[int, int]:
-        view = View(result, pair, fixed)
-        pieces = [piece for branch in integrable for piece in view.pieces(branch)]
-        shadows = {piece.shadow.key: piece for piece in pieces if view.dimension(piece) < 2}.values()
-        interest = (
-            1 + view.dimension(piece) * int(piece.shadow.ideal[0].total_degree()) for piece in shadows
-        )
-        return sum(interest), -sum(view.dimension(piece) == 2 for piece in pieces)
 
-    pairs = combinations(ranked[:_CANDIDATE_AXES], 2)
-    solved = Counter(name for b in integrable for name, value in b.solved.items() if value.free_symbols)
-    return sorted(max(pairs, key=merit), key=lambda symbol: (solved[symbol.name], symbol.name))
+def _was_scanned(result: Record, values: Values) -> bool:
+    return all(expr.xreplace(values) != 0 for expr in result.nonzero) and all(
+        relation.xreplace(values) != sp.false for relation in result.assumptions
+    )
+
+
+def _merit(view: View, rows: Sequence[Row]) -> tuple[int, int]:
+    """A set counts twice if it is seen as it is, once as a projection, and against if it fills the view."""
+    pieces = {piece.shadow.key: piece for row in rows for piece in view.pieces(row)}.values()
+    with np.errstate(all="ignore"):
+        seen = [
+            p for p in pieces if view.dimension(p) == 1 or (view.dimension(p) == 0 and isolated_points(p))
+        ]
+    fills = sum(piece.is_exact for piece in pieces if view.dimension(piece) == 2)
+    curves = sum(int(piece.shadow.ideal[0].total_degree()) for piece in seen if view.dimension(piece))
+    return sum(1 + piece.is_exact for piece in seen) - 3 * fills, curves
 
 
 def read_axes(result: Record, names: Sequence[Any], fixed: Mapping[sp.Expr, sp.Expr]) -> list[sp.Symbol]:
@@ -102,48 +108,58 @@ def plot_regions(
     xlim: Range | None,
     ylim: Range | None,
     ax: Axes | None,
+    show: str | Collection[str] = (),
 ) -> Axes:
     result, fixed = on_parameters(result), read_numbers(result, given, "fixed")
-    axes = read_axes(result, [name for name in (x, y) if name is not None], fixed) or default_axes(
-        result, fixed
-    )
+    show = [show] if isinstance(show, str) else show
+    for table in show:
+        result.require(check_table(table))
+    axes = read_axes(result, [name for name in (x, y) if name is not None], fixed)
+    if not axes:
+        axes, fixed = default_view(result, fixed, show)
     if not axes:
         raise InputError("there is no parameter to plot")
     view = View(result, axes, fixed)
-    drawn = _drawn(result, view)
-    ax = axes_or_new(ax, SIZE if len(axes) == 2 else (SIZE[0], 2.4))
+    marks = marks_of(result, view, show)
+    ax = axes_or_new(ax, SIZE if len(axes) == 2 else LINE_SIZE)
     with np.errstate(all="ignore"):
-        window = _window(result, view, drawn, [xlim, ylim][: len(axes)])
-        canvas = Canvas(result, view, ax, window)
-        entries = canvas.draw(drawn) + mark_verdicts(canvas)
-    hidden = [symbol for symbol in result.equation.parameters if symbol not in axes and symbol not in fixed]
-    subtitle: Line = [*values_line(fixed), " fixed"] if fixed else []
-    subtitle += [*["; "] * bool(fixed), *joined(hidden), " projected out"] if hidden else []
-    set_title(ax, result, subtitle + ([] if result.complete else [" (incomplete search)"]))
-    ax.set_xlabel(label(result, [axes[0]]), fontsize=12)
-    ax.set_xlim(*window[0])
-    if len(axes) == 2:
-        ax.set_ylabel(label(result, [axes[1]]), fontsize=12)
-        ax.set_ylim(*window[1])
-    else:
-        ax.set(ylim=(-1, 1), yticks=[])
-        ax.spines[["left", "right", "top"]].set_visible(False)
-        ax.spines["bottom"].set_position(("data", 0))
-    legend_below(ax, entries)
+        canvas = Canvas(result, view, ax, _window(view, marks, [xlim, ylim][: len(axes)]))
+        drawn = draw_marks(canvas, marks)
+        entries = canvas.exclusions() + (mark_verdicts(canvas) if "verdicts" in show else [])
+    _frame(canvas, axes)
+    is_exact = all(piece.is_exact for mark in marks for piece in mark.pieces)
+    clauses: list[Line] = [["at ", *values_line(fixed)]] * bool(fixed)
+    clauses += [["for any " if is_exact else "projected along ", *joined(view.hidden)]] * bool(view.hidden)
+    clauses += [["incomplete search"]] * (not result.complete)
+    set_title(ax, result, chained(clauses, "; "))
+    legend_below(ax, name_marks(canvas, drawn) + entries)
     return ax
 
 
-def _window(result: Record, view: View, drawn: Drawn, limits: Sequence[Range | None]) -> list[Range]:
+def _frame(canvas: Canvas, axes: Sequence[sp.Symbol]) -> None:
+    ax = canvas.ax
+    ax.set_xlabel(label(canvas.result, [axes[0]]), fontsize=12)
+    ax.set_xlim(*canvas.window[0])
+    if len(axes) == 2:
+        ax.set_ylabel(label(canvas.result, [axes[1]]), fontsize=12)
+        ax.set_ylim(*canvas.window[1])
+    else:
+        ax.set(ylim=(-0.5, 1), yticks=[])
+        ax.spines[["left", "right", "top"]].set_visible(False)
+        ax.spines["bottom"].set_position(("data", 0))
+
+
+def _window(view: View, marks: Sequence[Mark], limits: Sequence[Range | None]) -> list[Range]:
     """Ranges about the origin that hold the isolated points, the ends of ranges, and most of each curve."""
-    pieces = [piece for _, found in drawn for piece in found]
+    pieces = [piece for mark in marks for piece in mark.pieces]
     points = [point for piece in pieces if view.dimension(piece) == 0 for point in isolated_points(piece)]
     window: list[Range] = []
     for axis, (name, given) in enumerate(zip(view.axes, limits)):
         symbol = view.images[name]
         seen = [point[axis] for point in points]
-        marks = [abs(value) for value in seen]
-        marks += [
-            abs(float(n)) for b, _ in drawn for r in b.ranges if r.has(symbol) for n in r.atoms(sp.Rational)
+        sizes = [abs(value) for value in seen]
+        sizes += [
+            abs(float(n)) for m in marks for r in m.row.ranges if r.has(symbol) for n in r.atoms(sp.Rational)
         ]
         for curve in (piece for piece in pieces if view.dimension(piece) == 1 and len(view.axes) == 2):
             other = np.linspace(*window[0], 200) if axis else np.linspace(-1, 1, 40)
@@ -152,9 +168,9 @@ def _window(result: Record, view: View, drawn: Drawn, limits: Sequence[Range | N
                 for c, real in curve.real_points({view.axes[1 - axis]: other})
             ]
             values = np.concatenate([np.array([]), *(c[real & np.isfinite(c)] for c, real, _ in found)])
-            marks += [float(np.median(abs(values))) * (1.8 if axis else 0.8)] if len(values) else []
+            sizes += [float(np.median(abs(values))) * (1.8 if axis else 0.8)] if len(values) else []
             seen += [*values] if degree(curve.shadow.ideal[0], name) > 0 else [-1, 1]
-        reach = max([1.6 * mark for mark in marks] + [1.0 if axis and any(marks) else 3.0])
+        reach = max([1.6 * size for size in sizes] + [1.0 if axis and any(sizes) else 3.0])
         # A side that is ruled out, or an empty lower or upper half, gets a margin only.
         trimmed = any(seen) and (axis or len(view.axes) == 1)
         low, high = (
@@ -162,6 +178,9 @@ def _window(result: Record, view: View, drawn: Drawn, limits: Sequence[Range | N
             for sign in (-1, 1)
             for used in [not trimmed or any(sign * value > 1e-9 for value in seen)]
         )
+        if len({point[axis] for point in points}) >= _A_CLUSTER and len(view.axes) == 2:
+            least, most = (bound(0, *(point[axis] for point in points)) for bound in (min, max))
+            low, high = least - _SURROUND * (most - least), most + _SURROUND * (most - least)
         window.append(given or (low, high))
     return window
 

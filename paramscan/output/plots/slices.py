@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
+from ...algebra.ideals import ranges
 from ...algebra.ideals.decompose import System, decompose
 from ...algebra.ideals.varieties import Variety, components, project
 from ...algebra.rings.fields import Field, Fraction
@@ -34,6 +35,11 @@ class Piece:
     shadow: Variety
     view: View
     margins: tuple[Poly, ...]
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether it holds at every value of the hidden parameters. If not, its shadow is a projection."""
+        return self.variety.dimension - self.shadow.dimension == self.view.hidden_dimension
 
     def real_points(self, given: dict[str, Array]) -> Iterator[tuple[list[Array], Array]]:
         """Axis coordinates over the given ones, each with a mask of where some real point lies above them."""
@@ -105,7 +111,8 @@ def _with_roots(field: Field, values: dict[str, Array]) -> list[dict[str, Array]
 
 def _own_margins(result: Record, row: Special) -> list[sp.Expr]:
     """A separatrix exists only where its equilibrium is a real saddle."""
-    plain = (relation for relation in row.ranges if relation.free_symbols <= {*result.equation.parameters})
+    bounds = (relation for relation in row.ranges if not isinstance(relation, sp.Ne))
+    plain = (relation for relation in bounds if relation.free_symbols <= {*result.equation.parameters})
     return [margin for margin in map(_margin, plain) if margin.is_rational_function()]
 
 
@@ -115,7 +122,7 @@ def _margin(relation: sp.Basic) -> sp.Expr:
         (symbol,), cuts = relation.free_symbols, {part.rhs for part in relation.atoms(sp.Rel)}
         sign = 1 if relation.xreplace({symbol: max(cuts) + 1}) else -1
         return sign * sp.Mul(*(symbol - cut for cut in cuts))
-    return relation.gts**2 - relation.lts**2 if relation.has(sp.Abs) else relation.gts - relation.lts
+    return ranges.margin(relation)
 
 
 def side_of(relation: sp.Basic) -> sp.Expr:
@@ -165,7 +172,9 @@ class View:
 
         if any(expr.has(sp.zoo, sp.nan) for expr in exprs):
             raise InputError("the fixed values lie outside what was scanned")
-        self._result = result
+        self._result, self.fixed = result, fixed
+        self.hidden = [s for s in result.equation.parameters if s not in axes and s not in fixed]
+        self._parts: dict[tuple[sp.Expr, ...], list[tuple[Variety, Variety]]] = {}
         self._polys = dict(zip(typed, map(poly, exprs)))
         self._relations = [*map(poly, known.relations)]
         self.nonzero = [self._polys[expr] for expr in result.nonzero]
@@ -184,6 +193,11 @@ class View:
     def _kept(self) -> list[str]:
         return [*self.axes, *self.pinned]
 
+    @cached_property
+    def hidden_dimension(self) -> int:
+        whole = self.pieces(self._result.branches[0])
+        return max((piece.variety.dimension - piece.shadow.dimension for piece in whole), default=0)
+
     def on_axes(self, poly: Poly) -> bool:
         return not poly.is_constant() and set(degrees(poly)) <= set(self._kept)
 
@@ -200,10 +214,13 @@ class View:
         system = System(
             equations, (), [name for name in names if name not in generic], Field(generic), self.nonzero
         )
-        found = components(system, names)
         own = _own_margins(self._result, branch) if isinstance(branch, Special) else positive
         margins = (*self.margins, *(self._polys[margin] for margin in own))
-        return [Piece(v, project(v.solved(self.nonzero, generic), self._kept), self, margins) for v in found]
+        if branch.conditions not in self._parts:
+            found = components(system, names)
+            shadows = (project(part.solved(self.nonzero, generic), self._kept) for part in found)
+            self._parts[branch.conditions] = [*zip(found, shadows)]
+        return [Piece(variety, shadow, self, margins) for variety, shadow in self._parts[branch.conditions]]
 
     def dimension(self, piece: Piece) -> int:
         return piece.shadow.dimension - len(self.pinned)

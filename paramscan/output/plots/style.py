@@ -15,7 +15,7 @@ from ..text.typeset import typeset
 from ..text.wording import Line, equals, equation_line, joined
 
 Range = tuple[float, float]
-SIZE = (6.4, 4.8)
+SIZE, LINE_SIZE = (6.4, 4.8), (6.4, 2.4)
 GREY = "#666666"
 # Okabe and Ito's palette for colour-blind readers, without its yellow.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -40,34 +40,45 @@ def style(number: int) -> Style:
 
 
 @dataclass(frozen=True)
-class SideLook:
-    """For a set that is not a branch. Branches are strokes and filled markers, so these are neither."""
+class Look:
+    """Options for a set's curves and for its points, and the hatch of a region."""
 
     line: dict[str, Any]
     point: dict[str, Any]
-    hatch: str
+    hatch: str | None = None
+
+    def projected(self) -> Look:
+        """Dotted and hollow, which nothing else is."""
+        dots: dict[str, Any] = {"linestyle": (0, (0.1, 2.2)), "dash_capstyle": "round"}
+        dots |= {"linewidth": max(self.line["linewidth"], 2)}
+        return Look(self.line | dots, self.point | {"markerfacecolor": "white"})
+
+
+def branch_look(number: int, is_integrable: bool) -> Look:
+    """A set with too few integrals is dashed. The marker changes when the colours start again."""
+    turn, place = divmod(number, len(_COLOURS))
+    markers = "os^v" if is_integrable else "Dd"
+    line = {"linewidth": 2} if is_integrable else {"linewidth": 1.4, "linestyle": (0, (6, 3))}
+    point = {"marker": markers[turn % len(markers)], "markersize": 7 if is_integrable else 6, "zorder": 4}
+    return Look({**line, "color": _COLOURS[place]}, {**point, "color": _COLOURS[place]})
+
+
+def special_look(number: int) -> Look:
+    colour = _DARK_COLOURS[number % len(_DARK_COLOURS)]
+    line = {"color": colour, "linewidth": 1.4, "linestyle": (0, (7, 2, 1.5, 2)), "zorder": 3}
+    return Look(line, {"color": colour, "marker": "s", "markersize": 5, "zorder": 4.5}, "/")
 
 
 _HALO = {"color": "#E0C800", "alpha": 0.4, "zorder": 0.5}
-PAINLEVE_LOOK = SideLook({**_HALO, "linewidth": 9}, {**_HALO, "marker": "o", "markersize": 19}, "")
-
-
+PAINLEVE_LOOK = Look({**_HALO, "linewidth": 8}, {**_HALO, "marker": "o", "markersize": 16})
 EXCLUDED = "#B2182B"
-_OPEN = {"color": EXCLUDED, "zorder": 4.6}
-OPEN_LOOK = SideLook(
-    {**_OPEN, "linestyle": (0, (1, 2)), "linewidth": 2.4, "dash_capstyle": "round"},
-    {**_OPEN, "marker": "$?$", "markersize": 10, "markeredgewidth": 0.3},
-    "",
+_OPEN = {"color": EXCLUDED, "zorder": 1.5}
+OPEN_LOOK = Look(
+    {**_OPEN, "linestyle": (0, (4, 2)), "linewidth": 1.2}, {**_OPEN, "marker": "X", "markersize": 8}
 )
-PROVED_LOOK = SideLook({"color": "#117733", "linewidth": 1.4}, {"color": "#117733", "marker": "*"}, "")
-
-
-def special_look(number: int) -> SideLook:
-    """A row of thin crosses."""
-    colour = _DARK_COLOURS[number % len(_DARK_COLOURS)]
-    cross = {"color": colour, "marker": "+12"[number % 3], "markeredgewidth": 0.9, "zorder": 4.5}
-    line = {**cross, "linestyle": "none", "markersize": 6, "markevery": 0.022}
-    return SideLook(line, {**cross, "markersize": 17}, "+")
+PROVED_LOOK = Look(
+    {"color": "#117733", "linewidth": 1.4}, {"color": "#117733", "marker": "*", "markersize": 10}
+)
 
 
 def axes_or_new(ax: Axes | None, size: tuple[float, float] = SIZE) -> Axes:

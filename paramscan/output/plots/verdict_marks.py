@@ -92,7 +92,7 @@ def _survivors(
         for piece in (
             p for p in own if view.dimension(p) < len(view.axes) and not (survivor.proof and is_drawn)
         ):
-            if handle := canvas.side_piece(piece, PROVED_LOOK if survivor.proof else OPEN_LOOK, verdict.id):
+            for handle in canvas.draw(piece, PROVED_LOOK if survivor.proof else OPEN_LOOK, verdict.id)[:1]:
                 lines = groups.setdefault((bool(survivor.proof), view.dimension(piece)), (handle, []))[1]
                 line = set_line(result, verdict, survivor.conditions)
                 lines += [line] * (line not in lines)

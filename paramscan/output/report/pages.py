@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import base64
 import html
 import inspect
 import json
@@ -19,12 +18,12 @@ from ...integrals.independence import is_line_integral
 from ...query.values import is_a_set_of_parameters
 from ...records.document import names_in, result_document
 from ...records.record import Record
-from ..text.bounds import bounds
+from ..text.page import page_of
 from ..text.pieces import replaced
 from ..text.printers import MathML
-from ..text.sections import sections
-from ..text.typeset import HEADINGS, latex, markdown_table, markdown_text, section_cells, summary, typeset
-from ..text.wording import Line, details, equation_line, initial_values, joined, restrictions, where
+from ..text.sets import Fact
+from ..text.typeset import latex, markdown_facts, markdown_table, markdown_text, typeset
+from ..text.wording import Line, chained, equation_line, initial_values, joined, restrictions
 from .verify import namespace, verify, verify_special, with_examples
 from .verify_verdicts import Certificates
 
@@ -35,7 +34,9 @@ _FIGURES = {
 _STYLE = (
     "body{font:16px/1.5 system-ui,sans-serif;max-width:60em;margin:2em auto;padding:0 1em}img{max-width:100%}"
     "table{border-collapse:collapse}td,th{border-top:1px solid #ccc;padding:.4em .7em;text-align:left}"
-    "p,pre,div{overflow-x:auto;overflow-y:hidden;padding:.15em 0}"
+    "dl{display:grid;grid-template-columns:10em minmax(0,1fr);gap:.3em 1em;align-items:baseline}"
+    "dt{color:#555}dd{margin:0}.under{padding-left:1em}"
+    "p,pre,div,dd{overflow-x:auto;overflow-y:hidden;padding:.15em 0}"
     "pre{background:#f5f5f5;padding:1em}math{math-style:normal}"
 )
 
@@ -50,55 +51,53 @@ class _Heading:
 class _Code:
     source: str
     text: str = ""
-    image: bytes = b""
+    image: str = ""  # A PNG, in base 64.
 
 
 @dataclass(frozen=True)
 class _Table:
-    name: str
     cells: list[list[Line]]
 
 
-def _blocks(result: Record, images: Mapping[str, bytes]) -> Iterator[_Heading | _Code | _Table | Line]:
+@dataclass(frozen=True)
+class _Facts:
+    facts: list[Fact]
+
+
+def _problem(result: Record) -> Iterator[Line]:
     equation = result.equation
-    yield _Heading(1, ["Integrability report"])
     yield equation_line(result)
-    yield from ([f"Note: {note}."] for note in result.notes)
     opening = "The unknown is " if len(equation.unknowns) == 1 else "The unknowns are "
     described: Line = [opening, *joined(equation.unknowns), "; the variable is ", equation.independent, "."]
     described += [" The parameters are ", *joined(equation.parameters), "."] if equation.parameters else []
-    yield described + ([" Throughout, ", *restrictions(result), "."] if restrictions(result) else [])
+    described += [" Throughout, ", *restrictions(result), "."] if restrictions(result) else []
     if equation.functions:
-        yield ["The functions ", *joined(equation.functions), " are not given."]
+        described += [" The functions ", *joined(equation.functions), " are not given."]
     if result.initial is not None:
-        yield ["The initial values are ", *initial_values(result), "."]
-    if result.rationalisation:
-        yield [
-            "The equation is made rational by taking ",
-            *joined(result.rationalisation, " and "),
-            " as new variables.",
-        ]
-    else:
-        yield ["The equation is rational as it stands."]
-    yield [" ".join([*bounds(result), "An absence from the branches holds within these bounds only."])]
-    yield from ([f"Unfinished: {entry}"] for entry in result.unfinished)
-    yield _Heading(2, ["Branches"])
-    yield _Table("branches", summary(result))
+        described += [" The initial values are ", *initial_values(result), "."]
+    yield described
+    yield from ([f"Note: {note}."] for note in result.notes)
+
+
+def _blocks(result: Record, images: Mapping[str, str]) -> Iterator[_Heading | _Code | _Table | _Facts | Line]:
+    page = page_of(result, unfold=True, every_verdict=True)
+    yield _Heading(1, ["Integrability report"])
+    yield from _problem(result)
+    yield _Heading(2, ["The answer"])
+    yield chained(page.answer, " ")
+    yield _Table(page.table)
     for name, image in images.items():
         yield _Heading(2, [_FIGURES[name][0]])
         yield _Code(_FIGURES[name][1], image=image)
-    for branch in result.branches:
-        if known := details(result, branch):
-            yield _Heading(2, [f"{branch.id}: ", *where(result, branch), f" ({branch.status})"])
-            yield from ([f"{label.capitalize() or 'And'}: ", *line] for label, line in known)
-    for name, section in sections(result).items():
-        yield _Heading(2, [section.title])
-        yield from section.sentences
-        if section.entries:
-            yield _Table(name, section_cells(section))
-        for entry in (entry for entry in section.entries if entry.details):
-            yield _Heading(3, entry.heading)
-            yield from ([f"{label.capitalize() or 'And'}: ", *line] for label, line in entry.details)
+    for title, blocks in (("Each set", page.sets), ("Verdicts", page.verdicts)):
+        yield from [_Heading(2, [title])] * bool(blocks)
+        for block in blocks:
+            yield _Heading(3, block.heading)
+            yield _Facts(block.facts)
+    yield from ([theorem] for theorem in page.theorems)
+    yield _Heading(2, ["What was searched"])
+    yield ["An absence from the table holds within the stated bounds only."]
+    yield from ([sentence.strip()] for sentence in page.caveats)
     yield _Heading(2, ["Independent check"])
     yield [
         "This cell checks each first integral and special solution against the equation, with SymPy alone."
@@ -159,7 +158,7 @@ def _verdict_verification(result: Record) -> _Code:
     return _Code(source, "\n".join(map(Certificates(*arguments).check, document["verdicts"])) + "\n")
 
 
-def report_notebook(result: Record, images: Mapping[str, bytes]) -> str:
+def report_notebook(result: Record, images: Mapping[str, str]) -> str:
     import nbformat
 
     v4: Any = nbformat.v4
@@ -170,13 +169,14 @@ def report_notebook(result: Record, images: Mapping[str, bytes]) -> str:
         if isinstance(block, _Code):
             outputs = [v4.new_output("stream", text=block.text)] if block.text else []
             if block.image:
-                data = {"image/png": base64.b64encode(block.image).decode(), "text/plain": "<Figure>"}
+                data = {"image/png": block.image, "text/plain": "<Figure>"}
                 outputs.append(v4.new_output("display_data", data))
             cells.append(v4.new_code_cell(block.source, outputs=outputs))
         elif isinstance(block, _Table):
-            cells.append(v4.new_markdown_cell(markdown_table(result, HEADINGS[block.name], block.cells)))
-            if block.name == "branches":
-                cells.append(v4.new_code_cell(loader, metadata={"jupyter": {"source_hidden": True}}))
+            cells.append(v4.new_markdown_cell(markdown_table(result, block.cells)))
+            cells.append(v4.new_code_cell(loader, metadata={"jupyter": {"source_hidden": True}}))
+        elif isinstance(block, _Facts):
+            cells[-1].source += "\n\n" + markdown_facts(result, block.facts)
         elif isinstance(block, _Heading):
             cells.append(
                 v4.new_markdown_cell("#" * block.level + " " + typeset(result, block.line, markdown_text))
@@ -214,25 +214,29 @@ def _html(result: Record, line: Line) -> str:
     return "".join(map(part, line))
 
 
-def report_html(result: Record, images: Mapping[str, bytes]) -> str:
+def report_html(result: Record, images: Mapping[str, str]) -> str:
     parts = [
         '<!doctype html><html lang="en"><meta charset="utf-8">',
         f"<title>Integrability report</title><style>{_STYLE}</style>",
     ]
     for block in _blocks(result, images):
         if isinstance(block, _Code) and block.image:
-            parts.append(
-                f'<img alt="figure" src="data:image/png;base64,{base64.b64encode(block.image).decode()}">'
-            )
+            parts.append(f'<img alt="figure" src="data:image/png;base64,{block.image}">')
         elif isinstance(block, _Code):
             parts.append(f"<pre>{html.escape(block.text)}</pre>")
             parts.append(
                 f"<details><summary>The code</summary><pre>{html.escape(block.source)}</pre></details>"
             )
         elif isinstance(block, _Table):
-            rows = ["".join(f"<th>{title}</th>" for title in HEADINGS[block.name])]
-            rows += ["".join(f"<td>{_html(result, cell)}</td>" for cell in row) for row in block.cells]
+            rows = ["".join(f"<th>{_html(result, title)}</th>" for title in block.cells[0])]
+            rows += ["".join(f"<td>{_html(result, cell)}</td>" for cell in row) for row in block.cells[1:]]
             parts.append("<div><table>" + "".join(f"<tr>{row}</tr>" for row in rows) + "</table></div>")
+        elif isinstance(block, _Facts):
+            items = (
+                f"<dt{' class=under' * fact.is_under}>{html.escape(fact.label)}<dd>{_html(result, fact.line)}"
+                for fact in block.facts
+            )
+            parts.append(f"<dl>{''.join(items)}</dl>")
         elif isinstance(block, _Heading):
             parts.append(f"<h{block.level}>{_html(result, block.line)}</h{block.level}>")
         else:

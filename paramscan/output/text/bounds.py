@@ -35,47 +35,53 @@ _STAGES = {
 
 
 def bounds(result: Record) -> list[str]:
-    """What was searched, and what an absence means."""
+    return [searched(result), *caveats(result)]
+
+
+def searched(result: Record) -> str:
+    """The bounds that were finished, in one sentence."""
     search = result.search
-    reached = f"{max(search.sigma_degree, 0)}" + f" (of {result.degree} asked for)" * (
-        search.sigma_degree < result.degree
-    )
-    darboux = f" and Darboux polynomials up to degree {search.darboux_degree}" * (search.darboux_degree > 0)
     if search.command == "conserved":
-        sentences = ["Every listed quantity was checked exactly."]
-    elif result.equation.phase_plane is None:
-        sentences = _system_bounds(result)
-    elif search.sigma_degree < 0 and not result.complete:
-        sentences = ["The search for sigma finished at no degree."]
-    elif search.command == "scan":
-        sentences = [f"Searched exactly for sigma with a denominator up to degree {reached}{darboux}."]
+        return "Every listed quantity was checked exactly."
+    if result.equation.phase_plane is None:
+        return _searched_in_a_system(result)
+    if search.sigma_degree < 0 and not result.complete:
+        return "The search for symmetries finished at no degree."
+    asked = f" (of {result.degree} asked for)" * (search.sigma_degree < result.degree)
+    reached = f"{max(search.sigma_degree, 0)}{asked}"
+    symmetries = f"symmetries (sigma, with a denominator up to degree {reached})"
+    if search.command == "scan":
+        darboux = f" and Darboux polynomials up to degree {search.darboux_degree}"
+        return f"Searched exactly for {symmetries}{darboux * (search.darboux_degree > 0)}."
+    if result.branches[0].sigmas:
+        return (
+            f"Searched for {symmetries}{'; the parameters were generic' * bool(result.equation.parameters)}."
+        )
+    scope = "" if search.strategy in ("auto", "cofactor") else f" by {search.strategy}"
+    modular = "probabilistic (a random solution modulo a 61-bit prime)"
+    certainty = f"; that answer is {'exact' if search.certainty == 'exact' else modular}"
+    return f"No symmetry sigma was found{scope} at degrees 0 to {reached}{certainty * result.complete}."
+
+
+def caveats(result: Record) -> list[str]:
+    """What the words of the answer mean, and what was left undone."""
+    search, is_system = result.search, result.equation.phase_plane is None
+    sentences = []
+    if search.command == "scan" or (search.command == "solve" and is_system):
         sentences += _generators(result)
-        if search.own_terms and result.rationalisation:
-            sentences.append(
-                "Point symmetries and quadratic integrals in those terms were sought at any degree."
-            )
-    elif result.branches[0].sigmas:
-        sentences = [
-            f"Searched for sigma with a denominator up to degree {reached}; the parameters were generic."
-        ]
-    else:
-        scope = "" if search.strategy in ("auto", "cofactor") else f" by {search.strategy}"
-        sentences = [f"No sigma was found{scope} at degrees 0 to {reached}."]
-        if result.complete:
-            modular = "probabilistic (a random solution modulo a 61-bit prime)"
-            sentences[0] += f" That answer is {'exact' if search.certainty == 'exact' else modular}."
-    sentences += [*_functions(result), *_pieces(result), *_gaps(result)]
+    if search.command == "scan" and search.own_terms and result.rationalisation and not is_system:
+        sentences.append("Point symmetries and quadratic integrals in those terms were sought at any degree.")
+    sentences += [*_meaning_of_integrable(result), *_functions(result), *_pieces(result), *_gaps(result)]
     if search.checked_points:
         verdict = "DISAGREES" if search.disagreements else "agrees"
         sentences.append(f"The self-check at {search.checked_points} points {verdict}.")
-    sentences += search.disagreements
     if not result.complete:
         sentences.append(f"INCOMPLETE: branches may be missing. Unfinished tasks: {len(result.unfinished)}.")
-    return sentences
+    return [*sentences, *search.disagreements]
 
 
-def _system_bounds(result: Record) -> list[str]:
-    search, size = result.search, len(result.equation.state)
+def _searched_in_a_system(result: Record) -> str:
+    search = result.search
     is_linear = result.branches[0].status in LINEAR
     gaps = [
         gap for gap in search.gaps if gap.stage not in (MOMENTUM_STAGE, *VERDICT_STAGES, *FUNCTION_STAGES)
@@ -87,19 +93,21 @@ def _system_bounds(result: Record) -> list[str]:
         scope = ", but not on sets with many conditions"
     is_lowered = reached < result.degree and (gaps or not is_linear)
     asked = f" (of {result.degree} asked for)" if is_lowered else ""
-    sentences = [f"Searched exactly for Darboux polynomials up to degree {reached}{asked}{scope}."]
+    darboux = f"Darboux polynomials up to degree {reached}{asked}{scope}"
     if reached < 1 and result.complete:
-        sentences = [
-            "Linear and monomial integrals were sought, but no degree of the full search is finished."
-        ]
-    sentences = [*_momenta(result), *sentences, *_generators(result)]
-    if size > 2:
-        liouville = f", {size // 2} in involution if it is Hamiltonian" * (size % 2 == 0)
-        sentences.append(
-            f"The system is called integrable with {size - 1} independent integrals{liouville}, "
-            f"or {size - 2} and a multiplier that are free of {result.equation.independent}."
-        )
-    return sentences
+        darboux = "linear and monomial integrals, but no degree of the full search is finished"
+    return f"Searched exactly for {', and for '.join([*_momenta(result), darboux])}."
+
+
+def _meaning_of_integrable(result: Record) -> list[str]:
+    size = len(result.equation.state)
+    if size <= 2 or result.search.command == "conserved" or not any(b.first_integrals for b in result):
+        return []
+    liouville = f", {size // 2} in involution if it is Hamiltonian" * (size % 2 == 0)
+    return [
+        f"To count as integrable, the system needs {size - 1} independent integrals{liouville}, "
+        f"or {size - 2} and a multiplier that are free of {result.equation.independent}."
+    ]
 
 
 def _momenta(result: Record) -> list[str]:
@@ -108,12 +116,12 @@ def _momenta(result: Record) -> list[str]:
         return []
     scope = ""
     if positions is not None:
-        scope = f", with leading coefficients up to degree {positions} in the positions"
+        scope = f" (with leading coefficients up to degree {positions} in the positions)"
     elif order > 2 and not all(
         speed.is_polynomial(*result.equation.state) for speed in result.equation.field
     ):
-        scope = "; above 2, with coefficients rational in the equation's terms"
-    return [f"Searched exactly for integrals up to degree {order} in the momenta{scope}."]
+        scope = " (above 2, with coefficients rational in the equation's terms)"
+    return [f"integrals up to degree {order} in the momenta{scope}"]
 
 
 def _functions(result: Record) -> list[str]:

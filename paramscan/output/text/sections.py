@@ -1,9 +1,9 @@
-"""What to say in the tables beside the branches. Each format sets a `Section` in its own way."""
+"""What to say about the rows of the tables beside the branches, one table at a time."""
 
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -16,6 +16,8 @@ from .pieces import with_bars
 from .verdict_wording import THEOREMS, domain_line, is_long, question, verdict_details, with_named_roots
 from .wording import (
     ASYMPTOTIC,
+    REAL_RANGE,
+    ROOT_RANGE,
     Line,
     chained,
     coordinates,
@@ -24,7 +26,6 @@ from .wording import (
     formula_line,
     joined,
     place_line,
-    where,
 )
 
 Labelled = list[tuple[str, Line]]
@@ -33,11 +34,10 @@ _LONGEST_OBSTRUCTION = 400
 
 @dataclass(frozen=True)
 class Entry:
-    """One row. A table shows its `place`, and the `gist` of its `details`. A page shows the `heading`."""
+    """One row. A table shows its `place`, and the `gist` of its `details`."""
 
     id: str
     kind: str
-    heading: Line
     place: Line
     details: Labelled
     gist: Line
@@ -45,45 +45,43 @@ class Entry:
 
 @dataclass(frozen=True)
 class Section:
-    title: str
-    entries: list[Entry] = field(default_factory=list)
-    sentences: list[Line] = field(default_factory=list)
+    entries: list[Entry]
+    sentences: list[Line]
 
 
 def sections(result: Record, unfold: bool = True, every_verdict: bool = True) -> dict[str, Section]:
     """By the table's name. One that was not asked for, or not reached, is left out."""
     found = {}
     if result.special is not None:
-        found["special"] = _special_section(result, result.special)
+        entries = [special_entry(result, row) for row in result.special]
+        found["special"] = Section(entries, [[special_bound(result)]])
     if result.painleve is not None:
         found["painleve"] = _painleve_section(result, result.painleve, unfold)
     if result.verdicts is not None:
-        found["verdicts"] = _verdict_section(result, result.verdicts, every_verdict)
+        theorems = dict.fromkeys(THEOREMS[verdict.question] for verdict in result.verdicts)
+        sentences = [*theorems, *verdict_remarks(result)]
+        found["verdicts"] = Section(verdict_entries(result, every_verdict), [[s] for s in sentences])
     return found
 
 
 def _entry(result: Record, row: ParameterSet, kind: str, details: Labelled, gist: Line) -> Entry:
-    remark = [" (no real point)"] if row.real is False else []
-    heading = [f"{row.id}: ", *where(result, row), *remark, f" ({kind}; within {', '.join(row.within)})"]
-    ranges = [part for label, line in details if label == "real range" for part in ("; ", *line)]
-    return Entry(row.id, kind, heading, place_line(result, row) + ranges, details, gist)
+    ranges = [
+        part for label, line in details[::-1] if label in (REAL_RANGE, ROOT_RANGE) for part in ("; ", *line)
+    ]
+    return Entry(row.id, kind, place_line(result, row) + ranges, details, gist)
 
 
-def _special_section(result: Record, rows: Sequence[Special]) -> Section:
-    what = "curves" if len(result.equation.state) <= 2 else "surfaces"
+def special_bound(result: Record) -> str:
     if result.branches[0].status in LINEAR:
-        sentence = "None is listed for a linear equation."
-    else:
-        bound = result.search.special_degree
-        sentence = f"Invariant {what} were sought up to degree {bound}"
-        sentence += "; they make no branch integrable." if rows else ", and none is special."
-    entries = [_special_entry(result, row) for row in rows]
-    return Section("Special solutions", entries, [[sentence]])
+        return "Special solutions are not listed for a linear equation."
+    what = "curves" if len(result.equation.state) <= 2 else "surfaces"
+    outcome = "; they make no branch integrable." if result.special else ", and none is special."
+    return f"Invariant {what} were sought up to degree {result.search.special_degree}{outcome}"
 
 
-def _special_entry(result: Record, row: Special) -> Entry:
+def special_entry(result: Record, row: Special) -> Entry:
     invariant = equals(row.invariant, sp.S.Zero)
-    lines: Labelled = [("invariant", formula_line(result, invariant))]
+    lines: Labelled = []
     for number, solution in enumerate(row.solutions):
         lines.append(("solution", formula_line(result, solution)))
         if number == 0 and row.joins:
@@ -92,32 +90,34 @@ def _special_entry(result: Record, row: Special) -> Entry:
                 ("joins", joined(ends, " to ")) if row.kind == "front" else ("returns to", [ends[0]])
             )
     lines += [] if row.selected is None else [("meets the conditions", formula_line(result, row.selected))]
+    lines.append(("invariant", formula_line(result, invariant)))
     gist = joined(map(with_bars, (invariant, *row.solutions)), "; ")
     return _entry(result, row, row.kind, lines + coordinates(row), gist)
 
 
 def _painleve_section(result: Record, test: Painleve, unfold: bool) -> Section:
-    title = "Painlevé test"
     if not test.applies:
-        return Section(title, [], [[f"It does not apply: {test.reason}."]])
+        return Section([], [[f"It does not apply: {test.reason}."]])
     rows: list[PainleveCase | OpenCase] = [*test.cases, *test.undecided]
     entries = [painleve_entry(result, row) for row in rows if unfold or row.real is not False]
-    sentences: list[Line] = []
-    if folded := len(rows) - len(entries):
-        sentences.append([f"({folded} more with no real point; --complex shows them)"])
-    kinds = ["parameters"] * bool(result.equation.parameters) + ["functions"] * bool(
-        result.equation.functions
-    )
+    equation = result.equation
+    kinds = ["parameters"] * bool(equation.parameters) + ["functions"] * bool(equation.functions)
     subject = f"Generic {' and '.join(kinds)} fail: " if kinds else "The equation fails: "
-    sentences += [[subject, *obstruction_line(found), "."] for found in test.obstruction[:1]]
+    sentences: list[Line] = [[subject, *obstruction_line(found), "."] for found in test.obstruction[:1]]
     sentences += [["Likewise, ", *obstruction_line(found), "."] for found in test.obstruction[1:]]
-    if not rows and result.complete and result.equation.parameters and result.search.command == "scan":
-        sentences.append(["No set of parameters passes."])
+    return Section(entries, sentences + [[remark] for remark in painleve_remarks(result, test)])
+
+
+def painleve_remarks(result: Record, test: Painleve) -> list[str]:
+    sentences = []
+    is_scanned = result.complete and result.equation.parameters and result.search.command == "scan"
+    if is_scanned and not test.cases and not test.undecided:
+        sentences.append("No set of parameters passes the Painlevé test.")
     balances = [b for case in test.cases for b in case.balances]
     if any(not p.exp.is_Integer for b in balances for term in b.leading for p in term.rhs.atoms(sp.Pow)):
-        sentences.append(["In a balance, a square root stands for both of its signs."])
-    sentences.append(["Passing is evidence of integrability. Failing says nothing about first integrals."])
-    return Section(title, entries, sentences)
+        sentences.append("In a balance, a square root stands for both of its signs.")
+    meaning = "To pass the Painlevé test is evidence of integrability; to fail it rules out no integral."
+    return [*sentences, meaning]
 
 
 def painleve_entry(result: Record, row: PainleveCase | OpenCase) -> Entry:
@@ -142,7 +142,7 @@ def _standard_form(result: Record, row: PainleveCase) -> Labelled:
         return [("standard form", ["as typed, with ", *chained(values)])]
     time, unknown, alpha = sp.symbols("X W alpha")
     rhs = 6 * unknown**2 + time if row.type == "I" else 2 * unknown**3 + time * unknown + alpha
-    return [("standard form", [equals("W_XX", rhs)]), *(("with", line) for line in values)]
+    return [("standard form", [equals("W_XX", rhs), ", with ", *chained(values)])]
 
 
 def _leading(balance: Balance) -> Line:
@@ -168,28 +168,26 @@ def obstruction_line(found: Obstruction) -> Line:
     return [*line, ": ", *joined(found.formulas)]
 
 
-def _verdict_section(result: Record, verdicts: Sequence[Verdict], is_whole: bool) -> Section:
+def verdict_entries(result: Record, is_whole: bool) -> list[Entry]:
     """Verdicts that differ only in their equilibria share an entry."""
     groups: dict[Hashable, list[Verdict]] = {}
-    for verdict in verdicts if is_whole else _of_note(verdicts):
+    verdicts = result.verdicts or ()
+    for verdict in verdicts if is_whole else of_note(verdicts):
         sets = tuple((survivor.conditions, survivor.proof) for survivor in verdict.survivors)
         steps = tuple((step.kind, step.conditions, step.formulas) for step in verdict.certificate)
-        groups.setdefault((verdict.question, verdict.resonance, verdict.domain, sets, steps), []).append(
-            verdict
-        )
-    entries = [_verdict_entry(result, group) for group in groups.values()]
-    sentences: list[Line] = []
-    if folded := len(verdicts) - sum(map(len, groups.values())):
-        sentences.append([f"({folded} more, on saddles or with long formulas; --table verdicts shows them)"])
-    sentences += [[THEOREMS[question]] for question in dict.fromkeys(v.question for v in verdicts)]
+        key = (verdict.question, verdict.resonance, verdict.domain, sets, steps)
+        groups.setdefault(key, []).append(verdict)
+    return [_verdict_entry(result, group) for group in groups.values()]
+
+
+def verdict_remarks(result: Record) -> list[str]:
     remarks = result.search.verdict_remarks
-    if not verdicts:
-        sentences.append([f"No verdict: {'; '.join(remarks) or 'no equilibrium excludes an integral'}."])
-    sentences += [[f"{remark[0].upper()}{remark[1:]}."] for remark in remarks if verdicts]
-    return Section("Verdicts", entries, sentences)
+    if not result.verdicts:
+        return [f"No verdict: {'; '.join(remarks) or 'no equilibrium excludes an integral'}."]
+    return [f"{remark[0].upper()}{remark[1:]}." for remark in remarks]
 
 
-def _of_note(verdicts: Sequence[Verdict]) -> list[Verdict]:
+def of_note(verdicts: Sequence[Verdict]) -> list[Verdict]:
     """The first, and the short ones. Saddles are left out, unless they are at the first equilibrium alone."""
     has_centre = any(
         v.question == "centre" and v.resonance is None and v.at == verdicts[0].at for v in verdicts
@@ -209,4 +207,4 @@ def _verdict_entry(result: Record, group: Sequence[Verdict]) -> Entry:
     (place, *named), roots = with_named_roots(result, [place, *bodies])
     lines = [*zip(labels, named), *(("with", line) for line in roots)]
     answers = ([f"{label}: ", *line] for label, line in lines if label not in ("because", ""))
-    return Entry(name, first.question, [f"{name}: ", *place, "?"], place, lines, chained(answers, "; "))
+    return Entry(name, first.question, place, lines, chained(answers, "; "))

@@ -6,7 +6,9 @@ import re
 import sys
 from collections.abc import Callable, Sequence
 from functools import cache
+from itertools import pairwise
 from textwrap import wrap
+from typing import TypeAlias
 
 import sympy as sp
 
@@ -14,26 +16,16 @@ from ...algebra.symbolic.text import shown
 from ...reading.notation import GREEK
 from ...records.document import names_in
 from ...records.record import NamedRecords, Record
-from .bounds import bounds
+from .page import Block, Page, only, page_of, shortened
 from .pieces import with_bars
-from .sections import Section, sections
+from .sections import sections
 from .verdict_wording import THEOREMS
-from .wording import (
-    AND,
-    WHERE,
-    Line,
-    details,
-    equation_line,
-    initial_values,
-    joined,
-    reality,
-    restrictions,
-    status_of,
-    where,
-)
+from .wording import Break, Line, equation_line, restrictions, status_of, where
 
+Writer: TypeAlias = Callable[[Line], str]
+ON_THE_COMMAND_LINE = "--branch B1 shows one set in full, and --full everything."
+IN_PYTHON = 'to_text("B1") shows one set in full, and to_text(full=True) everything.'
 _RELATIONS = {sp.Eq: "=", sp.Ne: "!="}
-_MOST_UNFINISHED = 12
 _WIDTH = 100
 
 
@@ -41,7 +33,7 @@ def plain(result: Record, line: Line) -> str:
     return _writer(result)(line)
 
 
-def _writer(result: Record) -> Callable[[Line], str]:
+def _writer(result: Record) -> Writer:
     names, renamed = names_in(result), result.equation.spellings
     for branch in result.branches:
         if branch.reduction is not None and branch.reduction.variables:
@@ -68,92 +60,101 @@ def _columns(rows: Sequence[Sequence[str]], indent: str = "") -> list[str]:
     ]
 
 
-def _wrapped(write: Callable[[Line], str], label: str, line: Line) -> list[tuple[str, str]]:
+def _terms(text: str) -> list[str]:
+    """The text, cut before each sign that is not inside a short bracket."""
+    short = [match.span() for match in re.finditer(r"\((?:[^()]|\([^()]*\)){1,30}\)", text)]
+    cuts = [
+        m.start() for m in re.finditer(r" (?=[-+] )", text) if not any(a < m.start() < b for a, b in short)
+    ]
+    return [text[start + 1 : end] for start, end in pairwise([-1, *cuts, len(text)])]
+
+
+def _wrapped(write: Writer, line: Line) -> list[str]:
     """A definition starts a new line. A long sentence is broken at a clause, and a sum before a sign."""
     paragraphs: list[Line] = [[]]
     for part in line:
-        if isinstance(part, str) and part in (WHERE, AND):
+        if isinstance(part, Break):
             paragraphs.append([f"  {part.strip(', ')} "])
         else:
             paragraphs[-1].append(part)
     texts = []
     for paragraph in paragraphs:
-        clauses = re.split(r"(?<=[,:;]) (?=[a-z]{2,} [a-z(])", write(paragraph))
-        breaks = (re.split(r" (?=[-+] )", c) if len(c) > _WIDTH or not clauses[1:] else [c] for c in clauses)
-        first, *terms = (part for parts in breaks for part in parts)
+        clauses = re.split(r"(?<=[,:;]) (?=[a-z]{2,} [a-z(]|\w+ [=~] )", write(paragraph))
+        first, *terms = (part for c in clauses for part in (_terms(c) if len(c) > _WIDTH - 4 else [c]))
         texts.append(first)
         for term in terms:
             if len(texts[-1]) + len(term) >= _WIDTH:
                 texts.append("   ")
             texts[-1] += f" {term}"
-    return [(label if place == 0 else "", text) for place, text in enumerate(texts)]
+    return texts
 
 
-def result_table(result: Record, unfold: bool = False, every_verdict: bool = False) -> str:
+def _prose(text: str, indent: str = "  ") -> list[str]:
+    return wrap(text, _WIDTH + 15, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False)
+
+
+def _sentence(write: Writer, line: Line) -> list[str]:
+    """Never broken inside a formula."""
+    parts = [part if isinstance(part, str) else write([part]).replace(" ", "\0") for part in line]
+    return [text.replace("\0", " ") for text in _prose("".join(parts))]
+
+
+def _block_lines(write: Writer, block: Block) -> list[str]:
+    rows = [
+        ("  " * fact.is_under + fact.label if place == 0 else "", text)
+        for fact in block.facts
+        for place, text in enumerate(_wrapped(write, fact.line))
+    ]
+    return ["", *(_wrapped(write, block.heading) if block.heading else [""]), *_columns(rows, "  ")]
+
+
+def _page_lines(write: Writer, page: Page, hint: str) -> list[str]:
+    table = [[write(cell) for cell in row] for row in page.table]
+    table = [[*row[:-1], row[-1] if len(row[-1]) <= _WIDTH else "(long conditions)"] for row in table]
+    lines = [text for sentence in page.answer for text in _sentence(write, sentence)]
+    lines += ["", *_columns([(label, write(line)) for label, line in page.header])]
+    lines += ["", *_columns(table)] * bool(table)
+    lines += [text for block in (*page.sets, *page.verdicts) for text in _block_lines(write, block)]
+    closing = [*page.theorems, *page.caveats]
+    closing += [f"Left out: {'; '.join(page.left_out)}. {hint}"] * bool(page.left_out)
+    return lines + [""] * bool(closing) + [text for sentence in closing for text in _prose(sentence)]
+
+
+def default_page(result: Record, unfold: bool = False, write: Writer | None = None) -> Page:
+    """As much as fits on a terminal's page. A notebook shows the same."""
+    writer = write or _writer(result)
+    return shortened(
+        page_of(result, unfold),
+        lambda page: len(_page_lines(writer, page, IN_PYTHON)),
+        lambda block: len(_block_lines(writer, block)),
+    )
+
+
+def page_text(
+    result: Record,
+    branches: Sequence[str] = (),
+    full: bool = False,
+    unfold: bool = False,
+    every_verdict: bool = False,
+    hint: str = IN_PYTHON,
+) -> str:
     write = _writer(result)
-    equation, limits = result.equation, write(restrictions(result))
-    lines = [write([line]) for line in equation_line(result)[::2]]
-    header = [
-        *zip(["equations" if len(lines) > 1 else "equation", *[""] * len(lines)], lines),
-        ("variables", ", ".join(f"{unknown}({equation.independent})" for unknown in equation.unknowns)),
-        (
-            "parameters",
-            (", ".join(map(str, equation.parameters)) or "none") + (f"; {limits}" if limits else ""),
-        ),
-    ]
-    header += [("functions", write(joined(equation.functions)))] * bool(equation.functions)
-    header += [("initial", write(initial_values(result)))] * (result.initial is not None)
-    header += [("note", note) for note in result.notes]
-    # A complex branch has integrals only if they were asked for.
-    branches = [b for b in result.branches if unfold or b.real is not False or b.first_integrals]
-    rows = [("branch", "status", "dim", "real", "within", "where")]
-    rows += [
-        (
-            b.id,
-            status_of(result, b),
-            str(b.dimension),
-            reality(b),
-            ",".join(b.parents),
-            write(where(result, b)),
-        )
-        for b in branches
-    ]
-    lines = [*_columns(header), "", *_columns(rows)]
-    if folded := len(result.branches) - len(branches):
-        lines.append(f"({folded} more with no real point; --complex integrates and shows them)")
-    for branch in branches:
-        if known := [row for label, line in details(result, branch) for row in _wrapped(write, label, line)]:
-            lines += ["", f"{branch.id}: {write(where(result, branch))}", *_columns(known, "  ")]
-    for section in sections(result, unfold, every_verdict).values():
-        lines += _section_lines(write, section)
-    lines += ["", *bounds(result), *(f"  {entry}" for entry in result.unfinished[:_MOST_UNFINISHED])]
-    if len(result.unfinished) > _MOST_UNFINISHED:
-        lines.append("  (and more: the JSON lists them all)")
-    return "\n".join(lines)
+    if full or branches:
+        page = page_of(result, True, True, True)
+        page = only(page, branches) if branches else page
+    else:
+        page = page_of(result, unfold, True) if every_verdict else default_page(result, unfold, write)
+    return "\n".join(_page_lines(write, page, hint))
 
 
-def _section_lines(write: Callable[[Line], str], section: Section) -> list[str]:
-    lines = ["", section.title, "-" * len(section.title)]
-    for entry in section.entries:
-        known = [row for label, line in entry.details for row in _wrapped(write, label, line)]
-        lines += [write(entry.heading), *_columns(known, "  "), ""]
-    sentences = (write(sentence) for sentence in section.sentences)
-    return lines + [
-        part
-        for text in sentences
-        for part in wrap(
-            text, _WIDTH + 20, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False
-        )
-    ]
-
-
-def collection_table(collection: NamedRecords) -> str:
-    rows, equations = [("name", "branch", "status", "where", "first integral")], []
+def collection_table(collection: NamedRecords, with_pages: bool = False) -> str:
+    rows, equations, pages = [("name", "branch", "status", "where", "first integral")], [], []
     for name, result in collection.results.items():
         name = "".join(c if c.isprintable() else " " for c in name)
         if isinstance(result, str):
             rows.append((name, "", "error", "", result))
             continue
+        pages += ["", name, "=" * len(name), page_text(result, full=True)] if with_pages else []
         equations.append((name, plain(result, equation_line(result)), plain(result, restrictions(result))))
         for branch in (b for b in result.branches if b.real is not False or b.first_integrals):
             integral = plain(result, [*map(with_bars, branch.first_integrals[:1])])
@@ -174,7 +175,7 @@ def collection_table(collection: NamedRecords) -> str:
             )
         if not result.complete:
             rows.append((name, "", "INCOMPLETE", "", f"unfinished tasks: {len(result.unfinished)}"))
-    return "\n".join([*_columns(equations), *[""] * bool(equations), *_columns(rows)])
+    return "\n".join([*_columns(equations), *[""] * bool(equations), *_columns(rows), *pages])
 
 
 def printable(text: str) -> str:

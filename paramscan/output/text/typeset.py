@@ -16,7 +16,9 @@ from .bounds import bounds
 from .pieces import with_bars
 from .printers import Latex
 from .sections import Section, sections
-from .wording import ASYMPTOTIC, LESS, Line, equation_line, place_line, restrictions, status_of
+from .sets import Fact
+from .table import IN_PYTHON, default_page
+from .wording import ASYMPTOTIC, LESS, Line, chained, equation_line, place_line, restrictions, status_of
 
 _CAPITALS = ["Gamma", "Delta", "Theta", "Lamda", "Xi", "Pi", "Sigma", "Upsilon", "Phi", "Psi", "Omega"]
 _COMMANDS = {name for name in GREEK.values() if name.islower() and name != "omicron"} | {*_CAPITALS, "varphi"}
@@ -82,7 +84,7 @@ def latex_text(text: str) -> str:
     return "".join(map(character, text))
 
 
-HEADINGS = {
+_HEADINGS = {
     "branches": ("branch", "status", "where", "first integrals"),
     "special": ("set", "kind", "where", "invariant and solutions"),
     "painleve": ("set", "outcome", "where", "balances"),
@@ -90,7 +92,7 @@ HEADINGS = {
 }
 
 
-def summary(result: Record) -> list[list[Line]]:
+def _summary(result: Record) -> list[list[Line]]:
     """The cells of the table of branches."""
     rows: list[list[Line]] = []
     for branch in result.branches:
@@ -101,7 +103,7 @@ def summary(result: Record) -> list[list[Line]]:
     return rows
 
 
-def section_cells(section: Section) -> list[list[Line]]:
+def _section_cells(section: Section) -> list[list[Line]]:
     return [[[entry.id], [entry.kind], entry.place, entry.gist] for entry in section.entries]
 
 
@@ -110,23 +112,36 @@ def caption(result: Record) -> Line:
     return [*equation_line(result), *([", with ", *limits] if limits else [])]
 
 
-def markdown_table(result: Record, headings: Sequence[str], cells: list[list[Line]]) -> str:
-    rows = [[typeset(result, cell, markdown_text).replace("|", r"\vert ") for cell in row] for row in cells]
+def markdown_table(result: Record, table: Sequence[Sequence[Line]]) -> str:
+    headings, *rows = (
+        [typeset(result, cell, markdown_text).replace("|", r"\vert ") for cell in row] for row in table
+    )
     return "\n".join("| " + " | ".join(row) + " |" for row in [headings, ["---"] * len(headings), *rows])
 
 
+def markdown_facts(result: Record, facts: Sequence[Fact]) -> str:
+    items = []
+    for fact in facts:
+        label = f"*{markdown_text(fact.label)}*: " if fact.label else ""
+        items.append(f"{'    ' * fact.is_under}- {label}{typeset(result, fact.line, markdown_text)}")
+    return "\n".join(items)
+
+
 def result_markdown(result: Record) -> str:
+    page = default_page(result)
+    blocks = [*page.sets, *page.verdicts]
     parts = [
+        typeset(result, chained(page.answer, " "), markdown_text),
         typeset(result, caption(result), markdown_text),
         *(markdown_text(f"Note: {note}.") for note in result.notes),
-        markdown_table(result, HEADINGS["branches"], summary(result)),
-        markdown_text(" ".join(bounds(result))),
+        markdown_table(result, page.table),
+        *(
+            f"**{typeset(result, b.heading, markdown_text)}**\n\n{markdown_facts(result, b.facts)}"
+            for b in blocks
+        ),
+        markdown_text(" ".join([*page.theorems, *page.caveats])),
+        *[markdown_text(f"Left out: {'; '.join(page.left_out)}. {IN_PYTHON}")] * bool(page.left_out),
     ]
-    for table, section in sections(result).items():
-        sentences = (typeset(result, sentence, markdown_text) for sentence in section.sentences)
-        parts.append(f"*{section.title}.* " + " ".join(sentences))
-        if section.entries:
-            parts.append(markdown_table(result, HEADINGS[table], section_cells(section)))
     return "\n\n".join(parts)
 
 
@@ -144,15 +159,15 @@ def _spanning(text: str) -> str:
 
 def _latex_rows(result: Record, table: str, title: str = "") -> list[str]:
     def cell(line: Line) -> str:
-        # TeX cannot break a line inside \left … \right.
-        return re.sub(r"\\(left|right)(?=[()])", "", typeset(result, line, latex_text))
+        # TeX cannot break a line inside \left … \right, and takes no \middle outside them.
+        return re.sub(r"\\(left|right)(?=[()])|\\middle", "", typeset(result, line, latex_text))
 
     cells: list[list[Line]] = []
     footer: list[Line] = [["This analysis was not run."]]
     if table == "branches":
-        cells, footer = summary(result), [[sentence] for sentence in bounds(result)]
+        cells, footer = _summary(result), [[sentence] for sentence in bounds(result)]
     elif section := sections(result).get(table):
-        cells, footer = section_cells(section), section.sentences
+        cells, footer = _section_cells(section), section.sentences
         footer = footer if result.complete else [*footer, ["INCOMPLETE: rows may be missing."]]
     rows = [" & ".join(map(cell, row)) + r" \\[3pt]" for row in cells]
     notes = _spanning(r"\footnotesize " + " ".join(map(cell, footer)))
@@ -170,7 +185,7 @@ def _longtable(rows: list[str], table: str) -> str:
             r"% Needs \usepackage{amsmath,array,longtable}",
             rf"\begin{{longtable}}{{{columns}}}",
             r"\hline",
-            " & ".join(HEADINGS[table]) + r" \\",
+            " & ".join(_HEADINGS[table]) + r" \\",
             r"\hline",
             r"\endhead",
             *rows,

@@ -32,13 +32,13 @@ THEOREMS = {
 _LONGEST, _MOST_STEPS = 70, 5
 
 
-def _place(verdict: Verdict) -> Line:
+def place_of(verdict: Verdict) -> Line:
     return ["(", *joined(verdict.at.values()), ")"]
 
 
 def question(verdicts: Sequence[Verdict]) -> Line:
     """That of verdicts which differ only in their equilibria."""
-    first, places = verdicts[0], chained(map(_place, verdicts), " or ")
+    first, places = verdicts[0], chained(map(place_of, verdicts), " or ")
     if first.question == "liouville":
         return ["integrable in Liouville's sense"]
     if first.question == "conserved":

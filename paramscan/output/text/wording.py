@@ -19,9 +19,15 @@ from .conditions import TwoValues, readable
 from .pieces import in_pieces, with_bars
 
 Line: TypeAlias = list[str | sp.Basic]
+REAL_RANGE, ROOT_RANGE = "real range", "the root with"
 PLUS_MINUS, ASYMPTOTIC, LESS = "±", " ~ ", " < "
-# A terminal starts a new line at each of these.
-WHERE, AND = ", where ", " and "
+
+
+class Break(str):
+    """Words at which a terminal starts a new line."""
+
+
+WHERE, AND = Break(", where "), Break(" and ")
 
 
 def equals(left: str | sp.Expr, right: sp.Expr) -> sp.Basic:
@@ -169,8 +175,10 @@ def coordinates(branch: Row) -> list[tuple[str, Line]]:
     for name, poly in branch.auxiliary.items():
         own = next((function for function in poly.atoms(AppliedUndef) if function.name == name), None)
         lines.append(("auxiliary", [own or sp.Symbol(name), " from ", equals(poly, sp.S.Zero)]))
-    if ranges := _ranges(branch):
-        lines.append(("real range", chained(map(_range_line, ranges), "; ")))
+    roots = {*map(sp.Symbol, branch.auxiliary)}
+    for label, has_root in ((ROOT_RANGE, True), (REAL_RANGE, False)):
+        if ranges := [r for r in _ranges(branch) if bool(r.free_symbols & roots) == has_root]:
+            lines.append((label, chained(map(_range_line, ranges), "; ")))
     return lines
 
 
@@ -286,7 +294,3 @@ def status_of(result: Record, branch: Branch) -> str:
     """A system's status comes with its count of integrals."""
     is_counted = result.equation.phase_plane is None and branch.first_integrals
     return f"{branch.status} ({len(branch.first_integrals)})" if is_counted else branch.status
-
-
-def reality(branch: Branch) -> str:
-    return {True: "yes", False: "no", None: "undecided"}[branch.real]
