@@ -28,7 +28,8 @@ SYSTEMS = {
         "",
     ),
 }
-# Their integrable cases are tabulated in the literature; docs/hamiltonians.md gives the sources.
+# From the tables of J. Hietarinta, Phys. Rep. 147 (1987) 87, and from Holt (1982), Bogoyavlensky (1976) and
+# Tufillaro (1986).
 HAMILTONIANS = {
     "quartic potentials": ("H = (px^2 + py^2)/2 + x^4 + b*x^2*y^2 + c*y^4", ""),
     "cubic potentials": ("H = (px^2 + py^2)/2 + x^3 + a*x*y^2 + b*y^3", ""),

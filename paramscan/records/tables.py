@@ -56,7 +56,10 @@ class Obstruction:
 
 @dataclass(frozen=True, kw_only=True)
 class PainleveCase(ParameterSet):
-    """A largest set that passes. `type` is I to VI for a transcendent, `change` its way to standard form."""
+    """A largest set that passes. `type` is I to VI for a transcendent, and `change` its way to standard form.
+
+    `remark` is "linear", or the outcome of a further search for an integral.
+    """
 
     balances: tuple[Balance, ...] = ()
     type: str | None = None

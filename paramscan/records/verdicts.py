@@ -1,4 +1,4 @@
-"""The plain data of the verdicts, and what one says at a point. docs/verdicts.md lists the fields."""
+"""The plain data of the verdicts, and what one says at a point."""
 
 from __future__ import annotations
 
@@ -17,7 +17,10 @@ Numbers = Mapping[sp.Expr, Number]
 class Survivor:
     """An irreducible set that is not excluded. With a `proof` the answer there is yes; with none it is open.
 
-    `within` are its smallest branches, and `contains` the largest integrable ones inside it.
+    The proof is "zero divergence", "reversible", "inverse multiplier", "Cherkas" or a branch's id. The
+    `evidence` is the reflection if it needs no root, or the multiplier if it is short. `rule` is the test
+    that an open one passed. `within` are its smallest branches, and `contains` the largest integrable ones
+    inside it.
     """
 
     conditions: tuple[sp.Expr, ...]
@@ -32,7 +35,12 @@ class Survivor:
 
 @dataclass(frozen=True, kw_only=True)
 class Verdict:
-    """At the real points of the `domain` that lie on no survivor, the answer to the `question` is no."""
+    """At the real points of the `domain` that lie on no survivor, the answer to the `question` is no.
+
+    The domain's relations all hold: inequalities, `Ne`, and an `Eq` for a `resonance`, "1:-1" or "1:-2", or
+    for an `auxiliary`, which stands in `at` for any real root of its polynomial. `closed` says that every
+    survivor has a proof. `focus_order` and `stability` are given if they are the same in the whole domain.
+    """
 
     id: str
     question: str

@@ -16,8 +16,15 @@ from .domains import Domain
 class Step:
     """One fact about the generic point of the set with these `conditions`, and so about its `witness`.
 
-    docs/verdicts.md says what the fields hold for each `kind`. A formula is a polynomial in the `letter`, if
-    there is one, and its roots are eigenvalues.
+    A formula is a polynomial in the `letter`, if there is one, and its roots are eigenvalues. One of more
+    than 120 terms is left out. By `kind`, the `order` and the `formulas` are:
+
+    - trace, focus quantity: the quantity's index, and its value.
+    - sink, source, sink or source, means: the characteristic polynomial, then any mean roots.
+    - eigenvalue, multiple point, sequence: the degree k, and λ. `point` is the Darboux point, or its
+      direction if `is_direction`, in any roots of the `relations`.
+    - spectra, planar spectra: k; the sum, the number of spectra, and the moving eigenvalues' polynomial.
+    - passes: k, and the eigenvalues. quantities vanish: how many do.
     """
 
     kind: str
