@@ -24,7 +24,7 @@ def run(folder: Path) -> None:
 
     _, (left, right) = pyplot.subplots(1, 2, figsize=(11, 5.5), layout="constrained")
     starts = [(size, 0) for size in (0.4, 0.8, 1.2, 1.6, 2)]
-    result.plot_phase(at=PERIODIC, starts=starts, ax=left)
+    result.plot_phase(at=PERIODIC, starts=starts, duration=4000, ax=left)
     result.plot_phase(at={**PERIODIC, "g": "cos(t)/3 - 1"}, starts=starts, ax=right)
     pyplot.savefig(folder / "sections.png", dpi=110)
     pyplot.close()

@@ -1,6 +1,7 @@
 """Answers are real, hold along whole orbits, and are in the form that a paper would print."""
 
 import random
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -170,11 +171,11 @@ def test_at_takes_initial_values_and_the_plot_follows_the_orbit():
 
 
 def test_the_page_reads_well():
-    page = repr(scanned("u'' + c*u' + u*(1 - u)*(u - a) = 0"))
+    page = scanned("u'' + c*u' + u*(1 - u)*(u - a) = 0").to_text(full=True)
     assert "a = -1, c = ±3*sqrt(2)/2" in page and "where g_2 = " in page
     assert max(map(len, page.splitlines())) < 140
     helmholtz = scanned(HELMHOLTZ, "c")
-    branches, _ = repr(helmholtz).split("Special solutions")
+    branches = replace(helmholtz, special=None).to_text()
     assert "real range" not in branches and "xi = x + 1" not in branches
     assert r"\, e^{- 6 a x / 5}" in helmholtz.to_latex()
     assert "formulas fail at  a = -1 (B1)" in repr(scanned("y*y'' + a*y'^2 + y^2 = 0"))

@@ -99,7 +99,7 @@ class Canvas:
             if view.on_axes(poly) and (patch := self.shade(view.value(poly, self.grid) < 0, GREY, "xxx")):
                 entries.append((patch, label(self.result, ["outside ", relation])))
         for expr, poly in view.excluded:
-            if view.on_axes(poly):
+            if view.on_axes(poly) and poly not in view.margins:
                 text = label(self.result, [sp.Eq(expr, 0, evaluate=False), " (excluded)"])
                 if len(self.ticks) == 1:
                     changes = np.flatnonzero(np.diff(np.sign(view.value(poly, self.grid))))
@@ -107,8 +107,8 @@ class Canvas:
                     entries.append(
                         (self.ax.plot(spots, 0 * spots, "x", color=GREY, markersize=9, zorder=5)[0], text)
                     )
-                else:
-                    for line in self.zeros(poly):
+                elif lines := self.zeros(poly):
+                    for line in lines:
                         self.ax.plot(*line.T, **_LEFT_OUT)
                     entries.append((Line2D([], [], **_LEFT_OUT), text))
         return entries

@@ -106,8 +106,10 @@ def _draw_box(result: Record, ax: Axes, node: _Node, branch: Branch, is_crowded:
     lines = [branch.id]
     if not is_crowded:
         conditions = [label(result, line) for line in statements(result, branch)]
+        if len(conditions) > _MOST_CONDITIONS:
+            conditions = [", ".join(conditions[first : first + 2]) for first in range(0, len(conditions), 2)]
         if len(conditions) > _MOST_CONDITIONS or max(map(len, conditions)) > _LONGEST_CONDITION:
-            conditions = [f"{len(conditions)} conditions" if len(conditions) > 1 else "1 condition"]
+            conditions = []
         lines = [f"{branch.id}: {status_of(result, branch)}", *conditions]
     outline = "--" if branch.real is False else "-"
     box = {"boxstyle": "round", "facecolor": _FILLS[branch.status], "linestyle": outline, "linewidth": 0.8}

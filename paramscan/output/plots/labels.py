@@ -7,6 +7,7 @@ from itertools import product
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import QuadMesh
 
 from .slices import Array
 
@@ -33,15 +34,17 @@ class Labels:
         places = (data - self._low) / self._span
         return places[np.all((places >= 0) & (places <= 1), axis=1)] * self._size
 
-    def write(self, text: str, owners: Collection[int], colour: str) -> bool:
-        """Beside the lines whose ids are `owners`. False if there is no room."""
+    def write(self, text: str, owners: Collection[int], beneath: Collection[int], colour: str) -> bool:
+        """Beside the lines whose ids are `owners`; those `beneath` lie in the same place. False if there is
+        no room.
+        """
         own = np.concatenate([self._ink[key] for key in owners])
         note = self._ax.annotate(text, (0, 0), (0, 0), "axes fraction", "offset points", color=colour)
         extent = np.array(note.get_window_extent().size) * self._scale
         choices = []
         for anchor, side in product(own[:: max(len(own) // _ANCHORS, 1)], self._sides):
             low = anchor + _OFFSET * np.array(side) + extent * (np.array(side) - 1) / 2
-            if room := self._room(owners, low, low + extent):
+            if room := self._room(beneath, low, low + extent):
                 # Far from the other sets, so that it names only its own; and then near the middle.
                 merit = min(room, _ROOMY) - 0.02 * float(np.linalg.norm(anchor - self._size * (0.7, 0.6)))
                 choices.append((merit, anchor, side, low))
@@ -52,6 +55,8 @@ class Labels:
         note.xy, note.xyann = tuple(anchor / self._size), (_OFFSET * side[0], _OFFSET * side[1])
         note.set(ha=("right", "center", "left")[side[0] + 1], va=("top", "center", "bottom")[side[1] + 1])
         note.set_in_layout(False)
+        if any(isinstance(collection, QuadMesh) for collection in self._ax.collections):
+            note.set_bbox({"facecolor": (1, 1, 1, 0.85), "edgecolor": "none", "pad": 1.5})
         self._boxes.append((low, low + extent))
         return True
 

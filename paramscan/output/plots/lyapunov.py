@@ -105,7 +105,10 @@ def plot_lyapunov(
     mesh = ax.pcolormesh(*grid, exponents, cmap=colours, norm=scale, alpha=0.75, zorder=-1, rasterized=True)
     caption = label(
         result,
-        ["largest Lyapunov exponent (grey: escapes)", *["\nat "] * bool(fixed), *values_line(fixed)],
+        [
+            "largest Lyapunov exponent (grey: escapes)",
+            *(["\nat ", *values_line(fixed)] if project and fixed else []),
+        ],
     )
     ax.figure.colorbar(mesh, ax=ax, label=caption).ax.set_yscale("linear")
     return plot_regions(result, x, y, {} if project else given, xlim, ylim, ax)

@@ -47,13 +47,16 @@ def marks_of(result: Record, view: View, show: Collection[str]) -> list[Mark]:
             if not (pieces := [piece for piece in pieces if piece.is_exact]):
                 continue
         shapes = tuple((piece.variety.key, *map(str, piece.margins)) for piece in pieces)
-        mark = marks.setdefault((type(row), shapes or row.id), Mark(row, pieces))
+        mark = marks.setdefault((isinstance(row, PainleveCase), shapes or row.id), Mark(row, pieces))
         mark.twins += [row] * (mark.row is not row)
     return [*marks.values()]
 
 
 def is_inside_its_like(result: Record, row: Row) -> bool:
-    return isinstance(row, Branch) and any(result[name].status == row.status for name in row.parents)
+    if not isinstance(row, Branch):
+        return False
+    like = ("integrable", *LINEAR) if row.status in LINEAR else (row.status,)
+    return any(result[name].status in like for name in row.parents)
 
 
 def draw_marks(canvas: Canvas, marks: Sequence[Mark]) -> list[tuple[Mark, list[Artist]]]:
@@ -78,9 +81,10 @@ def name_marks(canvas: Canvas, drawn: Sequence[tuple[Mark, list[Artist]]]) -> Le
     for mark, artists in sorted(seen, key=lambda pair: min(map(canvas.view.dimension, pair[0].pieces))):
         lines = [artist for artist in artists if isinstance(artist, Line2D)]
         owners, colour = [*map(id, lines)], str(lines[0].get_color()) if lines else GREY
+        beneath = [id(line) for other, own in seen if _shadows(other) == _shadows(mark) for line in own]
         ids, text = _ids(mark), _description(canvas.result, mark)
-        if not (lines and not is_crowded and labels.write(text, owners, colour)):
-            is_named = bool(lines) and labels.write(ids, owners, colour)
+        if not (lines and not is_crowded and labels.write(text, owners, beneath, colour)):
+            is_named = bool(lines) and labels.write(ids, owners, beneath, colour)
             legend += [(artists[0], text)] * (not (is_named and is_crowded))
     legend.sort(key=lambda entry: (entry[1][0], len(entry[1].split(":")[0].split(",")[0]), entry[1]))
     if passing := [
@@ -90,6 +94,10 @@ def name_marks(canvas: Canvas, drawn: Sequence[tuple[Mark, list[Artist]]]) -> Le
     return legend + _key(canvas, drawn)
 
 
+def _shadows(mark: Mark) -> set[str]:
+    return {piece.shadow.key for piece in mark.pieces}
+
+
 def _ids(mark: Mark) -> str:
     names = [row.id for row in (mark.row, *mark.twins) if row is mark.row or isinstance(row, Special)]
     return ", ".join(names)
@@ -97,8 +105,10 @@ def _ids(mark: Mark) -> str:
 
 def _description(result: Record, mark: Mark) -> str:
     row = mark.row
-    kind = row.kind if isinstance(row, Special) else row.status if isinstance(row, Branch) else ""
-    remark = f" ({kind})" * (kind != "integrable" or not row.conditions)
+    is_plain = isinstance(row, Branch) and row.status == "integrable" and row.conditions
+    kinds = [row.status] if isinstance(row, Branch) and not is_plain else []
+    kinds += dict.fromkeys(other.kind for other in (row, *mark.twins) if isinstance(other, Special))
+    remark = f" ({', '.join(kinds)})" * bool(kinds)
     text = label(result, [f"{_ids(mark)}: ", *where(result, row), remark])
     return text if len(text) <= _LONGEST_LABEL else _ids(mark) + remark
 

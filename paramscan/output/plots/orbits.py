@@ -122,11 +122,12 @@ def plot_drift(
         if nudge is not None:
             off = trajectory(velocity_field(result, nudge[1]), times, start, 1e-12, ESCAPE)
             runs.append((off, label(result, ["with ", nudge[0], f" raised by {offset:g}"])))
-        for number, ((index, integral), (path, place)) in enumerate(product(enumerate(integrals, 1), runs)):
+        for (index, integral), (run, (path, place)) in product(enumerate(integrals, 1), enumerate(runs)):
             level = integral(times, *path)
             drift = np.maximum(abs(level - level[0]) / (abs(level[0]) or 1), 1e-17)
-            look = style(number)
-            (line,) = ax.semilogy(times[1:], drift[1:], color=look.colour, linestyle=look.dash)
+            (line,) = ax.semilogy(
+                times[1:], drift[1:], color=style(index - 1).colour, linestyle=style(run).dash
+            )
             entries.append(
                 (line, f"$I_{index}$ {place}" + (", until it escapes" if np.isnan(path[0, -1]) else ""))
             )

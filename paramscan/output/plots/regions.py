@@ -180,7 +180,10 @@ def _window(view: View, marks: Sequence[Mark], limits: Sequence[Range | None]) -
         )
         if len({point[axis] for point in points}) >= _A_CLUSTER and len(view.axes) == 2:
             least, most = (bound(0, *(point[axis] for point in points)) for bound in (min, max))
-            low, high = least - _SURROUND * (most - least), most + _SURROUND * (most - least)
+            beyond = (least - _SURROUND * (most - least), most + _SURROUND * (most - least))
+            low, high = (
+                far if np.any(_allowed(view, axis, far)) else end for far, end in zip(beyond, (least, most))
+            )
         window.append(given or (low, high))
     return window
 

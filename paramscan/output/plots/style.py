@@ -1,4 +1,4 @@
-"""One look for every figure. Series differ in dash and marker too, so they survive grey print."""
+"""One look for every figure. Series differ in their dash or their label too, so they survive grey print."""
 
 from __future__ import annotations
 
@@ -21,8 +21,6 @@ GREY = "#666666"
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 _DARK_COLOURS = ("#332288", "#882255", "#117733", "#222222")
 _DASHES: tuple[Any, ...] = ("-", "--", "-.", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 3)), (0, (2, 1)))
-_MARKERS = "osD^vPX*"
-_HATCHES = ("//", "\\\\", "..", "xx", "--")
 _LONGEST_TITLE = 260
 _MOST_ROWS, _ROW_INCHES = 12, 0.25
 
@@ -31,12 +29,10 @@ _MOST_ROWS, _ROW_INCHES = 12, 0.25
 class Style:
     colour: str
     dash: Any
-    marker: str
-    hatch: str
 
 
 def style(number: int) -> Style:
-    return Style(*(options[number % len(options)] for options in (_COLOURS, _DASHES, _MARKERS, _HATCHES)))
+    return Style(*(options[number % len(options)] for options in (_COLOURS, _DASHES)))
 
 
 @dataclass(frozen=True)
@@ -51,7 +47,7 @@ class Look:
         """Dotted and hollow, which nothing else is."""
         dots: dict[str, Any] = {"linestyle": (0, (0.1, 2.2)), "dash_capstyle": "round"}
         dots |= {"linewidth": max(self.line["linewidth"], 2)}
-        return Look(self.line | dots, self.point | {"markerfacecolor": "white"})
+        return Look(self.line | dots, self.point | {"markerfacecolor": "white", "zorder": 3.5})
 
 
 def branch_look(number: int, is_integrable: bool) -> Look:
@@ -99,8 +95,15 @@ def values_line(values: Mapping[sp.Expr, sp.Expr]) -> Line:
 
 
 def set_title(ax: Axes, result: Record, subtitle: Line) -> None:
-    heading = label(result, equation_line(result))
-    lines = [heading] * (len(heading) <= _LONGEST_TITLE) + [label(result, subtitle)] * bool(subtitle)
+    """The equations, if two lines hold them."""
+    lines: list[str] = []
+    for equation in (label(result, [part]) for part in equation_line(result)[::2]):
+        if lines and len(lines[-1]) + len(equation) <= _LONGEST_TITLE // 2:
+            lines[-1] += f"; {equation}"
+        else:
+            lines.append(equation)
+    lines *= len(lines) <= 2 and sum(map(len, lines)) <= _LONGEST_TITLE
+    lines += [label(result, subtitle)] * bool(subtitle)
     ax.set_title("\n".join(lines), fontsize=11)
 
 

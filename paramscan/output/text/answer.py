@@ -47,8 +47,8 @@ def _length(line: Line) -> int:
 
 def _either(lines: Sequence[Line]) -> Line:
     *others, last = lines
-    is_plain = len(lines) == 2 and not any(part == ", " for line in lines for part in line)
-    return [*chained(others, "; "), " or " if is_plain else "; or ", *last] if others else last
+    between, before_last = ("; ", "; or ") if any(", " in line for line in lines) else (", ", " or ")
+    return [*chained(others, between), before_last, *last] if others else last
 
 
 def _places(result: Record, branches: Sequence[Branch]) -> Line:
@@ -57,7 +57,8 @@ def _places(result: Record, branches: Sequence[Branch]) -> Line:
     for branch in branches:
         line: Line = [*chained(statements(result, branch)), f" ({branch.id})"]
         has_room = len(named) < _MOST_NAMED and sum(map(_length, [*named, line])) <= _LONGEST_LIST
-        named += [line] * (has_room and _length(line) <= _LONGEST_SET and not branch.auxiliary)
+        has_root = any(value.has(*map(sp.Symbol, branch.auxiliary)) for value in branch.solved.values())
+        named += [line] * (has_room and _length(line) <= _LONGEST_SET and not has_root)
     if not named:
         return [f"on {branches[0].id}" if len(branches) == 1 else f"on {len(branches)} sets"]
     if rest := len(branches) - len(named):

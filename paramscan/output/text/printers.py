@@ -126,7 +126,9 @@ class MathML(MathMLPresentationPrinter):  # type: ignore[misc,unused-ignore]
         if isinstance(expr, AppliedUndef):
             return self._applied(expr.name, 0, expr.args[0])
         if not isinstance(expr, Elliptic):
-            return super()._print_Function(expr)
+            space = self._element("mspace")  # Or c cosh reads as ccosh.
+            space.setAttribute("width", "0.17em")
+            return self._element("mrow", space, super()._print_Function(expr))
         name = {weierstrass_p: "℘", weierstrass_p_prime: "℘′"}.get(expr.func, expr.func.__name__[-2:])
         u, *constants = map(self._print, expr.args)
         separators = ["|"] if len(constants) == 1 else [";", ","]

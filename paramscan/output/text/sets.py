@@ -183,7 +183,10 @@ def _side_facts(result: Record, known: KnownSet, row: ParameterSet) -> list[Fact
     else:
         assert isinstance(row, PainleveCase | OpenCase)
         entry = painleve_entry(result, row)
-        opening, rest = [entry.kind], entry.details
+        opening = [entry.kind]
+        rest = [
+            (label, line) for label, line in entry.details if label != "example point" or not known.branch
+        ]
         if is_plain := entry.kind in ("passes", "undecided") and bool(rest) and rest[0][0] in _MINOR:
             opening, rest = [f"{entry.kind}: ", *rest[0][1]], rest[1:]
         first = Fact(f"Painlevé {row.id}", opening, is_plain)

@@ -172,7 +172,7 @@ def coordinates(branch: Row) -> list[tuple[str, Line]]:
         sp.Symbol(name) in value.free_symbols for name in branch.auxiliary for value in branch.solved.values()
     ):
         lines.append(("conditions", joined(equals(condition, sp.S.Zero) for condition in branch.conditions)))
-    for name, poly in branch.auxiliary.items():
+    for name, poly in ((name, poly) for name, poly in branch.auxiliary.items() if name not in branch.solved):
         own = next((function for function in poly.atoms(AppliedUndef) if function.name == name), None)
         lines.append(("auxiliary", [own or sp.Symbol(name), " from ", equals(poly, sp.S.Zero)]))
     roots = {*map(sp.Symbol, branch.auxiliary)}
