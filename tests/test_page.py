@@ -44,6 +44,12 @@ def test_the_answer_names_the_largest_sets_then_the_proof_and_the_bound():
     assert "Nothing is proved" in opening(replace(result, verdicts=None))
 
 
+def test_a_linear_set_is_not_called_integrable():
+    result = scanned("x'' + cos(t)*x + a*x^3 = 0", degree=0, special=False, painleve=False)
+    expected = "The equation is linear where a = 0 (B1); elsewhere no first integral was found."
+    assert opening(result).startswith(expected)
+
+
 def test_the_answer_spares_every_open_survivor():
     result = scanned("H = (px^2 + py^2)/2 + (A*x^2 + B*y^2)/2 + x^2*y + e*y^3", momentum_degree=2, degree=1)
     assert "except where e = 2, and perhaps where e = 1/3 or e = 16/3" in opening(result)

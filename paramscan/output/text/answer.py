@@ -74,44 +74,59 @@ def _generically(result: Record) -> Line:
 
 
 def _found(result: Record) -> Line:
-    whole, integrable = result.branches[0], _largest(result, _INTEGRABLE)
     if result.search.command == "conserved":
-        places = _largest(result, (*_INTEGRABLE, "partial"))
-        if whole in places:
-            return ["The quantity is conserved", *_generically(result)]
-        if places:
-            return ["The quantity is conserved ", *_places(result, places)]
-        return ["No real values were found for which the quantity is conserved"]
+        return _where_conserved(result)
+    whole = result.branches[0]
     subject = "The equation" if len(result.equation.unknowns) == 1 else "The system"
-    if whole in integrable:
-        form = closed_form_mark(result, whole)
-        solved = f", and solved {_SOLVED[form]}" if form else ""
-        if whole.status in LINEAR:
-            return [f"{subject} is {whole.status}{solved}"]
-        return [f"{subject} is integrable", *_generically(result), solved]
-    if integrable:
-        word = "linear" if all(branch.status in LINEAR for branch in integrable) else "integrable"
-        return [
-            f"{subject} is {word} ",
-            *_places(result, integrable),
-            *_waves(result),
-            *_transcendents(result),
-        ]
-    if partial := _largest(result, ("partial",)):
+    integrable = _largest(result, ("integrable",))
+    if whole.status in _INTEGRABLE:
+        solved = f", and solved {_SOLVED[form]}" if (form := closed_form_mark(result, whole)) else ""
+        if whole.status == "integrable":
+            return [f"{subject} is integrable", *_generically(result), solved]
+        gains = ["; it is integrable ", *_places(result, integrable)] if integrable and not solved else []
+        return [f"{subject} is {whole.status}{solved}", *gains]
+    # A linear equation, such as Mathieu's, need have no integral in closed form.
+    linear = [branch for branch in _largest(result, _INTEGRABLE) if branch.status in LINEAR]
+    clauses: list[Line] = [["integrable ", *_places(result, integrable)]] if integrable else []
+    clauses += [[f"{linear[0].status} ", *_places(result, linear)]] if linear else []
+    partial = [] if integrable else _largest(result, ("partial",))
+    if partial:
         count = len(whole.first_integrals)
-        if whole in partial:
-            opening = f"{subject} has {count} first integral{'s' * (count > 1)}"
-            return [opening, *_generically(result), ", too few to count as integrable"]
-        return [f"{subject} has first integrals, too few to count as integrable, ", *_places(result, partial)]
-    is_complex = any(branch.status in _INTEGRABLE for branch in result.branches)
+        some: Line = [f"{count} first integral{'s' * (count > 1)}", *_generically(result)]
+        some = some if whole in partial else ["first integrals ", *_places(result, partial)]
+        ending = [part for clause in clauses for part in ("; it is ", *clause)]
+        return [f"{subject} has ", *some, ", too few to count as integrable", *ending]
+    if integrable:
+        opening = [f"{subject} is ", *chained(clauses, ", and ")]
+        return [*opening, *_with_fewer(result), *_waves(result), *_transcendents(result)]
+    is_complex = any(branch.status == "integrable" for branch in result.branches)
     scope: Line = [" for real parameters"] if is_complex else []
     scope = _generically(result) if result.search.command == "solve" else scope
-    return ["No first integral was found", *scope, *(_transcendents(result) or _special_solutions(result))]
+    opening = [f"{subject} is ", *clauses[0], "; elsewhere no"] if linear else ["No"]
+    rest = _transcendents(result) or _special_solutions(result)
+    return [*opening, " first integral was found", *scope, *rest]
+
+
+def _with_fewer(result: Record) -> Line:
+    names = [row.id for row in result.branches[1:] if row.status == "partial" and row.real is not False]
+    if len(names) > _MOST_NAMED:
+        return [f"; it has fewer first integrals on {len(names)} more sets"]
+    return [f"; it has fewer first integrals on {', '.join(names)}"] * bool(names)
+
+
+def _where_conserved(result: Record) -> Line:
+    places = _largest(result, (*_INTEGRABLE, "partial"))
+    if result.branches[0] in places:
+        return ["The quantity is conserved", *_generically(result)]
+    if places:
+        return ["The quantity is conserved ", *_places(result, places)]
+    return ["No real values were found for which the quantity is conserved"]
 
 
 def _transcendents(result: Record) -> Line:
     for case in (case for case in (result.painleve.cases if result.painleve else ()) if case.type):
-        return [f"; {f'on {case.id} ' * bool(case.conditions)}it is Painlevé's equation {case.type}"]
+        scope: Line = [f" on {case.id}"] if case.conditions else _generically(result)
+        return [f"; it is Painlevé's equation {case.type}", *scope]
     return []
 
 
@@ -131,9 +146,10 @@ def _special_solutions(result: Record) -> Line:
 
 def _proved(result: Record) -> Line:
     is_settled = result.branches[0].status in _INTEGRABLE or result.search.command == "conserved"
-    telling = [v for v in result.verdicts or () if v.certificate and v.resonance is None and not is_long(v)]
     if is_settled:
         return []
+    plain = (v for v in result.verdicts or () if v.certificate and v.resonance is None and not is_long(v))
+    telling = [v for v in plain if not sp.Tuple(*v.at.values(), *v.domain).has(sp.CRootOf)]
     if not telling:
         if any(verdict.certificate for verdict in result.verdicts or ()):
             return ["The verdicts say where integrals of some kinds cannot exist."]

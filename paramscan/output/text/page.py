@@ -171,7 +171,7 @@ def shortened(page: Page, height: Callable[[Page], int], lines_of: Callable[[Blo
         sets=[*_briefly(page.sets, lines_of)],
         verdicts=[*_briefly(page.verdicts, lines_of)],
         theorems=[],
-        left_out=(*page.left_out, "symmetries, balances, examples and proofs"),
+        left_out=(*page.left_out, "details such as symmetries, reductions and proofs"),
     )
     if height(brief) <= MOST_LINES:
         return brief

@@ -105,7 +105,9 @@ def _block_lines(write: Writer, block: Block) -> list[str]:
         for fact in block.facts
         for place, text in enumerate(_wrapped(write, fact.line))
     ]
-    return ["", *(_wrapped(write, block.heading) if block.heading else [""]), *_columns(rows, "  ")]
+    has_long_formula = any(len(write([part])) > _WIDTH for part in block.heading)
+    heading = (_wrapped if has_long_formula else _sentence)(write, block.heading)
+    return ["", *(heading or [""]), *_columns(rows, "  ")]
 
 
 def _page_lines(write: Writer, page: Page, hint: str) -> list[str]:

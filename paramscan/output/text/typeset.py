@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -127,8 +128,10 @@ def markdown_facts(result: Record, facts: Sequence[Fact]) -> str:
     return "\n".join(items)
 
 
-def result_markdown(result: Record) -> str:
+def result_markdown(result: Record, with_formulas: bool = True) -> str:
     page = default_page(result)
+    if not with_formulas:
+        page = replace(page, sets=[], verdicts=[], theorems=[], left_out=(*page.left_out, "the formulas"))
     blocks = [*page.sets, *page.verdicts]
     parts = [
         typeset(result, chained(page.answer, " "), markdown_text),
@@ -148,7 +151,7 @@ def result_markdown(result: Record) -> str:
 def collection_markdown(collection: NamedRecords) -> str:
     return "\n\n".join(
         f"**{markdown_text(name)}**: "
-        + (markdown_text(result) if isinstance(result, str) else result_markdown(result))
+        + (markdown_text(result) if isinstance(result, str) else result_markdown(result, False))
         for name, result in collection.results.items()
     )
 

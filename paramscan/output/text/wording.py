@@ -285,7 +285,7 @@ def example_lines(result: Record, row: Row) -> list[tuple[str, Line]]:
         lines += [("which solves", formula_line(result, equals(c, sp.S.Zero))) for c in short]
     elif laws:
         lines.append(("generically", named_values(result, laws)))
-    if row.conditions and row.witness:
+    if row.conditions and row.witness and row.witness != row.solved:
         lines.append(("example point", named_values(result, row.witness)))
     return lines
 
