@@ -17,6 +17,8 @@ from paramscan.algebra.ideals.root_ranges import ranges_in_parameters
 from paramscan.cli import main
 from paramscan.output.report import attachments
 from paramscan.output.report.pages import report_notebook
+from paramscan.output.text.conditions import readable
+from paramscan.output.text.typeset import latex
 
 COMPETITION = "x' = x*(a - x - b*y); y' = y*(c - x - y)"
 
@@ -69,7 +71,7 @@ def test_a_special_row_that_repeats_an_integral_is_kept_off_the_page_alone():
     assert all(f"curve {row.id}" in result.to_text(full=True) for row in result.special)
     cells = json.loads(report_notebook(replace(result, verdicts=None), {}))["cells"]
     prose = "".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "markdown")
-    assert prose.count(sp.latex(result["B8"].first_integrals[1])) == 1
+    assert prose.count(latex(result, result["B8"].first_integrals[1])) == 1
 
 
 @settings(max_examples=8, derandomize=True, deadline=None, database=None)
@@ -164,3 +166,18 @@ def test_figures_keep_the_time_limit_and_leave_no_stale_file(tmp_path, monkeypat
     with pytest.warns(UserWarning, match="left out .time limit"):
         result.save(tmp_path, time_limit=0.01)
     assert paramscan.load(tmp_path) == result and not (tmp_path / "regions.png").exists()
+
+
+def test_a_factor_of_a_value_that_cannot_vanish_is_dropped_from_the_conditions():
+    a, b, e, f, g, h = sp.symbols("a b e f g h")
+    said = readable([3 * e * h - 5 * f * g, a * h - b * g], {}, [a, h])
+    assert all(statement.lhs.is_Symbol for statement in said)
+    values = {statement.lhs: statement.rhs for statement in said}
+    assert [sp.cancel(c.xreplace(values)) for c in (3 * e * h - 5 * f * g, a * h - b * g)] == [0, 0]
+    assert readable([h - b * g, g * (e**3 - 2)], {}, [h])[1:] == [sp.Eq(e**3, 2)]
+
+
+def test_no_bracket_is_typeset_over_a_mere_number():
+    result, (x, y) = scanned(COMPETITION), sp.symbols("x y")
+    assert latex(result, y - (x + y) ** 2 / 2) == r"y - \frac{1}{2} \left(x + y\right)^{2}"
+    assert latex(result, (x + y) ** 2 / (2 * x)) == r"\frac{\left(x + y\right)^{2}}{2 x}"

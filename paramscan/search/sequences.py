@@ -36,7 +36,7 @@ class SequenceSearch(Search):
 
     def finish(self) -> bool:
         for rows in self._sequences():
-            members = "; ".join(row.label for row in rows)
+            members = "; ".join(row.label.replace("**", "^") for row in rows)
             self.budget.runner.notes.append(
                 f"these rows come one for each degree, and the list may go on above the bound: {members}"
             )

@@ -87,24 +87,28 @@ def _found(result: Record) -> Line:
         return [f"{subject} is {whole.status}{solved}", *gains]
     # A linear equation, such as Mathieu's, need have no integral in closed form.
     linear = [branch for branch in _largest(result, _INTEGRABLE) if branch.status in LINEAR]
-    clauses: list[Line] = [["integrable ", *_places(result, integrable)]] if integrable else []
-    clauses += [[f"{linear[0].status} ", *_places(result, linear)]] if linear else []
-    partial = [] if integrable else _largest(result, ("partial",))
-    if partial:
+    kinds: list[Line] = [["integrable ", *_places(result, integrable)]] if integrable else []
+    kinds += [[f"{linear[0].status} ", *_places(result, linear)]] if linear else []
+    kinds += _transcendents(result)
+    it_is = chained(kinds, "; it is ")
+    if integrable:
+        return [f"{subject} is ", *it_is, *_with_fewer(result), *_waves(result)]
+    if partial := _largest(result, ("partial",)):
         count = len(whole.first_integrals)
         some: Line = [f"{count} first integral{'s' * (count > 1)}", *_generically(result)]
         some = some if whole in partial else ["first integrals ", *_places(result, partial)]
-        ending = [part for clause in clauses for part in ("; it is ", *clause)]
-        return [f"{subject} has ", *some, ", too few to count as integrable", *ending]
-    if integrable:
-        opening = [f"{subject} is ", *chained(clauses, ", and ")]
-        return [*opening, *_with_fewer(result), *_waves(result), *_transcendents(result)]
+        return [
+            f"{subject} has ",
+            *some,
+            ", too few to count as integrable",
+            *["; it is "] * bool(kinds),
+            *it_is,
+        ]
     is_complex = any(branch.status == "integrable" for branch in result.branches)
     scope: Line = [" for real parameters"] if is_complex else []
-    scope = _generically(result) if result.search.command == "solve" else scope
-    opening = [f"{subject} is ", *clauses[0], "; elsewhere no"] if linear else ["No"]
-    rest = _transcendents(result) or _special_solutions(result)
-    return [*opening, " first integral was found", *scope, *rest]
+    scope = _generically(result) if result.search.command == "solve" and not kinds else scope
+    opening: Line = [f"{subject} is ", *it_is, "; elsewhere no" if linear else "; no"] if kinds else ["No"]
+    return [*opening, " first integral was found", *scope, *_special_solutions(result)]
 
 
 def _with_fewer(result: Record) -> Line:
@@ -123,10 +127,10 @@ def _where_conserved(result: Record) -> Line:
     return ["No real values were found for which the quantity is conserved"]
 
 
-def _transcendents(result: Record) -> Line:
+def _transcendents(result: Record) -> list[Line]:
     for case in (case for case in (result.painleve.cases if result.painleve else ()) if case.type):
         scope: Line = [f" on {case.id}"] if case.conditions else _generically(result)
-        return [f"; it is Painlevé's equation {case.type}", *scope]
+        return [[f"Painlevé's equation {case.type}", *scope]]
     return []
 
 

@@ -41,6 +41,8 @@ def readable(
         known = {name: simplified(value.xreplace(dict([found]))) for name, value in known.items()} | dict(
             [found]
         )
+        if found[0] in nonzero:
+            nonzero = [*nonzero, *bases(found[1])]
         pending = _remaining(pending, known, nonzero)
     statements = [sp.Eq(name, value, evaluate=False) for name, value in known.items() if name not in solved]
     statements.sort(key=lambda statement: statement.lhs.name)
@@ -63,9 +65,13 @@ def _remaining(
     return list(dict.fromkeys(left))
 
 
+def bases(expr: sp.Expr) -> list[sp.Expr]:
+    """Those of a product's factors that are not numbers."""
+    return [base for factor in sp.Mul.make_args(expr) if not (base := factor.as_base_exp()[0]).is_number]
+
+
 def _is_safe(divisor: sp.Expr, nonzero: Sequence[sp.Expr]) -> bool:
-    bases = (factor.as_base_exp()[0] for factor in sp.Mul.make_args(divisor))
-    return all(base.is_number or base in nonzero or -base in nonzero for base in bases)
+    return all(base in nonzero or -base in nonzero for base in bases(divisor))
 
 
 def _in_each_symbol(condition: sp.Expr, order: int) -> list[tuple[sp.Symbol, list[sp.Expr]]]:

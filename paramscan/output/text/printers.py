@@ -1,4 +1,6 @@
-"""LaTeX and MathML in which an exponential is a factor with a one-line exponent, as in a paper."""
+"""LaTeX and MathML as in a paper: an exponential is a factor with a one-line exponent, and no bracket
+stands over a mere number.
+"""
 
 from __future__ import annotations
 
@@ -19,11 +21,24 @@ def _exponentials_apart(expr: sp.Expr) -> tuple[sp.Expr, sp.Expr | None]:
     return rest, sp.exp(sp.Add(*exponents)) if exponents else None
 
 
+def _fraction_apart(expr: sp.Expr) -> tuple[sp.Rational, sp.Expr] | None:
+    """½·(x + y)² for (x + y)²/2."""
+    number, *others = expr.args
+    powers = [factor.as_base_exp() for factor in others]
+    if not number.is_Rational or number.is_Integer or any(power.is_negative for _, power in powers):
+        return None
+    has_bracket = any(base.is_Add and power != sp.S.Half for base, power in powers)
+    return (number, product(*others)) if has_bracket else None
+
+
 class Latex(LatexPrinter):  # type: ignore[misc,unused-ignore]
     def _print_Mul(self, expr: sp.Expr) -> str:
         rest, exponential = _exponentials_apart(expr)
         if exponential is None:
-            return str(super()._print_Mul(expr))
+            if self._settings["fold_short_frac"] or (parts := _fraction_apart(expr)) is None:
+                return str(super()._print_Mul(expr))
+            number, body = map(self._print, parts)
+            return f"{number} {self._add_parens(body) if parts[1].is_Add else body}"
         weight = {1: "", -1: "- "}.get(rest)
         if weight is None:
             weight = (self._add_parens(self._print(rest)) if rest.is_Add else self._print(rest)) + r" \, "
@@ -87,7 +102,10 @@ class MathML(MathMLPresentationPrinter):  # type: ignore[misc,unused-ignore]
     def _print_Mul(self, expr: sp.Expr) -> Any:
         rest, exponential = _exponentials_apart(expr)
         if exponential is None:
-            return super()._print_Mul(expr)
+            if self._settings["fold_short_frac"] or (parts := _fraction_apart(expr)) is None:
+                return super()._print_Mul(expr)
+            number, body = map(self._print, parts)
+            return self._element("mrow", number, self._bracketed(body) if parts[1].is_Add else body)
         if rest in (1, -1):
             weight = [self._element("mo", "-")] * (rest == -1)
         else:

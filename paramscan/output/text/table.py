@@ -26,7 +26,7 @@ Writer: TypeAlias = Callable[[Line], str]
 ON_THE_COMMAND_LINE = "--branch B1 shows one set in full, and --full everything."
 IN_PYTHON = 'to_text("B1") shows one set in full, and to_text(full=True) everything.'
 _RELATIONS = {sp.Eq: "=", sp.Ne: "!="}
-_WIDTH = 100
+_WIDTH, _SHORT_BRACKET = 100, 45
 
 
 def plain(result: Record, line: Line) -> str:
@@ -62,7 +62,8 @@ def _columns(rows: Sequence[Sequence[str]], indent: str = "") -> list[str]:
 
 def _terms(text: str) -> list[str]:
     """The text, cut before each sign that is not inside a short bracket."""
-    short = [match.span() for match in re.finditer(r"\((?:[^()]|\([^()]*\)){1,30}\)", text)]
+    brackets = re.finditer(r"(?=(\((?:[^()]|\([^()]*\))+\)))", text)
+    short = [match.span(1) for match in brackets if len(match[1]) <= _SHORT_BRACKET]
     cuts = [
         m.start() for m in re.finditer(r" (?=[-+] )", text) if not any(a < m.start() < b for a, b in short)
     ]
@@ -99,12 +100,16 @@ def _sentence(write: Writer, line: Line) -> list[str]:
     return [text.replace("\0", " ") for text in _prose("".join(parts))]
 
 
-def _block_lines(write: Writer, block: Block) -> list[str]:
-    rows = [
-        ("  " * fact.is_under + fact.label if place == 0 else "", text)
-        for fact in block.facts
-        for place, text in enumerate(_wrapped(write, fact.line))
+def _labelled(write: Writer, lines: Sequence[tuple[str, Line]]) -> list[tuple[str, str]]:
+    return [
+        ("" if place else label, text)
+        for label, line in lines
+        for place, text in enumerate(_wrapped(write, line))
     ]
+
+
+def _block_lines(write: Writer, block: Block) -> list[str]:
+    rows = _labelled(write, [("  " * fact.is_under + fact.label, fact.line) for fact in block.facts])
     has_long_formula = any(len(write([part])) > _WIDTH for part in block.heading)
     heading = (_wrapped if has_long_formula else _sentence)(write, block.heading)
     return ["", *(heading or [""]), *_columns(rows, "  ")]
@@ -114,7 +119,7 @@ def _page_lines(write: Writer, page: Page, hint: str) -> list[str]:
     table = [[write(cell) for cell in row] for row in page.table]
     table = [[*row[:-1], row[-1] if len(row[-1]) <= _WIDTH else "(long conditions)"] for row in table]
     lines = [text for sentence in page.answer for text in _sentence(write, sentence)]
-    lines += ["", *_columns([(label, write(line)) for label, line in page.header])]
+    lines += ["", *_columns(_labelled(write, page.header))]
     lines += ["", *_columns(table)] * bool(table)
     lines += [text for block in (*page.sets, *page.verdicts) for text in _block_lines(write, block)]
     closing = [*page.theorems, *page.caveats]

@@ -85,6 +85,7 @@ def latex_text(text: str) -> str:
     return "".join(map(character, text))
 
 
+_INNERMOST_BRACKET = re.compile(r"\\left\(((?:(?!\\left\().)*?)\\right\)", re.DOTALL)
 _HEADINGS = {
     "branches": ("branch", "status", "where", "first integrals"),
     "special": ("set", "kind", "where", "invariant and solutions"),
@@ -160,10 +161,21 @@ def _spanning(text: str) -> str:
     return rf"\multicolumn{{4}}{{p{{0.93\linewidth}}}}{{\raggedright {text}}} \\"
 
 
+def _breakable(text: str) -> str:
+    """TeX cannot break a line inside \\left … \\right, and takes no \\middle outside them."""
+
+    def fixed(match: re.Match[str]) -> str:
+        return rf"\bigl({match[1]}\bigr)" if r"\frac" in match[1] else f"({match[1]})"
+
+    count = 1
+    while count:
+        text, count = _INNERMOST_BRACKET.subn(fixed, text)
+    return text.replace(r"\middle", "")
+
+
 def _latex_rows(result: Record, table: str, title: str = "") -> list[str]:
     def cell(line: Line) -> str:
-        # TeX cannot break a line inside \left … \right, and takes no \middle outside them.
-        return re.sub(r"\\(left|right)(?=[()])|\\middle", "", typeset(result, line, latex_text))
+        return _breakable(typeset(result, line, latex_text))
 
     cells: list[list[Line]] = []
     footer: list[Line] = [["This analysis was not run."]]
@@ -181,7 +193,7 @@ def _latex_rows(result: Record, table: str, title: str = "") -> list[str]:
 def _longtable(rows: list[str], table: str) -> str:
     # Fixed widths line up in one run of LaTeX.
     columns = "".join(
-        rf">{{\raggedright\arraybackslash}}p{{{width}\linewidth}}" for width in (0.08, 0.13, 0.24, 0.4)
+        rf">{{\raggedright\arraybackslash}}p{{{width}\linewidth}}" for width in (0.09, 0.13, 0.23, 0.4)
     )
     return "\n".join(
         [

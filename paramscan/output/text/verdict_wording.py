@@ -11,7 +11,7 @@ from ...algebra.symbolic.trees import atoms
 from ...records.record import Record
 from ...records.verdicts import Survivor, Verdict
 from ...verdicts.judgements import Step
-from .conditions import readable
+from .conditions import bases, readable
 from .pieces import replaced
 from .wording import Line, chained, equals, joined, stated
 
@@ -58,7 +58,9 @@ def set_line(result: Record, verdict: Verdict, conditions: Sequence[sp.Expr]) ->
     own = [condition for condition in conditions if condition not in given and -condition not in given]
     if sum(map(size, own)) > _LONGEST:
         return joined(equals(condition, sp.S.Zero) for condition in own)
-    return chained(stated(readable(own, {}, result.nonzero)))
+    strict = (relation for relation in verdict.domain if isinstance(relation, sp.Lt | sp.Gt | sp.Ne))
+    nonzero = [base for relation in strict for base in bases(relation.lhs - relation.rhs)]
+    return chained(stated(readable(own, {}, [*result.nonzero, *nonzero])))
 
 
 def answer_of(survivor: Survivor) -> str:
