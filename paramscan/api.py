@@ -237,5 +237,7 @@ def _work_folder(out: Folder | None, request: Request, command: str) -> Path | N
 def _saved(record: Record, out: Folder | None, resources: Resources) -> Result:
     result = with_methods(record)
     if out is not None and not isinstance(out, WorkOnly):
-        result.save(out, overwrite=True, time_limit=resources.time_left)
+        from .output.storage import save
+
+        save(result, out, False, True, resources.time_left, resources.jobs)
     return result

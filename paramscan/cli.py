@@ -217,14 +217,14 @@ def _report(outcome: Result | Collection, flags: Namespace, deadline: float) -> 
 
 
 def _save(outcome: Result | Collection, flags: Namespace, deadline: float) -> None:
+    from .output.storage import save
     from .result import Result
 
     overwrite = flags.command != "show"
     with warnings.catch_warnings(record=True) as caught:
         if isinstance(outcome, Result):
-            outcome.save(
-                flags.out, html=flags.html, overwrite=overwrite, time_limit=deadline - time.monotonic()
-            )
+            seconds, jobs = deadline - time.monotonic(), getattr(flags, "jobs", None)
+            save(outcome, flags.out, flags.html, overwrite, seconds, jobs)
         else:
             outcome.save(flags.out, overwrite=overwrite)
     for warning in caught:

@@ -119,7 +119,7 @@ class Result(Record):
         """
         from .output.storage import save
 
-        save(self, folder, html, overwrite, time_limit)
+        save(self, folder, html, overwrite, time_limit, None)
 
     def plot(
         self,

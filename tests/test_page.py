@@ -69,7 +69,7 @@ def test_a_special_row_that_repeats_an_integral_is_kept_off_the_page_alone():
     result = scanned(COMPETITION)
     assert len(result.to_frame("special")) == 3 and "S1" not in result.to_text()
     assert all(f"curve {row.id}" in result.to_text(full=True) for row in result.special)
-    cells = json.loads(report_notebook(replace(result, verdicts=None), {}))["cells"]
+    cells = json.loads(report_notebook(replace(result, verdicts=None), {}, []))["cells"]
     prose = "".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "markdown")
     assert prose.count(latex(result, result["B8"].first_integrals[1])) == 1
 

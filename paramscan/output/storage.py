@@ -129,16 +129,18 @@ def save_collection(collection: NamedRecords, out: Folder, overwrite: bool) -> N
     save_tables(collection, folder)
 
 
-def save(result: Record, out: Folder, html: bool, overwrite: bool, seconds: float) -> None:
+def save(result: Record, out: Folder, html: bool, overwrite: bool, seconds: float, jobs: int | None) -> None:
     """The tables are safe on disk before any figure is begun."""
     folder = writable_folder(out)
     if not overwrite:
         _check_owner(folder, _owner(result.search.command, result.equation))
     _remove_stale_tables(result, folder)
-    write_all(folder, _files(result, folder, html or (folder / "report.html").exists(), seconds))
+    write_all(folder, _files(result, folder, html or (folder / "report.html").exists(), seconds, jobs))
 
 
-def _files(result: Record, folder: Path, html: bool, seconds: float) -> Iterator[tuple[str, str | bytes]]:
+def _files(
+    result: Record, folder: Path, html: bool, seconds: float, jobs: int | None
+) -> Iterator[tuple[str, str | bytes]]:
     tables = dict(_tables(result))
     yield from tables.items()
-    yield from attachments(result, tables[RESULT], folder, html, seconds)
+    yield from attachments(result, tables[RESULT], folder, html, seconds, jobs)

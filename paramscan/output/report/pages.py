@@ -3,20 +3,15 @@
 from __future__ import annotations
 
 import html
-import inspect
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from pprint import pformat
 from string import ascii_uppercase
 from typing import Any
 
 import sympy as sp
-from sympy.core.function import AppliedUndef
 
-from ...integrals.independence import is_line_integral
-from ...query.values import is_a_set_of_parameters
-from ...records.document import names_in, result_document
+from ...records.document import result_document
 from ...records.record import Record
 from ..text.page import page_of
 from ..text.pieces import replaced
@@ -24,8 +19,7 @@ from ..text.printers import MathML
 from ..text.sets import Fact
 from ..text.typeset import latex, markdown_facts, markdown_table, markdown_text, typeset
 from ..text.wording import Line, chained, equation_line, initial_values, joined, restrictions
-from .verify import namespace, verify, verify_special, with_examples
-from .verify_verdicts import Certificates
+from .checks import Check
 
 _FIGURES = {
     "regions": ("Where the branches lie", "result.plot();"),
@@ -79,7 +73,9 @@ def _problem(result: Record) -> Iterator[Line]:
     yield from ([f"Note: {note}."] for note in result.notes)
 
 
-def _blocks(result: Record, images: Mapping[str, str]) -> Iterator[_Heading | _Code | _Table | _Facts | Line]:
+def _blocks(
+    result: Record, images: Mapping[str, str], checks: Sequence[Check]
+) -> Iterator[_Heading | _Code | _Table | _Facts | Line]:
     page = page_of(result, unfold=True, every_verdict=True)
     yield _Heading(1, ["Integrability report"])
     yield from _problem(result)
@@ -99,73 +95,19 @@ def _blocks(result: Record, images: Mapping[str, str]) -> Iterator[_Heading | _C
     yield ["An absence from the table holds within the stated bounds only."]
     yield from ([sentence.strip()] for sentence in page.caveats)
     yield _Heading(2, ["Independent check"])
-    yield [
-        "This cell checks each first integral and special solution against the equation, with SymPy alone."
-    ]
-    yield _verification(result)
-    if result.verdicts:
-        yield [
-            "This cell computes each step of the verdicts' certificates again, at the step's example point."
-        ]
-        yield _verdict_verification(result)
+    for check in checks:
+        yield [check.about]
+        yield _Code(check.source, check.output)
 
 
-def _verification(result: Record) -> _Code:
-    names, variables = names_in(result), [*map(str, result.equation.variables)]
-    document = result_document(result)
-    claims, functions = [], [*map(str, result.equation.functions)]
-    for branch, row in zip(result.branches, document["branches"]):
-        pairs = zip(branch.first_integrals, row["first_integrals"])
-        formulas = [("integral", text) for expr, text in pairs if not is_line_integral(result.equation, expr)]
-        if branch.integrating_factor is not None and not branch.sigmas:
-            formulas.append(("multiplier", row["integrating_factor"]))
-        where = {"solved": row["solved"], "witness": row["witness"]}
-        own = [name for name, relation in branch.auxiliary.items() if relation.has(AppliedUndef)]
-        where |= {"auxiliary": row["auxiliary"]} if own else {}
-        functions += [f"{name}({variables[0]})" for name in own]
-        # With no example, a condition on the functions cannot be put to a numerical test.
-        formulas *= branch.real is not None or is_a_set_of_parameters(result, branch)
-        claims += [{"branch": branch.id, kind: text, **where} for kind, text in formulas]
-    constants, field = sorted({*names, *functions} - {*variables}), document["equation"]["field"]
-    keys = ("id", "invariant", "solutions", "witness")
-    special = [{key: row[key] for key in keys} for row in document["special"] or ()]
-    nothing = "There is nothing to check."
-    verdicts = verify(variables, constants, field, claims) + verify_special(
-        variables, constants, field, special
-    )
-    source = (
-        "from typing import Any\n\nimport sympy as sp\n\n\n"
-        + "".join(f"{inspect.getsource(f)}\n\n" for f in (namespace, with_examples, verify, verify_special))
-        + f"variables = {variables!r}\nconstants = {constants!r}\nfield = {field!r}\n"
-        f"claims = {pformat(claims, width=110, sort_dicts=False)}\n"
-        f"special = {pformat(special, width=110, sort_dicts=False)}\n"
-        "verdicts = verify(variables, constants, field, claims)\n"
-        "verdicts += verify_special(variables, constants, field, special)\n"
-        f'print("\\n".join(verdicts) or "{nothing}")'
-    )
-    return _Code(source, ("\n".join(verdicts) or nothing) + "\n")
-
-
-def _verdict_verification(result: Record) -> _Code:
-    variables, document = [*map(str, result.equation.variables)], result_document(result)
-    arguments = variables, sorted(names_in(result) - {*variables}), document["equation"]["field"]
-    source = (
-        "import itertools\nfrom typing import Any\n\nimport mpmath\nimport sympy as sp\n\n\n"
-        f"{inspect.getsource(Certificates)}\n\ncertificates = Certificates{arguments!r}\n"
-        f"verdicts = {pformat(document['verdicts'], width=110, sort_dicts=False)}\n"
-        'print("\\n".join(map(certificates.check, verdicts)))'
-    )
-    return _Code(source, "\n".join(map(Certificates(*arguments).check, document["verdicts"])) + "\n")
-
-
-def report_notebook(result: Record, images: Mapping[str, str]) -> str:
+def report_notebook(result: Record, images: Mapping[str, str], checks: Sequence[Check]) -> str:
     import nbformat
 
     v4: Any = nbformat.v4
     saved = json.dumps(result_document(result), separators=(",", ":"))
     loader = f"import paramscan\n\nresult = paramscan.Result.from_json({saved!r})"
     cells: list[Any] = []
-    for block in _blocks(result, images):
+    for block in _blocks(result, images, checks):
         if isinstance(block, _Code):
             outputs = [v4.new_output("stream", text=block.text)] if block.text else []
             if block.image:
@@ -214,12 +156,12 @@ def _html(result: Record, line: Line) -> str:
     return "".join(map(part, line))
 
 
-def report_html(result: Record, images: Mapping[str, str]) -> str:
+def report_html(result: Record, images: Mapping[str, str], checks: Sequence[Check]) -> str:
     parts = [
         '<!doctype html><html lang="en"><meta charset="utf-8">',
         f"<title>Integrability report</title><style>{_STYLE}</style>",
     ]
-    for block in _blocks(result, images):
+    for block in _blocks(result, images, checks):
         if isinstance(block, _Code) and block.image:
             parts.append(f'<img alt="figure" src="data:image/png;base64,{block.image}">')
         elif isinstance(block, _Code):

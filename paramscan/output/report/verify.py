@@ -89,7 +89,7 @@ def verify_special(
 
     def cancel(terms: list[sp.Expr], at: dict[sp.Expr, sp.Expr]) -> bool:
         values = [term.xreplace(at).evalf(50) for term in terms]
-        return bool(abs(sum(values)) <= 1e-30 * sum(map(abs, values)))
+        return abs(complex(sum(values))) <= 1e-30 * sum(abs(complex(value)) for value in values)
 
     verdicts = []
     for row in rows:
@@ -116,7 +116,7 @@ def verify_special(
             (y,) = with_examples([y], symbols, row)
             at = {t: place[t]} | {constant: sp.Rational(2, 7) for constant in y.free_symbols - {t}}
             force = speeds[1].xreplace({state[0]: y, state[1]: y.diff(t)})
-            assert cancel([*sp.Add.make_args(y.diff(t, 2)), *sp.Add.make_args(-force)], at), (
+            assert cancel([*sp.Add.make_args(y.diff(t).diff(t)), *sp.Add.make_args(-force)], at), (
                 f"{row['id']}: not a solution"
             )
         verdicts.append(f"{row['id']}: invariant" + ", and solved" * bool(row["solutions"]) + " to 30 digits")
