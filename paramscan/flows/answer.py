@@ -53,7 +53,7 @@ def system_answer(instance: Instance, found: Integrals, start: Start | None, eff
     shown = _with_flow(shown, Frugal(instance, effort), closed)
     if start is None:
         return shown
-    orbit = _solved(Frugal(instance, budgets.FLOW_ASKED), closed, start, LONGEST)
+    orbit = _solved(Frugal(instance, budgets.FLOW_ASKED), closed, start, Solver(LONGEST))
     if orbit is not None and is_the_orbit(algebra, start, orbit):
         return replace(shown, orbit=in_order(algebra, orbit))
     levels = (
@@ -80,10 +80,11 @@ def _with_flow(shown: Answer, frugal: Frugal, integrals: Sequence[sp.Expr]) -> A
     return replace(shown, solution=solution, flow=flow)
 
 
-def _solved(algebra: Frugal, integrals: Sequence[sp.Expr], start: Start, longest: int) -> Formulas | None:
+def _solved(algebra: Frugal, integrals: Sequence[sp.Expr], start: Start, solver: Solver) -> Formulas | None:
     try:
-        return Solver(longest).solve(launched(algebra, integrals, start))
+        return solver.solve(launched(algebra, integrals, start))
     except GaveUp:
+        solver.tangled = False  # From a simpler start, it may get further.
         return None
 
 
@@ -126,14 +127,14 @@ def general_flow(frugal: Frugal, integrals: Sequence[sp.Expr]) -> Formulas | Non
 
 
 def _flows(frugal: Frugal, integrals: Sequence[sp.Expr]) -> Iterator[Formulas]:
-    algebra = on_branch(frugal.instance)
-    if (plain := _solved(frugal, integrals, any_start(algebra), _LONGEST_ELLIPTIC)) is not None:
+    algebra, first = on_branch(frugal.instance), Solver(_LONGEST_ELLIPTIC)
+    if (plain := _solved(frugal, integrals, any_start(algebra), first)) is not None:
         if (modes := in_modes(algebra, plain)) is not None:
             yield from (modes, plain)
             return
         yield from _with_renamings(algebra, plain)
-    for start in sections(algebra) if integrals or plain else ():
-        if (orbit := _solved(frugal, integrals, start, _LONGEST_ELLIPTIC)) is not None:
+    for start in sections(algebra) if (integrals or plain) and not first.tangled else ():
+        if (orbit := _solved(frugal, integrals, start, Solver(_LONGEST_ELLIPTIC))) is not None:
             yield from _with_renamings(algebra, shifted(algebra, orbit))
 
 

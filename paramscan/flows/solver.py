@@ -28,10 +28,14 @@ _MOST_STEPS = 40
 
 
 class Solver:
-    """A step whose formulas hold a higher function, and are longer than `longest`, is not taken."""
+    """A step whose formulas hold a higher function, and are longer than `longest`, is not taken.
+
+    The search is `tangled` while no variable has come apart from the others. That does not depend on where
+    on an orbit it starts.
+    """
 
     def __init__(self, longest: int) -> None:
-        self._steps, self._longest = 0, longest
+        self._steps, self._longest, self.tangled = 0, longest, True
 
     def solve(self, launch: Launch) -> Formulas | None:
         """A quadrature is accepted only if no other way avoids it."""
@@ -40,6 +44,7 @@ class Solver:
         self._steps += 1
         fallback = None
         for found in self._steps_from(launch) if self._steps < _MOST_STEPS else ():
+            self.tangled = False
             is_long = any(
                 size(formula) > self._longest and formula.has(*HIGHER) for formula in found.values()
             )
@@ -60,6 +65,7 @@ class Solver:
         least = [
             b for b in launch.blocks if not any(other != b and {*other} < {*b} for other in launch.blocks)
         ]
+        self.tangled &= all(len(block) > 1 for block in least)
         for variable, *others in least:
             if not others and (formula := _alone(launch, variable)) is not None:
                 yield {variable: formula}
@@ -83,6 +89,7 @@ class Solver:
                 options.append((variable, launch.best(variable, first_order(alone, variable))))
             elif (square := speed_squared(launch, variable)) is not None:
                 options.append((variable, launch.best(variable, by_square(launch, variable, square))))
+        self.tangled &= not options
         ranked = sorted(((v, f) for v, f in options if f is not None), key=lambda pair: flaws(pair[1]))
         yield from ({variable: formula} for variable, formula in ranked)
         for smaller in () if ranked else islice(_with_fewer(launch, block), 2):
