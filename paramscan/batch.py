@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 from hashlib import sha256
 from itertools import count, product
@@ -17,9 +16,10 @@ from .errors import InputError
 from .reading.batch_files import Row
 from .result import Result
 from .running.runner import INTERRUPTED
+from .values import frozen
 
 
-@dataclass(frozen=True)
+@frozen
 class Item:
     """`identity` tells the item's saved work from that of any other."""
 

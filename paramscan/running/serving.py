@@ -58,7 +58,7 @@ def _attach(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     # Collecting would only walk, and so copy, everything that the fork shares with its parent.
     gc.freeze()
-    gc.set_threshold(50_000)
+    gc.set_threshold(150_000)
     if sys.platform == "linux":
         # Only the kernel can end a process that is inside a FLINT call.
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)

@@ -78,11 +78,13 @@ class RealRegion:
         A `typical` point instead has coordinates near simple ones, that satisfy no simple relation.
         """
         stricter = RealRegion(self.field, [*self.positive, *preferred], self.pinned)
+        wished = RealRegion(self.field, preferred, self.pinned)
 
         def flaws(sample: Sample) -> tuple[bool, bool, bool]:
+            is_outside = not self._inside(sample)
             return (
-                not self._inside(sample),
-                not stricter._inside(sample),
+                is_outside,
+                is_outside or not wished._inside(sample),
                 not (typical or self._is_rational(sample)),
             )
 

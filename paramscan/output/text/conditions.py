@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from math import prod
 
 import sympy as sp
@@ -18,11 +17,12 @@ from ...algebra.symbolic.expressions import (
     simplified,
     size,
 )
+from ...values import frozen
 
 _LONGEST_VALUE = 25
 
 
-@dataclass(frozen=True)
+@frozen
 class TwoValues:
     """name = centre ± offset."""
 

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import islice
 
 from ...errors import InputError
 from ...records.record import Branch, Record, Row
 from ...records.tables import OpenCase, Special
+from ...values import frozen
 from .answer import answer
 from .bounds import caveats
 from .sections import painleve_remarks, special_bound, verdict_entries, verdict_remarks
@@ -20,7 +21,7 @@ MOST_LINES = 120
 _MOST_ROWS, _MOST_UNFINISHED, _MOST_CAVEATS, _LONGEST_FACT, _VERDICT_LINES = 40, 12, 12, 8, 14
 
 
-@dataclass(frozen=True)
+@frozen
 class Block:
     """All that is known about one set, or one verdict."""
 
@@ -29,7 +30,7 @@ class Block:
     facts: list[Fact]
 
 
-@dataclass(frozen=True)
+@frozen
 class Page:
     """`table` starts with its headings. `left_out` says what the page lacks. The `minor_sets` have no
     integral and no solution.

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -12,6 +11,7 @@ from ...algebra.symbolic.expressions import size
 from ...records.record import LINEAR, Record
 from ...records.tables import Balance, Obstruction, OpenCase, Painleve, PainleveCase, ParameterSet, Special
 from ...records.verdicts import Verdict
+from ...values import frozen
 from .pieces import with_bars
 from .verdict_wording import THEOREMS, domain_line, is_long, question, verdict_details, with_named_roots
 from .wording import (
@@ -32,7 +32,7 @@ Labelled = list[tuple[str, Line]]
 _LONGEST_OBSTRUCTION = 400
 
 
-@dataclass(frozen=True)
+@frozen
 class Entry:
     """One row. A table shows its `place`, and the `gist` of its `details`."""
 
@@ -43,7 +43,7 @@ class Entry:
     gist: Line
 
 
-@dataclass(frozen=True)
+@frozen
 class Section:
     entries: list[Entry]
     sentences: list[Line]

@@ -12,6 +12,7 @@ from ...algebra.symbolic.expressions import simplified
 from ...records.record import Branch, Record, Row
 from ...records.tables import OpenCase, PainleveCase, ParameterSet, Special
 from ...records.verdicts import Survivor, Verdict
+from ...values import frozen
 from .sections import obstruction_line, of_note, painleve_entry, special_entry
 from .verdict_wording import domain_line, question
 from .wording import Line, details, where
@@ -23,7 +24,7 @@ _YES = {"centre": "centre", "liouville": "Liouville", "conserved": "conserved"}
 _NO = {"centre": "no centre", "liouville": "not integrable", "conserved": "none analytic"}
 
 
-@dataclass(frozen=True)
+@frozen
 class Fact:
     """A labelled line. One that `is_under` the fact before it says more about that."""
 
