@@ -16,6 +16,7 @@ import paramscan
 from paramscan.algebra.ideals.root_ranges import ranges_in_parameters
 from paramscan.cli import main
 from paramscan.output.report import attachments
+from paramscan.output.report.checks import checks_of
 from paramscan.output.report.pages import report_notebook
 from paramscan.output.text.conditions import readable
 from paramscan.output.text.typeset import latex
@@ -181,3 +182,14 @@ def test_no_bracket_is_typeset_over_a_mere_number():
     result, (x, y) = scanned(COMPETITION), sp.symbols("x y")
     assert latex(result, y - (x + y) ** 2 / 2) == r"y - \frac{1}{2} \left(x + y\right)^{2}"
     assert latex(result, (x + y) ** 2 / (2 * x)) == r"\frac{\left(x + y\right)^{2}}{2 x}"
+
+
+@pytest.mark.parametrize(
+    ("equation", "line"),
+    [
+        ("x''' = x' + x", "B0: dI/dt = 0 to 40 digits"),
+        ("x'' + a*x'/10^35 + x + x^3 = 0", "V1: 1 of 1 steps and 1 proofs confirmed to 30 digits"),
+    ],
+)
+def test_a_report_checks_roots_of_cubics_and_tiny_coefficients(equation, line):
+    assert any(line in check.output for check in checks_of(scanned(equation, degree=1)))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import inspect
 from pprint import pformat
+from typing import Any
 
 from sympy.core.function import AppliedUndef
 
@@ -12,7 +13,7 @@ from ...query.values import is_a_set_of_parameters
 from ...records.document import names_in, result_document
 from ...records.record import Record
 from ...values import frozen
-from .verify import namespace, verify, verify_special, with_examples
+from .verify import example_point, namespace, verify, verify_special, with_examples
 from .verify_verdicts import Certificates
 
 
@@ -24,12 +25,15 @@ class Check:
 
 
 def checks_of(result: Record) -> list[Check]:
-    return [_formulas_check(result), *([_verdicts_check(result)] if result.verdicts else [])]
-
-
-def _formulas_check(result: Record) -> Check:
-    names, variables = names_in(result), [*map(str, result.equation.variables)]
     document = result_document(result)
+    return [
+        _formulas_check(result, document),
+        *([_verdicts_check(result, document)] if result.verdicts else []),
+    ]
+
+
+def _formulas_check(result: Record, document: dict[str, Any]) -> Check:
+    names, variables = names_in(result), [*map(str, result.equation.variables)]
     claims, functions = [], [*map(str, result.equation.functions)]
     for branch, row in zip(result.branches, document["branches"]):
         pairs = zip(branch.first_integrals, row["first_integrals"])
@@ -52,7 +56,10 @@ def _formulas_check(result: Record) -> Check:
     )
     source = (
         "from typing import Any\n\nimport sympy as sp\n\n\n"
-        + "".join(f"{inspect.getsource(f)}\n\n" for f in (namespace, with_examples, verify, verify_special))
+        + "".join(
+            f"{inspect.getsource(f)}\n\n"
+            for f in (namespace, example_point, with_examples, verify, verify_special)
+        )
         + f"variables = {variables!r}\nconstants = {constants!r}\nfield = {field!r}\n"
         f"claims = {pformat(claims, width=110, sort_dicts=False)}\n"
         f"special = {pformat(special, width=110, sort_dicts=False)}\n"
@@ -66,8 +73,8 @@ def _formulas_check(result: Record) -> Check:
     return Check(about, source, ("\n".join(verdicts) or nothing) + "\n")
 
 
-def _verdicts_check(result: Record) -> Check:
-    variables, document = [*map(str, result.equation.variables)], result_document(result)
+def _verdicts_check(result: Record, document: dict[str, Any]) -> Check:
+    variables = [*map(str, result.equation.variables)]
     arguments = variables, sorted(names_in(result) - {*variables}), document["equation"]["field"]
     source = (
         "import itertools\nfrom typing import Any\n\nimport mpmath\nimport sympy as sp\n\n\n"

@@ -12,6 +12,16 @@ def namespace(variables: list[str], constants: list[str], field: list[str]) -> d
     return {name: sp.Function(name, **facts) if call else sp.Symbol(name, **facts) for name, call, _ in names}
 
 
+def example_point(symbols: dict[str, Any], row: dict[str, Any]) -> dict[sp.Expr, sp.Expr]:
+    """The row's values of the parameters. A CRootOf becomes a number, since its x is not the equation's."""
+    values = {symbols[name]: sp.sympify(text, symbols) for name, text in row["witness"].items()}
+    return {
+        symbol: value.xreplace({root: root.eval_approx(90) for root in value.atoms(sp.CRootOf)})
+        for symbol, value in values.items()
+        if isinstance(symbol, sp.Symbol)
+    }
+
+
 def with_examples(exprs: list[sp.Expr], symbols: dict[str, Any], row: dict[str, Any]) -> list[sp.Expr]:
     """With the row's example for each function, or else one with no special property.
 
@@ -49,18 +59,16 @@ def verify(
     place = {v: sp.Rational(5 + 2 * j, 13 + j) for j, v in enumerate((t, *state))}
     verdicts = []
     for claim in claims:
-        solved, point = (
-            {
-                symbols[n]: sp.sympify(text, symbols)
-                for n, text in claim[key].items()
-                if symbols[n].is_Symbol is True
-            }
-            for key in ("solved", "witness")
-        )
+        point = example_point(symbols, claim)
+        solved = {
+            symbols[name]: sp.sympify(text, symbols)
+            for name, text in claim["solved"].items()
+            if isinstance(symbols[name], sp.Symbol)
+        }
         integral, rate_of = sp.sympify(claim.get("integral") or claim["multiplier"], symbols), "dI"
         integral = integral.replace(lambda part: part.is_Derivative, lambda part: part.doit(integrals=False))
-        terms = [integral.diff(t), *(speed * integral.diff(v) for v, speed in zip(state, speeds))]
         slopes = [integral.diff(v) for v in state]
+        terms = [integral.diff(t), *(speed * slope for speed, slope in zip(speeds, slopes))]
         if "multiplier" in claim:
             terms += [integral * speed.diff(v) for v, speed in zip(state, speeds)]
             slopes, rate_of = [integral], "M·div f + dM"
@@ -72,7 +80,7 @@ def verify(
         assert any(slope != 0 for slope in slopes), f"{claim['branch']}: constant"
         assert abs(sum(values)) <= 1e-40 * sum(map(abs, values)), f"{claim['branch']}: not conserved"
         rate = sp.Add(*terms).xreplace(solved)
-        exact = sp.count_ops(rate) < 700 and sp.expand(sp.numer(sp.together(sp.expand_power_exp(rate)))) == 0
+        exact = sp.count_ops(rate) < 400 and sp.expand(sp.numer(sp.together(sp.expand_power_exp(rate)))) == 0
         verdicts.append(
             f"{claim['branch']}: {rate_of}/d{t} = 0 " + ("identically" if exact else "to 40 digits")
         )
@@ -93,7 +101,7 @@ def verify_special(
 
     verdicts = []
     for row in rows:
-        point = {symbols[name]: sp.sympify(text, symbols) for name, text in row["witness"].items()}
+        point = example_point(symbols, row)
         exprs = [sp.sympify(text, symbols).xreplace(point) for text in (*field, row["invariant"])]
         # One piece is checked: that of the place.
         signs = {part: part.xreplace(place) for part in sp.Tuple(*exprs).atoms(sp.sign)}

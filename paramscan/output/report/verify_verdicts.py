@@ -88,9 +88,9 @@ class Certificates:
             if isinstance(relation, sp.Eq):
                 zeros.append(relation.lhs - relation.rhs)
             elif isinstance(relation, sp.Ne):
-                holds &= abs(self.number(relation.lhs - relation.rhs, values)) > 1e-60
+                holds &= abs(self.number(relation.lhs - relation.rhs, values)) > 1e-120
             else:
-                holds &= self.number(relation.gts - relation.lts, values).real > 1e-60
+                holds &= self.number(relation.gts - relation.lts, values).real > 1e-120
         return holds and all(abs(self.number(expr, values)) < 1e-60 for expr in zeros)
 
     def has_no_resonance(self, step: dict[str, Any], values: dict[Any, Any]) -> bool:
@@ -104,9 +104,9 @@ class Certificates:
         if not all(min(abs(root - value) for value in spectrum) < 1e-10 for root in saved):
             return False
         if step["kind"] != "means":
-            sides = {"sink" if value.real < 0 else "source" for value in spectrum if abs(value.real) > 1e-30}
+            sides = {"sink" if value.real < 0 else "source" for value in spectrum if abs(value.real) > 1e-80}
             return (
-                len(sides) == 1 and sides.pop() in step["kind"] and min(abs(v.real) for v in spectrum) > 1e-30
+                len(sides) == 1 and sides.pop() in step["kind"] and min(abs(v.real) for v in spectrum) > 1e-80
             )
         sizes = range(1, 9 if len(spectrum) < 6 else 4)
         sums = (
@@ -123,7 +123,7 @@ class Certificates:
             found = self.quantities(2 if verdict["resonance"] == "1:-2" else 1, part.get("order", 2), values)
         if "proof" in part:
             return all(abs(g) < 1e-30 for g in found)
-        is_first = all(abs(g) < 1e-30 for g in found[:-1]) and abs(found[-1]) > 1e-30
+        is_first = all(abs(g) < 1e-30 for g in found[:-1]) and abs(found[-1]) > 1e-80
         return is_first and all(abs(value / found[-1] - 1) < 1e-30 for value in saved)
 
     def quantities(self, q: int, count: int, values: dict[Any, Any]) -> list[Any]:
