@@ -56,7 +56,7 @@ def verify(
     symbols = namespace(variables, constants, field)
     t, *state = (symbols[name] for name in variables)
     speeds = [sp.sympify(speed, symbols) for speed in field]
-    place = {v: sp.Rational(5 + 2 * j, 13 + j) for j, v in enumerate((t, *state))}
+    place = {v: sp.Rational(41 + 17 * j, 101 + 6 * j) for j, v in enumerate((t, *state))}
     verdicts = []
     for claim in claims:
         point = example_point(symbols, claim)
@@ -93,7 +93,7 @@ def verify_special(
     """To 30 digits at each example point: dq/dt = 0 where q = 0, and each solution solves the equation."""
     symbols = namespace(variables, constants, field)
     t, *state = (symbols[name] for name in variables)
-    place = {v: sp.Rational(5 + 2 * j, 13 + j) for j, v in enumerate((t, *state))}
+    place = {v: sp.Rational(41 + 17 * j, 101 + 6 * j) for j, v in enumerate((t, *state))}
 
     def cancel(terms: list[sp.Expr], at: dict[sp.Expr, sp.Expr]) -> bool:
         values = [term.xreplace(at).evalf(50) for term in terms]
@@ -123,8 +123,13 @@ def verify_special(
                 continue
             (y,) = with_examples([y], symbols, row)
             at = {t: place[t]} | {constant: sp.Rational(2, 7) for constant in y.free_symbols - {t}}
-            force = speeds[1].xreplace({state[0]: y, state[1]: y.diff(t)})
-            assert cancel([*sp.Add.make_args(y.diff(t).diff(t)), *sp.Add.make_args(-force)], at), (
+            # The speed of the solved variable is linear in the other, and so gives it.
+            (own, speed), (other, force) = sorted(
+                zip(state, speeds), key=lambda pair: str(pair[0]) != solution["lhs"]
+            )
+            v = (y.diff(t) - speed.xreplace({other: 0, own: y})) / speed.diff(other).xreplace({own: y})
+            force = force.xreplace({own: y, other: v})
+            assert cancel([*sp.Add.make_args(v.diff(t)), *sp.Add.make_args(-force)], at), (
                 f"{row['id']}: not a solution"
             )
         verdicts.append(f"{row['id']}: invariant" + ", and solved" * bool(row["solutions"]) + " to 30 digits")

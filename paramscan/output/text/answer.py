@@ -153,7 +153,7 @@ def _proved(result: Record) -> Line:
     if is_settled:
         return []
     plain = (v for v in result.verdicts or () if v.certificate and v.resonance is None and not is_long(v))
-    telling = [v for v in plain if not sp.Tuple(*v.at.values(), *v.domain).has(sp.CRootOf)]
+    telling = [v for v in plain if not (v.auxiliary or sp.Tuple(*v.at.values(), *v.domain).has(sp.CRootOf))]
     if not telling:
         if any(verdict.certificate for verdict in result.verdicts or ()):
             return ["The verdicts say where integrals of some kinds cannot exist."]
