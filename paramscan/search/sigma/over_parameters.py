@@ -151,12 +151,14 @@ def sigmas_on(instance: Instance, charts: Sequence[Chart], classifies: bool = Tr
     Only a set that will be integrated needs to know which σ have point symmetries.
     """
     form, point, flow = cofactor_form(instance.family.search_flow), instance.complex_point, instance.flow
-    invariants = darboux_on(instance, [chart for chart in charts if chart.kind != "sigma"])
+    invariants = darboux_on(instance, [chart for chart in charts if chart.kind != "sigma"], budgets.PARTS)
     found = Findings(darboux=invariants.darboux, productive=invariants.productive)
     solutions: list[tuple[Fraction, Fraction]] = []
     for chart in (chart for chart in charts if chart.kind == "sigma"):
         if len(found.sigmas) < MOST_SIGMAS or len(with_radicals(instance, found.sigmas)) > 1:
-            solutions += chart_solutions(form, chart, point)
+            with budgets.attempt(Shortfall("sigma", chart.degree)):
+                for solution in chart_solutions(form, chart, point, budgets.PARTS):
+                    solutions.append(solution)
             before, values = found.sigmas, chart_sigmas(form, flow, point, solutions)
             found = with_new_sigmas(instance, found, values, "cofactor")
             if found.sigmas != before:
