@@ -193,3 +193,8 @@ def test_no_bracket_is_typeset_over_a_mere_number():
 )
 def test_a_report_checks_roots_of_cubics_and_tiny_coefficients(equation, line):
     assert any(line in check.output for check in checks_of(scanned(equation, degree=1)))
+
+
+def test_a_report_checks_the_solution_of_a_planar_system_on_its_curve():
+    result = scanned("x' = x^2 - y; y' = x + x*y", degree=1, verdicts=False, painleve=False)
+    assert "S1: invariant, and solved to 30 digits" in checks_of(result)[0].output

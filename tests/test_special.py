@@ -130,10 +130,15 @@ def test_the_tables_are_saved_exported_and_drawn(tmp_path):
 
 
 def test_the_notebooks_check_rejects_a_false_invariant_and_a_false_solution():
-    row = {"id": "S1", "witness": {}, "invariant": "v - 1 + x**2", "solutions": [{"rhs": "tanh(t + C1)"}]}
+    row = {
+        "id": "S1",
+        "witness": {},
+        "invariant": "v - 1 + x**2",
+        "solutions": [{"lhs": "x", "rhs": "tanh(t + C1)"}],
+    }
     arguments = (["t", "x", "v"], [], ["v", "2*x**3 - 2*x"])
     assert verify_special(*arguments, [row]) == ["S1: invariant, and solved to 30 digits"]
     with pytest.raises(AssertionError, match="not invariant"):
         verify_special(*arguments, [row | {"invariant": "v - 2 + x**2"}])
     with pytest.raises(AssertionError, match="not a solution"):
-        verify_special(*arguments, [row | {"solutions": [{"rhs": "tanh(2*t)"}]}])
+        verify_special(*arguments, [row | {"solutions": [{"lhs": "x", "rhs": "tanh(2*t)"}]}])

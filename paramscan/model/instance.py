@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import sympy as sp
@@ -96,6 +96,12 @@ class Instance:
     def region(self) -> RealRegion:
         signs = (self.point(poly) for poly in self.family.nonnegative)
         return RealRegion(self.point.field, [sign for sign in signs if sign], self.family.pinned)
+
+    def restricted(self, positive: Sequence[Poly]) -> Instance:
+        """The part of the set on which more polynomials are positive."""
+        if not positive:
+            return self
+        return Instance(replace(self.family, nonnegative=(*self.family.nonnegative, *positive)), self.point)
 
     @cached_property
     def generic_numbers(self) -> dict[sp.Expr, Number]:

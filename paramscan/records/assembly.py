@@ -43,6 +43,8 @@ def settled(expr: Any, taken: tuple[str, ...] = ()) -> Any:
     for _ in range(4):
         if (again := from_text(to_unsorted_text(expr), functions=functions)) == expr:
             break
+        if isinstance(again, sp.logic.boolalg.BooleanAtom):  # Its text would read back as a number.
+            return again
         expr = again
     return expr
 

@@ -7,31 +7,22 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import chain
+from typing import Any
 
 import sympy as sp
 
 from ..algebra.symbolic.expressions import derivative, product, tidy_products
-from ..algebra.symbolic.functions import is_nearly_real
+from ..algebra.symbolic.functions import is_nearly_real, mp
 from ..algebra.symbolic.trees import atoms
 from ..integrals.calculus import antiderivative, exponential_of
 from ..model.on_branch import OnBranch
-from ..values import frozen
+from .bounded import Profile, Range, bounded_range
 from .general import flaws
 from .problem import Problem
 from .routes import U, motions, riccati_basis, riccati_solution
+from .sheets import on_other_sheets
 from .substitutions import W, in_w, power_terms, quartics
-
-
-@frozen
-class Profile:
-    """y = formula. `ends` are its limits at the two infinities, in either order, if it is bounded.
-
-    If it has a `ratio`, it is bounded only where that exceeds −1.
-    """
-
-    formula: sp.Expr
-    ends: tuple[sp.Expr, ...] = ()
-    ratio: sp.Expr | None = None
 
 
 def solutions_on(problem: Problem, invariant: sp.Expr, level: sp.Expr | None) -> list[Profile]:
@@ -46,13 +37,43 @@ def solutions_on(problem: Problem, invariant: sp.Expr, level: sp.Expr | None) ->
         groups = [] if level is None else [list(_in_canonical_coordinates(problem, level))]
     found = []
     for group in groups:
-        usable = (p for p in group if p.formula.has(x) and not p.formula.has(sp.I, sp.Integral))
-        ranked = sorted(
-            usable,
-            key=lambda profile: (not profile.ends, _is_stacked(profile.formula), flaws(profile.formula)),
-        )
-        found += [next((profile for profile in ranked if problem.is_solved_by(profile.formula)), None)]
+        candidates = (_forwards(problem, parts, profile) for profile in _best_first(problem, group))
+        found.append(next((profile for profile in candidates if problem.is_solved_by(profile.formula)), None))
     return sorted(filter(None, found), key=lambda profile: not profile.ends)
+
+
+def _forwards(problem: Problem, parts: Sequence[sp.Expr], profile: Profile) -> Profile:
+    """A front that was found from the square of its speed may run along the mirror image of its curve."""
+    algebra, (x, y, _), constant = problem.algebra, problem.variables, problem.constants[0]
+    if len(parts) != 2 or not profile.ends:
+        return profile
+    speed = algebra.value(-parts[0] / parts[1], {y: algebra.value(profile.formula)})
+    if not abs(speed + algebra.value(derivative(profile.formula, x))) < 1e-15 * abs(speed):
+        return profile
+    return replace(profile, formula=profile.formula.xreplace({x: -x, constant: -constant}))
+
+
+def _best_first(problem: Problem, group: Sequence[Profile]) -> Iterator[Profile]:
+    """Those that are bounded for some parameters, then the others that are real, then the rest."""
+    algebra, x = problem.algebra, problem.variables[0]
+
+    def awkwardness(profile: Profile) -> tuple[Any, ...]:
+        return _is_stacked(profile.formula), flaws(profile.formula)
+
+    usable = [p for p in group if p.formula.has(x) and not p.formula.has(sp.I, sp.Integral)]
+    hopes = sorted((profile for profile in usable if profile.ends), key=awkwardness)
+    unbounded, unreal = [profile for profile in usable if not profile.ends], list[Profile]()
+    for hope in chain(hopes, (other for first in hopes for other in on_other_sheets(algebra, first, x))):
+        formula = hope.formula.xreplace({problem.constants[0]: sp.S.Zero})
+        # On a set with no real point, nothing is real, and the limits are only formal.
+        bounded = bounded_range(algebra, formula, x) if algebra.instance.region.is_dense else Range()
+        if bounded is not None:
+            yield replace(hope, bounded=bounded)
+        is_real = any(
+            is_nearly_real(algebra.value(formula, {x: mp.mpf(time) / 3})) for time in (-20, -1, 1, 20)
+        )
+        (unbounded if is_real else unreal).append(Profile(hope.formula))
+    yield from (*sorted(unbounded, key=awkwardness), *unreal)
 
 
 def _is_stacked(formula: sp.Expr) -> bool:
@@ -176,8 +197,7 @@ def _hyperbolic(algebra: OnBranch, parts: Sequence[sp.Expr], back: sp.Expr, s: s
     c, b, a = parts
     if a == 0:
         w = product(algebra.root(c), s) if b == 0 else product(b / 4, s**2) - c / b
-        avoids_zero = b != 0 and c != 0 and algebra.sign(-c) > 0
-        yield _profile(algebra, back, w, [sp.oo, sp.oo] if avoids_zero else [])
+        yield _profile(algebra, back, w, [sp.oo, sp.oo] if b != 0 and c != 0 else [])
         return
     # (W − centre)'² = a·((W − centre)² − radius²)
     centre, radius_squared = algebra.shortest(-b / (2 * a)), algebra.normal((b**2 - 4 * a * c) / (4 * a**2))
@@ -202,25 +222,24 @@ def _pulses(
 
     W avoids 0 if its two terms have one sign, or the excess is positive.
     """
-    if algebra.is_zero(radius - centre) and _is_real_at(algebra, back, centre):
-        yield _profile(
-            algebra, back, 2 * centre * sp.cosh(angle / 2) ** 2, [algebra.sign(centre) * sp.oo] * 2
-        )
+    if algebra.is_zero(excess):
+        side = algebra.sign(centre if _is_real_at(algebra, back, centre) else -centre)
+        yield _profile(algebra, back, 2 * centre * sp.cosh(angle / 2) ** 2, [side * sp.oo] * 2)
+        yield _profile(algebra, back, -2 * centre * sp.sinh(angle / 2) ** 2)
         return
     side = algebra.sign(centre) or 1
     if not _is_real_at(algebra, back, sp.Integer(1000 * side)):
         side, radius = -side, -radius
     roots = {power: sp.S.One for power in atoms(radius, sp.Pow) if not power.exp.is_Integer}
-    ratio, ends = None, [side * sp.oo] * 2
-    if not any(_is_positive(algebra, expr) for expr in (centre * radius.xreplace(roots), excess)):
-        if centre != 0 and _is_real_at(algebra, back, sp.Integer(-1000 * side)):
-            # Under one root, the second term has the sign of the first throughout.
-            weight = sp.sqrt(algebra.shortest(excess / centre**2 + 1))
-            yield _profile(algebra, back, product(centre, 1 + weight * sp.cosh(angle)), ends)
-            return
-        ratio = algebra.normal(centre / radius) if centre != 0 else None
+    ends = [side * sp.oo] * 2
+    avoids_zero = any(_is_positive(algebra, expr) for expr in (centre * radius.xreplace(roots), excess))
+    if roots and not avoids_zero and centre != 0 and _is_real_at(algebra, back, sp.Integer(-1000 * side)):
+        # Under one root, the second term has the sign of the first throughout.
+        weight = sp.sqrt(algebra.shortest(excess / centre**2 + 1))
+        yield _profile(algebra, back, product(centre, 1 + weight * sp.cosh(angle)), ends)
+        return
     for w in (centre + radius * sp.cosh(angle), _combination(algebra, centre, radius, sp.cosh(angle))):
-        yield replace(_profile(algebra, back, w, ends), ratio=ratio)
+        yield _profile(algebra, back, w, ends)
 
 
 def _is_positive(algebra: OnBranch, expr: sp.Expr) -> bool:

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 import sympy as sp
 
 from ..algebra.ideals.ranges import positive_ranges
 from ..algebra.ideals.root_ranges import ranges_in_parameters
 from ..algebra.rings.fields import SCRATCH
-from ..algebra.rings.polynomials import Poly, degrees
+from ..algebra.rings.polynomials import Poly, degrees, distinct, factors, square_part
 from ..algebra.rings.roots import roots
 from ..algebra.symbolic.expressions import derivative, expanded, opaque_parts, product, size
 from ..algebra.symbolic.trees import atoms
@@ -19,6 +20,7 @@ from ..integrals.symmetries import Symmetry, canonical_coordinates
 from ..model.family import Family
 from ..model.instance import AUXILIARY, Instance
 from ..model.on_branch import OnBranch, on_branch
+from ..solutions.bounded import Range
 from ..solutions.problem import Problem
 from ..solutions.profiles import solutions_on
 from ..strata.coordinates import Placement, with_named_root
@@ -151,7 +153,7 @@ def _separatrices(
     positive = tuple(value.num * value.den for value in values if value is not None)
     if any(value is None and algebra.sign(sign) < 0 for value, sign in zip(values, signs)):
         return
-    if instance.region.is_dense and _restricted(instance, positive).region.is_dense is False:
+    if instance.region.is_dense and instance.restricted(positive).region.is_dense is False:
         return  # It is a centre, or is not real.
     for integral in (integral for integral in integrals if not (is_autonomous and integral.has(x))):
         level, components = level_through(algebra, integral, position)
@@ -161,12 +163,6 @@ def _separatrices(
                 yield Curve(placement, invariant, z, parts, splits, integral, level, positive)
         if components:
             return
-
-
-def _restricted(instance: Instance, positive: Sequence[Poly]) -> Instance:
-    """The part of the set on which more polynomials are positive."""
-    family = replace(instance.family, nonnegative=(*instance.family.nonnegative, *positive))
-    return Instance(family, instance.point) if positive else instance
 
 
 def _radicand(algebra: OnBranch, parts: Sequence[sp.Expr]) -> sp.Expr:
@@ -195,7 +191,7 @@ def solved_curve(
 ) -> Solved | None:
     """None if the curve has no real point, unless those are asked for."""
     whole = Instance(family, curve.placement.point)
-    instance = _restricted(whole, curve.positive)
+    instance = whole.restricted(curve.positive)
     algebra = on_branch(instance)
     real = has_real_points(algebra, curve.invariant, curve.parts)
     if real is False and not with_complex:
@@ -217,12 +213,10 @@ def solved_curve(
     claims = [
         Formula(expr, guards(instance, _must_not_vanish(algebra, expr))) for expr in (invariant, *solutions)
     ]
-    witness = find_witness(instance, curve.placement, claims, [])
-    joins = profiles[0].ends if kind in ("front", "pulse") else ()
-    positive = [*curve.positive, *_radicands(instance, solutions[:1] if joins else ())]
-    ranges = _ranges(whole, positive)
-    if joins and profiles[0].ratio is not None:
-        ranges += (sp.Gt(profiles[0].ratio, -1, evaluate=False),)
+    joins, bounded = (profiles[0].ends, profiles[0].bounded) if kind in ("front", "pulse") else ((), Range())
+    inside = instance.restricted(bounded.polys)
+    witness = find_witness(inside, curve.placement, claims, [], partial(bounded.holds_at, inside))
+    ranges = (*_ranges(whole, [*curve.positive, *bounded.polys]), *map(_inequality, bounded.margins))
     ranges = (*_without_the_root(whole, curve.placement, ranges), *ranges)
     unknown = plane.family.equation.dependent if plane else None
     return Solved(kind, invariant, real, witness, ranges, solutions, joins, unknown)
@@ -267,18 +261,31 @@ def _kind(plane: Plane, curve: Curve, ends: Sequence[sp.Expr]) -> str:
     return "Riccati" if slope is not None and len(slope) == 3 and curve.invariant.has(x) else "curve"
 
 
-def _radicands(instance: Instance, formulas: Sequence[sp.Expr]) -> list[Poly]:
-    """Polynomials with the signs of the constants under the formulas' roots."""
-    bases = {power.base for f in formulas for power in atoms(f, sp.Pow) if not power.exp.is_Integer}
-    values = (instance.constant(base) for base in sorted(bases, key=sp.default_sort_key))
-    return [value.num * value.den for value in values if value]
+def _inequality(margin: sp.Expr) -> sp.Basic:
+    number, rest = margin.as_coeff_Add()
+    return sp.Gt(rest, -number, evaluate=False)
 
 
 def _ranges(instance: Instance, positive: Sequence[Poly]) -> tuple[sp.Basic, ...]:
-    """The inequalities that say something on the set."""
+    """The inequalities that say something on the set, without the factors whose signs the others fix."""
     field = instance.point.field
-    telling = [poly for poly in positive if degrees(poly) and not instance.is_negative(-field(poly))]
-    return tuple(positive_ranges(telling, instance.writer(field).images))
+    telling = sorted(distinct(_odd_part(poly) for poly in positive if degrees(poly)), key=len)
+    for poly in telling[::-1]:
+        telling.remove(poly)
+        inside = instance.restricted(telling)
+        if not inside.is_negative(-field(poly)):
+            for part in parts if len(parts := factors(poly)) > 1 else ():
+                for sign in (sign for sign in (1, -1) if inside.is_negative(field(-sign * part))):
+                    poly = poly / (sign * part)
+            telling.append(poly)
+    ordered = sorted(filter(degrees, telling), key=lambda poly: (len(poly), str(poly)))
+    return tuple(positive_ranges(ordered, instance.writer(field).images))
+
+
+def _odd_part(poly: Poly) -> Poly:
+    """With the same sign wherever the polynomial is not zero."""
+    rest = square_part(poly)[1]
+    return rest / abs(rest.leading_coefficient())
 
 
 def _without_the_root(instance: Instance, placement: Placement, ranges: Sequence[sp.Basic]) -> list[sp.Basic]:

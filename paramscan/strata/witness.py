@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import field
 
 import sympy as sp
@@ -31,7 +31,11 @@ class Witness:
 
 
 def find_witness(
-    instance: Instance, placement: Placement, formulas: Sequence[Formula], away_from: Sequence[Variety]
+    instance: Instance,
+    placement: Placement,
+    formulas: Sequence[Formula],
+    away_from: Sequence[Variety],
+    condition: Callable[[Sample], bool] = lambda _: True,
 ) -> Witness:
     """A point at which the formulas are defined, and real if they can be."""
     point, family = instance.point, instance.family
@@ -65,7 +69,7 @@ def find_witness(
             if not any(at_numbers(poly, numbers) for poly in group):
                 avoided.insert(0, avoided.pop(place))  # The next simple point may well lie on it too.
                 return False
-        return True
+        return condition(sample)
 
     sample = instance.region.witness(is_allowed, radicands)
     exact = instance.region.exact(sample)

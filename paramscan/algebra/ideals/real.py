@@ -81,10 +81,10 @@ class RealRegion:
         wished = RealRegion(self.field, preferred, self.pinned)
 
         def flaws(sample: Sample) -> tuple[bool, bool, bool]:
-            is_outside = not self._inside(sample)
+            is_outside = not self.holds(sample)
             return (
                 is_outside,
-                is_outside or not wished._inside(sample),
+                is_outside or not wished.holds(sample),
                 not (typical or self._is_rational(sample)),
             )
 
@@ -102,7 +102,7 @@ class RealRegion:
                 return next(better, sample)
         for region, rank in ((stricter, 1), (self, 0)):
             if all(flaws(sample)[rank] for sample in found) and region.is_dense:
-                found += islice(filter(region._inside, usable(region._cell_samples())), 1)
+                found += islice(filter(region.holds, usable(region._cell_samples())), 1)
         if not found:
             raise GaveUp
         return min(found, key=flaws)
@@ -130,7 +130,7 @@ class RealRegion:
             values[name] = _nearest(candidates, sample.roots[name])
         return values
 
-    def _inside(self, sample: Sample) -> bool:
+    def holds(self, sample: Sample) -> bool:
         return sample.is_real and all(is_positive(sample(f.num * f.den)) for f in self.positive)
 
     def _is_inside_over(self, free: Mapping[str, fmpq]) -> bool:
@@ -140,7 +140,7 @@ class RealRegion:
             relation = with_values(self.field.minimal[name], values | self._approximations)
             if not between_roots([univariate(relation, name)])[1:]:
                 return False
-        return any(map(self._inside, self._over(free)))
+        return any(map(self.holds, self._over(free)))
 
     def _is_rational(self, sample: Sample) -> bool:
         return all(isinstance(root, fmpq) for root in sample.roots.values())
