@@ -7,16 +7,21 @@ from dataclasses import replace
 
 import sympy as sp
 
-from ..algebra.symbolic.expressions import product, tidy_products
+from ..algebra.symbolic.expressions import product, size, tidy_products
 from ..algebra.symbolic.trees import atoms
 from ..model.on_branch import OnBranch
 from .bounded import Profile
 from .substitutions import W
 
+# To rebuild a longer formula, SymPy may spend minutes on whether its parts are real.
+_LONGEST = 80
+
 
 def on_other_sheets(algebra: OnBranch, profile: Profile, time: sp.Symbol) -> Iterator[Profile]:
     """With the real value of an odd root, continued through a branch point, or half a period later."""
     formula = profile.formula
+    if size(formula) > _LONGEST:
+        return
     powers = (power for power in atoms(formula, sp.Pow) if power.exp.is_Rational and power.has(time))
     odd = {p: sp.S.NegativeOne**p.exp.p * (-p.base) ** p.exp for p in powers if p.exp.q % 2 and p.exp.q > 1}
     if odd and not any(profile.ends):
