@@ -138,7 +138,8 @@ class _Search:
         work = sum(map(_work, cell.equations))
         if race is not None and self._is_overtaken(race, work):
             return
-        self._charge(work)
+        # An inequation is factored after each substitution. For a swollen one, that costs more than all else.
+        self._charge(work + sum(known.size**2 for known in cell.nonzero if known.size > _SWOLLEN))
         try:
             parts = self._chooser.step(cell, retry.attempt if retry else 0)
         except Empty:
