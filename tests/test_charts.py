@@ -82,3 +82,11 @@ def test_a_higher_degree_keeps_the_rows_of_a_lower_one_when_its_charts_stall(mon
         assert any(
             b.first_integrals and b.dimension >= row.dimension and lies_on(b, row.witness) for b in high
         )
+
+
+@pytest.mark.long_study
+@pytest.mark.parametrize("term", ["0", "y^2"])
+def test_a_chart_that_swells_on_one_set_becomes_a_gap(term):
+    result = scanned(f"x' = -y + a*x^2 + {term}; y' = x + b*x*y + c*y^2")
+    assert result.complete and result.search.gaps
+    assert any(row.solved == {"c": 0} and row.status == "integrable" for row in result.branches)
