@@ -62,7 +62,7 @@ def test_a_strategy_that_does_not_apply_is_refused():
 def test_nothing_found_says_how_sure_it_is(strategy, certainty):
     result, branch = solved("y'' = 6*y^2 + x", strategy=strategy, degree=3)
     assert branch.status == "none"
-    assert f"degrees 0 to 3. That answer is {certainty}" in repr(result)
+    assert f"degrees 0 to 3; that answer is {certainty}" in repr(result)
 
 
 @pytest.mark.parametrize(
