@@ -172,7 +172,7 @@ class View:
 
         if any(expr.has(sp.zoo, sp.nan) for expr in exprs):
             raise InputError("the fixed values lie outside what was scanned")
-        self._result, self.fixed = result, fixed
+        self._result = result
         self.hidden = [s for s in result.equation.parameters if s not in axes and s not in fixed]
         self._parts: dict[tuple[sp.Expr, ...], list[tuple[Variety, Variety]]] = {}
         self._polys = dict(zip(typed, map(poly, exprs)))

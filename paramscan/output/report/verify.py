@@ -80,7 +80,7 @@ def verify(
         assert any(slope != 0 for slope in slopes), f"{claim['branch']}: constant"
         assert abs(sum(values)) <= 1e-40 * sum(map(abs, values)), f"{claim['branch']}: not conserved"
         rate = sp.Add(*terms).xreplace(solved)
-        exact = sp.count_ops(rate) < 400 and sp.expand(sp.numer(sp.together(sp.expand_power_exp(rate)))) == 0
+        exact = sp.count_ops(rate) < 700 and sp.expand(sp.numer(sp.together(sp.expand_power_exp(rate)))) == 0
         verdicts.append(
             f"{claim['branch']}: {rate_of}/d{t} = 0 " + ("identically" if exact else "to 40 digits")
         )
@@ -97,7 +97,7 @@ def verify_special(
 
     def cancel(terms: list[sp.Expr], at: dict[sp.Expr, sp.Expr]) -> bool:
         values = [term.xreplace(at).evalf(50) for term in terms]
-        return abs(complex(sum(values))) <= 1e-30 * sum(abs(complex(value)) for value in values)
+        return bool(abs(sum(values)) <= 1e-30 * sum(map(abs, values)))
 
     verdicts = []
     for row in rows:

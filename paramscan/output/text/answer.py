@@ -12,7 +12,7 @@ from ...records.verdicts import Survivor, Verdict
 from .bounds import searched
 from .sets import closed_form_mark, weight
 from .verdict_wording import domain_line, is_long, place_of, set_line
-from .wording import Line, chained, joined, statements
+from .wording import Line, chained, counted, left_free, statements
 
 _INTEGRABLE = ("integrable", *LINEAR)
 _SOLVED = {"yes": "in closed form", "quadrature": "by quadratures", "implicit": "implicitly"}
@@ -62,14 +62,12 @@ def _places(result: Record, branches: Sequence[Branch]) -> Line:
     if not named:
         return [f"on {branches[0].id}" if len(branches) == 1 else f"on {len(branches)} sets"]
     if rest := len(branches) - len(named):
-        return ["where ", *chained(named, "; "), f"; and on {rest} more set{'s' * (rest > 1)}"]
+        return ["where ", *chained(named, "; "), f"; and on {counted(rest, 'more set')}"]
     return ["where ", *_either(named)]
 
 
 def _generically(result: Record) -> Line:
-    equation = result.equation
-    lines: list[Line] = [["generic parameters"]] * bool(equation.parameters)
-    lines += [["any ", *joined(equation.functions)]] * bool(equation.functions)
+    lines = left_free(result)
     return [" for ", *chained(lines, " and ")] if lines else []
 
 
@@ -94,8 +92,7 @@ def _found(result: Record) -> Line:
     if integrable:
         return [f"{subject} is ", *it_is, *_with_fewer(result), *_waves(result)]
     if partial := _largest(result, ("partial",)):
-        count = len(whole.first_integrals)
-        some: Line = [f"{count} first integral{'s' * (count > 1)}", *_generically(result)]
+        some: Line = [counted(len(whole.first_integrals), "first integral"), *_generically(result)]
         some = some if whole in partial else ["first integrals ", *_places(result, partial)]
         return [
             f"{subject} has ",
@@ -189,4 +186,4 @@ def _spared(result: Record, verdict: Verdict, survivors: Sequence[Survivor]) -> 
     has_root = any(part.has(sp.CRootOf) for line in lines for part in line if not isinstance(part, str))
     if all(lines) and not has_root and len(lines) <= _MOST_NAMED and sum(map(_length, lines)) <= _LONGEST_SET:
         return ["where ", *_either(lines)]
-    return [f"on {len(lines)} listed set{'s' * (len(lines) > 1)}"]
+    return [f"on {counted(len(lines), 'listed set')}"]

@@ -15,7 +15,7 @@ from .bounds import caveats
 from .sections import painleve_remarks, special_bound, verdict_entries, verdict_remarks
 from .sets import MARKS, Fact, KnownSet, facts, known_sets, marks
 from .verdict_wording import THEOREMS
-from .wording import Line, equation_line, initial_values, joined, restrictions, status_of, where
+from .wording import Line, counted, equation_line, initial_values, joined, restrictions, status_of, where
 
 MOST_LINES = 120
 _MOST_ROWS, _MOST_UNFINISHED, _MOST_CAVEATS, _LONGEST_FACT, _VERDICT_LINES = 40, 12, 12, 8, 14
@@ -46,6 +46,10 @@ class Page:
     left_out: tuple[str, ...]
     minor_sets: frozenset[str]
 
+    def omissions(self, hint: str) -> list[str]:
+        """One sentence or none. The hint says how to see the rest."""
+        return [f"Left out: {'; '.join(self.left_out)}. {hint}"] * bool(self.left_out)
+
 
 def page_of(result: Record, unfold: bool = False, every_verdict: bool = False, repeats: bool = False) -> Page:
     """`unfold` adds the sets with no real point, and `repeats` the invariants that an integral shows."""
@@ -57,9 +61,9 @@ def page_of(result: Record, unfold: bool = False, every_verdict: bool = False, r
     ]
     left_out = []
     if folded := len(sets) - len(shown):
-        left_out.append(f"{_counted(folded, 'set')} with no real point (--complex integrates them)")
+        left_out.append(f"{counted(folded, 'set')} with no real point (--complex integrates them)")
     if folded := len(result.verdicts or ()) - sum(len(block.ids) for block in verdicts):
-        left_out.append(f"{_counted(folded, 'verdict')} on saddles or with long formulas")
+        left_out.append(f"{counted(folded, 'verdict')} on saddles or with long formulas")
     return Page(
         answer(result),
         _header(result),
@@ -82,10 +86,6 @@ def _is_folded(known: KnownSet) -> bool:
     return all(row.real is False for row in known.rows) and not (
         known.branch and known.branch.first_integrals
     )
-
-
-def _counted(number: int, noun: str) -> str:
-    return f"{number} {noun}{'s' * (number != 1)}"
 
 
 def _verdict_facts(details: Sequence[tuple[str, Line]]) -> list[Fact]:
@@ -183,7 +183,7 @@ def shortened(page: Page, height: Callable[[Page], int], lines_of: Callable[[Blo
     candidates = [block for block in brief.sets if block.ids[0] in listed]
     sets = _first_that_fit(candidates, room - sum(map(lines_of, verdicts)), lines_of)
     lacking = ((len(brief.sets) - len(sets), "set"), (len(brief.verdicts) - len(verdicts), "verdict"))
-    parts = " and ".join(_counted(number, noun) for number, noun in lacking if number)
+    parts = " and ".join(counted(number, noun) for number, noun in lacking if number)
     left_out = (*frame.left_out, *[f"the formulas of {parts}"] * bool(parts))
     return replace(frame, sets=sets, verdicts=verdicts, left_out=left_out)
 
@@ -202,10 +202,10 @@ def _with_short_lists(page: Page) -> Page:
     left_out = [*page.left_out]
     table = [row for row in page.table if row[0][0] not in page.minor_sets][: _MOST_ROWS + 1]
     if hidden := len(page.table) - len(table):
-        left_out.append(f"{_counted(hidden, 'row')} of the table")
+        left_out.append(f"{counted(hidden, 'row')} of the table")
     gaps = [sentence for sentence in page.caveats if sentence.startswith(("Not finished", "  "))]
     if dropped := gaps[_MOST_CAVEATS:]:
-        left_out.append(f"{_counted(len(dropped), 'more line')} on what was not finished")
+        left_out.append(f"{counted(len(dropped), 'more line')} on what was not finished")
     return replace(
         page,
         table=table,

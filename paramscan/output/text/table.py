@@ -90,8 +90,8 @@ def _wrapped(write: Writer, line: Line) -> list[str]:
     return texts
 
 
-def _prose(text: str, indent: str = "  ") -> list[str]:
-    return wrap(text, _WIDTH + 15, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False)
+def _prose(text: str) -> list[str]:
+    return wrap(text, _WIDTH + 15, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False)
 
 
 def _sentence(write: Writer, line: Line) -> list[str]:
@@ -122,8 +122,7 @@ def _page_lines(write: Writer, page: Page, hint: str) -> list[str]:
     lines += ["", *_columns(_labelled(write, page.header))]
     lines += ["", *_columns(table)] * bool(table)
     lines += [text for block in (*page.sets, *page.verdicts) for text in _block_lines(write, block)]
-    closing = [*page.theorems, *page.caveats]
-    closing += [f"Left out: {'; '.join(page.left_out)}. {hint}"] * bool(page.left_out)
+    closing = [*page.theorems, *page.caveats, *page.omissions(hint)]
     return lines + [""] * bool(closing) + [text for sentence in closing for text in _prose(sentence)]
 
 

@@ -144,7 +144,7 @@ def result_markdown(result: Record, with_formulas: bool = True) -> str:
             for b in blocks
         ),
         markdown_text(" ".join([*page.theorems, *page.caveats])),
-        *[markdown_text(f"Left out: {'; '.join(page.left_out)}. {IN_PYTHON}")] * bool(page.left_out),
+        *map(markdown_text, page.omissions(IN_PYTHON)),
     ]
     return "\n\n".join(parts)
 

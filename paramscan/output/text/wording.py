@@ -74,13 +74,22 @@ def chained(lines: Iterable[Line], separator: str = ", ") -> Line:
     return [part for line in lines for part in (separator, *line)][1:]
 
 
+def counted(number: int, noun: str) -> str:
+    return f"{number} {noun}{'s' * (number != 1)}"
+
+
+def left_free(result: Record) -> list[Line]:
+    """What the whole space leaves open."""
+    equation = result.equation
+    lines: list[Line] = [["generic parameters"]] * bool(equation.parameters)
+    return lines + [["any ", *joined(equation.functions)]] * bool(equation.functions)
+
+
 def statements(result: Record, branch: Row) -> list[Line]:
     """The solved form, then whatever it leaves of the conditions."""
     equation = result.equation
     if not branch.conditions and not branch.solved:
-        lines: list[Line] = [["generic parameters"]] * bool(equation.parameters)
-        lines += [["any ", *joined(equation.functions)]] * bool(equation.functions)
-        return lines or [["no parameters"]]
+        return left_free(result) or [["no parameters"]]
     if differential := [condition for condition in branch.conditions if condition.has(AppliedUndef)]:
         laws = [equals(f, branch.solved[f.name]) for f in equation.functions if f.name in branch.solved]
         short = getattr(branch, "restated", ()) or differential
